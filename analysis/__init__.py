@@ -1,0 +1,1 @@
+"""Result tables in; statistics, figures and reports out."""

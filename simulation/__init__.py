@@ -1,0 +1,1 @@
+"""The admissions model, its scenarios and its runner."""

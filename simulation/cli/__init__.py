@@ -1,0 +1,27 @@
+"""The `admitsim` command. Commands import their work late, so that `--help` answers at once."""
+
+import typer
+
+from simulation.cli.terminal import complain
+from simulation.errors import InputError
+
+app = typer.Typer(
+    help="Ask what an admissions rule does to colleges and students over decades.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def main() -> None:
+    """Run the command line: status 2 and no traceback for anything that the user can fix."""
+    try:
+        app()
+    except InputError as error:
+        complain(str(error))
+        raise SystemExit(2) from None
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        complain(f"{place}{error.strerror or error}")
+        raise SystemExit(2) from None
