@@ -1,0 +1,1 @@
+"""Reading and writing users' files. Internal: import from the modules, which load late."""

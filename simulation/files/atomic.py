@@ -1,0 +1,42 @@
+"""Writes that either finish or leave the old file as it was."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from simulation.errors import InputError
+
+PARTIAL_SUFFIX = ".partial"
+
+
+@contextmanager
+def atomic_write(target: Path) -> Iterator[Path]:
+    """Yield a temporary path to write to; on success it becomes `target`, in one step.
+
+    Missing folders are made. The temporary file is hidden, lies beside the target and ends in
+    `PARTIAL_SUFFIX`, so writers that go by the extension must be told their format. Only a killed
+    process leaves it behind.
+    """
+    if target.exists() and not target.is_file():
+        raise InputError(f"{target}: this is a folder or a device. Give the name of a file.")
+    final = target.resolve()  # write through a link, not over it
+    final.parent.mkdir(parents=True, exist_ok=True)
+    partial = final.with_name(f".{final.name[:40]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    try:
+        yield partial
+        with partial.open("r+b") as written:
+            os.fsync(written.fileno())
+        if final.exists():
+            shutil.copymode(final, partial)
+        partial.replace(final)
+    except OSError as error:
+        # A full disk names no file, and the temporary name would mean nothing to the user.
+        if error.errno and error.filename in (None, partial, str(partial)):
+            raise OSError(error.errno, os.strerror(error.errno), str(target)) from error
+        raise
+    finally:
+        if partial.exists():
+            partial.unlink()

@@ -1,0 +1,158 @@
+"""Numbers from text, in the conventions that people and spreadsheets use."""
+
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from simulation.files.grid import filled, matches
+from simulation.files.options import option
+
+_BLANK = r"|na|n/a|n\.a\.|nan|<na>|null|none|-|--|–|—"
+_TWO_READINGS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,200 and 1.200
+
+
+def _number(decimal: str, thousands: str) -> str:
+    # Groups of three, or the Indian groups of two before the last three.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+|[1-9]\d?(?:[{thousands} ]\d\d)+[{thousands} ]\d{{3}}"
+    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return rf"[+-]?(?:(?:{digits})(?:e[+-]?\d+| ?%)?|inf|infinity)"
+
+
+_NUMBER = {".": _number(".", ","), ",": _number(",", ".")}
+
+
+class CellError(Exception):
+    """The cell at `index` cannot be read. The table knows its row and column."""
+
+    def __init__(self, index: int, problem: str) -> None:
+        super().__init__(problem)
+        self.index = index
+
+
+def parse_numbers(
+    cells: pa.Array,
+    exact: np.ndarray,
+    decimal: str | None,
+    *,
+    whole: bool,
+    separator: str | None,
+    context: Iterable[pa.Array],
+) -> np.ndarray:
+    """Floats, NaN where blank.
+
+    The decimal mark is `decimal`, or else what `cells` show, or else what `context` (the rest of
+    the table) shows. Cells that are `exact` were stored as numbers and need no interpreting.
+    """
+    if (plain := _parse_plain(cells, exact, decimal)) is not None:
+        return plain
+    cells = _ascii_digits(cells)
+    typed = cells.filter(pa.array(~exact))
+    decimal = decimal or _first_shown(typed) or _settle(cells, exact, whole, separator, context)
+    blank = matches(cells, _BLANK)
+    valid = np.where(exact, matches(cells, _NUMBER["."]), matches(cells, _NUMBER[decimal]))
+    if not (valid | blank).all():
+        index = int(np.argmin(valid | blank))
+        raise CellError(index, _why_not(cells[index].as_py(), decimal))
+    text = cells
+    for old, new in ((" ", ""), ("'", ""), ("," if decimal == "." else ".", ""), (",", ".")):
+        text = pc.replace_substring(text, old, new)
+    text = pc.if_else(pa.array(exact), cells, pc.replace_substring(text, "%", "e-2"))
+    return _cast(text, ~blank)
+
+
+def looks_numeric(cells: pa.Array) -> np.ndarray:
+    """Which cells are a number in some convention."""
+    return matches(_ascii_digits(cells), "|".join(_NUMBER.values()))
+
+
+def _cast(cells: pa.Array, present: np.ndarray) -> np.ndarray:
+    if not present.all():
+        cells = pc.if_else(pa.array(present), cells, pa.scalar(None, cells.type))
+    return cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+
+
+def _parse_plain(cells: pa.Array, exact: np.ndarray, decimal: str | None) -> np.ndarray | None:
+    """The fast way, for cells as programs write them, if their points are surely decimal."""
+    try:
+        values = _cast(cells, filled(cells))
+    except pa.ArrowInvalid:
+        return None
+    dotted = pc.match_substring(cells, ".").to_numpy(zero_copy_only=False) & ~exact
+    if not dotted.any():
+        return values
+    return (
+        values
+        if (decimal or _first_shown(cells.take(np.flatnonzero(dotted)[:1000]))) == "."
+        else None
+    )
+
+
+def _ascii_digits(cells: pa.Array) -> pa.Array:
+    """Tamil, Devanagari and full-width digits, and typographers' spaces and signs, in ASCII."""
+    foreign = pc.invert(pc.string_is_ascii(cells))
+    if not pc.any(foreign).as_py():
+        return cells
+    spelt = ["".join(map(_ascii, cell)) for cell in cells.filter(foreign).to_pylist()]
+    return pc.replace_with_mask(cells, foreign, pa.array(spelt, cells.type))
+
+
+def _ascii(character: str) -> str:
+    if character.isdecimal():
+        return str(unicodedata.decimal(character))
+    if character.isspace():
+        return " "
+    return {"−": "-", "’": "'", "．": ".", "，": ",", "％": "%"}.get(character, character)
+
+
+def _first_shown(cells: pa.Array) -> str | None:
+    """The decimal mark of the first cell that is a number in only one convention."""
+    point, comma = matches(cells, _NUMBER["."]), matches(cells, _NUMBER[","])
+    telling = np.flatnonzero(point != comma)
+    if not len(telling):
+        return None
+    return "." if point[telling[0]] else ","
+
+
+def _settle(
+    cells: pa.Array,
+    exact: np.ndarray,
+    whole: bool,
+    separator: str | None,
+    context: Iterable[pa.Array],
+) -> str:
+    """The decimal mark for cells of which none shows it."""
+    doubtful = np.flatnonzero(matches(cells, _TWO_READINGS) & ~exact)
+    if not len(doubtful):
+        return "."
+    texts = cells.take(doubtful).to_pylist()
+    commas = all("," in text for text in texts)
+    if whole and commas and not all(text.endswith(",000") for text in texts):
+        return "."  # the other reading is not whole
+    shown = {_first_shown(_ascii_digits(column)) for column in context} - {None}
+    if len(shown) == 1:
+        return str(shown.pop())
+    if not shown and ((commas and separator != ";") if whole else separator == ","):
+        return "."
+    text = texts[0]
+    small, large = float(text.replace(",", ".")), text.replace(",", "").replace(".", "")
+    raise CellError(
+        int(doubtful[0]),
+        f"could mean {small:g} or {large}. Name the decimal mark, '.' or ',', "
+        f"with {option('decimal')}.",
+    )
+
+
+def _why_not(cell: str, decimal: str) -> str:
+    if looks_numeric(pa.array([cell]))[0]:
+        return (
+            f"is not a number where the decimal mark is {decimal!r}. Write all numbers one way, "
+            f"and check {option('decimal')} if you gave it."
+        )
+    if cell.startswith("="):
+        return "is a formula with no stored result. Open the file in a spreadsheet and save it."
+    if cell.startswith("#"):
+        return "is a spreadsheet error, not a number. Mend the formula, or clear the cell."
+    return "is not a number. Write the number alone, or delete the row if it holds units or notes."

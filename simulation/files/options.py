@@ -1,0 +1,26 @@
+"""What a user can tell the reader where a file leaves it open."""
+
+from dataclasses import dataclass
+
+from simulation.errors import InputError
+
+
+def option(name: str) -> str:
+    """An option as a message names it: the reader does not know who called it."""
+    return f"--{name} (in a scenario, colleges.{name})"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers to what a file cannot say for itself. None means "find out, or ask"."""
+
+    encoding: str | None = None  # the code page of text that is not Unicode, such as "cp1252"
+    decimal: str | None = None  # "." or ","
+    sheet: str | None = None  # the name of a workbook's sheet
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"{option('decimal')} must be '.' or ',', not {self.decimal!r}.")
+
+
+DETECT = ReadOptions()
