@@ -1,5 +1,15 @@
 """The error that means "the user can fix this"."""
 
+import difflib
+from collections.abc import Iterable
+
 
 class InputError(ValueError):
     """Bad input. The message names the place, the cause and, where there is one, the remedy."""
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the choice nearest to `word`, or else lists them all."""
+    known = list(choices)
+    close = difflib.get_close_matches(str(word).lower(), known, n=1)
+    return f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."

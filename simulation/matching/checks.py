@@ -1,0 +1,76 @@
+"""Turn what callers pass into clean arrays, or say what is wrong with it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simulation.errors import InputError
+from simulation.matching.compiled import Floats, Ints
+
+
+def numbers(values: ArrayLike, name: str, dimensions: int) -> Floats:
+    """A contiguous float array with this many dimensions."""
+    try:
+        array = np.asarray(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be an array of numbers: {error}") from None
+    if array.ndim != dimensions:
+        wanted = "a row per student and a column per college" if dimensions == 2 else "one axis"
+        raise InputError(f"{name} must have {wanted}, but its shape is {array.shape}")
+    if not array.flags.writeable:  # kernels would be compiled a second time for read-only arrays
+        array = array.copy()
+    return array
+
+
+def largest(values: Floats, name: str, *, missing: bool = True) -> float:
+    """The largest value, after refusing negative and infinite ones (and NaN unless `missing`)."""
+    flat = values.ravel()
+    low, high = np.fmin.reduce(flat, initial=0.0), np.fmax.reduce(flat, initial=0.0)
+    if low >= 0 and high < np.inf and (missing or not np.isnan(flat).any()):
+        return float(high)
+    bad = (values < 0) | np.isinf(values) | (np.isnan(values) & (not missing))
+    place = np.argwhere(bad)[0].tolist()
+    remedy = "; use NaN for an unacceptable pair" if missing else ""
+    raise InputError(
+        f"{name}{place} is {values[tuple(place)]}, but values must be finite and at least 0{remedy}"
+    )
+
+
+def whole_numbers(values: ArrayLike, name: str, least: int, most: float = np.inf) -> Ints:
+    """A vector of whole numbers from `least` to `most`."""
+    array = numbers(values, name, 1)
+    bad = ~((array >= least) & (array <= min(most, 2.0**62)) & (array == np.floor(array)))
+    if bad.any():
+        place = int(bad.argmax())
+        span = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
+        raise InputError(f"{name}[{place}] is {array[place]:g}, but must be a whole number {span}")
+    return array.astype(np.int64)
+
+
+def same_length(array: np.ndarray, name: str, length: int, per: str) -> None:
+    if len(array) != length:
+        raise InputError(f"{name} has {len(array)} entries, but needs {length}: one per {per}")
+
+
+def seats(capacities: ArrayLike | None, n_students: int, n_colleges: int) -> Ints:
+    """Seats per college. None means room for everyone, and one number applies to all."""
+    if n_students == 0 or n_colleges == 0:
+        raise InputError("a market needs at least one student and one college")
+    if capacities is None:
+        capacities = n_students
+    if np.ndim(capacities) == 0:
+        capacities = np.full(n_colleges, capacities)
+    result = whole_numbers(capacities, "capacities", 0)
+    same_length(result, "capacities", n_colleges, "college")
+    return result
+
+
+def positions(order: ArrayLike | None, name: str, count: int) -> Ints | None:
+    """Each index's position in `order`, which must list every index once."""
+    if order is None:
+        return None
+    indices = whole_numbers(order, name, 0, count - 1)
+    result = np.full(count, -1, dtype=np.int64)
+    result[indices] = np.arange(len(indices))
+    if len(indices) != count or result.min() < 0:
+        raise InputError(f"{name} must list each index from 0 to {count - 1} once, best first")
+    return result

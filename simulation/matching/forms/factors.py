@@ -1,0 +1,100 @@
+"""Values as a student factor times a college factor, with no table in memory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulation.matching import grid
+from simulation.matching.compiled import Floats, Ints
+from simulation.matching.forms.table import NOT_RANKED
+from simulation.matching.pairs import Pairs
+from simulation.matching.ranked.market import RankedMarket, common_order
+from simulation.matching.ties import TieBreak
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """Student i has `u_student[i] * u_college[j]` at college j, which gets `v_student[i] *
+    v_college[j]` from her. The factors are rounded, and their products are exact."""
+
+    u_student: Ints
+    u_college: Ints
+    v_student: Ints
+    v_college: Ints
+    digits: int
+
+    @classmethod
+    def snapped(
+        cls, u: tuple[Floats, Floats], v: tuple[Floats, Floats], capacities: Ints
+    ) -> "Factors":
+        most_summed = np.clip(capacities, 1, len(v[0]))
+        largest = max(u[0].max() * u[1].max(), v[0].max() * (v[1] * most_summed).max())
+        digits = grid.digits_within(largest, grid.LARGEST_SUM) if largest else 0
+        return cls(
+            *_split(u, digits, "student_factors"), *_split(v, digits, "college_factors"), digits
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.u_student), len(self.u_college)
+
+    def lookup(self, students: Ints, colleges: Ints) -> tuple[Ints, Ints]:
+        return (
+            self.u_student[students] * self.u_college[colleges],
+            self.v_student[students] * self.v_college[colleges],
+        )
+
+    def pairs(self, start: int, stop: int) -> Pairs:
+        return Pairs.of_tables(
+            np.outer(self.u_student[start:stop], self.u_college),
+            np.outer(self.v_student[start:stop], self.v_college),
+        )
+
+    def ranked(self, capacities: Ints, ties: TieBreak) -> RankedMarket | str:
+        students = np.flatnonzero(self.u_student)
+        colleges = np.flatnonzero((self.u_college > 0) & (capacities > 0))
+        if not (len(students) and len(colleges)):
+            students, colleges = students[:0], colleges[:0]
+        caring = self.v_college[colleges] > 0
+        merit = self.v_student * caring.any()
+        students = common_order(students, merit[students], ties.student_position)
+        colleges = common_order(colleges, self.u_college[colleges], ties.college_position)
+        if not (ties.colleges_settled or np.diff(self.u_college[colleges]).all()):
+            return NOT_RANKED[1]
+        if not (ties.students_settled or np.diff(merit[students]).all()):
+            return NOT_RANKED[2]
+        # A college that values everyone at 0 has only the tie-break to go by.
+        if not caring.all():
+            steps = np.diff(ties.student_position[students] * ties.students_settled)
+            if (steps <= 0).any():
+                return NOT_RANKED[2]
+        return RankedMarket(
+            self.shape[0],
+            students,
+            colleges,
+            capacities[colleges],
+            self.u_student[students].reshape(-1, 1),
+            self.u_college[colleges],
+            self.v_student[students].reshape(-1, 1),
+            self.v_college[colleges],
+        )
+
+
+def strict_order(factor: Floats) -> Ints | None:
+    """Indices by falling factor, or None if two factors differ by no more than float noise."""
+    order = np.argsort(-factor, kind="stable")
+    ordered = factor[order]
+    return order if (-np.diff(ordered) > ordered[0] / grid.LARGEST_VALUE).all() else None
+
+
+def _split(factors: tuple[Floats, Floats], digits: int, name: str) -> tuple[Ints, Ints]:
+    """Round two factors to the same number of significant digits, `digits` decimals in all."""
+    per_student, per_college = factors
+    if not (per_student.any() and per_college.any()):
+        return np.zeros(len(per_student), np.int64), np.zeros(len(per_college), np.int64)
+    imbalance = np.log10(per_college.max()) - np.log10(per_student.max())
+    student_digits = int(np.ceil((digits + imbalance) / 2))
+    return (
+        grid.snap(per_student, student_digits, f"{name}[0]", keep_apart=False),
+        grid.snap(per_college, digits - student_digits, f"{name}[1]", keep_apart=False),
+    )

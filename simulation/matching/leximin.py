@@ -1,0 +1,13 @@
+"""Leximin for any market: recognise its class and use the best method for that class."""
+
+from simulation.matching.problem import Matching, Problem
+from simulation.matching.ranked.leximin import leximin_sizes
+
+
+def exact_ranked(problem: Problem) -> Matching:
+    ranked = problem.require_ranked("the algorithm 'ranked'")
+    return problem.proven_leximin(ranked.assignment(leximin_sizes(ranked)), "ranked")
+
+
+def auto(problem: Problem) -> Matching:
+    return exact_ranked(problem)

@@ -1,0 +1,203 @@
+"""A market: students, colleges, their values for each other, and seats."""
+
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simulation.errors import InputError
+from simulation.matching import checks, grid
+from simulation.matching.compiled import Floats, Ints
+from simulation.matching.forms import Form
+from simulation.matching.forms.factors import Factors, strict_order
+from simulation.matching.forms.sparse import Sparse
+from simulation.matching.forms.table import Table
+from simulation.matching.ranked.market import RankedMarket
+from simulation.matching.ties import TieBreak, Ties
+
+
+class Market:
+    """Students' and colleges' values for each other, and each college's seats.
+
+    Parameters
+    ----------
+    student_values, college_values
+        Tables with a row per student and a column per college, in any order. A pair is
+        unacceptable if either cell is NaN or the student's value is 0.
+    capacities
+        Seats per college, or one number for all. By default there is room for everyone.
+    student_order, college_order
+        Indices, best first, such as an exam's rank list. Such an order settles equal values.
+    """
+
+    def __init__(
+        self,
+        student_values: ArrayLike,
+        college_values: ArrayLike,
+        capacities: ArrayLike | None = None,
+        *,
+        student_order: ArrayLike | None = None,
+        college_order: ArrayLike | None = None,
+    ) -> None:
+        u = checks.numbers(student_values, "student_values", 2)
+        v = checks.numbers(college_values, "college_values", 2)
+        if u.shape != v.shape:
+            raise InputError(
+                f"student_values has shape {u.shape} and college_values {v.shape}, "
+                "but both need a row per student and a column per college"
+            )
+        seats = checks.seats(capacities, *u.shape)
+        self._adopt(Table.snapped(u, v, seats), seats, student_order, college_order)
+
+    @classmethod
+    def from_factors(
+        cls,
+        student_factors: tuple[ArrayLike, ArrayLike],
+        college_factors: tuple[ArrayLike, ArrayLike],
+        capacities: ArrayLike | None = None,
+        *,
+        student_order: ArrayLike | None = None,
+        college_order: ArrayLike | None = None,
+    ) -> "Market":
+        """A market whose two tables are outer products, which are never built.
+
+        `student_factors` gives the students' values and `college_factors` the colleges'. Each is
+        a pair of a factor per student and a factor per college, such as `(merit, reputation)`.
+        """
+        u = _factor_pair(student_factors, "student_factors")
+        v = _factor_pair(college_factors, "college_factors")
+        checks.same_length(v[0], "college_factors[0]", len(u[0]), "student")
+        checks.same_length(v[1], "college_factors[1]", len(u[1]), "college")
+        seats = checks.seats(capacities, len(u[0]), len(u[1]))
+        # Rounding a factor may merge close neighbours; their order must survive that.
+        if student_order is None and v[1].all():
+            student_order = strict_order(v[0])
+        if college_order is None:
+            college_order = strict_order(u[1])
+        return cls._of(Factors.snapped(u, v, seats), seats, student_order, college_order)
+
+    @classmethod
+    def from_pairs(
+        cls,
+        students: ArrayLike,
+        colleges: ArrayLike,
+        student_values: ArrayLike,
+        college_values: ArrayLike,
+        capacities: ArrayLike | None = None,
+        *,
+        shape: tuple[int, int] | None = None,
+        student_order: ArrayLike | None = None,
+        college_order: ArrayLike | None = None,
+    ) -> "Market":
+        """A sparse market from rows of student index, college index and the two values.
+
+        Pairs without a row are unacceptable. `shape` gives the numbers of students and colleges
+        where the last ones appear in no row.
+        """
+        limits = shape or (
+            np.inf,
+            len(np.atleast_1d(capacities)) if np.ndim(capacities) else np.inf,
+        )
+        rows = checks.whole_numbers(students, "students", 0, limits[0] - 1)
+        columns = checks.whole_numbers(colleges, "colleges", 0, limits[1] - 1)
+        u = checks.numbers(student_values, "student_values", 1)
+        v = checks.numbers(college_values, "college_values", 1)
+        for name, column in {"colleges": columns, "student_values": u, "college_values": v}.items():
+            checks.same_length(column, name, len(rows), "entry of students")
+        n_students, n_colleges = (
+            int(indices.max(initial=-1) + 1 if limit == np.inf else limit)
+            for indices, limit in zip((rows, columns), limits, strict=True)
+        )
+        seats = checks.seats(capacities, n_students, n_colleges)
+        form = Sparse.snapped((n_students, n_colleges), rows * n_colleges + columns, u, v, seats)
+        return cls._of(form, seats, student_order, college_order)
+
+    @property
+    def n_students(self) -> int:
+        return self._form.shape[0]
+
+    @property
+    def n_colleges(self) -> int:
+        return self._form.shape[1]
+
+    @property
+    def capacities(self) -> Ints:
+        return self._capacities.copy()
+
+    def values(self, assignment: ArrayLike) -> tuple[Floats, Floats]:
+        """What each student and each college gets from a matching."""
+        students, colleges = self._steps(self._checked(assignment))
+        return grid.unsnap(students, self._form.digits), grid.unsnap(colleges, self._form.digits)
+
+    def __repr__(self) -> str:
+        return f"<Market of {self.n_students:,} students and {self.n_colleges:,} colleges>"
+
+    # What follows is shared with the rest of this package, and with nothing outside it.
+
+    @classmethod
+    def _of(
+        cls,
+        form: Form,
+        seats: Ints,
+        student_order: ArrayLike | None,
+        college_order: ArrayLike | None,
+    ) -> "Market":
+        market = cls.__new__(cls)
+        market._adopt(form, seats, student_order, college_order)
+        return market
+
+    def _adopt(
+        self,
+        form: Form,
+        seats: Ints,
+        student_order: ArrayLike | None,
+        college_order: ArrayLike | None,
+    ) -> None:
+        self._form = form
+        self._capacities = seats
+        self._positions = (
+            checks.positions(student_order, "student_order", form.shape[0]),
+            checks.positions(college_order, "college_order", form.shape[1]),
+        )
+        self._views: dict[tuple[str, int], tuple[TieBreak, RankedMarket | str]] = {}
+
+    def _view(self, ties: Ties, seed: int) -> tuple[TieBreak, RankedMarket | str]:
+        """The tie-break, and under it the market in rank order or why it is not ranked."""
+        if ties not in get_args(Ties):
+            raise InputError(f"ties must be keep, order or lottery, not {ties!r}")
+        if not isinstance(seed, int | np.integer) or seed < 0:
+            raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
+        if (ties, seed) not in self._views:
+            draw = np.random.default_rng(seed).permutation if ties == "lottery" else np.arange
+            students, colleges = (
+                draw(count) if given is None else given
+                for given, count in zip(self._positions, self._form.shape, strict=True)
+            )
+            settled = [ties != "keep" or given is not None for given in self._positions]
+            tie_break = TieBreak(students, colleges, *settled)
+            self._views[ties, seed] = tie_break, self._form.ranked(self._capacities, tie_break)
+        return self._views[ties, seed]
+
+    def _checked(self, assignment: ArrayLike) -> Ints:
+        checked = checks.whole_numbers(assignment, "assignment", -1, self.n_colleges - 1)
+        checks.same_length(checked, "assignment", self.n_students, "student")
+        return checked
+
+    def _steps(self, assignment: Ints) -> tuple[Ints, Ints]:
+        """`values`, exactly, in steps of the grid."""
+        placed = np.flatnonzero(assignment >= 0)
+        colleges = assignment[placed]
+        student_steps = np.zeros(self.n_students, dtype=np.int64)
+        college_steps = np.zeros(self.n_colleges, dtype=np.int64)
+        student_steps[placed], gained = self._form.lookup(placed, colleges)
+        np.add.at(college_steps, colleges, gained)
+        return student_steps, college_steps
+
+
+def _factor_pair(factors: tuple[ArrayLike, ArrayLike], name: str) -> tuple[Floats, Floats]:
+    if len(factors) != 2:
+        raise InputError(f"{name} must be a pair: a factor per student and a factor per college")
+    pair = checks.numbers(factors[0], f"{name}[0]", 1), checks.numbers(factors[1], f"{name}[1]", 1)
+    for side, factor in enumerate(pair):
+        checks.largest(factor, f"{name}[{side}]", missing=False)
+    return pair

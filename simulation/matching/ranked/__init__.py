@@ -1,0 +1,1 @@
+"""Markets with one strict order of students and one of colleges."""

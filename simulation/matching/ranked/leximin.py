@@ -1,0 +1,29 @@
+"""The exact leximin-optimal stable matching of a ranked market (see docs/exact-method.md)."""
+
+import numpy as np
+
+from simulation.matching.compiled import Ints
+from simulation.matching.ranked.chain import chain_of
+from simulation.matching.ranked.market import RankedMarket
+from simulation.matching.ranked.narrowing import LEAVE, PIN_HIGH, PIN_LOW, narrow
+from simulation.matching.ranked.programme import best_cuts
+
+
+def leximin_sizes(market: RankedMarket) -> Ints:
+    """Students per college, in rank order, in a leximin-optimal stable matching."""
+    count, n_colleges = len(market.students), len(market.colleges)
+    if count == 0:
+        return np.zeros(n_colleges, dtype=np.int64)
+    seats = market.capacities.clip(max=count)
+    if count <= n_colleges and (market.v[-1] * market.v_scale).all():
+        seats = seats.clip(max=1)  # sharing a college would leave one more college at 0
+    chain = chain_of(market, seats)
+    hi = np.concatenate(([0], np.cumsum(chain.seats))).clip(max=count)
+    lo = np.append(np.zeros(n_colleges + 1, dtype=np.int64), count)
+    narrow(chain, lo, hi, LEAVE)
+    if (lo < hi).any():
+        below, above = lo.copy(), hi.copy()
+        narrow(chain, below, hi.copy(), PIN_LOW)
+        narrow(chain, lo.copy(), above, PIN_HIGH)
+        hi = best_cuts(chain, below, above) if (below < above).any() else above
+    return np.diff(hi)[:-1]

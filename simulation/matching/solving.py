@@ -1,0 +1,70 @@
+"""`solve`: every policy and algorithm behind one call."""
+
+import math
+from collections.abc import Callable
+
+from simulation.errors import InputError, suggestion
+from simulation.matching import leximin
+from simulation.matching.gale_shapley import gale_shapley
+from simulation.matching.market import Market
+from simulation.matching.problem import Matching, Problem
+from simulation.matching.ties import Ties
+
+SOLVERS: dict[str, dict[str, Callable[[Problem], Matching]]] = {
+    "leximin": {
+        "auto": leximin.auto,
+        "ranked": leximin.exact_ranked,
+    },
+    "gale-shapley": {"auto": gale_shapley},
+}
+
+POLICIES = tuple(SOLVERS)
+
+
+def solve(
+    market: Market,
+    policy: str = "leximin",
+    algorithm: str = "auto",
+    ties: Ties = "keep",
+    time_limit: float | None = None,
+    *,
+    seed: int = 0,
+    work_budget: int | None = None,
+    min_fill: float = 0.5,
+) -> Matching:
+    """Find the stable matching that a policy asks for.
+
+    Parameters
+    ----------
+    policy
+        One of `POLICIES`.
+    algorithm
+        "auto" recognises the market's class. A named algorithm refuses markets outside its own.
+    ties
+        Equal values are indifference ("keep"), or are settled by row and column order ("order")
+        or by one lottery per side ("lottery"). An order given to the market always comes first.
+    time_limit
+        Seconds for which a search may run. Polynomial algorithms always finish.
+    seed
+        Seeds the lottery and any search.
+    work_budget
+        Stops a search after about this many passes over the market. Unlike a time limit, it
+        gives the same result on every machine.
+    min_fill
+        The share of its seats that the "min-fill" policy tries to give every college.
+    """
+    if policy not in SOLVERS:
+        raise InputError(f"unknown policy {policy!r}. {suggestion(policy, SOLVERS)}")
+    if algorithm not in SOLVERS[policy]:
+        raise InputError(
+            f"{policy} has no algorithm {algorithm!r}. {suggestion(algorithm, SOLVERS[policy])}"
+        )
+    if time_limit is not None and not 0 <= time_limit < math.inf:
+        raise InputError(f"the time limit must be 0 or more seconds, not {time_limit}")
+    if work_budget is not None and work_budget < 0:
+        raise InputError(f"work_budget must be 0 or more, not {work_budget}")
+    if not 0 <= min_fill <= 1:
+        raise InputError(f"the minimum fill must be a share from 0 to 1, not {min_fill}")
+    return SOLVERS[policy][algorithm](
+        Problem(market, ties, seed, time_limit, work_budget, min_fill)
+    )
