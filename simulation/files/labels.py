@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 _WHOLE_FLOAT = re.compile(r"(\d+)[.,]0{1,2}")
+_DEFUSED = re.compile(r"^'(?=[=+@-])")  # how a CSV file keeps "=1+1" from being a formula
 _PADDED_NUMBER = re.compile(r"0+(\d+)")
 
 
@@ -26,12 +27,13 @@ def key(label: str) -> str:
 def loose_key(label: str) -> str:
     """A key that also survives a spreadsheet: letter case and leading zeros do not count."""
     text = key(tidy(unicodedata.normalize("NFKC", label))).casefold()
+    text = _DEFUSED.sub("", text)
     padded = _PADDED_NUMBER.fullmatch(text)
     return padded.group(1) if padded else text
 
 
 def header_key(name: str) -> str:
-    """`College Name`, `college_name` and `college-name` are one column; so are `Cut-off`, `cutoff`."""
+    """`College Name` is `college_name`, and `Cut-off` is `cutoff`."""
     return re.sub(r"[\s_-]|:$", "", loose_key(name))
 
 

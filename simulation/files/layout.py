@@ -76,7 +76,7 @@ def _choose_sheet(sheets: dict[str, Grid], path: Path, names: Collection[str]) -
 
 
 def find_header(grid: Grid, names: Collection[str] = ()) -> int:
-    """The index of the row with most of `names` or, failing that, the first as wide as the table."""
+    """The index of the row with most of `names` or, failing that, of the first wide one."""
     named = _named_header(grid, names)
     if named is not None:
         return named
@@ -104,9 +104,13 @@ def without_summaries(grid: Grid, decimal: str | None) -> Grid:
     if end < len(grid):
         grid = grid.take(np.arange(end))
     for index in (end - 1, 0):
-        if len(grid) > 1 and _is_total(grid, index, decimal):
+        if len(grid) > 1 and _adds_up(grid, index, decimal):
             return grid.take(np.delete(np.arange(end), index))
     return grid
+
+
+def is_total(label: str) -> bool:
+    return re.fullmatch(TOTAL, label, re.IGNORECASE) is not None
 
 
 def _is_note(row: list[str]) -> bool:
@@ -114,7 +118,8 @@ def _is_note(row: list[str]) -> bool:
     return len(cells) == 1 and _NOTE.match(cells[0]) is not None
 
 
-def _is_total(grid: Grid, index: int, decimal: str | None) -> bool:
+def _adds_up(grid: Grid, index: int, decimal: str | None) -> bool:
+    """Whether the row at `index` is called a total, and is one."""
     row = pa.array(grid.row(index))
     if not matches(row, _PERHAPS_TOTAL).any():
         return False

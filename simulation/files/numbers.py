@@ -15,9 +15,9 @@ _TWO_READINGS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,200 and 1.200
 
 
 def _number(decimal: str, thousands: str) -> str:
-    # Groups of three, or the Indian groups of two before the last three.
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+|[1-9]\d?(?:[{thousands} ]\d\d)+[{thousands} ]\d{{3}}"
-    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    in_threes = rf"[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+"
+    in_lakhs = rf"[1-9]\d?(?:[{thousands} ]\d\d)+[{thousands} ]\d{{3}}"
+    digits = rf"(?:{in_threes}|{in_lakhs}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
     return rf"[+-]?(?:(?:{digits})(?:e[+-]?\d+| ?%)?|inf|infinity)"
 
 

@@ -178,11 +178,16 @@ class Table:
         kept = np.unique(merged, return_index=True)[1]
         return merged[codes], [spellings[index] for index in kept.tolist()]
 
-    def lookup(self, column: Column, known: Sequence[str], problem: str) -> np.ndarray:
-        """The index in `known` of each row's label, -1 where blank. `problem` is for strangers."""
+    def lookup(
+        self, column: Column, known: Sequence[str], problem: str, blanks: Collection[str] = ()
+    ) -> np.ndarray:
+        """The index in `known` of each row's label. `problem` is what to say of a stranger.
+
+        It is -1 for a blank, and for one of the lower-case `blanks` that is nobody's label.
+        """
         cells = self.text(column)
         found = locate(cells, known)
-        strangers = (found < 0) & np.array([bool(cell) for cell in cells])
+        strangers = (found < 0) & np.array([cell.lower() not in ("", *blanks) for cell in cells])
         if strangers.any():
             self.refuse(strangers, column, problem + suggestion(cells[np.argmax(strangers)], known))
         return found
