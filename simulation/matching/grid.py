@@ -14,7 +14,7 @@ from simulation.matching.compiled import Floats, Ints, kernel
 LARGEST_VALUE = 2e14
 LARGEST_SUM = 4e18
 _MOST_DIGITS = 300
-_COARSE = 10**7  # below this many steps, rounding can merge values that really differ
+_COARSE = 10**4  # below this many steps, rounding can merge values that really differ
 _TOO_WIDE = "Values span too wide a range to be compared exactly; rescale or round them"
 
 
@@ -25,9 +25,9 @@ def digits_within(value: float, limit: float) -> int:
     return min(_MOST_DIGITS, math.floor(math.log10(limit) - math.log10(value)))
 
 
-def choose_digits(arrays: list[Floats], largest: float, most_summed: int) -> int:
-    """Digits for values up to `largest`, of which a college adds up at most `most_summed`."""
-    summable = digits_within(largest, LARGEST_SUM / max(most_summed, 1))
+def choose_digits(arrays: list[Floats], largest: float, addend: float, most_summed: int) -> int:
+    """Digits for values up to `largest`, and for sums of `most_summed` values up to `addend`."""
+    summable = digits_within(addend, LARGEST_SUM / max(most_summed, 1))
     digits = min(digits_within(largest, LARGEST_VALUE), summable)
     whole_fit = digits < 0 <= summable and largest <= 2**53
     if whole_fit and not any(np.any(values % 1 > 0) for values in arrays):

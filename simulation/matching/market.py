@@ -1,5 +1,6 @@
 """A market: students, colleges, their values for each other, and seats."""
 
+import copy
 from typing import get_args
 
 import numpy as np
@@ -94,10 +95,8 @@ class Market:
         Pairs without a row are unacceptable. `shape` gives the numbers of students and colleges
         where the last ones appear in no row.
         """
-        limits = shape or (
-            np.inf,
-            len(np.atleast_1d(capacities)) if np.ndim(capacities) else np.inf,
-        )
+        given = np.shape(0 if capacities is None else capacities)
+        limits = shape or (np.inf, given[0] if given else np.inf)
         rows = checks.whole_numbers(students, "students", 0, limits[0] - 1)
         columns = checks.whole_numbers(colleges, "colleges", 0, limits[1] - 1)
         u = checks.numbers(student_values, "student_values", 1)
@@ -128,6 +127,21 @@ class Market:
         """What each student and each college gets from a matching."""
         students, colleges = self._steps(self._checked(assignment))
         return grid.unsnap(students, self._form.digits), grid.unsnap(colleges, self._form.digits)
+
+    def tables(self) -> tuple[Floats, Floats]:
+        """The students' and the colleges' values as full tables, with NaN where unacceptable."""
+        pairs = self._form.pairs(0, self.n_students)
+        u, v = np.full((2, *self._form.shape), np.nan)
+        u[pairs.student, pairs.college] = grid.unsnap(pairs.student_value, self._form.digits)
+        v[pairs.student, pairs.college] = grid.unsnap(pairs.college_value, self._form.digits)
+        return u, v
+
+    def with_quotas(self, quotas: ArrayLike) -> "Market":
+        """The same market with each college held to its quota, where that is below its seats."""
+        market = copy.copy(self)
+        market._capacities = np.minimum(self._capacities, checks.seats(quotas, *self._form.shape))
+        market._views = {}
+        return market
 
     def __repr__(self) -> str:
         return f"<Market of {self.n_students:,} students and {self.n_colleges:,} colleges>"

@@ -75,11 +75,9 @@ def snap_both(
     student_values: Floats, college_values: Floats, most_summed: int
 ) -> tuple[Ints, Ints, int]:
     """Both sides' values on one grid, with 0 on both sides of an unacceptable pair."""
-    largest = max(
-        checks.largest(student_values, "student_values"),
-        checks.largest(college_values, "college_values"),
-    )
-    digits = grid.choose_digits([student_values, college_values], largest, most_summed)
+    addend = checks.largest(college_values, "college_values")
+    largest = max(checks.largest(student_values, "student_values"), addend)
+    digits = grid.choose_digits([student_values, college_values], largest, addend, most_summed)
     u = grid.snap(student_values, digits, "student_values")
     v = grid.snap(college_values, digits, "college_values")
     _clear_unacceptable(u.ravel(), v.ravel())

@@ -10,6 +10,7 @@ of which only the two ends are fixed. Both `lo` and `hi` are always matchings th
 """
 
 import numpy as np
+from numba import int64
 
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.ranked.chain import Chain
@@ -124,7 +125,7 @@ def _greatest(
     last: int,
     t: int,
 ) -> bool:
-    """Whether level t is feasible for colleges `first` to `last`; if so, `trial` is the greatest."""
+    """Whether level t is feasible from `first` to `last`; if so, `trial` is the greatest."""
     u, least_u, summed_v, column, u_scale, v_scale, seats = chain
     trial[last] = hi[last]
     for j in range(last - 1, first - 1, -1):
@@ -163,7 +164,7 @@ def _highest_level(
     The bottleneck is usually near the bottom. So bisect on the lowest few colleges, which gives
     an upper bound cheaply, and take in more of them only if the whole run fails at that bound.
     """
-    t, span = np.int64(_UNBOUNDED), 6
+    t, span = int64(_UNBOUNDED), 6  # as a literal, t would compile its callee twice
     while not _greatest(chain, lo, hi, best, reach, trial, first, last, t):
         top = max(first, last - span)
         span *= 4

@@ -8,6 +8,7 @@ State `offset[j] + x` stands for cut j at position x, and `before` holds its bes
 """
 
 import numpy as np
+from numba import int64
 
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.ranked.chain import Chain
@@ -87,7 +88,7 @@ def _beats(
         balance += counts[0]
         size -= 1
         values[0], counts[0] = values[size], counts[size]
-        _sink(values, counts, np.int64(0), size)
+        _sink(values, counts, int64(0), size)
         if balance != 0 and (size == 0 or values[0] > value):
             break
     return balance < 0
