@@ -2,7 +2,9 @@
 
 import typer
 
+from simulation.cli.match import match
 from simulation.cli.terminal import complain
+from simulation.cli.verify import verify
 from simulation.errors import InputError
 
 app = typer.Typer(
@@ -12,6 +14,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(match)
+app.command()(verify)
 
 
 def main() -> None:

@@ -12,6 +12,15 @@ from simulation.errors import InputError
 PARTIAL_SUFFIX = ".partial"
 
 
+def check_writable(target: Path) -> None:
+    """Refuse a target that cannot be written, so that long work need not be done to find out."""
+    if target.exists() and not target.is_file():
+        raise InputError(f"{target}: this is a folder or a device. Give the name of a file.")
+    folder = next(parent for parent in target.resolve().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"{target}: {folder} is not a writable folder. Choose another place.")
+
+
 @contextmanager
 def atomic_write(target: Path) -> Iterator[Path]:
     """Yield a temporary path to write to; on success it becomes `target`, in one step.
@@ -20,8 +29,7 @@ def atomic_write(target: Path) -> Iterator[Path]:
     `PARTIAL_SUFFIX`, so writers that go by the extension must be told their format. Only a killed
     process leaves it behind.
     """
-    if target.exists() and not target.is_file():
-        raise InputError(f"{target}: this is a folder or a device. Give the name of a file.")
+    check_writable(target)
     final = target.resolve()  # write through a link, not over it
     final.parent.mkdir(parents=True, exist_ok=True)
     partial = final.with_name(f".{final.name[:40]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from simulation.files import headers
 from simulation.files.grid import Grid
-from simulation.files.labels import listing, locate, quoted, suggestion
+from simulation.files.labels import listing, locate, near_label, quoted
 from simulation.files.layout import HEAD_ROWS, find_header, read_grid
 from simulation.files.numbers import looks_numeric
 from simulation.files.options import ReadOptions
@@ -32,7 +32,7 @@ class Capacities:
             absent = colleges[int(np.argmin(rows))]
             raise self.table.error(
                 f"college {quoted(absent)} of {source} has no row here."
-                f"{suggestion(absent, self.colleges)} Give every college its seats, 0 if none.",
+                f"{near_label(absent, self.colleges)} Give every college its seats, 0 if none.",
                 column=self.label_column,
             )
         return rows

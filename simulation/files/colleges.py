@@ -7,8 +7,8 @@ from types import MappingProxyType
 
 import pandas as pd
 
-from simulation.errors import InputError
-from simulation.files.labels import header_key, listing, suggestion
+from simulation.errors import InputError, suggestion
+from simulation.files.labels import header_key
 from simulation.files.options import DETECT, ReadOptions
 from simulation.files.table import Table, read_table
 
@@ -65,9 +65,8 @@ def _checked_mapping(columns: Mapping[str, str | Sequence[str]]) -> dict[str, li
     for ours, theirs in columns.items():
         if ours not in REQUIRED + OPTIONAL:
             raise InputError(
-                f"colleges.columns.{ours}: colleges have no {ours!r}."
-                f"{suggestion(ours, REQUIRED + OPTIONAL)} Put one of "
-                f"{listing(REQUIRED + OPTIONAL)} on the left and the file's column on the right."
+                f"colleges.columns.{ours}: colleges have no {ours!r} (the file's own name for a "
+                f"column goes on the right). {suggestion(ours, REQUIRED + OPTIONAL)}"
             )
         mapped[ours] = [name for name in ([theirs] if isinstance(theirs, str) else theirs) if name]
         if (len(mapped[ours]) > 1 and ours != "name") or (ours in REQUIRED and not mapped[ours]):
@@ -104,7 +103,7 @@ def _refuse_near_misses(
 def _optional_column(table: Table, ours: str, column: int) -> object:
     if ours == "region":
         return table.text(column)
-    values = table.numbers(column, blanks=True)
+    values = table.matrix([column], blanks=True, whole=ours == "founded")[:, 0]
     if ours in ("reputation", "quality"):
         table.refuse(
             values > 1,

@@ -12,8 +12,12 @@ def _naming(*nouns: str) -> tuple[str, ...]:
 STUDENT = _naming("student", "applicant", "candidate")
 COLLEGE = _naming("college", "school", "university", "institute", "project")
 SEATS = ("seats", "capacity", "capacities", "quota", "places", "intake")
-STUDENT_VALUE = ("student_value", "student_values", "student_utility", "u")
-COLLEGE_VALUE = ("college_value", "college_values", "college_utility", "v")
+PAIRS = {
+    "student": STUDENT,
+    "college": COLLEGE,
+    "student_value": ("student_value", "student_values", "student_utility", "u"),
+    "college_value": ("college_value", "college_values", "college_utility", "v"),
+}
 
 
 def find(header: Sequence[str], names: Sequence[str]) -> list[int]:

@@ -57,7 +57,17 @@ def locate(labels: Sequence[str], known: Sequence[str]) -> np.ndarray:
     return found
 
 
-def suggestion(label: str, known: Iterable[str]) -> str:
+def look_alikes(labels: Sequence[str]) -> tuple[int, int] | None:
+    """The first two labels that differ only in letter case, width or a final full stop."""
+    seen: dict[str, int] = {}
+    for index, label in enumerate(labels):
+        shape = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if seen.setdefault(shape, index) != index:
+            return seen[shape], index
+    return None
+
+
+def near_label(label: str, known: Iterable[str]) -> str:
     """` Did you mean 'x'?`, or nothing if no known label is close."""
     by_key = {loose_key(other): other for other in known}
     close = difflib.get_close_matches(loose_key(label), by_key, n=1, cutoff=0.75)

@@ -1,5 +1,6 @@
 """Where the table lies among a file's cells: its sheet, its header, its notes and its totals."""
 
+import logging
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -16,6 +17,8 @@ from simulation.files.options import ReadOptions, option
 from simulation.files.parquet import read_parquet
 from simulation.files.text import decode, read_bytes
 
+_log = logging.getLogger(__name__)
+
 HEAD_ROWS = 50  # how far down a header may lie
 
 _TOTAL_WORDS = "totals?|totale|totaal|gesamt|insgesamt|summe|итого|всего|合计|合計|மொத்தம்|कुल|कुल योग"
@@ -23,7 +26,7 @@ _TOTAL_WORDS = "totals?|totale|totaal|gesamt|insgesamt|summe|итого|всег
 TOTAL = (
     rf"(?:(?:grand|sub|overall)[ -]?)?(?:{_TOTAL_WORDS})"
     r"(?: (?:seats|colleges|students|general|\d+|\(.*\)|(?:for|of|all) .*))? ?:?|.+ total:?"
-    r"|all (?:colleges|students)|average:?"
+    r"|all (?:colleges|students)"
 )
 # Perhaps a name, so these count only where the figures add up.
 _PERHAPS_TOTAL = rf"{TOTAL}|total\b.*|sum:?|all|overall|योग"
@@ -105,6 +108,9 @@ def without_summaries(grid: Grid, decimal: str | None) -> Grid:
         grid = grid.take(np.arange(end))
     for index in (end - 1, 0):
         if len(grid) > 1 and _adds_up(grid, index, decimal):
+            _log.warning(
+                "note: %s, row %d: left out, as it is a total.", grid.source, grid.rows[index]
+            )
             return grid.take(np.delete(np.arange(end), index))
     return grid
 
@@ -141,4 +147,5 @@ def _adds_up(grid: Grid, index: int, decimal: str | None) -> bool:
             adds_up.append(bool(np.isclose(np.nansum(others[others > 0]), values[index])))
     if matches(row, TOTAL).any():
         return any(adds_up)  # it may give means of other columns
-    return len(grid) > 2 and bool(adds_up) and all(adds_up)
+    unnamed = (filled(row) & ~looks_numeric(row)).sum() == 1  # "All" may be a college's region
+    return unnamed and len(grid) > 2 and bool(adds_up) and all(adds_up)

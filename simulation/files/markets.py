@@ -1,6 +1,5 @@
 """A user's own market: two tables of values or one of pairs, and the colleges' seats."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,19 +10,11 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.files import headers
 from simulation.files.capacities import read_capacities
-from simulation.files.labels import key, listing, locate, quoted, suggestion
-from simulation.files.layout import is_total
+from simulation.files.labels import listing, locate, look_alikes, quoted
 from simulation.files.options import DETECT, ReadOptions
 from simulation.files.table import Table, read_table
+from simulation.files.values import TRANSPOSED, align_colleges, align_students, read_values
 from simulation.matching import Market
-
-_PAIR_COLUMNS = {
-    "student": headers.STUDENT,
-    "college": headers.COLLEGE,
-    "student_value": headers.STUDENT_VALUE,
-    "college_value": headers.COLLEGE_VALUE,
-}
-_TRANSPOSED = "looks transposed. It needs a row per student and a column per college."
 
 
 @dataclass(frozen=True)
@@ -33,6 +24,11 @@ class LabelledMarket:
     market: Market
     students: tuple[str, ...]
     colleges: tuple[str, ...]
+
+    def placements(self, assignment: np.ndarray) -> dict[str, str | None]:
+        """Each student's college by name, None if she is unplaced."""
+        names = (*self.colleges, None)  # -1 picks the last
+        return dict(zip(self.students, (names[index] for index in assignment), strict=True))
 
 
 def read_market(
@@ -48,20 +44,20 @@ def read_market(
     """
     if colleges is None:
         return _read_pairs(students, capacities, options)
-    first, second = _read_values(students, options), _read_values(colleges, options)
+    first, second = read_values(students, options), read_values(colleges, options)
     if _fit(second.students, first.colleges) + _fit(second.colleges, first.students) > (
         _fit(second.students, first.students) + _fit(second.colleges, first.colleges)
     ):
         raise second.table.error(
-            f"its rows are the columns of {students}, so one of the two {_TRANSPOSED}"
+            f"its rows are the columns of {students}, so one of the two {TRANSPOSED}"
         )
-    rows, columns = _align_students(first, second), _align_colleges(first, second)
+    rows, columns = align_students(first, second), align_colleges(first, second)
     seats = None
     if capacities is not None:
         listed = read_capacities(capacities, first.colleges, options)
         if _fit(listed.colleges, first.students) > _fit(listed.colleges, first.colleges):
             raise first.table.error(
-                f"its rows are the colleges of {capacities}, so it {_TRANSPOSED}"
+                f"its rows are the colleges of {capacities}, so it {TRANSPOSED}"
             )
         listed.refuse_strangers(first.colleges, students)
         seats = listed.seats[listed.rows_of(first.colleges, students)]
@@ -87,116 +83,19 @@ def _fit(labels: Sequence[str], known: Sequence[str]) -> float:
     return float((locate(labels, known) >= 0).mean())
 
 
-@dataclass(frozen=True)
-class _Values:
-    """One side's values: a row per student and a column per college."""
-
-    table: Table
-    label_column: int
-    value_columns: list[int]
-    students: list[str]
-    colleges: list[str]
-    values: np.ndarray
-
-    def refuse_college_corner(self) -> None:
-        corner = self.table.header[self.label_column]
-        if headers.first([re.split(r"[\\/]", corner)[0]], headers.COLLEGE) is not None:
-            raise self.table.error(
-                f"its rows are headed {quoted(corner)}, so it {_TRANSPOSED} "
-                "If it has that, write 'student' in that cell."
-            )
-
-
-def _read_values(path: Path, options: ReadOptions) -> _Values:
-    table = read_table(path, options)
-    if all(headers.first(table.header, names) is not None for names in _PAIR_COLUMNS.values()):
-        raise table.error("this file lists pairs with both sides' values. Give it alone.")
-    corners = [re.split(r"[\\/]", name)[0] for name in table.header]  # "Student \ College"
-    label = headers.first(corners, headers.STUDENT) or 0
-    # An unnamed column before the students' labels is a data frame's row numbers.
-    columns = [
-        index for index, name in enumerate(table.header) if index != label and (name or index)
-    ]
-    if not columns:
-        raise table.error(
-            "it has only one column. It needs the students' labels and a column per college, "
-            "with commas, semicolons or tabs between them."
-        )
-    if len(table.short_rows):
-        raise InputError(
-            f"{table.grid.source}, row {table.short_rows[0]}: it has fewer cells than the header. "
-            "Give it one per college, blank where the pair is unacceptable."
-        )
-    students = table.labels(label, unique=True)
-    values = table.matrix(columns, blanks=True)
-    for end in (-1, 0):
-        if len(columns) > 1 and is_total(table.header[columns[end]]):
-            rest = np.delete(values, end, axis=1)
-            if np.allclose(np.nansum(rest, axis=1), values[:, end]):
-                values = rest
-                del columns[end]
-    _check_college_names(table, columns)
-    return _Values(table, label, columns, students, [table.header[i] for i in columns], values)
-
-
-def _check_college_names(table: Table, columns: list[int]) -> None:
-    seen: dict[str, int] = {}
-    for column in columns:
-        name = table.header[column]
-        if not name:
-            raise table.error("it has values but no college's name. Add the name.", column=column)
-        if is_total(name):
-            raise table.error("a column of totals is no college. Delete it.", column=column)
-        if (earlier := seen.setdefault(key(name), column)) != column:
-            raise table.error(
-                f"column {table.grid.positions[column]} is a duplicate of column "
-                f"{table.grid.positions[earlier]}. Delete or rename one of the two.",
-                column=column,
-            )
-
-
-def _align_students(first: _Values, second: _Values) -> np.ndarray:
-    """The row in `second` of each student of `first`."""
-    for ours, theirs in ((second, first), (first, second)):
-        found = locate(ours.students, theirs.students)
-        if (found < 0).any():
-            row = int(np.argmin(found))
-            problem = _absent("student", ours.students[row], theirs.students, theirs.table)
-            raise ours.table.error(problem, row, ours.label_column)
-    return found
-
-
-def _align_colleges(first: _Values, second: _Values) -> np.ndarray:
-    """The column in `second` of each college of `first`."""
-    for ours, theirs in ((second, first), (first, second)):
-        found = locate(ours.colleges, theirs.colleges)
-        if (found < 0).any():
-            index = int(np.argmin(found))
-            problem = _absent("college", ours.colleges[index], theirs.colleges, theirs.table)
-            raise ours.table.error(problem, column=ours.value_columns[index])
-    return found
-
-
-def _absent(side: str, label: str, known: Sequence[str], other: Table) -> str:
-    return (
-        f"{side} {quoted(label)} is not in {other.grid.source}.{suggestion(label, known)} "
-        f"Both tables must have the same {side}s, in any order."
-    )
-
-
 def _read_pairs(path: Path, capacities: Path | None, options: ReadOptions) -> LabelledMarket:
-    table = read_table(path, options, [name for names in _PAIR_COLUMNS.values() for name in names])
+    table = read_table(path, options, [name for names in headers.PAIRS.values() for name in names])
     columns = []
-    for ours, names in _PAIR_COLUMNS.items():
+    for ours, names in headers.PAIRS.items():
         if (name := headers.first(table.header, names)) is None:
             raise table.error(
                 f"there is no column {ours!r} among {listing(table.header)}. A file given alone "
-                f"needs the columns {', '.join(_PAIR_COLUMNS)}. If this is the students' table "
+                f"needs the columns {', '.join(headers.PAIRS)}. If this is the students' table "
                 "with a column per college, give the colleges' table after it."
             )
         columns.append(table.index(table.header[name]))  # refuses a name that stands twice
-    student, students = table.coded_labels(columns[0])
-    college, colleges = table.coded_labels(columns[1])
+    student, students = _repeating_labels(table, columns[0])
+    college, colleges = _repeating_labels(table, columns[1])
     _refuse_repeated_pairs(table, student * len(colleges) + college, columns[1])
     values = table.matrix(columns[2:], blanks=True)
     seats = None
@@ -211,6 +110,18 @@ def _read_pairs(path: Path, capacities: Path | None, options: ReadOptions) -> La
         Market.from_pairs, student, college, values[:, 0], values[:, 1], seats, shape=shape
     )
     return _labelled(build, str(path), students, colleges)
+
+
+def _repeating_labels(table: Table, column: int) -> tuple[np.ndarray, list[str]]:
+    """Where labels repeat, a slip in one row would make a new student or college."""
+    codes, labels = table.coded_labels(column)
+    if alike := look_alikes(labels):
+        table.refuse(
+            codes == alike[1],
+            column,
+            f"is nearly {quoted(labels[alike[0]])}. Spell them alike, or more differently.",
+        )
+    return codes, labels
 
 
 def _refuse_repeated_pairs(table: Table, pairs: np.ndarray, column: int) -> None:

@@ -40,8 +40,8 @@ def read_matching(path: Path, market: LabelledMarket, options: ReadOptions = DET
 
 
 def write_matching(path: Path, market: LabelledMarket, assignment: np.ndarray) -> None:
-    colleges = np.array([*market.colleges, None], dtype=object)[assignment]
-    write_table(path, pd.DataFrame(dict(zip(_HEADER, (market.students, colleges), strict=True))))
+    rows = list(market.placements(assignment).items())
+    write_table(path, pd.DataFrame(rows, columns=list(_HEADER)))
 
 
 def is_matching_file(path: Path) -> bool:

@@ -68,6 +68,14 @@ def looks_numeric(cells: pa.Array) -> np.ndarray:
     return matches(_ascii_digits(cells), "|".join(_NUMBER.values()))
 
 
+def is_prose(cells: pa.Array) -> bool:
+    """Whether a column has words and not one number, as names and remarks have."""
+    present = cells.filter(pa.array(filled(cells)))
+    if not len(present) or present[0].as_py()[0].isdigit():
+        return False
+    return not looks_numeric(cells).any() and not matches(cells, f"{_BLANK}|[#=].*").all()
+
+
 def _cast(cells: pa.Array, present: np.ndarray) -> np.ndarray:
     if not present.all():
         cells = pc.if_else(pa.array(present), cells, pa.scalar(None, cells.type))
@@ -129,8 +137,12 @@ def _settle(
         return "."
     texts = cells.take(doubtful).to_pylist()
     commas = all("," in text for text in texts)
-    if whole and commas and not all(text.endswith(",000") for text in texts):
-        return "."  # the other reading is not whole
+    if whole and not all(text.endswith("000") for text in texts):
+        # Only one reading is whole. But outside files with semicolons, 2.500 is likely a fraction.
+        if commas:
+            return "."
+        if separator == ";":
+            return ","
     shown = {_first_shown(_ascii_digits(column)) for column in context} - {None}
     if len(shown) == 1:
         return str(shown.pop())

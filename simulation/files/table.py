@@ -17,7 +17,16 @@ import pyarrow as pa
 
 from simulation.errors import InputError
 from simulation.files.grid import Grid, filled, matches
-from simulation.files.labels import header_key, key, listing, locate, quoted, suggestion, tidy
+from simulation.files.labels import (
+    header_key,
+    key,
+    listing,
+    locate,
+    loose_key,
+    near_label,
+    quoted,
+    tidy,
+)
 from simulation.files.layout import TOTAL, find_header, read_grid, without_summaries
 from simulation.files.numbers import CellError, looks_numeric, parse_numbers
 from simulation.files.options import DETECT, ReadOptions
@@ -83,7 +92,7 @@ class Table:
         if not found:
             raise self.error(
                 f"there is no column {column!r} among {listing(self.header)}."
-                f"{suggestion(column, self.header)} {remedy}"
+                f"{near_label(column, self.header)} {remedy}"
             )
         return found[0]
 
@@ -112,7 +121,7 @@ class Table:
         for name, wanted in conditions.items():
             cells = table.text(name)
             spelt = tidy(str(wanted))
-            keep = np.array([header_key(cell) == header_key(spelt) for cell in cells])
+            keep = np.array([loose_key(cell) == loose_key(spelt) for cell in cells])
             if isinstance(wanted, bool):
                 words = "true|yes|y|1|1.0" if wanted else "false|no|n|0|0.0"
                 keep = matches(pa.array(cells), words)
@@ -168,8 +177,8 @@ class Table:
             encoded.indices.to_numpy(),
         )
         for pattern, problem in (
-            ("", "is where a name should be. Fill it in, or delete the row."),
-            (TOTAL, "marks a row of totals, which is no college or student. Delete the row."),
+            ("", "is where a name should be. Fill it in, or delete a row of units or totals."),
+            (TOTAL, "marks a row of totals. Delete the row, or reword it if it is a name."),
             ("#(N/A|REF!|VALUE!|NAME\\?)", "is a spreadsheet error, not a name. Mend the formula."),
         ):
             self.refuse(matches(pa.array(spellings), pattern)[codes], parts[0], problem)
@@ -189,7 +198,7 @@ class Table:
         found = locate(cells, known)
         strangers = (found < 0) & np.array([cell.lower() not in ("", *blanks) for cell in cells])
         if strangers.any():
-            self.refuse(strangers, column, problem + suggestion(cells[np.argmax(strangers)], known))
+            self.refuse(strangers, column, problem + near_label(cells[np.argmax(strangers)], known))
         return found
 
     def numbers(

@@ -94,16 +94,27 @@ def _decode_code_page(
     remedy = "Save the file as UTF-8"
     if path.suffix.lower() != ".toml":  # a scenario cannot name its own encoding
         remedy += f", or name its encoding with {option('encoding')}"
+    if _is_mostly_utf8(data):
+        raise _undecodable(path, not_utf8, "UTF-8", "The rest is: retype the accents on that line.")
     if _is_plainly_latin(data):
         _log.warning(
             "note: %s is not UTF-8 and was read as cp1252, which gives %r. Is that wrong? %s.",
             *(path, word.decode("cp1252"), remedy),
         )
         return data.decode("cp1252")
-    readings = ((page, word.decode(page, "replace")) for page in _CODE_PAGES)
+    # An incremental decoder holds back a last character that the word cuts in half.
+    decoders = {page: codecs.getincrementaldecoder(page)("replace") for page in _CODE_PAGES}
+    readings = ((page, decoder.decode(word)) for page, decoder in decoders.items())
     choices = ", ".join(f"{text!r} in {page}" for page, text in readings if "\ufffd" not in text)
     doubt = f"A word there reads {choices}. " if choices else ""
     raise _undecodable(path, not_utf8, "UTF-8", f"{doubt}{remedy}.")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether nearly all of the high bytes are UTF-8, as after an edit in an old program."""
+    valid = data.decode("utf-8", "ignore")
+    valid_bytes = len(valid.encode())
+    return valid_bytes - len(valid) > 2 * (len(data) - valid_bytes)
 
 
 def _is_plainly_latin(data: bytes) -> bool:
