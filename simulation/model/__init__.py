@@ -1,0 +1,8 @@
+"""The agent-based model."""
+
+from simulation.model.mechanisms import Mechanisms
+from simulation.model.model import AdmissionsModel
+from simulation.model.reputation import Record
+from simulation.model.year import Year
+
+__all__ = ["AdmissionsModel", "Mechanisms", "Record", "Year"]

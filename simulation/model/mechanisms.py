@@ -1,0 +1,59 @@
+"""The parts of the model that users can replace from Python."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simulation.errors import InputError
+from simulation.matching import POLICIES, Market, Matching, solve
+from simulation.matching.stability import faults
+from simulation.model.reputation import ReputationRule
+from simulation.model.year import Year
+from simulation.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Mechanisms:
+    """Your own parts of the model.
+
+    Attributes
+    ----------
+    policies
+        Functions from a market to a `Matching` or an assignment, by name. Each gets a world
+        beside the scenario's policies.
+    values
+        A function from a `Year` to its true market, with students and colleges in the year's order.
+    reputation
+        A function from a `Record` and the scenario to next year's reputations.
+    """
+
+    policies: Mapping[str, Callable[[Market], Matching | ArrayLike]] = field(default_factory=dict)
+    values: Callable[[Year], Market] | None = None
+    reputation: ReputationRule | None = None
+
+    def __post_init__(self) -> None:
+        if taken := set(self.policies) & set(POLICIES):
+            raise InputError(f"{taken.pop()!r} is a built-in policy; give yours another name")
+
+    def worlds(self, scenario: Scenario) -> list[str]:
+        """All policies to run, starting with the one that the others are compared with."""
+        return sorted([*scenario.policies, *self.policies], key=lambda name: name != "gale-shapley")
+
+    def match(self, policy: str, market: Market, scenario: Scenario) -> Matching:
+        if policy not in self.policies:
+            settings = scenario.matching
+            return solve(
+                market, policy, work_budget=settings.work_budget, min_fill=settings.min_fill
+            )
+        result = self.policies[policy](market)
+        assignment = result.assignment if isinstance(result, Matching) else result
+        unwilling, overfull = faults(market, assignment)
+        if len(overfull):
+            raise InputError(f"the policy {policy!r} put college {overfull[0]} over its seats")
+        if len(unwilling):
+            raise InputError(
+                f"the policy {policy!r} put student {unwilling[0]} in an unacceptable pair"
+            )
+        return Matching(np.asarray(assignment, dtype=np.int64), "custom", False)

@@ -1,0 +1,26 @@
+"""The value model: what students and colleges are truly worth to each other."""
+
+import numpy as np
+
+from simulation.matching import Market
+from simulation.matching.compiled import Floats
+from simulation.model.year import Year
+
+
+def true_market(year: Year) -> Market:
+    """A student has merit x reputation; a college has merit x its factor from each student."""
+    merit, colleges = year.cohort.merit, year.colleges
+    return Market.from_factors(
+        (merit, colleges.reputation),
+        (merit, college_factor(year)),
+        colleges.seats,
+        student_order=np.arange(len(merit)),
+        college_order=colleges.order,
+    )
+
+
+def college_factor(year: Year) -> Floats:
+    settings, colleges = year.scenario.values, year.colleges
+    if settings.college_model == "isometric":
+        return colleges.reputation
+    return np.where(colleges.seats > 0, settings.college_scale / colleges.seats.clip(min=1), 0)

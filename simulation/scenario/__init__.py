@@ -1,0 +1,7 @@
+"""Scenarios: validated TOML that decides everything about a run."""
+
+from simulation.scenario.loading import built_in_scenarios, load_scenario
+from simulation.scenario.schema import Scenario
+from simulation.scenario.writing import scenario_text
+
+__all__ = ["Scenario", "built_in_scenarios", "load_scenario", "scenario_text"]

@@ -1,0 +1,115 @@
+"""Dotted scenario keys: list them, set them, and explain what is wrong with them."""
+
+import copy
+import difflib
+import tomllib
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from simulation.errors import InputError, suggestion
+from simulation.scenario.colleges import ListedCollege
+from simulation.scenario.events import Event
+from simulation.scenario.schema import Scenario
+
+EVENT_KINDS: dict[str, type[BaseModel]] = {
+    get_args(kind.model_fields["kind"].annotation)[0]: kind for kind in get_args(get_args(Event)[0])
+}
+
+
+def walk(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
+    """Each key below `section`, with its value and its help."""
+    plain = section.model_dump(exclude_none=True)
+    for name, field in type(section).model_fields.items():
+        if isinstance(value := getattr(section, name), BaseModel):
+            yield from walk(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, plain.get(name), field.description or ""
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """KEY=VALUE, where the value is TOML or else bare words."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise InputError(f"--set {text}: write KEY=VALUE, such as --set years=20")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, value
+
+
+def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as dotted keys."""
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        nested = isinstance(value, Mapping) and value
+        flat |= flatten(value, f"{prefix}{key}.") if nested else {prefix + key: value}
+    return flat
+
+
+def with_settings(data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of a scenario's data with dotted keys set. A number picks an entry of a list."""
+    data = copy.deepcopy(data)
+    for key, value in flatten(settings).items():
+        parent: Any = data
+        *path, last = key.split(".")
+        for part in path:
+            step = _step(parent, part, key)
+            parent = parent.setdefault(step, {}) if isinstance(parent, dict) else parent[step]
+        is_numpy = hasattr(value, "tolist")
+        parent[_step(parent, last, key)] = value.tolist() if is_numpy else value
+    return data
+
+
+def _step(parent: Any, part: str, key: str) -> str | int:
+    if isinstance(parent, dict):
+        return part
+    if isinstance(parent, list) and part.isdecimal() and int(part) < len(parent):
+        return int(part)
+    raise InputError(f"cannot set {key}: there is no entry {part!r} to set")
+
+
+def explain(error: ValidationError, place: str) -> InputError:
+    """One line per fault, each with the place, the key and the cause."""
+    return InputError("\n".join(f"{place}: {_fault(detail)}" for detail in error.errors()[:10]))
+
+
+def _fault(detail: ErrorDetails) -> str:
+    path = [str(part) for part in detail["loc"]]
+    entry: type[BaseModel] | None = ListedCollege if path[:2] == ["colleges", "listed"] else None
+    if path[:1] == ["events"] and len(path) > 2:
+        entry = EVENT_KINDS[path.pop(2)]
+    key = ".".join(path)
+    match detail["type"]:
+        case "extra_forbidden" if entry:
+            return f"unknown key {key}. {suggestion(path[-1], entry.model_fields)}"
+        case "extra_forbidden":
+            return f"unknown key {key}. {_nearest(path, detail['input'])}"
+        case "value_error":
+            return f"{key}: " * bool(key) + str(detail["ctx"]["error"])
+        case "missing":
+            return f"{key} is missing"
+        case "union_tag_not_found" | "union_tag_invalid":
+            return f"{key} needs a kind. {suggestion(detail['input'].get('kind'), EVENT_KINDS)}"
+        case "model_type":
+            return f"{key} is a section of keys, not a value"
+    demand = detail["msg"].removeprefix("Input ").removeprefix("List ").removeprefix("String ")
+    return f"{key} is {detail['input']!r:.60}, but {demand.replace(' after validation', '')}"
+
+
+def _nearest(path: list[str], value: Any) -> str:
+    """Suggest a key of the same section, or the same name in another."""
+    keys = [key for key, _, _ in walk(Scenario())]
+    prefix = "".join(f"{part}." for part in path[:-1])
+    below = (key.removeprefix(prefix) for key in keys if key.startswith(prefix))
+    siblings = list(dict.fromkeys(key.split(".")[0] for key in below))
+    if not isinstance(value, dict) and (
+        moved := [key for key in keys if key.rpartition(".")[2] == path[-1]]
+    ):
+        return f"Did you mean {' or '.join(moved)}?"
+    if close := difflib.get_close_matches(path[-1].lower(), siblings, n=1):
+        inner = (f"{prefix}{close[0]}.{name}" for name in value) if isinstance(value, dict) else ()
+        return f"Did you mean {next((key for key in inner if key in keys), prefix + close[0])}?"
+    return f"The keys here are: {', '.join(siblings)}."

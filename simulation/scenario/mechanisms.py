@@ -1,0 +1,94 @@
+"""The sections that set how a year works."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from simulation.scenario.section import Section, Share, Weight
+
+
+class Students(Section):
+    count: int = Field(1500, ge=1, le=100_000_000)
+    """Students in the first cohort."""
+    growth: float = Field(0.0, gt=-1, le=1)
+    """The share by which each cohort is larger than the last; negative shrinks."""
+    exam_noise: Weight = 0.5
+    """Exam score = ability + this much noise; both are standard normal."""
+    lowest_merit: float = Field(0.5, ge=0.001, le=1)
+    """Merit falls evenly with exam rank, from 1 down to this."""
+
+    def in_year(self, year: int) -> int:
+        return max(1, round(self.count * (1 + self.growth) ** (year - 1)))
+
+
+class Values(Section):
+    college_model: Literal["per-seat", "isometric"] = "per-seat"
+    """A college's value for a student: college_scale x merit / seats, or her value for it."""
+    college_scale: float = Field(1.0, ge=0.001, le=1000)
+    """The scale of per-seat values. The lower it is, the more leximin favours colleges."""
+
+
+class Matching(Section):
+    min_fill: Share = 0.5
+    """The share of its seats that the min-fill policy tries to give every college."""
+    work_budget: int = Field(10, ge=0)
+    """Passes over the market that a search may spend where leximin cannot be proven."""
+    compare: bool = True
+    """Whether the other policies are also solved on each year's market, for comparison."""
+
+
+class Outcomes(Section):
+    ability_weight: Weight = 0.5
+    """The weight of a student's ability percentile in her outcome."""
+    quality_weight: Weight = 0.5
+    """The weight of her college's true quality."""
+    brand_weight: Weight = 0.0
+    """The weight of her college's reputation: a premium for the name alone."""
+    noise: Weight = 0.15
+    """The standard deviation of luck."""
+    unplaced_quality: Share = 0.0
+    """The quality that counts for a student who takes no seat."""
+
+
+class Quality(Section):
+    low: Share = 0.3
+    """The lowest true quality that is drawn."""
+    high: Share = 0.9
+    """The highest true quality that is drawn."""
+    correlation: float = Field(0.5, ge=-1, le=1)
+    """How closely starting reputation follows true quality."""
+    growth: Share = 0.0
+    """The share of its gap to quality 1 that a full college closes each year."""
+    decay: Share = 0.0
+    """The share of its quality that an empty college loses each year."""
+
+
+class LeagueTable(Section):
+    outcomes: Weight = 0.4
+    """The league table's weight on graduates' mean outcome."""
+    intake: Weight = 0.3
+    """Its weight on the intake's mean exam percentile."""
+    fill: Weight = 0.1
+    """Its weight on the fill rate."""
+    perception: Weight = 0.2
+    """Its weight on present reputation."""
+
+
+class Reputation(Section):
+    rule: Literal["outcomes", "intake", "league-table", "frozen"] = "outcomes"
+    """What reputation follows."""
+    memory: Share = 0.8
+    """The share of its reputation that a college keeps each year (outcomes, league-table)."""
+    intake_memory: Share = 0.9
+    """The same, under the intake rule."""
+    outcome_weight: Share = 0.7
+    """Under the outcomes rule, the weight of graduates' mean outcome."""
+    fill_weight: Share = 0.3
+    """Under the outcomes rule, the weight of the fill rate."""
+    floor: float = Field(0.02, ge=0.001, le=1)
+    """No reputation falls below this."""
+    lag: int = Field(0, ge=0, le=100)
+    """Years until a cohort graduates and its outcomes are known."""
+    empty_record: Literal["zero", "last"] = "zero"
+    """What an empty college's outcome and intake count for: zero, or their last values."""
+    league_table: LeagueTable = LeagueTable()
