@@ -1,5 +1,6 @@
 """Leximin for any market: recognise its class and use the best method for that class."""
 
+from simulation.matching.general.solvers import combined
 from simulation.matching.problem import Matching, Problem
 from simulation.matching.ranked.leximin import leximin_sizes
 
@@ -10,4 +11,6 @@ def exact_ranked(problem: Problem) -> Matching:
 
 
 def auto(problem: Problem) -> Matching:
-    return exact_ranked(problem)
+    if problem.ranked:
+        return exact_ranked(problem)
+    return combined(problem)

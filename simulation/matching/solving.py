@@ -6,16 +6,28 @@ from collections.abc import Callable
 from simulation.errors import InputError, suggestion
 from simulation.matching import leximin
 from simulation.matching.gale_shapley import gale_shapley
+from simulation.matching.general import solvers as general
 from simulation.matching.market import Market
 from simulation.matching.problem import Matching, Problem
+from simulation.matching.rivals.college_proposing import college_proposing
+from simulation.matching.rivals.egalitarian import egalitarian
+from simulation.matching.rivals.least_envy import least_envy
+from simulation.matching.rivals.min_fill import min_fill
+from simulation.matching.rivals.nash_welfare import nash_welfare
 from simulation.matching.ties import Ties
 
 SOLVERS: dict[str, dict[str, Callable[[Problem], Matching]]] = {
     "leximin": {
         "auto": leximin.auto,
         "ranked": leximin.exact_ranked,
+        "cp-sat": general.cp_sat,
     },
     "gale-shapley": {"auto": gale_shapley},
+    "min-fill": {"auto": min_fill},
+    "college-proposing": {"auto": college_proposing},
+    "nash-welfare": {"auto": nash_welfare},
+    "egalitarian": {"auto": egalitarian},
+    "least-envy": {"auto": least_envy},
 }
 
 POLICIES = tuple(SOLVERS)

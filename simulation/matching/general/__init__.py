@@ -1,0 +1,1 @@
+"""Leximin where it is NP-hard: markets with ties, incomplete lists or no common ranking."""
