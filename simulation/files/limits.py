@@ -7,7 +7,7 @@ import psutil
 from simulation.errors import InputError
 
 MAX_BYTES = 2_000_000_000  # Arrow counts the text of a column in 32 bits
-MEMORY_PER_BYTE = 6  # the bytes, the text, its cells and their numbers coexist
+MEMORY_PER_BYTE = 15  # the bytes, the text, its cells and their numbers coexist
 
 
 def check_size(path: Path, size: int) -> None:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from simulation.files.grid import filled, matches
 from simulation.files.options import option
 
+_BATCH = 20_000  # the decimal mark nearly always shows in the first cells
 _BLANK = r"|na|n/a|n\.a\.|nan|<na>|null|none|-|--|–|—"
 _TWO_READINGS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,200 and 1.200
 
@@ -51,6 +52,10 @@ def parse_numbers(
     cells = _ascii_digits(cells)
     typed = cells.filter(pa.array(~exact))
     decimal = decimal or _first_shown(typed) or _settle(cells, exact, whole, separator, context)
+    if decimal == "," and not pc.any(pc.match_substring(typed, ".")).as_py():
+        plain = _parse_plain(pc.replace_substring(cells, ",", "."), exact, ".")
+        if plain is not None:
+            return plain
     blank = matches(cells, _BLANK)
     valid = np.where(exact, matches(cells, _NUMBER["."]), matches(cells, _NUMBER[decimal]))
     if not (valid | blank).all():
@@ -91,11 +96,7 @@ def _parse_plain(cells: pa.Array, exact: np.ndarray, decimal: str | None) -> np.
     dotted = pc.match_substring(cells, ".").to_numpy(zero_copy_only=False) & ~exact
     if not dotted.any():
         return values
-    return (
-        values
-        if (decimal or _first_shown(cells.take(np.flatnonzero(dotted)[:1000]))) == "."
-        else None
-    )
+    return values if (decimal or _first_shown(cells.filter(pa.array(dotted)))) == "." else None
 
 
 def _ascii_digits(cells: pa.Array) -> pa.Array:
@@ -117,11 +118,12 @@ def _ascii(character: str) -> str:
 
 def _first_shown(cells: pa.Array) -> str | None:
     """The decimal mark of the first cell that is a number in only one convention."""
-    point, comma = matches(cells, _NUMBER["."]), matches(cells, _NUMBER[","])
-    telling = np.flatnonzero(point != comma)
-    if not len(telling):
-        return None
-    return "." if point[telling[0]] else ","
+    for start in range(0, len(cells), _BATCH):
+        batch = cells[start : start + _BATCH]
+        point, comma = matches(batch, _NUMBER["."]), matches(batch, _NUMBER[","])
+        if (point != comma).any():
+            return "." if point[np.argmax(point != comma)] else ","
+    return None
 
 
 def _settle(
