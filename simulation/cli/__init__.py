@@ -2,6 +2,7 @@
 
 import typer
 
+from simulation.cli.export import export
 from simulation.cli.match import match
 from simulation.cli.terminal import complain
 from simulation.cli.verify import verify
@@ -16,6 +17,7 @@ app = typer.Typer(
 )
 app.command()(match)
 app.command()(verify)
+app.command()(export)
 
 
 def main() -> None:

@@ -27,7 +27,7 @@ def match(
         typer.Option(
             metavar="NAME",
             help="leximin, gale-shapley, min-fill, college-proposing or, in a ranked market, "
-            "nash, egalitarian or least-envy.",
+            "nash-welfare, egalitarian or least-envy.",
         ),
     ] = "leximin",
     algorithm: Annotated[

@@ -1,6 +1,7 @@
 """The findings of `admitsim verify`, as facts and as sentences."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from simulation.cli.matching_summary import Facts, number, outcome, say_outcome
 from simulation.cli.terminal import say
 from simulation.files.markets import LabelledMarket
 from simulation.matching import Market, blocking_pairs, leximin_tuple, solve
+from simulation.matching.measures import approximation_factor, measure
 from simulation.matching.stability import faults
 from simulation.matching.ties import Ties
 
@@ -48,6 +50,7 @@ def judge(
         ],
         "more_blocking_pairs": len(pairs) > PAIR_LIMIT,
         **outcome(market, assignment),
+        **asdict(measure(market, assignment)),
         "leximin": _distance(market, assignment, not pairs, ties, time_limit, seed),
     }
 
@@ -73,6 +76,7 @@ def _distance(
     return {
         "optimal": optimal if stable else False,
         "first_difference": difference,
+        "approximation_factor": approximation_factor(market, assignment, best.assignment),
         "students_placed_differently": int((assignment != best.assignment).sum()),
         "reference": {
             "algorithm": best.algorithm,
@@ -95,7 +99,18 @@ def say_verdict(verdict: Facts) -> None:
     else:
         say("Stable: yes, there is no blocking pair")
     say_outcome(verdict)
+    _say_measures(verdict)
     _say_distance(verdict)
+
+
+def _say_measures(verdict: Facts) -> None:
+    nash = f"Nash welfare (geometric mean): {number(verdict['nash_welfare'])}"
+    if at_zero := verdict["agents_at_zero"]:
+        nash += f"; without the {at_zero:,} at 0, {number(verdict['positive_nash_welfare'])}"
+    say(nash)
+    students, colleges = number(verdict["student_envy"]), number(verdict["college_envy"])
+    ef1, efx = ("yes" if verdict[name] else "no" for name in ("ef1", "efx"))
+    say(f"Envy: students {students}, colleges {colleges}. EF1: {ef1}. EFX: {efx}")
 
 
 def _say_faults(verdict: Facts) -> None:
@@ -126,6 +141,7 @@ def _say_distance(verdict: Facts) -> None:
         )
     else:
         say(f"  Its sorted values equal those of {other}.")
+    say(f"  Approximation factor: {leximin['approximation_factor']:.4g}")
     say(f"  Students placed differently there: {leximin['students_placed_differently']:,}")
     if not reference["optimal"]:
         say(

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from simulation.cli import app
 from simulation.errors import InputError
-from simulation.matching import Matching
+from simulation.matching import POLICIES, Matching
 
 VALUES = "student,Old,New\na,100,10\nb,99,9\nc,20,4\nd,19,3\n"
 OPTIMUM = "student,college\na,Old\nb,New\nc,New\nd,New\n"
@@ -102,6 +102,17 @@ def test_verify_measures_the_distance_from_leximin():
     assert facts["leximin"]["optimal"] is False
     assert facts["leximin"]["first_difference"] == {"entry": 2, "value": 3, "reference": 4}
     assert "entry 2: 3 here, 4 in the optimum" in verify("Old,Old,Old,New").stdout
+
+
+def test_verify_gives_the_corrected_row_of_the_papers_envy_table():
+    facts = json.loads(verify("Old,New,New,New", "--json").stdout)
+    assert (facts["student_envy"], facts["college_envy"], facts["total_envy"]) == (122, 38, 160)
+    assert (facts["ef1"], facts["leximin"]["approximation_factor"]) == (True, 1)
+
+
+def test_help_names_every_policy():
+    unwrapped = "".join(admitsim("match --help").stdout.split())
+    assert [policy for policy in POLICIES if policy not in unwrapped] == []
 
 
 def test_verify_names_blocking_pairs():

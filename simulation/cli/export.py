@@ -1,0 +1,75 @@
+"""`admitsim export`: a result folder's tables, for spreadsheets."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simulation.cli.terminal import say
+from simulation.errors import InputError
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    XLSX = "xlsx"
+
+
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="A folder for a file per table, or NAME.xlsx for one workbook. "
+            "Default: DIR/export.",
+        ),
+    ] = None,
+    file_format: Annotated[Format | None, typer.Option("--format", help="Default: csv.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+) -> None:
+    """Write the tables of a result folder as CSV or xlsx."""
+    from analysis.results import ResultsError, load_results
+    from simulation.files.writing import SHEET_ROWS, write_table, write_workbook
+
+    out = out or folder / "export"
+    one_workbook = out.suffix.lower() == ".xlsx"
+    if out.suffix.lower() == ".csv" or (one_workbook and file_format is Format.CSV):
+        raise InputError(f"{out}: CSV takes a file per table. Give --out a folder.")
+    try:
+        tables = load_results(folder).tables
+    except ResultsError as error:
+        raise InputError(str(error)) from None
+    if not tables:
+        raise InputError(f"{folder}: it holds no tables yet. Let its run finish first.")
+
+    if one_workbook:
+        _check_free([out], force)
+        write_workbook(out, tables)
+        say(f"Wrote {out}: {', '.join(tables)}")
+    else:
+        targets = {name: out / f"{name}.{file_format or Format.CSV}" for name in tables}
+        _check_free(list(targets.values()), force)
+        for name, target in targets.items():
+            write_table(target, tables[name])
+            say(f"Wrote {target}: {len(tables[name]):,} rows")
+
+    for name, table in tables.items():
+        if len(table) > SHEET_ROWS:
+            in_sheets = one_workbook or file_format is Format.XLSX
+            remedy = (
+                "It goes on in further sheets." if in_sheets else "For Excel, use --format xlsx."
+            )
+            say(f"{name} has more rows than one sheet of Excel holds. {remedy}")
+
+
+def _check_free(targets: list[Path], force: bool) -> None:
+    """Check every target before the first is written."""
+    from simulation.files.atomic import check_writable
+
+    for target in targets:
+        check_writable(target)
+        if target.exists() and not force:
+            raise InputError(
+                f"{target}: this file exists. Give another --out, or add --force to replace it."
+            )
