@@ -15,7 +15,7 @@ Students = Annotated[
 ]
 Colleges = Annotated[
     Path | None,
-    typer.Argument(metavar="[COLLEGES]", help="The colleges' values, laid out like STUDENTS."),
+    typer.Argument(metavar="COLLEGES", help="The colleges' values, laid out like STUDENTS."),
 ]
 Capacities = Annotated[
     Path | None,

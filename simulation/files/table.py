@@ -178,7 +178,10 @@ class Table:
         )
         for pattern, problem in (
             ("", "is where a name should be. Fill it in, or delete a row of units or totals."),
-            (TOTAL, "marks a row of totals. Delete the row, or reword it if it is a name."),
+            (
+                f"{TOTAL}|all|average:?",
+                "marks a row of totals. Delete the row, or reword it if it is a name.",
+            ),
             ("#(N/A|REF!|VALUE!|NAME\\?)", "is a spreadsheet error, not a name. Mend the formula."),
         ):
             self.refuse(matches(pa.array(spellings), pattern)[codes], parts[0], problem)

@@ -10,11 +10,12 @@ import numpy as np
 
 from simulation.errors import InputError
 from simulation.files import headers
+from simulation.files.grid import Grid
 from simulation.files.labels import key, listing, locate, near_label, quoted
-from simulation.files.layout import is_total
+from simulation.files.layout import find_header, is_total, read_grid
 from simulation.files.numbers import is_prose
 from simulation.files.options import ReadOptions
-from simulation.files.table import Table, read_table
+from simulation.files.table import Table
 
 _log = logging.getLogger(__name__)
 
@@ -43,7 +44,8 @@ class Values:
 
 
 def read_values(path: Path, options: ReadOptions) -> Values:
-    table = read_table(path, options)
+    grid = read_grid(path, options)
+    table = Table.below(grid, _header(grid), options)
     if all(headers.first(table.header, names) is not None for names in headers.PAIRS.values()):
         raise table.error("this file lists pairs with both sides' values. Give it alone.")
     corners = [re.split(r"[\\/]", name)[0] for name in table.header]  # "Student \ College"
@@ -79,6 +81,17 @@ def read_values(path: Path, options: ReadOptions) -> Values:
                 del columns[end]
     _check_college_names(table, columns)
     return Values(table, label, columns, students, [table.header[i] for i in columns], values)
+
+
+def _header(grid: Grid) -> int:
+    """A header that lacks some names is narrow like a title, but it heads the students."""
+    wide = find_header(grid)
+    corner = grid.row(wide)[0]
+    if wide and corner and not headers.find([corner], (*headers.STUDENT, "id", "name")):
+        above = grid.row(wide - 1)
+        if headers.find(above[:1], ("student", "student_id")) and any(above[1:]):
+            return wide - 1
+    return wide
 
 
 def _refuse_bare_numbers(table: Table) -> None:

@@ -83,6 +83,7 @@ def test_a_formula_without_a_result_is_not_a_blank(workbook):
         ("name,seats\n1,1\n1.0,2\n", "duplicate"),
         ("name,seats\nA,1\n,2\n", "row 3, column 'name'"),
         ("name,seats\nA,1\nB,2\nTotal,4\n", "row 4.*totals"),
+        ("name,seats\nA,1\nB,3\nAverage,2\n", "row 4.*totals"),
         ("name,seats\nA,1\nSubtotal,1\nB,2\n", "row 3.*totals"),
         ("name,seats\nA,5\nB,1,200\n", "row 3: it has 3 cells"),
         ("name,seats,founded\nA,5,\nB,1,200,\n", "row 3: it has 4 cells"),

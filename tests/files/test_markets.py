@@ -103,6 +103,7 @@ BARE = "9,5\n8,4\n7,3\n"
         ({"colleges": COLLEGES + "1.0,1,1\n"}, "row 5.*duplicate of row 2"),
         ({"colleges": COLLEGES.replace("40", "-4")}, "c.csv, row 3, column 'B'.*negative"),
         ({"colleges": COLLEGES.replace("30,", "")}, "row 3.*fewer cells"),
+        ({"colleges": COLLEGES.replace(",A", ",")}, "c.csv, column 2: .*no college's name"),
         ({"colleges": PAIRS}, "Give it alone"),
         ({"colleges": None}, "no column 'college'.*colleges' table"),
         ({"seats": "college,seats\nA,2\n"}, "k.csv.*'B' of .* has no row"),
