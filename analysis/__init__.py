@@ -1,1 +1,33 @@
 """Result tables in; statistics, figures and reports out."""
+
+from analysis.figures.colleges import plot_fill, plot_ranks, plot_reputation_quality
+from analysis.figures.mobility import plot_mobility, plot_persistence
+from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profiles
+from analysis.figures.trends import plot_difference, plot_measure
+from analysis.mobility import escape_times, mobility_matrix, rank_persistence
+from analysis.report.building import write_report
+from analysis.results import Results, ResultsError, load_results
+from analysis.sections.overview import summary_table
+from analysis.statistics import paired_differences
+
+__all__ = [
+    "Results",
+    "ResultsError",
+    "escape_times",
+    "load_results",
+    "mobility_matrix",
+    "paired_differences",
+    "plot_difference",
+    "plot_fill",
+    "plot_gains",
+    "plot_measure",
+    "plot_mobility",
+    "plot_outcome_gains",
+    "plot_persistence",
+    "plot_profiles",
+    "plot_ranks",
+    "plot_reputation_quality",
+    "rank_persistence",
+    "summary_table",
+    "write_report",
+]

@@ -38,6 +38,20 @@ class Results:
         """The policies, starting with the one that the others are compared with."""
         return list(self.years["policy"].unique())
 
+    @property
+    def last_year(self) -> pd.DataFrame:
+        return self.years[self.years["year"] == self.years["year"].max()]
+
+    def agrees(self, policy: str) -> bool:
+        """Whether a policy gives every college the same intake as the first policy, always."""
+        own, first = (
+            self.colleges.loc[self.colleges["policy"] == name, ["enrolled", "intake"]]
+            for name in (policy, self.policies[0])
+        )
+        return policy != self.policies[0] and own.reset_index(drop=True).equals(
+            first.reset_index(drop=True)
+        )
+
     def with_variants(self, name: str) -> pd.DataFrame:
         """A table with its variants' rows too. The scenario's own rows have variant "base"."""
         parts = [self.tables[name].assign(variant=BASE)] if name in self.tables else []

@@ -1,0 +1,109 @@
+"""Figures of the `colleges` table. They stay readable from a few colleges to a thousand."""
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from analysis.figures import style
+
+_MOST_NAMED = 30
+_MOST_HIGHLIGHTED = 12
+
+
+def plot_ranks(
+    colleges: pd.DataFrame, policy: str, replicate: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """A bump chart of one replicate (the first), with the newest colleges in colour.
+
+    Where there are many of those, an even sample of them is coloured.
+    """
+    ax = style.axes(ax)
+    world = _world(colleges, policy, replicate)
+    ranks = _by_start(world, "rank")
+    newest = ranks.index[ranks.index.isin(world.loc[world["newest"], "college"])]
+    shown = newest[:: -(-len(newest) // _MOST_HIGHLIGHTED) or 1]
+    many = len(ranks) > _MOST_NAMED
+    lines = [np.column_stack((ranks.columns, row)) for row in ranks.drop(shown).to_numpy(float)]
+    width, alpha = (0.4, 0.3) if many else (1.0, 0.6)
+    grey = LineCollection(lines, color=style.GREY, linewidth=width, alpha=alpha, rasterized=many)
+    ax.add_collection(grey)
+    ax.plot(ranks.columns, ranks.loc[shown].T, color=style.colour(policy), linewidth=1.7)
+    ax.set(title=style.policy_label(policy), xlabel="Year", ylabel="Rank by reputation")
+    ax.set_ylim(len(ranks) * 1.01 + 0.5, 0.5 - len(ranks) * 0.01)
+    ax.set_xlim(ranks.columns[0] - 0.2, ranks.columns[-1] + 0.2)
+    ax.set_yticks(np.unique(np.linspace(0, len(ranks), 5).round().clip(min=1)))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.grid(False)
+    for name, rank in () if many else ranks.iloc[:, -1].dropna().items():
+        hue = style.colour(policy) if name in shown else "#555555"
+        place = {"xycoords": ("axes fraction", "data"), "va": "center"}
+        ax.annotate(style.text(name, 22), (1.01, rank), color=hue, fontsize=8, **place)
+    return ax
+
+
+def plot_fill(
+    colleges: pd.DataFrame, policy: str, replicate: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """A heat map of fill by college and year in one replicate (the first), in starting order."""
+    ax = style.axes(ax)
+    fill = _by_start(_world(colleges, policy, replicate), "fill")
+    sns.heatmap(
+        fill,
+        vmin=0,
+        vmax=1,
+        cmap=sns.light_palette(style.colour(policy), as_cmap=True),
+        cbar_kws={"format": PercentFormatter(1), "aspect": 35},
+        xticklabels=False,
+        yticklabels=False,
+        rasterized=True,
+        ax=ax,
+    )
+    ax.set_facecolor("#555555")
+    ax.grid(False)
+    years = np.unique(np.linspace(0, fill.shape[1], 5).round().clip(min=1)).astype(int)
+    ax.set_xticks(years - 0.5, fill.columns[years - 1])
+    if len(fill) <= _MOST_NAMED:
+        ax.set_yticks(
+            np.arange(len(fill)) + 0.5, [style.text(name, 22) for name in fill.index], size=8
+        )
+        ax.set_ylabel("")
+    else:
+        rows = np.linspace(1, len(fill), 6).round().astype(int)
+        ax.set_yticks(rows - 0.5, rows)
+        ax.set_ylabel("College, by starting rank")
+    ax.set(title=style.policy_label(policy), xlabel="Year")
+    return ax
+
+
+def plot_reputation_quality(
+    colleges: pd.DataFrame, policy: str, year: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """Reputation against true quality in one year (the last): a dot per college and replicate."""
+    ax = style.axes(ax)
+    year = colleges["year"].max() if year is None else year
+    rows = colleges[(colleges["policy"] == policy) & (colleges["year"] == year)]
+    many = len(rows) > 1000
+    dots = {"s": 5 if many else 16, "alpha": 0.3 if many else 0.55, "rasterized": many}
+    sns.scatterplot(
+        rows, x="quality", y="reputation", color=style.colour(policy), linewidth=0, ax=ax, **dots
+    )
+    ax.set(title=style.policy_label(policy), xlabel="True quality")
+    ax.set(ylabel=f"Reputation in year {year}", ylim=(0, max(1, colleges["reputation"].max())))
+    return ax
+
+
+def _world(colleges: pd.DataFrame, policy: str, replicate: int | None) -> pd.DataFrame:
+    replicate = colleges["replicate"].min() if replicate is None else replicate
+    world = colleges[(colleges["policy"] == policy) & (colleges["replicate"] == replicate)]
+    if world.empty:
+        raise ValueError(f"the table has no rows for {policy!r} in replicate {replicate}")
+    return world
+
+
+def _by_start(world: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A row per college, in the order in which they started, and a column per year."""
+    order = world.sort_values(["year", "rank"])["college"].unique()
+    return world.pivot(index="college", columns="year", values=column).loc[order]

@@ -1,0 +1,68 @@
+"""Who is worst off, and who gains and loses, by exam rank."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from analysis.figures import style
+from analysis.statistics import differences, estimates
+
+_BAND_AXIS = "Tenth of the exam rank list (1 is the top)"
+
+
+def plot_profiles(profiles: pd.DataFrame, year: int | None = None, ax: Axes | None = None) -> Axes:
+    """Each policy's leximin tuple in the first or (by default) the last year."""
+    ax = style.axes(ax)
+    year = profiles["year"].max() if year is None else year
+    summary = estimates(profiles[profiles["year"] == year], "value", ["policy", "position"])
+    style.policy_bands(ax, summary.sort_values("position", kind="stable"), "position")
+    ax.set(xscale="log", title=f"Year {year}", ylabel="Value")
+    ax.set_xlabel("Students and colleges together, worst-off first")
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda position, _: f"{position:,.0f}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    return ax
+
+
+def plot_gains(
+    comparisons: pd.DataFrame, policy: str, other: str = "gale-shapley", ax: Axes | None = None
+) -> Axes:
+    """The share of students better and worse off than `other` would leave them the same year."""
+    ax = style.axes(ax)
+    rows = comparisons[(comparisons["policy"] == policy) & (comparisons["other"] == other)]
+    hue = style.colour(policy)
+    for column, sign, look in (
+        ("better", 1, {"color": "white", "hatch": "////"}),
+        ("worse", -1, {"color": hue}),
+    ):
+        summary = estimates(rows, column, ["band"])
+        ax.bar(
+            summary["band"],
+            sign * summary["mean"],
+            yerr=(summary["high"] - summary["mean"]).fillna(0),
+            edgecolor=hue,
+            label=f"{column.capitalize()} off",
+            **look,
+        )
+    style.zero_line(ax)
+    reach = max(0.02, *map(abs, ax.get_ylim()))
+    ax.set_ylim(-reach, max(0.3 * reach, ax.get_ylim()[1]))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{abs(share) * 100:g}%"))
+    ax.set(xticks=rows["band"].unique(), xlabel=_BAND_AXIS, ylabel="Share of students")
+    ax.set_title(f"{style.policy_label(policy)} against {style.policy_label(other)}, same year")
+    ax.legend(loc="lower left")
+    return ax
+
+
+def plot_outcome_gains(
+    bands: pd.DataFrame, year: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """Each policy's mean outcome less the first policy's, by exam rank, in one year (the last)."""
+    ax = style.axes(ax)
+    year = bands["year"].max() if year is None else year
+    gaps = differences(bands[bands["year"] == year], "outcome", ["band"])
+    style.policy_bands(ax, estimates(gaps, "outcome", ["policy", "band"]), "band")
+    style.zero_line(ax)
+    baseline = style.policy_label(bands["policy"].iloc[0])
+    ax.set(xticks=bands["band"].unique(), xlabel=_BAND_AXIS, title=f"Outcomes in year {year}")
+    ax.set_ylabel(f"Difference from {baseline}")
+    return ax

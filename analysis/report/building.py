@@ -1,0 +1,28 @@
+"""Which sections a stored run's report has."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from analysis.report.blocks import Section
+from analysis.report.page import write_page
+from analysis.results import Results, load_results
+from analysis.sections import assumptions, hierarchy, overview, students
+
+# Each gives a section, or None where the run has nothing for it.
+RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
+    overview.section,
+    students.section,
+    hierarchy.section,
+    assumptions.section,
+)
+
+
+def write_report(folder: str | os.PathLike[str]) -> Path:
+    """Write `report.html` and `figures/` from the results stored in `folder`."""
+    path = Path(folder)
+    results = load_results(path)
+    sections = [section for build in RUN_SECTIONS if (section := build(results))]
+    introduction = [results.scenario["description"], *overview.introduction(results)]
+    title = results.scenario["name"]
+    return write_page(path / "report.html", title, introduction, sections, path / "figures")

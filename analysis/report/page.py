@@ -1,0 +1,56 @@
+"""Lay sections out as one HTML page, and write it with its figures."""
+
+import base64
+import os
+from collections.abc import Sequence
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+
+from analysis.report.blocks import Chart, Section, Table
+from analysis.report.drawing import render
+
+
+def write_page(
+    path: Path,
+    title: str,
+    introduction: Sequence[str],
+    sections: Sequence[Section],
+    figures: Path | None = None,
+) -> Path:
+    """Write the page to `path`, and each chart as PNG and SVG into `figures` if that is given."""
+    embedded = {}
+    for chart in (block for part in sections for block in part.body if isinstance(block, Chart)):
+        images = render(chart)
+        embedded[chart.name] = base64.b64encode(images["svg"]).decode()
+        if figures:
+            figures.mkdir(exist_ok=True)
+            for kind, content in images.items():
+                _replace(figures / f"{chart.name}.{kind}", content)
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.tests |= {
+        "chart": lambda block: isinstance(block, Chart),
+        "table": lambda block: isinstance(block, Table),
+    }
+    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    page = environment.from_string(template).render(
+        title=title,
+        introduction=introduction,
+        findings=[finding for part in sections for finding in part.findings],
+        cautions=[caution for part in sections for caution in part.cautions],
+        sections=[part for part in sections if part.body],
+        images=embedded,
+    )
+    _replace(path, page.encode())
+    return path
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """Readers see the old file or the new one, never a part."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

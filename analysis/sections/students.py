@@ -1,0 +1,129 @@
+"""Who pays: students and colleges in the same year, and students' outcomes in the long run."""
+
+from functools import partial
+
+import pandas as pd
+
+from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profiles
+from analysis.figures.trends import plot_difference
+from analysis.report.blocks import Chart, Finding, Panel, Section, Table
+from analysis.results import Results
+from analysis.statistics import Estimate, differences, estimate
+from analysis.wording import (
+    capital,
+    cell,
+    contrast,
+    lead,
+    percent,
+    policy_name,
+    share_with_interval,
+    verdict,
+)
+
+
+def section(results: Results) -> Section:
+    baseline, *others = results.policies
+    profiles = results.tables["profiles"]
+    leximin_profiles = Chart(
+        "leximin-profiles",
+        "Everyone's value, from the worst-off up, on a logarithmic axis. Leximin prefers the curve "
+        "that is higher where they first part. In year 1 all policies face the same market.",
+        [partial(plot_profiles, profiles, year) for year in profiles["year"].unique()],
+        share_y=True,
+    )
+    if not others:
+        return Section("Who is worst off", [leximin_profiles])
+    compared = others if "comparisons" in results.tables else []
+    panels: list[Panel] = [
+        partial(plot_gains, results.tables["comparisons"], policy, baseline) for policy in compared
+    ]
+    panels.append(partial(plot_outcome_gains, results.tables["bands"], None))
+    body = [
+        "A policy costs something at once, when it sends a student to a college that she likes "
+        "less. It may pay later, if reputations come to point students to better colleges.",
+        Chart(
+            "gains-and-losses",
+            "Gains and losses by exam rank. Bars: both policies solved on the same market, over "
+            "all years. Lines: the worlds that the policies lead to.",
+            panels,
+            one_legend=False,
+        ),
+        Table(
+            f"The short-run price and the long-run gain, against {policy_name(baseline)}.",
+            _price_table(results),
+        ),
+        Chart(
+            "price-of-fairness",
+            "Paired differences in students' value at admission and in their outcomes.",
+            [
+                partial(plot_difference, results.years, m)
+                for m in ("student_welfare", "mean_outcome")
+            ],
+        ),
+        leximin_profiles,
+    ]
+    findings = []
+    for policy in others:
+        if not results.agrees(policy):
+            findings += [
+                _outcomes(results, policy),
+                *([_payers(results, policy)] if compared else []),
+            ]
+    return Section("Who pays", body, findings)
+
+
+def _gap(years: pd.DataFrame, measure: str, policy: str) -> Estimate:
+    gaps = differences(years, measure)
+    return estimate(gaps.loc[gaps["policy"] == policy, measure])
+
+
+def _price_table(results: Results) -> pd.DataFrame:
+    years, last = results.years, results.last_year
+    first = years[years["year"] == 1]
+    rows = {
+        "Mean student value, year 1": (first, "student_welfare"),
+        "Mean outcome, year 1": (first, "mean_outcome"),
+        "Mean outcome, last year": (last, "mean_outcome"),
+        "Mean outcome, all years together": (years, "mean_outcome"),
+    }
+    columns = {
+        capital(policy_name(policy)): [cell(_gap(*source, policy)) for source in rows.values()]
+        for policy in results.policies[1:]
+    }
+    return pd.DataFrame({"Difference (95% interval)": list(rows)} | columns)
+
+
+def _outcomes(results: Results, policy: str) -> Finding:
+    last, baseline = results.last_year, results.policies[0]
+    subject = f"In year {last['year'].iloc[0]} the mean outcome"
+    top, bottom = (verdict(_gap(last, f"outcome_{end}_band", policy)) for end in ("top", "bottom"))
+    return Finding(
+        lead("students' outcomes in the long run", last, "mean_outcome", policy, baseline),
+        f"{contrast(subject, last, 'mean_outcome', policy, baseline)} For the top tenth of the "
+        f"rank list: {top}. For the bottom tenth: {bottom}.",
+    )
+
+
+def _payers(results: Results, policy: str) -> Finding:
+    baseline, name = results.policies[0], policy_name(policy)
+    world = results.years[results.years["policy"] == policy].groupby("replicate")
+    worse, better, colleges_better, colleges_worse = (
+        estimate(world[column].mean())
+        for column in ("students_worse", "students_better", "colleges_better", "colleges_worse")
+    )
+    detail = (
+        f"On the same year's market, {share_with_interval(worse)} of students get less than "
+        f"{policy_name(baseline)} would give them, and {percent(better.mean)} get more; "
+        f"{percent(colleges_better.mean)} of colleges gain and {percent(colleges_worse.mean)} lose."
+    )
+    if worse.mean == 0:
+        return Finding(f"No student pays for {name} at admission.", detail)
+    rows = results.tables["comparisons"]
+    rows = rows[(rows["policy"] == policy) & (rows["other"] == baseline)]
+    by_band = rows.groupby("band")["worse"].mean()
+    detail += (
+        f" Losses are most common in tenth {by_band.idxmax()} of the rank list "
+        f"({percent(by_band.max())} of its students), against {percent(by_band.iloc[0])} in the top tenth."
+    )
+    half = "lower" if by_band.idxmax() > len(by_band) / 2 else "upper"
+    return Finding(f"The cost of {name} falls hardest in the {half} half of the rank list.", detail)

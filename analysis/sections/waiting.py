@@ -1,0 +1,35 @@
+"""Waiting times that a run may end before: count those that never happen."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.statistics import estimate
+from analysis.wording import capital, cell, number, policy_name
+
+
+def waiting_table(times: pd.DataFrame, horizon: int, verb: str) -> pd.DataFrame:
+    """Per policy, from rows of `replicate`, `policy` and `years`, which is NaN for never."""
+    capped = (
+        capped_waits(times, horizon).groupby(["policy", "replicate"], sort=False)["years"].mean()
+    )
+    baseline = times["policy"].iloc[0]
+    rows = []
+    for policy, part in times.groupby("policy", sort=False):
+        median = part["years"].fillna(np.inf).median()
+        rows.append(
+            {
+                "Policy": capital(policy_name(policy)),
+                f"Never {verb}": f"{part['years'].isna().sum():,} of {len(part):,}",
+                "Median years": number(median) if np.isfinite(median) else f"over {horizon}",
+                f"Mean years, with never as {horizon}": number(capped[policy].mean()),
+                "Difference (95% interval)": ""
+                if policy == baseline
+                else cell(estimate(capped[policy] - capped[baseline])),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def capped_waits(times: pd.DataFrame, horizon: int) -> pd.DataFrame:
+    """With never counted as the horizon, so that means are lower bounds, not survivors' means."""
+    return times.assign(years=times["years"].fillna(horizon))

@@ -1,0 +1,147 @@
+"""Names and numbers as readers see them, and sentences computed from estimates."""
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+from analysis.statistics import Estimate, estimate
+
+_POLICY_NAMES = {
+    "gale-shapley": "Gale–Shapley",
+    "min-fill": "minimum fill",
+    "college-proposing": "college-proposing Gale–Shapley",
+    "nash-welfare": "Nash welfare",
+    "least-envy": "least envy",
+}
+
+MEASURE_NAMES = {
+    "empty_colleges": "Empty colleges",
+    "starved_colleges": "Starved colleges",
+    "closed_colleges": "Closed colleges",
+    "top_college_fill": "Fill of the top college",
+    "unplaced": "Unplaced students",
+    "waste": "Students who prefer a free seat",
+    "student_welfare": "Mean student value",
+    "student_minimum": "Lowest student value",
+    "college_welfare": "Mean college value",
+    "college_minimum": "Lowest college value",
+    "mean_outcome": "Mean outcome",
+    "outcome_top_band": "Outcome of the top tenth",
+    "outcome_bottom_band": "Outcome of the bottom tenth",
+    "reputation_gini": "Gini of reputation",
+    "reputation_start_correlation": "Correlation of reputation with its start",
+    "reputation_quality_correlation": "Correlation of reputation with quality",
+    "newest_best_rank": "Best rank of the newest colleges",
+    "newest_mean_rank": "Mean rank of the newest colleges",
+}
+
+# The few measures by which variants and runs are set side by side.
+KEY_MEASURES = (
+    "starved_colleges",
+    "reputation_gini",
+    "reputation_quality_correlation",
+    "mean_outcome",
+)
+
+
+def policy_name(policy: str) -> str:
+    return _POLICY_NAMES.get(policy, policy)
+
+
+def measure_name(measure: str) -> str:
+    return MEASURE_NAMES.get(measure, measure.replace("_", " ").capitalize())
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def listing(words: Iterable[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{number(count)} {noun}{'s' * (count != 1)}"
+
+
+def number(value: float, *, signed: bool = False) -> str:
+    """About three significant digits, with no exponent."""
+    if math.isnan(value):
+        return "n/a"
+    if abs(value) < 5e-13:
+        return "0"
+    whole = abs(value) >= 100 or float(value).is_integer()
+    decimals = 0 if whole else 1 if abs(value) >= 3 else 2 if abs(value) >= 1 else 3
+    if abs(value) < 0.01:
+        decimals = 1 - math.floor(math.log10(abs(value)))
+    return f"{value:{'+' if signed else ''},.{decimals}f}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    if math.isnan(share):
+        return "n/a"
+    if 0 < abs(share) < 0.0005:
+        return "under 0.1%"
+    return f"{100 * share:.{0 if share == 0 or abs(share) >= 0.095 else 1}f}%".replace("-", "−")
+
+
+def cell(value: Estimate, *, signed: bool = True) -> str:
+    """An estimate for a table: "+0.12 (0.08 to 0.16)"."""
+    mean = number(value.mean, signed=signed)
+    if value.count < 2 or value.low == value.high:
+        return mean
+    return f"{mean} ({number(value.low)} to {number(value.high)})"
+
+
+def interval(value: Estimate) -> str:
+    """How far to trust an estimate, to be put in brackets after it."""
+    if value.count < 2:
+        return "one replicate, so no interval"
+    if math.isclose(value.low, value.high, abs_tol=1e-12):
+        return "in every replicate"
+    return f"95% interval {number(value.low)} to {number(value.high)}"
+
+
+def verdict(gap: Estimate) -> str:
+    """What a paired difference shows, claiming no more than its interval allows."""
+    if gap.count == 0:
+        return "no comparison is possible"
+    if gap.count > 1 and gap.low == gap.high == 0:
+        return "no difference in any replicate"
+    if gap.sign == 0:
+        lead = "a difference of" if gap.count < 2 else "no clear difference, at"
+        return f"{lead} {number(gap.mean, signed=True)} ({interval(gap)})"
+    size = gap if gap.sign > 0 else Estimate(-gap.mean, -gap.high, -gap.low, gap.count)
+    return f"{'higher' if gap.sign > 0 else 'lower'} by {number(size.mean)} ({interval(size)})"
+
+
+def contrast(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline: str) -> str:
+    """ "SUBJECT is X under POLICY and Y under BASELINE: lower by ...", paired by replicate."""
+    wide = _by_replicate(table, measure)
+    own, other = wide[policy], wide[baseline]
+    return (
+        f"{subject} is {number(own.mean())} under {policy_name(policy)} and "
+        f"{number(other.mean())} under {policy_name(baseline)}: {verdict(estimate(own - other))}."
+    )
+
+
+def lead(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline: str) -> str:
+    """ "POLICY raises SUBJECT", or lowers it, or neither, as the paired interval allows."""
+    wide = _by_replicate(table, measure)
+    gap = estimate(wide[policy] - wide[baseline])
+    unclear = "does not change" if gap.low == gap.high == 0 else "has no clear effect on"
+    verb = {1: "raises", -1: "lowers", 0: unclear}[gap.sign]
+    return f"{capital(policy_name(policy))} {verb} {subject}."
+
+
+def share_with_interval(share: Estimate) -> str:
+    if share.count < 2 or share.low == share.high:
+        return percent(share.mean)
+    low, high = percent(max(share.low, 0)), percent(min(share.high, 1))
+    return f"{percent(share.mean)} (95% interval {low} to {high})"
+
+
+def _by_replicate(table: pd.DataFrame, measure: str) -> pd.DataFrame:
+    return table.groupby(["replicate", "policy"])[measure].mean().unstack()
