@@ -21,6 +21,7 @@ SOLVERS: dict[str, dict[str, Callable[[Problem], Matching]]] = {
         "auto": leximin.auto,
         "ranked": leximin.exact_ranked,
         "cp-sat": general.cp_sat,
+        "search": general.search,
     },
     "gale-shapley": {"auto": gale_shapley},
     "min-fill": {"auto": min_fill},
