@@ -25,7 +25,8 @@ _TOTAL_WORDS = "totals?|totale|totaal|gesamt|insgesamt|summe|итого|всег
 # Surely not a name. "Total Engineering College" is one.
 TOTAL = (
     rf"(?:(?:grand|sub|overall)[ -]?)?(?:{_TOTAL_WORDS})"
-    r"(?: (?:seats|intake|capacity|places|colleges|students|general|\d+|\(.*\)|(?:for|of|all) .*))? ?:?|.+ total:?"
+    r"(?: (?:seats|intake|capacity|places|colleges|students|general|"
+    r"\d+|\(.*\)|(?:for|of|all) .*))? ?:?|.+ total:?"
     r"|all (?:colleges|students)"
 )
 # Perhaps a name, so these count only where the figures add up.

@@ -1,3 +1,6 @@
+import re
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,6 +67,17 @@ def test_two_likely_sheets_need_the_option(workbook):
     with pytest.raises(InputError, match="no sheet 'newer'"):
         read_colleges(path, options=ReadOptions(sheet="newer"))
     assert len(read_colleges(path, options=ReadOptions(sheet="New"))) == 3
+
+
+def test_a_formula_gives_its_stored_result(workbook, tmp_path):
+    path = tmp_path / "calculated.xlsx"
+    source = workbook(data=[ROWS[0], ["A", "=1.1*100"]])
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(path, "w") as new:
+        for name in old.namelist():
+            new.writestr(
+                name, re.sub(rb"<v ?/>|<v></v>", b"<v>110.00000000000001</v>", old.read(name))
+            )
+    assert read_colleges(path)["seats"].tolist() == [110]
 
 
 def test_a_formula_without_a_result_is_not_a_blank(workbook):
