@@ -8,6 +8,9 @@ from simulation.matching import leximin
 from simulation.matching.gale_shapley import gale_shapley
 from simulation.matching.general import solvers as general
 from simulation.matching.market import Market
+from simulation.matching.paper.fast import fast
+from simulation.matching.paper.fast_const import fast_const
+from simulation.matching.paper.fast_gen import fast_gen
 from simulation.matching.problem import Matching, Problem
 from simulation.matching.rivals.college_proposing import college_proposing
 from simulation.matching.rivals.egalitarian import egalitarian
@@ -20,6 +23,9 @@ SOLVERS: dict[str, dict[str, Callable[[Problem], Matching]]] = {
     "leximin": {
         "auto": leximin.auto,
         "ranked": leximin.exact_ranked,
+        "fast": fast,
+        "fast-gen": fast_gen,
+        "fast-const": fast_const,
         "cp-sat": general.cp_sat,
         "search": general.search,
     },
