@@ -1,16 +1,24 @@
 """Open a result folder."""
 
+import hashlib
 import json
 import os
 import tomllib
+import zipfile
+from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 FORMAT = 1
 BASE = "base"
+_PARTS = ".admitsim-jobs"
+_MANIFEST_KEYS = {"format": int, "kind": str, "complete": bool, "jobs_total": int, "files": dict}
+_RESUME = "Repeat the command that made the folder, and it will make what is lacking"
 
 
 class ResultsError(ValueError):
@@ -67,12 +75,76 @@ class Results:
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Read the folder that a run wrote."""
-    path = Path(folder)
-    manifest = json.loads((path / "manifest.json").read_text(encoding="utf-8"))
-    scenario = tomllib.loads((path / "scenario.toml").read_text(encoding="utf-8"))
-    tables = {file.stem: pd.read_parquet(file) for file in sorted(path.glob("*.parquet"))}
-    return Results(tables, scenario, manifest)
+    """Read the folder that a run or a sweep wrote. An unfinished one gives the jobs that are done.
+
+    Raises `ResultsError` if the folder is in a newer format, or a file is missing or damaged.
+    """
+    path = Path(folder).expanduser()
+    manifest = _read_manifest(path)
+    tables = {}
+    if not manifest["complete"]:
+        parts = sorted((path / _PARTS).glob("[0-9]*-[0-9]*.zip"))
+        manifest["jobs_done"], tables = len(parts), _read_parts(parts)
+        if "years" not in tables:
+            raise ResultsError(f"{path}: its {manifest['kind']} has no results yet. {_RESUME}")
+    text = _checked(path / "scenario.toml", manifest).read_text(encoding="utf-8")
+    for file in (path / name for name in manifest["files"]):
+        if file.suffix == ".parquet" and file.stem not in tables:
+            tables[file.stem] = pd.read_parquet(_checked(file, manifest))
+    return Results(tables, tomllib.loads(text), manifest)
+
+
+def _read_manifest(folder: Path) -> dict[str, Any]:
+    path = folder / "manifest.json"
+    if not folder.is_dir():
+        cause = "this is a file" if folder.exists() else "there is no such folder"
+        raise ResultsError(f"{folder}: {cause}. Give the folder that `admitsim run` wrote")
+    if not path.is_file():
+        raise ResultsError(f"{folder}: it has no manifest.json, so it is not a folder of results")
+    damaged = ResultsError(f"{path}: it is damaged, or admitsim did not write it")
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+    except ValueError:
+        raise damaged from None
+    if not isinstance(manifest, dict) or manifest.get("generator") != "admitsim":
+        raise damaged
+    if isinstance(version := manifest.get("format"), int) and version > FORMAT:
+        raise ResultsError(
+            f"{folder}: it holds results in format {version}, and this admitsim reads up to "
+            f"format {FORMAT}. Upgrade admitsim"
+        )
+    if not all(isinstance(manifest.get(key), kind) for key, kind in _MANIFEST_KEYS.items()):
+        raise damaged
+    return manifest
+
+
+def _checked(file: Path, manifest: dict[str, Any]) -> Path:
+    if not file.is_file():
+        raise ResultsError(f"{file}: it is missing. {_RESUME}")
+    with file.open("rb") as content:
+        digest = hashlib.file_digest(content, "sha256").hexdigest()
+    if digest != manifest["files"].get(file.name):
+        raise ResultsError(
+            f"{file}: it is damaged, or was changed after the run wrote it. Move it away. {_RESUME}"
+        )
+    return file
+
+
+def _read_parts(parts: list[Path]) -> dict[str, pd.DataFrame]:
+    """The tables of finished jobs: each job left one zip of Parquet files."""
+    pieces = defaultdict(list)
+    for part in parts:
+        try:
+            with zipfile.ZipFile(part) as archive:
+                for name in archive.namelist():
+                    table = pq.ParquetFile(pa.BufferReader(archive.read(name))).read()
+                    pieces[Path(name).stem].append(table)
+        except (zipfile.BadZipFile, OSError, ValueError, RuntimeError):
+            raise ResultsError(f"{part}: it is damaged or gone. {_RESUME}") from None
+    return {
+        name: pa.concat_tables(tables, promote_options="permissive").to_pandas()
+        for name, tables in pieces.items()
+    }
 
 
 def _find(data: Any, key: str) -> Any:

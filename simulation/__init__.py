@@ -1,1 +1,45 @@
-"""The admissions model, its scenarios and its runner."""
+"""The admissions model, its scenarios and its runner.
+
+Names are imported on first use, so that `import simulation` and `admitsim --help` are instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from simulation.errors import InputError
+    from simulation.model import AdmissionsModel, Mechanisms, Record, Year
+    from simulation.runs.runner import run
+    from simulation.scenario import Scenario, load_scenario
+
+__all__ = [
+    "AdmissionsModel",
+    "InputError",
+    "Mechanisms",
+    "Record",
+    "Scenario",
+    "Year",
+    "load_scenario",
+    "run",
+]
+
+_HOMES = {
+    "AdmissionsModel": "model",
+    "InputError": "errors",
+    "Mechanisms": "model",
+    "Record": "model",
+    "Scenario": "scenario",
+    "Year": "model",
+    "load_scenario": "scenario",
+    "run": "runs.runner",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,6 +4,7 @@ import typer
 
 from simulation.cli.export import export
 from simulation.cli.match import match
+from simulation.cli.run import run
 from simulation.cli.terminal import complain
 from simulation.cli.verify import verify
 from simulation.errors import InputError
@@ -15,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(run)
 app.command()(match)
 app.command()(verify)
 app.command()(export)
@@ -24,7 +26,12 @@ def main() -> None:
     """Run the command line: status 2 and no traceback for anything that the user can fix."""
     try:
         app()
-    except InputError as error:
+    except ValueError as error:
+        if not isinstance(error, InputError):
+            from analysis.results import ResultsError
+
+            if not isinstance(error, ResultsError):
+                raise
         complain(str(error))
         raise SystemExit(2) from None
     except OSError as error:

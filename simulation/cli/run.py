@@ -1,0 +1,78 @@
+"""`admitsim run`, and what `admitsim sweep` shares with it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from simulation.cli.terminal import complain, say, show_table
+
+if TYPE_CHECKING:
+    from simulation.runs.plan import Plan
+    from simulation.scenario import Scenario
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A built-in name or a TOML file.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key. May be repeated."),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Worker processes. Default: all cores, if memory allows."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace other results in the folder.")]
+
+_INTERRUPTED = 130
+
+
+def run(
+    scenario: ScenarioName,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The result folder. Default: results/NAME.")
+    ] = None,
+    settings: Settings = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+) -> None:
+    """Simulate a scenario and write its tables and report. Repeat the command to resume."""
+    from simulation.runs.plan import plan_run
+
+    loaded = load(scenario, settings)
+    carry_out(plan_run(loaded), out or default_folder(loaded.name), jobs, scheduler, force)
+
+
+def load(source: str, settings: list[str] | None) -> "Scenario":
+    from simulation.scenario import load_scenario
+    from simulation.scenario.keys import parse_setting
+
+    return load_scenario(source, dict(map(parse_setting, settings or ())))
+
+
+def default_folder(name: str) -> Path:
+    """A folder inside results/, whatever the scenario is called."""
+    kept = (c if c.isprintable() and c not in '<>:"/\\|?* ' else "-" for c in name[:60])
+    return Path("results", "".join(kept).strip(".-") or "scenario")
+
+
+def carry_out(
+    plan: "Plan", out: Path, jobs: int | None, scheduler: str | None, force: bool
+) -> None:
+    from simulation.runs.runner import carried_out
+
+    try:
+        with carried_out(plan, out, jobs, scheduler, force, progress=True) as folder:
+            import analysis
+
+            report = analysis.write_report(folder.path)
+            summary = analysis.summary_table(analysis.load_results(folder.path))
+    except KeyboardInterrupt:
+        complain(f"interrupted. What had finished is kept in {out}; the same command resumes")
+        raise typer.Exit(_INTERRUPTED) from None
+    show_table(list(summary.columns), summary.itertuples(index=False))
+    say(f"\nReport: {report}")

@@ -1,0 +1,1 @@
+"""Runs and sweeps: plan the jobs, spread them over workers, and store what they return."""

@@ -1,0 +1,127 @@
+"""Digests of the code that decides a run's tables, to tell whether a folder may be resumed."""
+
+import hashlib
+import io
+import platform
+import sys
+import sysconfig
+from dataclasses import fields
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import TYPE_CHECKING, Any
+
+import cloudpickle
+
+from simulation.errors import InputError
+
+if TYPE_CHECKING:
+    from simulation.model import Mechanisms
+
+_PACKAGES = ("admitsim", "mesa", "numba", "numpy", "ortools", "pandas", "pyarrow", "scipy")
+_ROOT = Path(__file__).parent.parent
+_NOT_THE_MODEL = ("cli", "explorer", "files", "runs")
+_LIBRARIES = (str(_ROOT), *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")))
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Python, the packages that compute, and the model's source, which a checkout can change."""
+    source = hashlib.sha256()
+    for name in sorted(file.relative_to(_ROOT).parts for file in _ROOT.glob("*/**/*.py")):
+        if name[0] not in _NOT_THE_MODEL:
+            source.update(_ROOT.joinpath(*name).read_bytes().replace(b"\r\n", b"\n"))
+    return {
+        "python": ".".join(platform.python_version_tuple()[:2]),
+        **{package: metadata.version(package) for package in _PACKAGES},
+        "admitsim-source": source.hexdigest()[:12],
+    }
+
+
+def differences(ours: dict[str, str], theirs: dict[str, str]) -> str:
+    """Such as "numpy 2.0.1 there, 2.1.0 here"; empty if there are none."""
+    return "; ".join(
+        f"{name} {theirs.get(name, 'absent')} there, {version} here"
+        for name, version in ours.items()
+        if theirs.get(name) != version
+    )
+
+
+def custom_parts(mechanisms: "Mechanisms | None") -> dict[str, Any]:
+    """The user's mechanisms by role, such as "reputation" or "policies.lottery"."""
+    parts = {}
+    for field in fields(mechanisms) if mechanisms else ():
+        value = getattr(mechanisms, field.name)
+        if hasattr(value, "items"):
+            parts |= {f"{field.name}.{name}": part for name, part in value.items()}
+        elif value:
+            parts[field.name] = value
+    return parts
+
+
+def digest(role: str, mechanism: Any) -> str:
+    """A hash of a mechanism's code and of the values that it refers to, but not of its place."""
+    sink = io.BytesIO()
+    try:
+        _Describer(sink).dump(mechanism)
+    except Exception as error:  # pickling runs the user's code, which may raise anything
+        raise InputError(
+            f"the mechanism {role} cannot be pickled ({error}), so it can neither be recorded nor "
+            "sent to workers. Open files, locks and the like inside the function"
+        ) from error
+    return hashlib.sha256(sink.getvalue()).hexdigest()
+
+
+class _Describer(cloudpickle.Pickler):
+    """Pickles the user's functions, classes and modules by content. Nothing loads the result."""
+
+    def reducer_override(self, value: Any) -> Any:
+        content = _content(value)
+        # As state, the content is written after the value is memoised, so it may refer back to it.
+        return super().reducer_override(value) if content is None else (object, (), content)
+
+
+def _content(value: Any) -> list[Any] | None:
+    if isinstance(value, CodeType):
+        constants = [
+            sorted(map(repr, c)) if isinstance(c, frozenset) else c for c in value.co_consts
+        ]
+        return [value.co_code, " ".join(value.co_names), constants]
+    if not isinstance(value, FunctionType | type | ModuleType):
+        compiled = getattr(value, "py_func", None)  # numba pickles a random id with a function
+        return [compiled] if isinstance(compiled, FunctionType) else None
+    file = _users_file(value)
+    if file is None:
+        return None
+    if isinstance(value, ModuleType):
+        return [Path(file).read_bytes()]
+    if isinstance(value, type):
+        members = {name: x for name, x in vars(value).items() if _is_behaviour(name, x)}
+        return [value.__name__, value.__bases__, members]
+    used = [value.__globals__[name] for name in _names(value.__code__) if name in value.__globals__]
+    closure = [cell.cell_contents for cell in value.__closure__ or ()]
+    return [value.__code__, value.__defaults__, value.__kwdefaults__, closure, used]
+
+
+def _users_file(value: FunctionType | type | ModuleType) -> str | None:
+    """Where the user wrote `value` ("" in a notebook), or None if it is a library's."""
+    if isinstance(value, FunctionType):
+        file = value.__code__.co_filename
+        if value.__closure__ or value.__name__ == "<lambda>":
+            return file
+    else:
+        module = value if isinstance(value, ModuleType) else sys.modules.get(value.__module__)
+        file = getattr(module, "__file__", None) or ""
+        if not file and (module is value or getattr(module, "__name__", "__main__") != "__main__"):
+            return None
+    return None if file.startswith((*_LIBRARIES, "<frozen")) else file
+
+
+def _is_behaviour(name: str, member: Any) -> bool:
+    return isinstance(member, FunctionType) or not name.startswith(("__", "_abc_"))
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = (name for c in code.co_consts if isinstance(c, CodeType) for name in _names(c))
+    return [*code.co_names, *inner]

@@ -1,0 +1,175 @@
+"""A result folder, as one run writes it.
+
+The manifest names each file before that file is written, and every write is atomic. So wherever
+the process stops, the folder tells our files from other people's and the run can go on.
+"""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from simulation.errors import InputError
+from simulation.files.atomic import PARTIAL_SUFFIX, atomic_write, check_writable
+from simulation.runs import parts
+from simulation.runs.manifest import Manifest, describe, mismatch, read_manifest, sha256
+from simulation.runs.plan import Plan
+from simulation.scenario import scenario_text
+
+MANIFEST = "manifest.json"
+SCENARIO = "scenario.toml"
+_PARTS = ".admitsim-jobs"
+_LOCK = ".admitsim-lock"
+_ALWAYS_WRITTEN = ("years.parquet", "colleges.parquet")
+
+
+class ResultFolder:
+    """Use `claim` to get one."""
+
+    def __init__(self, path: Path, plan: Plan) -> None:
+        self.path = path
+        self.plan = plan
+        self.done: set[str] = set()
+        self._manifest = describe(plan)
+        self._opening_files = {SCENARIO: scenario_text(plan.scenario).encode()} | {
+            f"{name}.parquet": parts.parquet_bytes(table) for name, table in plan.tables.items()
+        }
+
+    @property
+    def complete(self) -> bool:
+        return bool(self._manifest["complete"])
+
+    def add(self, name: str, part: bytes) -> None:
+        with atomic_write(self.path / _PARTS / f"{name}.zip") as partial:
+            partial.write_bytes(part)
+        self.done.add(name)
+
+    def finish(self) -> None:
+        """Join the jobs' parts into tables."""
+        stored = self._stored_parts()
+        schemas, files = parts.schemas(stored), self._manifest["files"]
+        for name in schemas.keys() - files.keys():
+            self._check_free(name)
+        files |= dict.fromkeys(schemas)
+        self._save()
+        for name, schema in schemas.items():
+            with atomic_write(self.path / name) as partial:
+                parts.join(stored, name, schema, partial)
+            files[name] = sha256(self.path / name)
+        self._save(complete=True)
+        self._remove_parts()
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        files = (self.path / name for name in self._manifest["files"] if name != SCENARIO)
+        return {file.stem: pd.read_parquet(file) for file in files}
+
+    def _inspect(self, force: bool) -> Manifest | None:
+        """Refuse a folder that this run may not write, or else return the manifest in it."""
+        stored = read_manifest(self.path / MANIFEST)
+        ours = stored["files"] if stored else {}
+        if not stored:
+            self._check_free(MANIFEST)
+        elif (reason := mismatch(stored, self._manifest)) and not force:
+            raise InputError(
+                f"{self.path}: it holds {reason}. Choose another --out, or add --force to "
+                "replace them"
+            )
+        for name in {*self._opening_files, *_ALWAYS_WRITTEN} - ours.keys():
+            self._check_free(name)
+        # People edit the stored scenario to run it again, and then it is theirs.
+        unedited = (ours.get(SCENARIO), sha256(self._opening_files[SCENARIO]))
+        if (scenario := self.path / SCENARIO).is_file() and sha256(scenario) not in unedited:
+            self._check_free(SCENARIO)
+        for name, digest in ours.items():
+            file = self.path / name
+            if digest and file.is_file() and sha256(file) != digest and not force:
+                raise InputError(
+                    f"{file}: it is damaged, or was changed after the run wrote it. Move it away, "
+                    "or add --force to replace it"
+                )
+        return stored
+
+    def _check_free(self, name: str) -> None:
+        if os.path.lexists(self.path / name):
+            raise InputError(
+                f"{self.path / name}: results need this name, but the file is not as admitsim "
+                "wrote it, so not even --force replaces it. Move it, or choose another --out"
+            )
+
+    def _open(self, stored: Manifest | None, force: bool) -> None:
+        """Take up what the folder holds of this run, and clear away what it holds of another."""
+        files = stored["files"] if stored else {}
+        if stored and not mismatch(stored, self._manifest):
+            tables = files.keys() - self._opening_files.keys()
+            if not stored.get("complete"):
+                self.done = {part.stem for part in self._stored_parts() if parts.is_sound(part)}
+                self._manifest["files"] = files
+            elif not force and all((self.path / name).is_file() for name in tables):
+                self._manifest = stored
+        if not self.done:
+            self._remove_parts()
+        if not (self.done or self.complete):
+            for name in files.keys() - {SCENARIO}:
+                (self.path / name).unlink(missing_ok=True)
+            if SCENARIO in files and files[SCENARIO] != sha256(self._opening_files[SCENARIO]):
+                (self.path / SCENARIO).unlink(missing_ok=True)
+            self._manifest["files"] = {}
+        for name in (MANIFEST, *files):
+            for leftover in self.path.glob(f".{name[:40]}.*{PARTIAL_SUFFIX}"):
+                leftover.unlink()
+        self._manifest["files"] |= {name: sha256(x) for name, x in self._opening_files.items()}
+        if not self.complete:
+            self._save()
+        for name, content in self._opening_files.items():
+            if not (self.path / name).is_file() or (self.path / name).read_bytes() != content:
+                with atomic_write(self.path / name) as partial:
+                    partial.write_bytes(content)
+
+    def _save(self, *, complete: bool = False) -> None:
+        manifest = self._manifest | {"complete": complete, "jobs_done": len(self.done)}
+        text = json.dumps(manifest, indent=1, ensure_ascii=False)
+        with atomic_write(self.path / MANIFEST) as partial:
+            partial.write_text(text + "\n", encoding="utf-8")
+        self._manifest = manifest
+
+    def _stored_parts(self) -> list[Path]:
+        return sorted((self.path / _PARTS).glob("[0-9]*-[0-9]*.zip"))
+
+    def _remove_parts(self) -> None:
+        for file in (*self._stored_parts(), *(self.path / _PARTS).glob(f".*{PARTIAL_SUFFIX}")):
+            file.unlink()
+        with suppress(OSError):
+            (self.path / _PARTS).rmdir()
+
+
+@contextmanager
+def claim(path: Path, plan: Plan, force: bool) -> Iterator[ResultFolder]:
+    """Hold the folder for one run. The system releases the lock however the process ends."""
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path}: this is a file. Give --out a folder")
+    check_writable(path / MANIFEST)
+    folder = ResultFolder(path, plan)
+    if not (path / _LOCK).exists():
+        folder._inspect(force)  # a refusal should leave nothing behind, not even the lock
+    path.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(path / _LOCK)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"{path}: another run is writing this folder. Wait for it, or choose another --out"
+        ) from None
+    try:
+        folder._open(folder._inspect(force), force)
+        try:
+            yield folder
+        finally:
+            if not folder.complete:
+                with suppress(OSError):  # the count is a courtesy: readers count the parts
+                    folder._save()
+    finally:
+        lock.release()

@@ -1,0 +1,98 @@
+"""`manifest.json`: what a result folder holds, and what made it."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from simulation.errors import InputError
+from simulation.runs.fingerprint import custom_parts, differences, digest, versions
+from simulation.runs.plan import Plan
+from simulation.scenario.keys import walk
+
+FORMAT = 1
+GENERATOR = "admitsim"
+
+Manifest = dict[str, Any]
+
+
+def describe(plan: Plan) -> Manifest:
+    """The manifest of a plan on which no work has been done."""
+    parts = custom_parts(plan.mechanisms)
+    cases = hashlib.sha256()
+    for case in plan.cases:
+        cases.update(case.scenario().model_dump_json().encode())
+    colleges = plan.scenario.colleges
+    return {
+        "generator": GENERATOR,
+        "format": FORMAT,
+        "kind": plan.kind,
+        "name": plan.scenario.name,
+        "complete": False,
+        "jobs_done": 0,
+        "jobs_total": len(plan),
+        "versions": versions(),
+        "inputs": {
+            "scenario": sha256(plan.scenario.model_dump_json().encode()),
+            "cases": cases.hexdigest(),
+            "files": {colleges.source: colleges.source_sha256} if colleges.source else {},
+            "mechanisms": {role: digest(role, part) for role, part in parts.items()},
+        },
+        "mechanisms": {
+            role: getattr(part, "__qualname__", type(part).__qualname__)
+            for role, part in parts.items()
+        },
+        **({"sweep": dict(plan.design)} if plan.design else {}),
+        "files": {},
+        "assumptions": [
+            {"key": key, "value": value, "help": help_text}
+            for key, value, help_text in walk(plan.scenario)
+            if key != "colleges.listed"
+        ],
+    }
+
+
+def read_manifest(path: Path) -> Manifest | None:
+    """The manifest at `path`; None if there is none, or if the file there is not one of ours."""
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+    except (FileNotFoundError, IsADirectoryError, ValueError):
+        return None
+    if not isinstance(manifest, dict) or manifest.get("generator") != GENERATOR:
+        return None
+    if isinstance(version := manifest.get("format"), int) and version > FORMAT:
+        raise InputError(
+            f"{path.parent}: it holds results in format {version}, and this admitsim knows only "
+            f"up to format {FORMAT}. Upgrade admitsim, or choose another --out"
+        )
+    tables = (manifest.get(key) for key in ("versions", "inputs", "files"))
+    if not all(isinstance(table, dict) for table in tables):
+        return None
+    return manifest if all(Path(name).name == name for name in manifest["files"]) else None
+
+
+def mismatch(stored: Manifest, wanted: Manifest) -> str:
+    """Why the stored results are not those of the wanted run; empty if they are."""
+    if stored.get("kind") != wanted["kind"]:
+        return f"the results of a {stored.get('kind')}"
+    theirs, ours = stored["inputs"], wanted["inputs"]
+    if theirs.get("scenario") != ours["scenario"]:
+        before = {entry["key"]: entry["value"] for entry in stored.get("assumptions", ())}
+        keys = [e["key"] for e in wanted["assumptions"] if before.get(e["key"]) != e["value"]]
+        return (
+            f"the results of another scenario (it differs in {', '.join(keys[:4]) or 'colleges'})"
+        )
+    if theirs.get("cases") != ours["cases"] or stored.get("sweep") != wanted.get("sweep"):
+        return f"the results of another {wanted['kind']}"
+    if theirs.get("mechanisms") != ours["mechanisms"]:
+        return "results made with other custom mechanisms"
+    if changed := differences(wanted["versions"], stored["versions"]):
+        return f"results made with other versions ({changed})"
+    return ""
+
+
+def sha256(content: bytes | Path) -> str:
+    if isinstance(content, bytes):
+        return hashlib.sha256(content).hexdigest()
+    with content.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

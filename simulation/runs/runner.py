@@ -1,0 +1,101 @@
+"""Carry out a plan."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from rich import progress as bars
+from rich.console import Console
+
+from simulation.runs.folder import ResultFolder, claim
+from simulation.runs.limits import choose_workers
+from simulation.runs.local import on_this_machine
+from simulation.runs.plan import Plan, plan_run
+from simulation.scenario import Scenario, load_scenario
+
+if TYPE_CHECKING:
+    from simulation.model import Mechanisms
+
+
+def run(
+    scenario: str | os.PathLike[str] | Scenario = "baseline",
+    out: str | os.PathLike[str] | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    mechanisms: "Mechanisms | None" = None,
+    force: bool = False,
+    progress: bool = False,
+) -> dict[str, pd.DataFrame]:
+    """Simulate every replicate of a scenario and of its variants, and return the tables by name.
+
+    Parameters
+    ----------
+    scenario
+        A built-in name, a TOML file or a loaded scenario.
+    out
+        A folder in which to keep the results. The same call resumes it if it is unfinished.
+    settings
+        Dotted scenario keys to change, such as `{"values.college_scale": 0.5}`.
+    jobs
+        Worker processes. None means one for each core, or as many as fit in memory.
+    scheduler
+        The address of a Dask scheduler, whose workers then do the jobs.
+    mechanisms
+        Your own policies, values or reputation rule.
+    force
+        Replace other results in `out`. Files that admitsim did not write are never replaced.
+    progress
+        Show a progress bar.
+    """
+    plan = plan_run(load_scenario(scenario, settings), mechanisms)
+    with carried_out(plan, out, jobs, scheduler, force, progress) as folder:
+        return folder.tables()
+
+
+@contextmanager
+def carried_out(
+    plan: Plan,
+    out: str | os.PathLike[str] | None,
+    jobs: int | None,
+    scheduler: str | None,
+    force: bool,
+    progress: bool,
+) -> Iterator[ResultFolder]:
+    """Do the jobs that `out` lacks, and yield the finished folder while it is still locked."""
+    workers = choose_workers(plan, jobs, remote=scheduler is not None)
+    with ExitStack() as stack:
+        if out is None:  # the same path through a folder, so the tables are the same too
+            out = stack.enter_context(tempfile.TemporaryDirectory(prefix="admitsim-"))
+        folder = stack.enter_context(claim(Path(out).expanduser(), plan, force))
+        if not folder.complete:
+            remaining = plan.jobs(folder.done)
+            finished = on_this_machine(remaining, min(workers, len(plan) - len(folder.done)))
+            with closing(finished), _bar(len(folder.done), len(plan), progress) as advance:
+                for name, part in finished:
+                    folder.add(name, part)
+                    advance()
+            folder.finish()
+        yield folder
+
+
+@contextmanager
+def _bar(done: int, total: int, shown: bool) -> Iterator[Callable[[], None]]:
+    if not shown:
+        yield lambda: None
+        return
+    with bars.Progress(
+        bars.TextColumn(f"Resuming after {done:,} jobs" if done else "Simulating"),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeRemainingColumn(elapsed_when_finished=True),
+        console=Console(stderr=True),
+        refresh_per_second=2,
+    ) as bar:
+        task = bar.add_task("", total=total, completed=done)
+        yield lambda: bar.advance(task)
