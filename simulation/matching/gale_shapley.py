@@ -51,7 +51,8 @@ def _propose(start: Ints, college: Ints, value: Ints, position: Ints, first_seat
             if offer == worth[top] and position[student] > position[held[top]]:
                 continue
             rejected, seat = held[top], top
-            while (child := 2 * seat - top + 1) < stop:
+            while 2 * seat - top + 1 < stop:
+                child = 2 * seat - top + 1
                 if child + 1 < stop and (
                     worth[child + 1] < worth[child]
                     or (
