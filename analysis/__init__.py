@@ -6,6 +6,7 @@ from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profi
 from analysis.figures.trends import plot_difference, plot_measure
 from analysis.mobility import escape_times, mobility_matrix, rank_persistence
 from analysis.report.building import write_report
+from analysis.report.comparison import write_comparison
 from analysis.results import Results, ResultsError, load_results
 from analysis.sections.overview import summary_table
 from analysis.statistics import paired_differences
@@ -29,5 +30,6 @@ __all__ = [
     "plot_reputation_quality",
     "rank_persistence",
     "summary_table",
+    "write_comparison",
     "write_report",
 ]

@@ -60,6 +60,24 @@ class Results:
             first.reset_index(drop=True)
         )
 
+    @property
+    def variants(self) -> dict[str, dict[str, Any]]:
+        """The dotted keys that each variant changes."""
+        return {name: _flat(keys) for name, keys in self.scenario.get("variants", {}).items()}
+
+    def events(self, kind: str) -> list[dict[str, Any]]:
+        """The events of one kind that fall within the run, in order of time."""
+        events = (e for e in self.scenario.get("events", []) if e["year"] <= self.scenario["years"])
+        return sorted((e for e in events if e["kind"] == kind), key=lambda event: event["year"])
+
+    def variant_without(self, event: dict[str, Any]) -> str | None:
+        """The stored variant, if any, that differs only in lacking this event."""
+        wanted = {"events": [other for other in self.scenario["events"] if other != event]}
+        stored = set(self.with_variants("years")["variant"])
+        return next(
+            (n for n, keys in self.variants.items() if keys == wanted and n in stored), None
+        )
+
     def with_variants(self, name: str) -> pd.DataFrame:
         """A table with its variants' rows too. The scenario's own rows have variant "base"."""
         parts = [self.tables[name].assign(variant=BASE)] if name in self.tables else []
@@ -69,9 +87,7 @@ class Results:
 
     def setting(self, key: str, variant: str = BASE) -> Any:
         """The value of a dotted scenario key in a variant, or None if it is not set."""
-        changes = self.scenario.get("variants", {}).get(variant, {})
-        changed = _find(changes, key)
-        return _find(self.scenario, key) if changed is None else changed
+        return (_flat(self.scenario) | self.variants.get(variant, {})).get(key)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -147,8 +163,10 @@ def _read_parts(parts: list[Path]) -> dict[str, pd.DataFrame]:
     }
 
 
-def _find(data: Any, key: str) -> Any:
-    if not isinstance(data, dict):
-        return None
-    section, dot, rest = key.partition(".")
-    return data.get(key, _find(data.get(section), rest) if dot else None)
+def _flat(data: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in data.items():
+        flat |= (
+            _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        )
+    return flat

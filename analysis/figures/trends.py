@@ -30,7 +30,9 @@ def plot_difference(years: pd.DataFrame, measure: str, ax: Axes | None = None) -
     return ax
 
 
-def plot_intervals(summary: pd.DataFrame, rows: str, ax: Axes | None = None) -> Axes:
+def plot_intervals(
+    summary: pd.DataFrame, rows: str, ax: Axes | None = None, *, from_zero: bool = True
+) -> Axes:
     """Estimates with their intervals: a line for each value of `rows`, a colour per policy."""
     ax = style.axes(ax)
     names, policies = list(summary[rows].unique()), list(summary["policy"].unique())
@@ -40,7 +42,8 @@ def plot_intervals(summary: pd.DataFrame, rows: str, ax: Axes | None = None) -> 
         hue, label = style.colour(policy), style.policy_label(policy)
         ax.hlines(y, part["low"], part["high"], color=hue)
         ax.plot(part["mean"], y, "o", color=hue, label=label, markersize=4.5)
-    ax.axvline(0, color=style.GREY, linewidth=0.8)
+    if from_zero:
+        ax.axvline(0, color=style.GREY, linewidth=0.8)
     ax.set_yticks(np.arange(len(names)), [style.text(name, 32) for name in names])
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.locator_params(axis="x", nbins=4)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
 from analysis.report.blocks import Section
 from analysis.report.page import write_page
 from analysis.results import Results, load_results
@@ -11,6 +12,12 @@ from analysis.sections import assumptions, hierarchy, overview, students
 
 # Each gives a section, or None where the run has nothing for it.
 RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
+    twins.section,
+    newcomer.section,
+    shock.section,
+    withdrawal.section,
+    ablation.section,
+    frontier.section,
     overview.section,
     students.section,
     hierarchy.section,

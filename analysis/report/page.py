@@ -25,7 +25,6 @@ def write_page(
         images = render(chart)
         embedded[chart.name] = base64.b64encode(images["svg"]).decode()
         if figures:
-            figures.mkdir(exist_ok=True)
             for kind, content in images.items():
                 _replace(figures / f"{chart.name}.{kind}", content)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
@@ -49,6 +48,7 @@ def write_page(
 def _replace(path: Path, content: bytes) -> None:
     """Readers see the old file or the new one, never a part."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    path.parent.mkdir(parents=True, exist_ok=True)
     try:
         draft.write_bytes(content)
         draft.replace(path)

@@ -49,8 +49,8 @@ def _values(scenario: dict[str, Any]) -> str:
     )
     return (
         f"An exam score is ability plus {students['exam_noise']:g} × noise. Merit falls from 1 for "
-        f"the first rank to {students['lowest_merit']:g} for the last. Before any tastes, a student "
-        f"values a college at her merit × its reputation, and it values her at {college}. "
+        f"the first rank to {students['lowest_merit']:g} for the last. Before any tastes, a "
+        f"student values a college at her merit × its reputation, and it values her at {college}. "
         "A matching is stable if no student prefers a college that admitted someone ranked below "
         "her; a policy may leave seats empty."
     )

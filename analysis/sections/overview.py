@@ -24,9 +24,9 @@ from analysis.wording import (
 )
 
 _POLICY_AIMS = {
-    "gale-shapley": "gives each student, in order of exam rank, the best college with a seat left",
-    "leximin": "makes the worst-off student or college as well off as it can, then the next, and so on",
-    "min-fill": "is Gale–Shapley with enough students held back to give each college a set share of its seats",
+    "gale-shapley": "lets each student, in order of exam rank, take her best college with room",
+    "leximin": "does the most for the worst-off student or college, then for the next, and so on",
+    "min-fill": "is Gale–Shapley with students held back to fill a set share of every college",
     "college-proposing": "lets colleges make the offers",
     "nash-welfare": "maximises the product of everyone's values",
     "egalitarian": "looks only at the single worst-off student or college",

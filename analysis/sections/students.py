@@ -123,7 +123,8 @@ def _payers(results: Results, policy: str) -> Finding:
     by_band = rows.groupby("band")["worse"].mean()
     detail += (
         f" Losses are most common in tenth {by_band.idxmax()} of the rank list "
-        f"({percent(by_band.max())} of its students), against {percent(by_band.iloc[0])} in the top tenth."
+        f"({percent(by_band.max())} of its students), against "
+        f"{percent(by_band.iloc[0])} in the top tenth."
     )
     half = "lower" if by_band.idxmax() > len(by_band) / 2 else "upper"
     return Finding(f"The cost of {name} falls hardest in the {half} half of the rank list.", detail)

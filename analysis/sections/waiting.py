@@ -4,14 +4,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.statistics import estimate
-from analysis.wording import capital, cell, number, policy_name
+from analysis.wording import capital, cell, contrast, number, policy_name
 
 
 def waiting_table(times: pd.DataFrame, horizon: int, verb: str) -> pd.DataFrame:
     """Per policy, from rows of `replicate`, `policy` and `years`, which is NaN for never."""
-    capped = (
-        capped_waits(times, horizon).groupby(["policy", "replicate"], sort=False)["years"].mean()
-    )
+    capped = _capped(times, horizon).groupby(["policy", "replicate"], sort=False)["years"].mean()
     baseline = times["policy"].iloc[0]
     rows = []
     for policy, part in times.groupby("policy", sort=False):
@@ -30,6 +28,13 @@ def waiting_table(times: pd.DataFrame, horizon: int, verb: str) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def capped_waits(times: pd.DataFrame, horizon: int) -> pd.DataFrame:
+def waiting_sentences(subject: str, times: pd.DataFrame, horizon: int) -> list[str]:
+    """Each policy's mean wait against the first policy's."""
+    baseline, *others = times["policy"].unique()
+    subject = f"{subject} in years, with never counted as {horizon},"
+    return [contrast(subject, _capped(times, horizon), "years", p, baseline) for p in others]
+
+
+def _capped(times: pd.DataFrame, horizon: int) -> pd.DataFrame:
     """With never counted as the horizon, so that means are lower bounds, not survivors' means."""
     return times.assign(years=times["years"].fillna(horizon))

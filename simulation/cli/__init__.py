@@ -1,10 +1,15 @@
 """The `admitsim` command. Commands import their work late, so that `--help` answers at once."""
 
+import io
+import sys
+
 import typer
 
 from simulation.cli.export import export
 from simulation.cli.match import match
+from simulation.cli.reports import compare, report
 from simulation.cli.run import run
+from simulation.cli.scenarios import new, scenarios
 from simulation.cli.terminal import complain
 from simulation.cli.verify import verify
 from simulation.errors import InputError
@@ -17,6 +22,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run)
+app.command()(scenarios)
+app.command()(new)
+app.command()(report)
+app.command()(compare)
 app.command()(match)
 app.command()(verify)
 app.command()(export)
@@ -24,6 +33,8 @@ app.command()(export)
 
 def main() -> None:
     """Run the command line: status 2 and no traceback for anything that the user can fix."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a name's script
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except ValueError as error:

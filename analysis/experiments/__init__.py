@@ -1,0 +1,1 @@
+"""Report sections for the experiments. Each appears when the scenario holds what it studies."""

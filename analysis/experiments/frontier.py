@@ -1,0 +1,121 @@
+"""Does leximin do better than a plain minimum fill at the same cost to students?"""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from analysis.figures import style
+from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.results import BASE, Results
+from analysis.statistics import estimate
+from analysis.wording import KEY_MEASURES, cell, lead, measure_name, number, percent, verdict
+
+_MEASURES = (*KEY_MEASURES, "newest_mean_rank")
+_MATCHED = "a minimum fill of the same cost"
+
+
+def frontier_points(results: Results) -> pd.DataFrame:
+    """Per replicate: last-year measures of each floor and of leximin (`floor` NaN), with `cost`.
+
+    Cost is the share of students' value that the policy takes away at admission, against
+    Gale–Shapley on the same market, averaged over the years. Gale–Shapley is the floor of 0.
+    """
+    arms = [(BASE, "gale-shapley", 0.0), (BASE, "leximin", np.nan)] + [
+        (variant, "min-fill", results.setting("matching.min_fill", variant))
+        for variant, changed in ({BASE: {}} | results.variants).items()
+        if set(changed) <= {"matching.min_fill", "policies"}
+    ]
+    keys = ["variant", "policy", "replicate"]
+    years, comparisons = results.with_variants("years"), results.with_variants("comparisons")
+    change = (
+        comparisons[comparisons["other"] == "gale-shapley"].groupby(keys)["value_change"].mean()
+    )
+    welfare = years.groupby(keys)["student_welfare"].mean()
+    change = change.reindex(welfare.index)
+    cost = (-change / (welfare - change)).rename("cost").reset_index()
+    cost.loc[cost["policy"] == "gale-shapley", "cost"] = 0.0
+    last = years.loc[years["year"] == years["year"].max(), [*keys, *_MEASURES]]
+    floors = pd.DataFrame(arms, columns=["variant", "policy", "floor"])
+    return last.merge(floors).merge(cost).dropna(subset="cost")
+
+
+def at_equal_cost(points: pd.DataFrame) -> pd.DataFrame:
+    """Leximin's rows, and rows interpolated between floors at its cost, where floors bracket it."""
+    rows = []
+    for _, part in points.groupby("replicate"):
+        floors = part.dropna(subset="floor").sort_values(["cost", "floor"])
+        for leximin in part[part["floor"].isna()].to_dict("records"):
+            if floors["cost"].min() <= leximin["cost"] <= floors["cost"].max():
+                columns = (*_MEASURES, "floor")
+                twin = {m: np.interp(leximin["cost"], floors["cost"], floors[m]) for m in columns}
+                rows += [leximin, leximin | twin | {"policy": _MATCHED}]
+    return pd.DataFrame(rows)
+
+
+def section(results: Results) -> Section | None:
+    if (
+        not {"gale-shapley", "leximin"} <= set(results.policies)
+        or "comparisons" not in results.tables
+    ):
+        return None
+    points = frontier_points(results)
+    if points["floor"].nunique() < 3 or (matched := at_equal_cost(points)).empty:
+        return None
+    leximin, floor = (
+        matched[matched["policy"] == p].set_index("replicate") for p in ("leximin", _MATCHED)
+    )
+    gaps = {measure: estimate(leximin[measure] - floor[measure]) for measure in _MEASURES}
+    rows = [
+        (measure_name(m), number(leximin[m].mean()), number(floor[m].mean()), cell(gap))
+        for m, gap in gaps.items()
+    ]
+    detail = (
+        f"Leximin costs students {percent(leximin['cost'].mean())} of their value at admission, as "
+        f"does a minimum fill of about {percent(floor['floor'].mean())}. Against that rule: "
+        + "; ".join(f"“{measure_name(m)}”, {verdict(gaps[m])}" for m in KEY_MEASURES[1:])
+        + "."
+    )
+    headline = lead("the mean outcome", matched, "mean_outcome", "leximin", _MATCHED)
+    body = [
+        "Cost is the share of students' value that a policy takes away at admission, against "
+        "Gale–Shapley on the same market, over all years. In each replicate the minimum fills are "
+        f"interpolated to leximin's cost; they bracket it in {len(leximin)} of "
+        f"{points['replicate'].nunique()} replicates, and only those count.",
+        Table(
+            "The last year, at equal cost.",
+            pd.DataFrame(
+                rows, columns=["Measure", "Leximin", "Minimum fill", "Difference (95% interval)"]
+            ),
+        ),
+        Chart(
+            "frontier",
+            "What each cost buys by the last year, as means over replicates. Labels give the minimum fill.",
+            [partial(_plot, points, measure) for measure in KEY_MEASURES[1:]],
+            columns=3,
+        ),
+    ]
+    return Section(
+        "Leximin against a minimum fill",
+        body,
+        [Finding(f"{headline.removesuffix('.')}, beside {_MATCHED}.", detail)],
+    )
+
+
+def _plot(points: pd.DataFrame, measure: str, ax: Axes) -> None:
+    floors = points.groupby("floor")[["cost", measure]].mean()
+    leximin = points.loc[points["floor"].isna(), ["cost", measure]].mean()
+    ax.plot(
+        floors["cost"], floors[measure], "o-", color=style.colour("min-fill"), label="Minimum fill"
+    )
+    ax.plot(*leximin, "D", color=style.colour("leximin"), label="Leximin")
+    for floor, *point in list(floors.itertuples())[::2]:
+        ax.annotate(
+            f"{floor:.0%}", (point[0], point[1]), (5, 4), textcoords="offset points", size=8
+        )
+    ax.margins(0.12)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.set(title=measure_name(measure), xlabel="Cost to students")
+    ax.legend()

@@ -1,0 +1,73 @@
+"""Newcomer: how long does a college that opens late wait for the rank that it merits?"""
+
+from functools import partial
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from analysis.figures import style
+from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.results import Results
+from analysis.sections.waiting import waiting_sentences, waiting_table
+from analysis.statistics import estimates
+from analysis.wording import contrast, number, policy_name
+
+_WORLD = ["replicate", "policy"]
+
+
+def newcomer_path(colleges: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The college's rows, with `merited`: its rank by true quality among the open colleges."""
+    merited = colleges.groupby([*_WORLD, "year"])["quality"].rank(ascending=False, method="max")
+    return colleges.assign(merited=merited)[colleges["college"] == name]
+
+
+def years_to_merit(path: pd.DataFrame) -> pd.DataFrame:
+    """Per replicate and policy, the `years` from opening to the merited rank; NaN for never."""
+    arrival = path["year"].where(path["rank"] <= path["merited"]) - path["year"].min()
+    return path.assign(years=arrival).groupby(_WORLD, sort=False)["years"].min().reset_index()
+
+
+def section(results: Results) -> Section | None:
+    last_year = results.years["year"].max()
+    baseline, *others = results.policies
+    body: list[str | Chart | Table] = []
+    findings = []
+    for index, event in enumerate(results.events("open"), start=1):
+        name, horizon = event["college"], last_year - event["year"]
+        path = newcomer_path(results.colleges, name)
+        times, last = years_to_merit(path), path[path["year"] == last_year]
+        reached = times.groupby("policy", sort=False)["years"].agg(["count", "size"])
+        counts = [
+            f"{row['count']} of {row['size']} replicates under {policy_name(str(policy))}"
+            for policy, row in reached.iterrows()
+        ]
+        detail = waiting_sentences("The wait", times, horizon)
+        if set(last["policy"]) == set(results.policies):
+            detail += [contrast("Its last rank", last, "rank", p, baseline) for p in others]
+        findings.append(
+            Finding(
+                f"{name} reaches the rank it merits in {', and '.join(counts)}.", " ".join(detail)
+            )
+        )
+        body += [
+            f"{name} opens in year {event['year']} with true quality {event['quality']:g}. It merits "
+            f"its rank by true quality, which averages {number(path['merited'].mean())}.",
+            Table(
+                f"Years until {name} first has the rank it merits.",
+                waiting_table(times, horizon, "get there"),
+            ),
+            Chart(
+                f"newcomer-{index}",
+                f"The rank of {name} and the share of its seats that it fills.",
+                [partial(_plot, path, "rank"), partial(_plot, path, "fill")],
+            ),
+        ]
+    return Section("Newcomer", body, findings) if body else None
+
+
+def _plot(path: pd.DataFrame, measure: str, ax: Axes) -> None:
+    style.policy_bands(ax, estimates(path, measure, ["policy", "year"]), "year")
+    ax.set(title=measure.capitalize(), xlabel="Year")
+    if measure == "rank":
+        ax.plot(path.groupby("year")["merited"].mean(), ":", color="black", label="Merited rank")
+        ax.invert_yaxis()

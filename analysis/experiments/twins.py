@@ -1,0 +1,72 @@
+"""Twins: colleges of equal quality that start apart. Does the gap close?"""
+
+from functools import partial
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from analysis.figures import style
+from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.results import Results
+from analysis.statistics import estimate, estimates
+from analysis.wording import capital, cell, contrast, interval, number, policy_name
+
+
+def twin_gaps(colleges: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
+    """Per replicate, policy and year: the `gap` in reputation, first less second."""
+    keys = ["replicate", "policy", "year"]
+    a, b = (colleges[colleges["college"] == name].set_index(keys) for name in (first, second))
+    return (a["reputation"] - b["reputation"].reindex(a.index)).rename("gap").reset_index()
+
+
+def section(results: Results) -> Section | None:
+    pairs = results.setting("colleges.twins")
+    if not pairs:
+        return None
+    gaps = {f"{a} and {b}": twin_gaps(results.colleges, a, b) for a, b in pairs}
+    year = results.years["year"].max()
+    rows, findings = [], []
+    for pair, table in gaps.items():
+        start = table.loc[table["year"] == 1, "gap"].mean()
+        last = table[table["year"] == year]
+        ends = {p: estimate(last.loc[last["policy"] == p, "gap"]) for p in results.policies}
+        rows.append(
+            {"Twins": pair, "Gap in year 1": number(start)}
+            | {capital(policy_name(policy)): cell(end) for policy, end in ends.items()}
+        )
+        fates = []
+        for policy, end in ends.items():
+            change = estimate(last.loc[last["policy"] == policy, "gap"] - start).sign
+            fate = "cannot be told from 0" if end.sign == 0 else "persists"
+            if end.sign and change:
+                fate = "widens" if change == end.sign else "narrows but stays open"
+            if end.sign * start < 0:
+                fate = "reverses"
+            fates.append(f"{fate} under {policy_name(policy)}")
+        baseline, *others = results.policies
+        subject = f"It starts at {number(start)}; in year {year} it"
+        detail = [contrast(subject, last, "gap", policy, baseline) for policy in others] or [
+            f"{subject} is {number(ends[baseline].mean)} ({interval(ends[baseline])})."
+        ]
+        findings.append(
+            Finding(f"The gap between {pair} {', and '.join(fates)}.", " ".join(detail))
+        )
+    body = [
+        "Twins have the same true quality in every replicate, so a gap between their reputations "
+        "that lasts is owed to where they started.",
+        Table(f"The gap in reputation in year {year}, with its 95% interval.", pd.DataFrame(rows)),
+        Chart(
+            "twins",
+            "The first twin's reputation less the second's.",
+            [partial(_plot, table, pair) for pair, table in gaps.items()],
+            columns=3,
+            share_y=True,
+        ),
+    ]
+    return Section("Twins", body, findings)
+
+
+def _plot(gaps: pd.DataFrame, pair: str, ax: Axes) -> None:
+    style.policy_bands(ax, estimates(gaps, "gap", ["policy", "year"]), "year")
+    style.zero_line(ax)
+    ax.set(title=style.text(pair, 40), xlabel="Year", ylabel="Gap in reputation")

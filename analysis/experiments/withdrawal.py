@@ -1,0 +1,84 @@
+"""Withdrawal and introduction: what is left of a policy's effect once another takes over?"""
+
+from functools import partial
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from analysis.figures import style
+from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.results import BASE, Results
+from analysis.statistics import differences, estimate, estimates
+from analysis.wording import KEY_MEASURES, capital, cell, measure_name, policy_name, verdict
+
+
+def section(results: Results) -> Section | None:
+    baseline, *others = results.policies
+    last_year = results.years["year"].max()
+    body: list[str | Chart | Table] = []
+    findings = []
+    for world in others:
+        switches = [e for e in results.events("policy") if e.get("world", world) == world]
+        if not switches or switches[-1]["year"] == 1:
+            continue
+        event, name = switches[-1], policy_name(world)
+        control = results.variant_without(event)
+        years = results.with_variants("years")
+        years = years[
+            years["variant"].isin([BASE, control]) & years["policy"].isin([baseline, world])
+        ]
+        gaps = {
+            m: differences(years, m, ["variant", "year"], baseline=baseline) for m in KEY_MEASURES
+        }
+        moments = {
+            f"Year {event['year'] - 1}": (BASE, event["year"] - 1),
+            f"Year {last_year}": (BASE, last_year),
+        }
+        if control:
+            moments[f"Year {last_year}, with no change"] = (control, last_year)
+        effects = {
+            measure: [
+                estimate(gap.loc[(gap["variant"] == variant) & (gap["year"] == year), measure])
+                for variant, year in moments.values()
+            ]
+            for measure, gap in gaps.items()
+        }
+        rows = [[measure_name(m), *map(cell, effect)] for m, effect in effects.items()]
+        body += [
+            f"In the {name} world, {policy_name(event['use'])} takes over in year {event['year']}.",
+            Table(
+                f"That world less the {policy_name(baseline)} world, with 95% intervals.",
+                pd.DataFrame(rows, columns=["Measure", *moments]),
+            ),
+            Chart(
+                f"withdrawal-{others.index(world) + 1}",
+                f"The {name} world less the {policy_name(baseline)} world. The upright line marks the change.",
+                [
+                    partial(_plot, gap, measure, world, event["year"])
+                    for measure, gap in gaps.items()
+                ],
+                height=2.6,
+            ),
+        ]
+        if event["use"] != baseline:
+            continue
+        for measure, (before, after, *_) in effects.items():
+            if before.sign:
+                fate = "outlives it" if after.sign == before.sign else "does not clearly outlive it"
+                findings.append(
+                    Finding(
+                        f"{capital(name)}'s effect on “{measure_name(measure)}” {fate}.",
+                        f"In its last year: {verdict(before)}. In year {last_year}: {verdict(after)}.",
+                    )
+                )
+    return Section("A change of policy", body, findings) if body else None
+
+
+def _plot(gaps: pd.DataFrame, measure: str, world: str, year: int, ax: Axes) -> None:
+    for variant, rows in estimates(gaps, measure, ["variant", "year"]).groupby("variant"):
+        label, line = ("With the change", "-") if variant == BASE else ("With no change", ":")
+        style.band(ax, rows, "year", style.colour(world), label, linestyle=line)
+    style.zero_line(ax)
+    ax.axvline(year - 0.5, color="black", linewidth=0.8)
+    ax.set(title=measure_name(measure), xlabel="Year")
+    ax.legend()

@@ -1,0 +1,43 @@
+"""Policies' effects in several variants or runs, side by side."""
+
+from functools import partial
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from analysis.figures.trends import plot_intervals
+from analysis.report.blocks import Chart, Table
+from analysis.statistics import differences, estimate, estimates
+from analysis.wording import KEY_MEASURES, capital, cell, measure_name, policy_name
+
+_SHORT_NAMES = {"reputation_quality_correlation": "Reputation follows quality"}
+
+
+def effects_chart(last: pd.DataFrame, column: str, baseline: str) -> Chart:
+    """From last-year rows of the `years` table, with `column` naming the variant or run."""
+    return Chart(
+        f"effects-by-{column}",
+        f"Each policy less {policy_name(baseline)} in the last year, with 95% intervals.",
+        [partial(_plot, last, column, baseline, measure) for measure in KEY_MEASURES],
+        columns=len(KEY_MEASURES),
+        height=1 + 0.32 * last[column].nunique(),
+        share_y=True,
+    )
+
+
+def effects_table(last: pd.DataFrame, column: str, baseline: str) -> Table:
+    rows: dict[tuple[str, str], dict[str, str]] = {}
+    for measure in KEY_MEASURES:
+        gaps = differences(last, measure, [column], baseline=baseline)
+        for (name, policy), part in gaps.groupby([column, "policy"], sort=False):
+            names = {column.capitalize(): name, "Policy": capital(policy_name(policy))}
+            rows.setdefault((name, policy), names)[measure_name(measure)] = cell(
+                estimate(part[measure])
+            )
+    return Table("The same differences, as numbers.", pd.DataFrame(rows.values()))
+
+
+def _plot(last: pd.DataFrame, column: str, baseline: str, measure: str, ax: Axes) -> None:
+    gaps = differences(last, measure, [column], baseline=baseline)
+    plot_intervals(estimates(gaps, measure, [column, "policy"]), column, ax)
+    ax.set_title(_SHORT_NAMES.get(measure, measure_name(measure)))
