@@ -63,7 +63,7 @@ def listing(words: Iterable[str]) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{number(count)} {noun}{'s' * (count != 1)}"
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def number(value: float, *, signed: bool = False) -> str:
