@@ -1,0 +1,30 @@
+PYTHON ?= python3
+SCENARIO ?= baseline
+BIN := .venv/bin
+
+.PHONY: run test install lint
+
+run: .venv/core-installed
+	$(BIN)/admitsim run $(SCENARIO)
+
+test: install
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+install: .venv/all-installed
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "admitsim needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/core-installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/all-installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[all]"
+	touch .venv/core-installed $@
