@@ -5,6 +5,7 @@ import numpy as np
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.pairs import Preferences
 from simulation.matching.problem import Matching, Problem
+from simulation.matching.tastes.solvers import student_optimal
 
 
 def gale_shapley(problem: Problem) -> Matching:
@@ -13,6 +14,8 @@ def gale_shapley(problem: Problem) -> Matching:
     Ties that are kept are taken in order. The result is then stable, but another order might
     serve students better, so it is not called optimal.
     """
+    if problem.personal:
+        return student_optimal(problem, problem.personal)
     if ranked := problem.ranked:
         return Matching(ranked.assignment(ranked.student_optimal_sizes()), "rank-order", True)
     preferences = problem.preferences

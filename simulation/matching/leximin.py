@@ -1,8 +1,10 @@
 """Leximin for any market: recognise its class and use the best method for that class."""
 
 from simulation.matching.general.solvers import combined
+from simulation.matching.paper import fast_const
 from simulation.matching.problem import Matching, Problem
 from simulation.matching.ranked.leximin import leximin_sizes
+from simulation.matching.tastes import solvers as tastes
 
 
 def exact_ranked(problem: Problem) -> Matching:
@@ -11,6 +13,10 @@ def exact_ranked(problem: Problem) -> Matching:
 
 
 def auto(problem: Problem) -> Matching:
+    if problem.personal:
+        return tastes.leximin(problem, problem.personal)
     if problem.ranked:
         return exact_ranked(problem)
+    if not fast_const.why_not(problem):
+        return fast_const.fast_const(problem)
     return combined(problem)

@@ -14,6 +14,8 @@ from simulation.matching.forms.factors import Factors, strict_order
 from simulation.matching.forms.sparse import Sparse
 from simulation.matching.forms.table import Table
 from simulation.matching.ranked.market import RankedMarket
+from simulation.matching.tastes.draws import Tastes
+from simulation.matching.tastes.form import Personal
 from simulation.matching.ties import TieBreak, Ties
 
 
@@ -59,17 +61,25 @@ class Market:
         *,
         student_order: ArrayLike | None = None,
         college_order: ArrayLike | None = None,
+        tastes: Tastes | None = None,
     ) -> "Market":
         """A market whose two tables are outer products, which are never built.
 
         `student_factors` gives the students' values and `college_factors` the colleges'. Each is
         a pair of a factor per student and a factor per college, such as `(merit, reputation)`.
+        `tastes` multiply the students' values; the students must then come in rank order.
         """
         u = _factor_pair(student_factors, "student_factors")
         v = _factor_pair(college_factors, "college_factors")
         checks.same_length(v[0], "college_factors[0]", len(u[0]), "student")
         checks.same_length(v[1], "college_factors[1]", len(u[1]), "college")
         seats = checks.seats(capacities, len(u[0]), len(u[1]))
+        if tastes is not None:
+            ranks = np.arange(len(u[0]))
+            if student_order is not None and not np.array_equal(student_order, ranks):
+                raise InputError("with tastes, give the students in rank order, best first")
+            order = np.argsort(-u[1], kind="stable") if college_order is None else college_order
+            return cls._of(Personal.snapped(u, v, seats, tastes, order), seats, ranks, order)
         # Rounding a factor may merge close neighbours; their order must survive that.
         if student_order is None and v[1].all():
             student_order = strict_order(v[0])
@@ -203,6 +213,8 @@ class Market:
         colleges = assignment[placed]
         student_steps = np.zeros(self.n_students, dtype=np.int64)
         college_steps = np.zeros(self.n_colleges, dtype=np.int64)
+        if isinstance(self._form, Personal):
+            student_steps += self._form.unplaced_values
         student_steps[placed], gained = self._form.lookup(placed, colleges)
         np.add.at(college_steps, colleges, gained)
         return student_steps, college_steps

@@ -8,6 +8,7 @@ from simulation.matching.compiled import Ints
 from simulation.matching.market import Market
 from simulation.matching.pairs import Preferences
 from simulation.matching.ranked.market import RankedMarket
+from simulation.matching.tastes.form import Personal
 from simulation.matching.ties import TieBreak, Ties
 
 
@@ -56,6 +57,11 @@ class Problem:
         view = self.market._view(self.ties, self.seed)[1]
         return None if isinstance(view, str) else view
 
+    @property
+    def personal(self) -> Personal | None:
+        """The market's values, if students have tastes."""
+        return self.market._form if isinstance(self.market._form, Personal) else None
+
     def require_ranked(self, algorithm: str) -> RankedMarket:
         view = self.market._view(self.ties, self.seed)[1]
         if isinstance(view, str):
@@ -65,6 +71,8 @@ class Problem:
 
     @cached_property
     def preferences(self) -> Preferences:
+        if self.personal:
+            self.personal.refuse_outside_option()
         return Preferences.of(self.market._form.pairs(0, self.market.n_students), self.tie_break)
 
     def proven_leximin(self, assignment: Ints, algorithm: str) -> Matching:

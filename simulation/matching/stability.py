@@ -76,6 +76,8 @@ def waste(market: Market, assignment: ArrayLike) -> int:
     """How many students would get a higher value at a college that has a free seat."""
     checked = market._checked(assignment)
     has_room = _free_seats(market, checked) > 0
+    if personal := Problem(market).personal:
+        return int((personal.best_values(has_room) > market._steps(checked)[0]).sum())
     if ranked := Problem(market).ranked:
         roomy = ranked.colleges[has_room[ranked.colleges]]
         if not len(roomy):

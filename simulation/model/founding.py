@@ -32,7 +32,7 @@ def found_colleges(scenario: Scenario, replicate: int) -> tuple[list[Charter], I
     quality = _qualities(scenario, replicate, reputation)
     seats, newest = starting_seats(scenario), _newest(settings, order)
     floor = scenario.reputation.floor
-    regions = [college.region for college in settings.listed] or [None] * len(names)
+    regions = _regions(scenario, replicate, order)
     columns = (seats, reputation.clip(min=floor), quality, np.array(regions), newest)
     charters = [
         Charter(name, *row, open_at_start=True)  # type: ignore[misc]
@@ -95,6 +95,18 @@ def _qualities(scenario: Scenario, replicate: int, reputation: Floats) -> Floats
     for first, second in scenario.colleges.twins:
         quality[names.index(second)] = quality[names.index(first)]
     return quality
+
+
+def _regions(scenario: Scenario, replicate: int, order: Ints) -> list[str | None]:
+    """As given; or else equal groups, by a blend of the starting order and a lottery."""
+    settings, count = scenario.tastes, len(order)
+    if not settings.regions:
+        return [college.region for college in scenario.colleges.listed] or [None] * count
+    place = np.argsort(order) / count
+    luck = stream(scenario.seed, replicate, 0, "regions").random(count)
+    blend = settings.regional_divide * place + (1 - settings.regional_divide) * luck
+    groups = np.argsort(np.argsort(blend)) * settings.regions // count
+    return [f"Region {group + 1}" for group in groups.tolist()]
 
 
 def _newest(settings: Colleges, order: Ints) -> Flags:

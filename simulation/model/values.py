@@ -4,18 +4,20 @@ import numpy as np
 
 from simulation.matching import Market
 from simulation.matching.compiled import Floats
+from simulation.model.tastes import appeal, tastes_of
 from simulation.model.year import Year
 
 
 def true_market(year: Year) -> Market:
-    """A student has merit x reputation; a college has merit x its factor from each student."""
+    """A student has merit x reputation x taste; a college has merit x its factor from each."""
     merit, colleges = year.cohort.merit, year.colleges
     return Market.from_factors(
-        (merit, colleges.reputation),
+        (merit, appeal(year.scenario, colleges.reputation, colleges.seats)),
         (merit, college_factor(year)),
         colleges.seats,
         student_order=np.arange(len(merit)),
         college_order=colleges.order,
+        tastes=tastes_of(year),
     )
 
 

@@ -10,7 +10,9 @@ from simulation.matching import POLICIES
 from simulation.scenario.colleges import Colleges
 from simulation.scenario.events import Event, Opening, PolicyChange
 from simulation.scenario.mechanisms import Matching, Outcomes, Quality, Reputation, Students, Values
+from simulation.scenario.misreporting import Defences, Misreporting
 from simulation.scenario.section import Section
+from simulation.scenario.tastes import Tastes
 
 FORMAT = 1
 _LARGEST_COHORT = 100_000_000
@@ -36,10 +38,13 @@ class Scenario(Section):
     students: Students = Students()
     colleges: Colleges = Colleges()
     values: Values = Values()
+    tastes: Tastes = Tastes()
     matching: Matching = Matching()
     outcomes: Outcomes = Outcomes()
     quality: Quality = Quality()
     reputation: Reputation = Reputation()
+    misreporting: Misreporting = Misreporting()
+    defences: Defences = Defences()
     events: list[Event] = []
     """Dated changes: a college opens, seats change, a shock, another policy."""
     variants: dict[str, dict[str, Any]] = {}
@@ -67,6 +72,12 @@ class Scenario(Section):
             raise ValueError("quality.low is above quality.high")
         if not any(self.reputation.league_table.model_dump().values()):
             raise ValueError("reputation.league_table needs at least one weight above 0")
+        self.tastes.check_regions(any(college.region for college in self.colleges.listed))
+        if self.tastes.active and (self.misreporting.active or self.defences.normalise):
+            raise ValueError(
+                "misreporting and defences.normalise cannot be combined with tastes, where leximin "
+                "is a search and its noise would pass for a liar's gain. Switch one of them off"
+            )
         digits = math.log10(self.students.count) + (self.years - 1) * math.log10(
             1 + self.students.growth
         )

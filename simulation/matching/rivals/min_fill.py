@@ -6,6 +6,7 @@ from simulation.matching.compiled import Ints
 from simulation.matching.gale_shapley import deferred_acceptance
 from simulation.matching.problem import Matching, Problem
 from simulation.matching.rivals.college_proposing import offer_free_seats
+from simulation.matching.tastes.solvers import above_floors
 
 
 def min_fill(problem: Problem) -> Matching:
@@ -15,6 +16,9 @@ def min_fill(problem: Problem) -> Matching:
     in order, the floors are met if any stable matching meets them, and a seat that someone wants
     stays free only to protect a floor. A college that too few students list keeps those it gets.
     """
+    if problem.personal:
+        floors = fill_floors(problem.market.capacities, problem.min_fill, problem.market.n_students)
+        return above_floors(problem, problem.personal, floors)
     if ranked := problem.ranked:
         count = len(ranked.students)
         floors = fill_floors(ranked.capacities, problem.min_fill, count)
@@ -22,8 +26,8 @@ def min_fill(problem: Problem) -> Matching:
         return Matching(ranked.assignment(sizes), "rank-order", True)
     preferences = problem.preferences
     seats = problem.market.capacities * (np.diff(preferences.college_start) > 0)
-    count = np.count_nonzero(np.bincount(preferences.student[seats[preferences.college] > 0]))
-    floors = fill_floors(seats, problem.min_fill, int(count))
+    applying = np.bincount(preferences.student[seats[preferences.college] > 0])
+    floors = fill_floors(seats, problem.min_fill, int(np.count_nonzero(applying)))
     assignment = deferred_acceptance(preferences, seats)
     if (_enrolled(assignment, seats) >= floors).all():
         return Matching(assignment, "deferred-acceptance", preferences.strict)

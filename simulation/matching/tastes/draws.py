@@ -1,0 +1,72 @@
+"""What tastes are, and the table from which each one is drawn when it is needed."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from simulation.errors import InputError
+from simulation.matching.compiled import Floats
+
+LEVEL_BITS = 16
+MOST_SPREAD = 1.0  # beyond this, the range of tastes leaves the grid too few digits
+
+Keys = NDArray[np.uint64]
+
+
+@dataclass(frozen=True, eq=False)
+class Tastes:
+    """What multiplies a student's common value for each college, in `Market.from_factors`.
+
+    Attributes
+    ----------
+    spread
+        A taste is exp(spread x a Gumbel draw with median 0), so students choose among colleges
+        in proportion to their factors to the power 1 / spread. 0 means no tastes.
+    seed
+        With the indices of the student and the college, it decides each taste.
+    home_bonus
+        A college in her own region is worth this share more to a student.
+    student_regions, college_regions
+        A region number for each; -1 for none.
+    outside_option
+        The factor of one more college, with room for all, that stands for taking no seat. She has
+        a taste for it too. An unplaced student gets its value, and a college that is worth no
+        more than that is unacceptable to her. 0 means that any seat is better than none.
+    """
+
+    spread: float = 0.0
+    seed: int = 0
+    home_bonus: float = 0.0
+    student_regions: ArrayLike | None = None
+    college_regions: ArrayLike | None = None
+    outside_option: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.spread <= MOST_SPREAD:
+            raise InputError(f"spread must be from 0 to {MOST_SPREAD:g}, not {self.spread}")
+        for name in ("home_bonus", "outside_option"):
+            if not 0 <= (value := getattr(self, name)) < math.inf:
+                raise InputError(f"{name} must be finite and at least 0, not {value}")
+        if not isinstance(self.seed, int | np.integer) or self.seed < 0:
+            raise InputError(f"seed must be a whole number of at least 0, not {self.seed!r}")
+        if self.home_bonus and (self.student_regions is None or self.college_regions is None):
+            raise InputError("a home_bonus needs both student_regions and college_regions")
+
+
+@lru_cache(maxsize=8)
+def taste_levels(spread: float) -> Floats:
+    """The quantiles of a taste, lowest first."""
+    share_below = (np.arange(2**LEVEL_BITS) + 0.5) / 2**LEVEL_BITS
+    return (-np.log2(share_below)) ** -spread
+
+
+def keys(seed: int, side: int, count: int) -> Keys:
+    """A random odd number for each agent, whatever the number of agents after it.
+
+    The top bits of a student's key times a college's pick the level of her taste for it. An odd
+    multiplier permutes the other's keys, so one agent's tastes are independent and uniform.
+    """
+    return np.random.PCG64([seed, side]).random_raw(count) | np.uint64(1)
