@@ -4,11 +4,12 @@ from collections import deque
 
 import mesa
 
+from simulation.model.conduct.players import Player
 from simulation.model.founding import Charter
 from simulation.scenario import Scenario
 
 
-class College(mesa.Agent):
+class College(Player):
     """A college, with a public reputation and a hidden quality.
 
     `reputation` and `quality` are those of the year last simulated, as its students met them.

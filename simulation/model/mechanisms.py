@@ -1,12 +1,13 @@
 """The parts of the model that users can replace from Python."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simulation.errors import InputError
+from simulation.incentives.strategies import Strategy
 from simulation.matching import POLICIES, Market, Matching, solve
 from simulation.matching.stability import faults
 from simulation.model.reputation import ReputationRule
@@ -27,11 +28,14 @@ class Mechanisms:
         A function from a `Year` to its true market, with students and colleges in the year's order.
     reputation
         A function from a `Record` and the scenario to next year's reputations.
+    strategies
+        Ways to misreport. They go before the scenario's own on each side's menu.
     """
 
     policies: Mapping[str, Callable[[Market], Matching | ArrayLike]] = field(default_factory=dict)
     values: Callable[[Year], Market] | None = None
     reputation: ReputationRule | None = None
+    strategies: Sequence[Strategy] = ()
 
     def __post_init__(self) -> None:
         if taken := set(self.policies) & set(POLICIES):

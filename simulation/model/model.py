@@ -9,11 +9,15 @@ import numpy as np
 import pandas as pd
 
 from simulation.errors import InputError, suggestion
+from simulation.incentives.clearing import ClearingHouse
+from simulation.incentives.defences import Defences
+from simulation.incentives.reports import Reports
 from simulation.matching import POLICIES, Market
 from simulation.matching.compiled import Floats
 from simulation.model import bands
 from simulation.model.admission import Admission, student_outcomes
 from simulation.model.agents import College
+from simulation.model.conduct.conduct import Conduct
 from simulation.model.events import apply_events, policy_in_force
 from simulation.model.founding import found_colleges
 from simulation.model.ledger import Ledger
@@ -55,6 +59,10 @@ class AdmissionsModel(mesa.Model):
         charters, self._order = found_colleges(scenario, replicate)
         self.colleges = [College(self, charter, scenario) for charter in charters]
         self._ledger = Ledger()
+        self._defences = Defences(**scenario.defences.model_dump())
+        self._conduct = Conduct(
+            self, scenario, replicate, self.colleges, self._mechanisms.strategies, self._ledger
+        )
         self._measures: Measures | None = None
         self.datacollector = mesa.DataCollector(
             model_reporters={"year": "year"}
@@ -68,11 +76,12 @@ class AdmissionsModel(mesa.Model):
         """One admission year."""
         year = self._begin_year()
         truth = (self._mechanisms.values or true_market)(year)
-        reports = truth
+        reports = self._conduct.report(year, truth)
         admission, alternatives = self._match(reports, truth)
         outcomes = student_outcomes(year, admission)
         self._enrol(year, admission, outcomes)
         self._update_reputations()
+        self._conduct.review(year, self._house(self._in_force), reports, admission)
         self._record(year, truth, admission, alternatives, outcomes)
 
     def run(self) -> dict[str, pd.DataFrame]:
@@ -119,13 +128,21 @@ class AdmissionsModel(mesa.Model):
         cohort = sit_exam(self.settings, self.replicate, self.year)
         return Year(self.settings, self.replicate, self.year, cohort, standing)
 
-    def _match(self, reports: Market, truth: Market) -> tuple[Admission, dict[str, Admission]]:
+    @property
+    def _in_force(self) -> str:
+        return policy_in_force(self.settings, self.year, self.policy)
+
+    def _house(self, policy: str) -> ClearingHouse:
+        solver = partial(self._mechanisms.match, policy, scenario=self.settings)
+        return ClearingHouse(policy, solver, self._defences)
+
+    def _match(self, reports: Reports, truth: Market) -> tuple[Admission, dict[str, Admission]]:
         """This world's admission, and what the other policies would make of the same reports."""
-        in_force = policy_in_force(self.settings, self.year, self.policy)
+        in_force = self._in_force
         worlds = self._mechanisms.worlds(self.settings) if self.settings.matching.compare else []
         others = [policy for policy in worlds if policy != self.policy]
         solved = {
-            policy: Admission.judged(self._mechanisms.match(policy, reports, self.settings), truth)
+            policy: Admission.judged(self._house(policy).match(reports), truth)
             for policy in dict.fromkeys([in_force, *others])
         }
         return solved[in_force], {policy: solved[policy] for policy in others}
@@ -161,7 +178,7 @@ class AdmissionsModel(mesa.Model):
         alternatives: dict[str, Admission],
         outcomes: Floats,
     ) -> None:
-        in_force = policy_in_force(self.settings, self.year, self.policy)
+        in_force = self._in_force
         rival = next(iter(alternatives.values()), None)
         self._measures = measure(year, self.colleges, truth, in_force, admission, outcomes, rival)
         self.datacollector.collect(self)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from simulation.matching.compiled import Ints
-from simulation.matching.ranked.chain import chain_of
+from simulation.matching.ranked.chain import Chain, chain_of
 from simulation.matching.ranked.market import RankedMarket
-from simulation.matching.ranked.narrowing import LEAVE, PIN_HIGH, PIN_LOW, narrow
+from simulation.matching.ranked.narrowing import LEAVE, PIN_HIGH, PIN_LOW, _restore, narrow
 from simulation.matching.ranked.programme import best_cuts
 
 
@@ -20,6 +20,22 @@ def leximin_sizes(market: RankedMarket) -> Ints:
     chain = chain_of(market, seats)
     hi = np.concatenate(([0], np.cumsum(chain.seats))).clip(max=count)
     lo = np.append(np.zeros(n_colleges + 1, dtype=np.int64), count)
+    return _sizes_between(chain, lo, hi)
+
+
+def bounded_leximin_sizes(market: RankedMarket, least: Ints, most: Ints) -> Ints | None:
+    """As `leximin_sizes`, where the top j + 1 colleges hold `least[j]` to `most[j]` students.
+
+    None if no matching keeps these bounds.
+    """
+    count = len(market.students)
+    chain = chain_of(market, market.capacities.clip(max=count))
+    lo, hi = (np.concatenate(([0], bound, [count])) for bound in (least, most))
+    _restore(chain.seats, lo, hi, 0, len(lo) - 1)
+    return None if (lo > hi).any() else _sizes_between(chain, lo, hi)
+
+
+def _sizes_between(chain: Chain, lo: Ints, hi: Ints) -> Ints:
     narrow(chain, lo, hi, LEAVE)
     if (lo < hi).any():
         below, above = lo.copy(), hi.copy()

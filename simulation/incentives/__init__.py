@@ -1,0 +1,7 @@
+"""Misreporting in one market: strategies, defences and the audit. Only `matching` is imported."""
+
+from simulation.incentives.auditing import Audit, audit
+from simulation.incentives.defences import Defences
+from simulation.incentives.strategies import Outlook, Report, Strategy
+
+__all__ = ["Audit", "Defences", "Outlook", "Report", "Strategy", "audit"]

@@ -1,0 +1,244 @@
+"""One year's audit: who could gain by lying while everyone else tells the truth?"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from simulation.errors import InputError
+from simulation.incentives.clearing import ClearingHouse, Round
+from simulation.incentives.commitment import Cohorts
+from simulation.incentives.defences import Defences
+from simulation.incentives.effects import Baseline, Effect
+from simulation.incentives.reports import Reports
+from simulation.incentives.strategies import MENUS, Strategy, menu
+from simulation.incentives.truth import SIDES, Side, Truth
+from simulation.matching import Market, checks, solve
+from simulation.matching.compiled import Ints
+from simulation.matching.ties import Ties
+
+Row = dict[str, Any]
+
+_BANDS = 10
+_EFFECT = {
+    **dict.fromkeys(("truthful_value", "gain", "places", "seats"), float),
+    **{"students_harmed": int, "student_loss": float, "colleges_harmed": int},
+    **{"college_loss": float, "proven": bool},
+}
+_COLUMNS: dict[str, dict[str, type]] = {
+    "incentives": {"side": str, "agent": int, "rank": int, "strategy": str, "best": bool}
+    | _EFFECT
+    | {"risk": float, "committed_gain": float},
+    "coalitions": {"side": str, "group": str, "members": int, "strategy": str, "best": bool}
+    | _EFFECT
+    | {"members_gaining": int, "members_losing": int},
+    "harms": {"side": str, "victim": str, "band": int, "value_change": float},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Audit:
+    """The tables of an audit. docs/misreporting.md defines their columns.
+
+    Attributes
+    ----------
+    incentives
+        A row per agent and strategy. The row marked `best` is the agent's best response among
+        those tried, so its gain is a lower bound on the most that lying could bring.
+    coalitions
+        A row per group and strategy, which all of the group's members play together.
+    harms
+        What a profitable best response does to everyone else, on average, by tenth of rank.
+    """
+
+    incentives: pd.DataFrame
+    coalitions: pd.DataFrame
+    harms: pd.DataFrame
+
+    def named(self, student: Sequence[str] = (), college: Sequence[str] = ()) -> "Audit":
+        """With a `name` column in `incentives`, blank for a side that is given none."""
+        table, names = self.incentives.copy(), {"student": student, "college": college}
+        who = zip(table["side"], table["agent"], strict=True)
+        table.insert(2, "name", [names[side][i] if len(names[side]) else "" for side, i in who])
+        return replace(self, incentives=table)
+
+    def summary(self) -> pd.DataFrame:
+        """A row per side: the share who can gain, and the means over those who can."""
+        rows = []
+        for side, best in self.incentives.query("best").groupby("side", sort=False):
+            gaining = best[best["gain"] > 0]
+            means = gaining[["gain", "places", "seats", "risk", "students_harmed"]].mean()
+            rows.append(
+                {"side": side, "audited": len(best), "can_gain": len(gaining) / len(best)}
+                | {"proven_to_gain": gaining["proven"].sum() / len(best)}
+                | means.to_dict()
+                | {"colleges_harmed": gaining["colleges_harmed"].mean()}
+            )
+        return pd.DataFrame(rows)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Whom to audit, and with what. See `audit`."""
+
+    menus: Mapping[Side, list[Strategy]]
+    students: int
+    newest: ArrayLike | None
+    group_share: float
+    draws: int
+    cohort_spread: float
+
+    def __post_init__(self) -> None:
+        if self.students < 0 or self.draws < 0:
+            raise InputError("the numbers of students and of draws must be 0 or more")
+        if not (0 <= self.group_share <= 1 and 0 <= self.cohort_spread <= 1):
+            raise InputError("the group's share and the cohort's spread must be from 0 to 1")
+
+
+def audit(
+    market: Market,
+    policy: str = "leximin",
+    *,
+    student_strategies: Iterable[str | Strategy] = MENUS["student"],
+    college_strategies: Iterable[str | Strategy] = MENUS["college"],
+    students: int = 200,
+    newest: ArrayLike | None = None,
+    group_share: float = 0.1,
+    draws: int = 6,
+    cohort_spread: float = 0.05,
+    defences: Defences | None = None,
+    ties: Ties = "keep",
+    seed: int = 0,
+    work_budget: int = 10,
+) -> Audit:
+    """Try every strategy for every college and a sample of students, one liar at a time.
+
+    Matchings are made on reports and judged on the market's own values, taken as true.
+
+    Parameters
+    ----------
+    student_strategies, college_strategies
+        Built-in names, or your own. Of equally good ones the first is the best response.
+    students
+        How many students to audit, evenly spread over the ranks.
+    newest
+        Indices of the colleges that also lie as one group. By default, the last-ranked quarter.
+    group_share
+        The share of students, drawn at random, who also lie as one group.
+    draws, cohort_spread
+        How many other cohorts a profitable lie is tried on, and how much their size varies.
+    ties, seed, work_budget
+        As in `solve`.
+    """
+    menus: dict[Side, list[Strategy]] = {
+        "student": menu("student", student_strategies),
+        "college": menu("college", college_strategies),
+    }
+    solver = partial(solve, policy=policy, seed=seed, work_budget=work_budget)
+    house = ClearingHouse(policy, solver, defences or Defences())
+    truth = Truth(market, ties, seed)
+    plan = Plan(menus, students, newest, group_share, draws, cohort_spread)
+    return run_audit(truth, house, plan, np.random.default_rng(seed))
+
+
+def run_audit(truth: Truth, house: ClearingHouse, plan: Plan, random: np.random.Generator) -> Audit:
+    baseline = Baseline(Round(house, Reports.truthful(truth)))
+    groups = _groups(truth, plan, random)
+    cohorts = Cohorts(baseline, plan.draws, plan.cohort_spread, random)
+    rows: dict[str, list[Row]] = {name: [] for name in _COLUMNS}
+    for side in SIDES:
+        harm = _Harm(truth, side)
+        for agent in _audited(truth, side, plan.students).tolist():
+            who = {"side": side, "agent": agent, "rank": truth.ranks[side][agent]}
+            for strategy, effect, row in _trials(baseline, side, np.array([agent]), plan):
+                if strategy and row["gain"] > 0:
+                    row["risk"], row["committed_gain"] = cohorts.risk(strategy, agent)
+                    if row["best"]:
+                        harm.add(effect)
+                rows["incentives"].append(who | row)
+        rows["harms"] += harm.rows()
+    for (side, name), members in groups.items():
+        for _, effect, row in _trials(baseline, side, members, plan):
+            gains = effect.gains * (row["strategy"] != "truthful")
+            row |= {"members_gaining": (gains > 0).sum(), "members_losing": (gains < 0).sum()}
+            rows["coalitions"].append({"side": side, "group": name, "members": len(members)} | row)
+    return Audit(
+        **{
+            name: pd.DataFrame(rows[name], columns=list(types)).astype(types)
+            for name, types in _COLUMNS.items()
+        }
+    )
+
+
+def _trials(
+    baseline: Baseline, side: Side, agents: Ints, plan: Plan
+) -> Iterator[tuple[Strategy | None, Effect, Row]]:
+    """The truth, and then each strategy, with its effect and its row."""
+    truthful = Effect(baseline, side, agents, baseline.round.matching, baseline.values)
+    trials: list[tuple[Strategy | None, Effect, Row]] = [
+        (None, truthful, truthful.columns() | {"strategy": "truthful", "gain": 0.0})
+    ]
+    for strategy in plan.menus[side]:
+        effect = baseline.effect(strategy, agents)
+        trials.append((strategy, effect, effect.columns() | {"strategy": strategy.name}))
+    for played, effect, row in trials:
+        row["proven"] = effect.matching.optimal or played is None
+    # A gain that is proven is preferred to a larger one that is not.
+    best = max(
+        (row for *_, row in trials), key=lambda x: (x["proven"] and x["gain"] > 0, x["gain"])
+    )
+    return ((strategy, effect, row | {"best": row is best}) for strategy, effect, row in trials)
+
+
+def _audited(truth: Truth, side: Side, students: int) -> Ints:
+    order = truth.orders[side]
+    if side == "college":
+        return order[truth.market.capacities[order] > 0]
+    count = min(students, len(order))
+    return order[(2 * np.arange(count) + 1) * len(order) // max(2 * count, 1)]
+
+
+def _groups(truth: Truth, plan: Plan, random: np.random.Generator) -> dict[tuple[Side, str], Ints]:
+    colleges, count = _audited(truth, "college", 0), truth.market.n_students
+    if plan.newest is None:
+        name, newest = "last-ranked colleges", colleges[len(colleges) * 3 // 4 :]
+    else:
+        given = checks.whole_numbers(plan.newest, "newest", 0, truth.market.n_colleges - 1)
+        name, newest = "newest colleges", np.unique(given)
+    share = np.sort(random.permutation(count)[: round(plan.group_share * count)])
+    groups: dict[tuple[Side, str], Ints] = {
+        ("college", name): newest,
+        ("student", f"{plan.group_share * 100:g}% of students"): share,
+    }
+    return {key: members for key, members in groups.items() if len(members)}
+
+
+class _Harm:
+    """The others' changes in value by band of rank, summed over one side's profitable lies."""
+
+    def __init__(self, truth: Truth, side: Side) -> None:
+        self._side = side
+        self._band = {
+            victim: (rank - 1) * min(_BANDS, len(rank)) // len(rank)
+            for victim, rank in truth.ranks.items()
+        }
+        self._totals = {victim: np.zeros((2, _BANDS)) for victim in SIDES}
+
+    def add(self, effect: Effect) -> None:
+        for victim, totals in self._totals.items():
+            changes = effect.changes(victim)
+            others = ~np.isnan(changes)
+            totals[0] += np.bincount(self._band[victim][others], changes[others], _BANDS)
+            totals[1] += np.bincount(self._band[victim][others], minlength=_BANDS)
+
+    def rows(self) -> list[Row]:
+        return [
+            {"side": self._side, "victim": victim, "band": band, "value_change": total / count}
+            for victim, totals in self._totals.items()
+            for band, (total, count) in enumerate(totals.T, start=1)
+            if count
+        ]

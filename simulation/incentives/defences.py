@@ -1,0 +1,117 @@
+"""What a clearing house can do to reports before it matches on them.
+
+The house's own estimate of a value is taken to be the true value. In the model it is: merit,
+reputation and seats are public. A house that knows less would do worse.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulation.errors import InputError
+from simulation.incentives.reports import Claims, Reports
+from simulation.incentives.truth import SIDES, Side, Truth, ideal_of
+from simulation.matching.compiled import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Defences:
+    """Defences against misreporting, which may be combined. By default there are none.
+
+    Attributes
+    ----------
+    clearing_house
+        The house sets all values. Students still hand in a list, and colleges their seats.
+    complete_lists
+        A college that a student leaves off goes to the end of her list, at the house's value.
+    band
+        No value may be more than this many times above or below the house's.
+    normalise
+        Every report is rescaled so that a first choice, or a college's best intake, is worth 1.
+    audit_rate
+        The chance that a liar is caught. The truth then replaces the report.
+    penalty
+        The share of what she then gets that a caught liar forfeits. It may exceed 1.
+    """
+
+    clearing_house: bool = False
+    complete_lists: bool = False
+    band: float | None = None
+    normalise: bool = False
+    audit_rate: float = 0.0
+    penalty: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.band is not None and not 1 <= self.band < np.inf:
+            raise InputError(f"the band must be a factor of at least 1, not {self.band}")
+        if not 0 <= self.audit_rate <= 1:
+            raise InputError(f"the audit rate must be a share from 0 to 1, not {self.audit_rate}")
+        if not 0 <= self.penalty < np.inf:
+            raise InputError(f"the penalty must be 0 or more, not {self.penalty}")
+
+    def screen(self, reports: Reports) -> Reports:
+        """The reports that the house matches on."""
+        band = 1.0 if self.clearing_house else self.band
+        if band is None and not (self.complete_lists or self.normalise):
+            return reports
+        truth, screened = reports.truth, {}
+        for side in SIDES:
+            claims = reports.claims[side]
+            if self.complete_lists and side == "student":
+                claims = _completed(claims, truth)
+            if band is not None:
+                claims = _banded(claims, truth, side, band)
+            if self.normalise:
+                claims = _normalised(claims, truth, side, reports.seats)
+            screened[side] = claims
+        return Reports(truth, reports.seats, screened)
+
+    def expected(self, lying: Floats, truthful: Floats) -> Floats:
+        """The expected gain of a lie that brings `lying` if it is not caught."""
+        rate = self.audit_rate
+        return (1 - rate) * (lying - truthful) - rate * self.penalty * truthful
+
+
+def _completed(claims: Claims, truth: Truth) -> Claims:
+    if not len(claims.rewritten):
+        return claims
+    house, rows = truth.values("student", claims.rewritten), claims.rows
+    omitted = np.where(np.isnan(rows), house, np.nan)
+    last = np.fmin.reduce(rows, axis=1, initial=np.inf)
+    best_omitted = np.fmax.reduce(omitted, axis=1, initial=0)
+    # Where the house's values would overtake her listed ones, they are shrunk to half her last.
+    overtakes = best_omitted > last
+    shrink = np.where(overtakes, last / 2 / np.where(overtakes, best_omitted, 1), 1)
+    rows = np.where(np.isnan(rows), omitted * shrink[:, None], rows)
+    return _with_rows(claims.scaled, claims.scales, claims.rewritten, rows, house)
+
+
+def _banded(claims: Claims, truth: Truth, side: Side, band: float) -> Claims:
+    scales = claims.scales.clip(1 / band, band)
+    scaled, scales = claims.scaled[scales != 1], scales[scales != 1]
+    if not len(claims.rewritten):
+        return Claims(scaled, scales)
+    house = anchor = truth.values(side, claims.rewritten)
+    if side == "student":  # her k-th choice is held to the k-th best value of those she lists
+        listed = np.where(np.isnan(claims.rows), np.nan, house)
+        anchor = np.empty_like(house)
+        her_order = np.lexsort((-house, -claims.rows), axis=1)
+        np.put_along_axis(anchor, her_order, -np.sort(-listed, axis=1), axis=1)
+    rows = claims.rows.clip(anchor / band, anchor * band)
+    return _with_rows(scaled, scales, claims.rewritten, rows, house)
+
+
+def _normalised(claims: Claims, truth: Truth, side: Side, seats: Ints) -> Claims:
+    ideal = truth.ideal(side, seats)
+    rescaled = ideal > 0
+    rescaled[claims.rewritten] = False
+    own_seats = seats[claims.rewritten] if side == "college" else seats
+    claimed = ideal_of(side, claims.rows, own_seats)
+    rows = claims.rows / np.where(claimed > 0, claimed, 1)[:, None]
+    return Claims(np.flatnonzero(rescaled), 1 / ideal[rescaled], claims.rewritten, rows)
+
+
+def _with_rows(scaled: Ints, scales: Floats, agents: Ints, rows: Floats, true: Floats) -> Claims:
+    """Claims that keep only those rows that still differ from the truth."""
+    differs = (np.nan_to_num(rows) != np.nan_to_num(true)).any(axis=1)
+    return Claims(scaled, scales, agents[differs], rows[differs])

@@ -1,0 +1,209 @@
+"""Ways to misreport. A strategy turns what some agents of one side know into their reports."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from simulation.errors import InputError, suggestion
+from simulation.incentives.truth import Side, Truth
+from simulation.matching import solve
+from simulation.matching.compiled import Floats, Ints
+
+MENUS: dict[Side, tuple[str, ...]] = {
+    "student": (
+        *("deflate-10", "deflate-100", "inflate-10", "steepen", "paper"),
+        *("cut-to-reach", "cut-to-first", "reach-first"),
+    ),
+    "college": (
+        *("deflate-1.25", "deflate-2", "deflate-10", "deflate-100", "inflate-10", "steepen"),
+        *("paper", "hide-10", "hide-50"),
+    ),
+}
+
+_LARGEST_FACTOR = 100_000  # a smaller report would keep too few digits beside the true values
+_STEEPNESS = 8
+_STEEPEST_DROP = 1e-3
+
+
+class Outlook:
+    """What the agents who play one strategy know. Every array has a row for each of them."""
+
+    def __init__(self, truth: Truth, side: Side, agents: Ints, announced: Ints) -> None:
+        self._truth, self._side, self._agents, self._announced = truth, side, agents, announced
+
+    @cached_property
+    def values(self) -> Floats:
+        """Their true values for the other side, with NaN where unacceptable."""
+        return self._truth.values(self._side, self._agents)
+
+    @property
+    def rank(self) -> Ints:
+        """Their ranks on their own side, from 1."""
+        return self._truth.ranks[self._side][self._agents]
+
+    @property
+    def seats(self) -> Ints:
+        """For colleges, their true seats."""
+        return self._truth.market.capacities[self._agents]
+
+    @property
+    def reach(self) -> Ints:
+        """For students, the college that Gale-Shapley gives them at the announced seats, or -1."""
+        market = self._truth.settled
+        if (self._announced < market.capacities).any():
+            market = market.with_quotas(self._announced)
+        return solve(market, "gale-shapley").assignment[self._agents]
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """What those agents hand in. Whatever is left out is reported truly.
+
+    Attributes
+    ----------
+    scale
+        Multiplies their values: one number, or one for each of them.
+    values
+        Replaces `Outlook.values`. A student leaves a college off her list with NaN. A college
+        must keep its order of the students, since exam rank cannot be misreported.
+    seats
+        For colleges, the seats that they own to.
+    """
+
+    scale: ArrayLike = 1.0
+    values: ArrayLike | None = None
+    seats: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """A named way for students or colleges to misreport."""
+
+    name: str
+    side: Side
+    report: Callable[[Outlook], Report]
+
+    def __post_init__(self) -> None:
+        if self.side not in MENUS:
+            raise InputError(
+                f"the strategy {self.name!r} needs the side student or college, not {self.side!r}"
+            )
+
+
+def menu(side: Side, choices: Iterable[str | Strategy]) -> list[Strategy]:
+    """Strategies for one side, from built-in names and your own."""
+    strategies = [named(side, x) if isinstance(x, str) else x for x in choices]
+    names = ["truthful"]
+    for strategy in strategies:
+        if strategy.side != side:
+            raise InputError(f"the strategy {strategy.name!r} is not for a {side}")
+        if strategy.name in names:
+            raise InputError(f"a {side} already has a strategy named {strategy.name!r}")
+        names.append(strategy.name)
+    return strategies
+
+
+def named(side: Side, name: str) -> Strategy:
+    """A built-in strategy. The number in deflate-10, inflate-10 and hide-10 is free."""
+    if name in _PLAIN[side]:
+        return Strategy(name, side, _PLAIN[side][name])
+    found = re.fullmatch(r"(deflate|inflate|hide)-([0-9]+(?:\.[0-9]+)?)", name)
+    if not found or (found[1], side) == ("hide", "student"):
+        raise InputError(f"a {side} has no strategy {name!r}. {suggestion(name, MENUS[side])}")
+    number = float(found[2])
+    if found[1] == "hide":
+        if not 0 < number < 100:
+            raise InputError(f"{name}: the percentage of seats must be above 0 and below 100")
+        return Strategy(name, side, partial(_hide, number))
+    if not 1 < number <= _LARGEST_FACTOR:
+        raise InputError(f"{name}: the factor must be above 1 and at most {_LARGEST_FACTOR:,}")
+    return Strategy(name, side, partial(_scale, number if found[1] == "inflate" else 1 / number))
+
+
+def _scale(factor: float, outlook: Outlook) -> Report:
+    return Report(scale=factor)
+
+
+def _hide(percent: float, outlook: Outlook) -> Report:
+    hidden = np.ceil(np.round(outlook.seats * percent / 100, 9))
+    return Report(seats=outlook.seats - hidden)
+
+
+def _steepen(outlook: Outlook) -> Report:
+    """Keep the first choice's value and let the others fall away: a lie that rescaling misses."""
+    top = np.nan_to_num(outlook.values).max(axis=1, keepdims=True)
+    ratio = outlook.values / np.where(top > 0, top, 1)
+    return Report(values=outlook.values * np.maximum(ratio ** (_STEEPNESS - 1), _STEEPEST_DROP))
+
+
+def _paper_student(outlook: Outlook) -> Report:
+    """Case 2 of the paper's lemma: her j-th choice is worth 1/j of less than any other value."""
+    choice = pd.DataFrame(outlook.values).rank(axis=1, method="min", ascending=False).to_numpy()
+    return Report(values=outlook._truth.smallest / 2 / choice)
+
+
+def _paper_college(outlook: Outlook) -> Report:
+    """Case 1 of the lemma: the p-th college divides its values for the top p students by alpha.
+
+    That would put them below the others. Exam rank stands, so the others are divided as well.
+    """
+    truth = outlook._truth
+    best_first = -np.sort(-np.nan_to_num(outlook.values), axis=1)
+    pivot = best_first[np.arange(len(best_first)), outlook.rank.clip(max=best_first.shape[1]) - 1]
+    alpha = np.ceil(pivot / truth.smallest) * truth.market.n_students
+    return Report(scale=1 / alpha.clip(1, _LARGEST_FACTOR))
+
+
+def _cut_to_reach(outlook: Outlook) -> Report:
+    """List nothing below the best college that her rank can claim without emptying another."""
+    reach, ranked = outlook.reach, outlook._truth.ranked
+    if not ranked:
+        return Report(values=_without(outlook.values, outlook.values < _at(outlook.values, reach)))
+    place = outlook._truth.ranks["college"]
+    seated = ranked.colleges[outlook._announced[ranked.colleges] > 0]
+    leaving_enough = outlook.rank - 1 - max(len(ranked.students) - len(seated), 0)
+    last = np.append(place[seated], len(place))[leaving_enough.clip(0, len(seated))]
+    last = np.where(reach < 0, len(place), np.maximum(place[reach], last))
+    return Report(values=_without(outlook.values, place > last[:, None]))
+
+
+def _cut_to_first(outlook: Outlook) -> Report:
+    """List only her first choice."""
+    values = outlook.values
+    return Report(values=_without(values, values < np.nan_to_num(values).max(axis=1)[:, None]))
+
+
+def _reach_first(outlook: Outlook) -> Report:
+    """Put the best college within her reach first, by swapping it with her first choice."""
+    values, reach = outlook.values.copy(), outlook.reach
+    placed = np.flatnonzero(reach >= 0)
+    first = np.nan_to_num(values[placed]).argmax(axis=1)
+    reach = reach[placed]
+    values[placed, first], values[placed, reach] = values[placed, reach], values[placed, first]
+    return Report(values=values)
+
+
+def _at(values: Floats, colleges: Ints) -> Floats:
+    """Each row's value for one college, as a column; 0 for the college -1."""
+    return np.where(colleges >= 0, values[np.arange(len(values)), colleges], 0)[:, None]
+
+
+def _without(values: Floats, dropped: np.ndarray) -> Floats:
+    return np.where(dropped, np.nan, values)
+
+
+_PLAIN: dict[Side, dict[str, Callable[[Outlook], Report]]] = {
+    "student": {
+        "steepen": _steepen,
+        "paper": _paper_student,
+        "cut-to-reach": _cut_to_reach,
+        "cut-to-first": _cut_to_first,
+        "reach-first": _reach_first,
+    },
+    "college": {"steepen": _steepen, "paper": _paper_college},
+}

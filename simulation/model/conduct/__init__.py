@@ -1,0 +1,1 @@
+"""What colleges and students report over the years, and how they come to choose it."""

@@ -1,0 +1,202 @@
+"""One world's reports, year by year."""
+
+from collections.abc import Sequence
+
+import mesa
+import numpy as np
+
+from simulation.errors import InputError
+from simulation.incentives.auditing import Plan, run_audit
+from simulation.incentives.clearing import ClearingHouse
+from simulation.incentives.reports import Reports
+from simulation.incentives.strategies import Strategy, menu
+from simulation.incentives.truth import Side, Truth
+from simulation.matching import Market
+from simulation.matching.compiled import Flags, Floats, Ints
+from simulation.model.admission import Admission
+from simulation.model.agents import College
+from simulation.model.conduct.learning import LastYear, peers_results, replayed_gains
+from simulation.model.conduct.players import TRUTHFUL, Player, StrategicStudent
+from simulation.model.ledger import Ledger
+from simulation.model.streams import stream
+from simulation.model.year import Year
+from simulation.scenario import Scenario
+
+_SIDES: tuple[Side, Side] = ("college", "student")  # students see the seats that are announced
+_BANDS = 10
+
+
+class Conduct:
+    """Who is willing to lie, what they play, and what they learn. Idle if nobody is willing.
+
+    Every draw comes from a stream of its own, so lying changes no cohort and no luck.
+    """
+
+    def __init__(
+        self,
+        model: mesa.Model,
+        scenario: Scenario,
+        replicate: int,
+        colleges: Sequence[College],
+        own_strategies: Sequence[Strategy],
+        ledger: Ledger,
+    ) -> None:
+        self._model, self._colleges, self._ledger = model, colleges, ledger
+        self._settings = settings = scenario.misreporting
+        self._shares = {"college": settings.college_share, "student": settings.student_share}
+        self._menus = {
+            side: menu(
+                side,
+                [x for x in own_strategies if x.side == side]
+                + getattr(settings, f"{side}_strategies"),
+            )
+            for side in _SIDES
+        }
+        self._sides = [side for side in _SIDES if self._shares[side]]
+        for side in self._sides:
+            if not self._menus[side]:
+                raise InputError(f"misreporting.{side}_strategies is empty, so name at least one")
+        self._first = 1 if settings.rule == "fixed" else TRUTHFUL
+        self._players: dict[Side, dict[int, Player]] = {"college": {}, "student": {}}
+        if settings.college_share:
+            random = stream(scenario.seed, replicate, 0, "strategic colleges")
+            for index in _drawn(random, len(colleges), settings.college_share).tolist():
+                colleges[index].strategy = self._first
+                self._players["college"][index] = colleges[index]
+        self._last: LastYear | None = None
+        self._played: dict[Side, Ints] = {}
+        self._switched: dict[Side, Flags] = {}
+        self._caught: dict[Side, Flags] = {}
+
+    def report(self, year: Year, market: Market) -> Reports:
+        """Those who are willing choose their strategies, and random audits catch some of them."""
+        reports = Reports.truthful(Truth(market))
+        if self._shares["student"]:
+            self._recruit_students(year)
+        for side in self._sides:
+            habits = self._strategies(side, year)
+            self._reconsider(side, year)
+            played = self._played[side] = self._strategies(side, year)
+            self._switched[side] = played != habits
+            audited = year.random(f"audits of {side}s").random(len(played))
+            caught = (played != TRUTHFUL) & (audited < year.scenario.defences.audit_rate)
+            self._caught[side] = caught
+            for number, strategy in enumerate(self._menus[side], start=1):
+                if len(liars := np.flatnonzero((played == number) & ~caught)):
+                    reports = reports.playing(strategy, liars)
+        return reports
+
+    def review(
+        self, year: Year, house: ClearingHouse, reports: Reports, admission: Admission
+    ) -> None:
+        """Keep what next year's agents may know, and record this year's conduct and audit."""
+        values = {"student": admission.student_values, "college": admission.college_values}
+        payoffs: dict[Side, Floats] = {}
+        for side in self._sides:
+            lost = self._settings.cost * (self._played[side] != TRUTHFUL)
+            payoffs[side] = values[side] * (1 - lost - house.defences.penalty * self._caught[side])
+            self._record(side, year)
+        if self._sides:
+            self._last = LastYear(house, reports, dict(self._played), payoffs)
+        if year.number in self._settings.audit_years:
+            self._audit(year, house, reports.truth)
+
+    def _recruit_students(self, year: Year) -> None:
+        """Each newcomer starts with the strategy of last year's nearest willing student."""
+        count = len(year.cohort)
+        places = _drawn(year.random("strategic students"), count, self._shares["student"])
+        habits = np.full(len(places), self._first)
+        if elders := self._players["student"]:
+            known = np.array(list(elders))
+            nearest = np.searchsorted((known[1:] + known[:-1]) / 2, self._last_place(places, year))
+            habits = self._played["student"][known[nearest]]
+            for elder in elders.values():
+                elder.remove()
+        self._players["student"] = {
+            place: StrategicStudent(self._model, place, habit)
+            for place, habit in zip(places.tolist(), habits.tolist(), strict=True)
+        }
+
+    def _reconsider(self, side: Side, year: Year) -> None:
+        settings, last, players = self._settings, self._last, self._players[side]
+        if last is None or settings.rule == "fixed":
+            return
+        choices = 1 + len(self._menus[side])
+        random = year.random(f"choices of {side}s")
+        thinks, tries, lot = random.random((3, len(players)))
+        agents = np.array(list(players), dtype=np.int64)
+        thinking = (thinks < settings.revision) & self._taking_part(side, year)[agents]
+        agents, tries, lot = agents[thinking], tries[thinking], lot[thinking]
+        models = agents if side == "college" else self._last_place(agents, year)
+        if settings.rule == "imitation":
+            peers = settings.peers if side == "college" else settings.student_peers
+            prospects = peers_results(last, side, models, choices, peers)
+            trying = tries < settings.experiment
+            prospects[trying] = np.arange(choices) == (lot[trying, None] * choices).astype(int)
+        else:
+            if side == "student":  # each tenth of the rank list learns from one of last year's
+                count = last.reports.truth.count(side)
+                band = models * _BANDS // count
+                models = ((band + random.random(_BANDS)[band]) * count / _BANDS).astype(np.int64)
+            gains = {
+                model: replayed_gains(last, side, model, self._menus[side], settings.cost)
+                for model in set(models.tolist())
+            }
+            prospects = np.array([gains[model] for model in models.tolist()])
+        for agent, own in zip(agents.tolist(), prospects, strict=True):
+            players[agent].reconsider(own)
+
+    def _last_place(self, places: Ints, year: Year) -> Ints:
+        """The places in last year's cohort, which may have been of another size."""
+        return places * len(self._played["student"]) // len(year.cohort)
+
+    def _taking_part(self, side: Side, year: Year) -> Flags:
+        return year.colleges.seats > 0 if side == "college" else np.ones(len(year.cohort), bool)
+
+    def _strategies(self, side: Side, year: Year) -> Ints:
+        taking_part = self._taking_part(side, year)
+        played = np.zeros(len(taking_part), dtype=np.int64)
+        played[list(self._players[side])] = [x.strategy for x in self._players[side].values()]
+        return played * taking_part
+
+    def _record(self, side: Side, year: Year) -> None:
+        names = np.array(["truthful", *(strategy.name for strategy in self._menus[side])])
+        played, present = self._played[side], self._taking_part(side, year)
+        agents, switched, caught = (
+            np.bincount(played[among], minlength=len(names))
+            for among in (present, self._switched[side], self._caught[side])
+        )
+        self._ledger.add(
+            "adoption",
+            {"year": year.number, "side": side, "strategy": names, "agents": agents}
+            | {"share": agents / max(agents.sum(), 1), "switched": switched, "caught": caught},
+        )
+        if side == "college":
+            colleges = np.array([college.name for college in self._colleges])[present]
+            self._ledger.add(
+                "strategies",
+                {"year": year.number, "college": colleges, "strategy": names[played[present]]}
+                | {"caught": self._caught[side][present]},
+            )
+
+    def _audit(self, year: Year, house: ClearingHouse, truth: Truth) -> None:
+        settings = self._settings
+        plan = Plan(
+            self._menus,
+            settings.audit_students,
+            [i for i, college in enumerate(self._colleges) if college.newest and college.is_open],
+            settings.group_share,
+            settings.draws,
+            settings.cohort_spread,
+        )
+        audit = run_audit(truth, house, plan, year.random("audit"))
+        audit = audit.named(college=[college.name for college in self._colleges])
+        for name, table in vars(audit).items():
+            if len(table):
+                columns = {column: table[column].to_numpy() for column in table}
+                self._ledger.add(name, {"year": year.number} | columns)
+
+
+def _drawn(random: np.random.Generator, count: int, share: float) -> Ints:
+    """A share of the indices, in order. A larger share keeps all those of a smaller one."""
+    return np.sort(random.permutation(count)[: round(share * count)])
