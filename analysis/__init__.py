@@ -10,6 +10,10 @@ from analysis.report.comparison import write_comparison
 from analysis.results import Results, ResultsError, load_results
 from analysis.sections.overview import summary_table
 from analysis.statistics import paired_differences
+from analysis.sweeps.effects import sweep_effects
+from analysis.sweeps.figures import plot_sobol, plot_sweep
+from analysis.sweeps.sections import sweep_summary
+from analysis.sweeps.sobol import sobol_indices
 
 __all__ = [
     "Results",
@@ -28,8 +32,13 @@ __all__ = [
     "plot_profiles",
     "plot_ranks",
     "plot_reputation_quality",
+    "plot_sobol",
+    "plot_sweep",
     "rank_persistence",
+    "sobol_indices",
     "summary_table",
+    "sweep_effects",
+    "sweep_summary",
     "write_comparison",
     "write_report",
 ]

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from simulation.errors import InputError
     from simulation.model import AdmissionsModel, Mechanisms, Record, Year
     from simulation.runs.runner import run
+    from simulation.runs.sweeps import sweep
     from simulation.scenario import Scenario, load_scenario
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Year",
     "load_scenario",
     "run",
+    "sweep",
 ]
 
 _HOMES = {
@@ -32,6 +34,7 @@ _HOMES = {
     "Year": "model",
     "load_scenario": "scenario",
     "run": "runs.runner",
+    "sweep": "runs.sweeps",
 }
 
 

@@ -6,9 +6,11 @@ from pathlib import Path
 
 from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
 from analysis.report.blocks import Section
+from analysis.report.ownership import drafting
 from analysis.report.page import write_page
 from analysis.results import Results, load_results
 from analysis.sections import assumptions, hierarchy, overview, students
+from analysis.sweeps import sections as sweeps
 
 # Each gives a section, or None where the run has nothing for it.
 RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
@@ -29,7 +31,13 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
     """Write `report.html` and `figures/` from the results stored in `folder`."""
     path = Path(folder)
     results = load_results(path)
-    sections = [section for build in RUN_SECTIONS if (section := build(results))]
-    introduction = [results.scenario["description"], *overview.introduction(results)]
+    if results.manifest["kind"] == "sweep":
+        sections = [*sweeps.sections(results), assumptions.section(results)]
+        introduction = sweeps.introduction(results)
+    else:
+        sections = [section for build in RUN_SECTIONS if (section := build(results))]
+        introduction = [results.scenario["description"], *overview.introduction(results)]
     title = results.scenario["name"]
-    return write_page(path / "report.html", title, introduction, sections, path / "figures")
+    with drafting(path) as draft:
+        write_page(draft / "report.html", title, introduction, sections, draft / "figures")
+    return path / "report.html"

@@ -8,8 +8,9 @@ import typer
 from simulation.cli.export import export
 from simulation.cli.match import match
 from simulation.cli.reports import compare, report
-from simulation.cli.run import run
+from simulation.cli.run import explained, run
 from simulation.cli.scenarios import new, scenarios
+from simulation.cli.sweep import sweep
 from simulation.cli.terminal import complain
 from simulation.cli.verify import verify
 from simulation.errors import InputError
@@ -22,6 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run)
+app.command()(sweep)
 app.command()(scenarios)
 app.command()(new)
 app.command()(report)
@@ -43,9 +45,9 @@ def main() -> None:
 
             if not isinstance(error, ResultsError):
                 raise
-        complain(str(error))
+        complain(explained(str(error), error))
         raise SystemExit(2) from None
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        complain(f"{place}{error.strerror or error}")
+        complain(explained(f"{place}{error.strerror or error}", error))
         raise SystemExit(2) from None

@@ -54,10 +54,15 @@ def load(source: str, settings: list[str] | None) -> "Scenario":
     return load_scenario(source, dict(map(parse_setting, settings or ())))
 
 
-def default_folder(name: str) -> Path:
+def default_folder(name: str, suffix: str = "") -> Path:
     """A folder inside results/, whatever the scenario is called."""
     kept = (c if c.isprintable() and c not in '<>:"/\\|?* ' else "-" for c in name[:60])
-    return Path("results", "".join(kept).strip(".-") or "scenario")
+    return Path("results", ("".join(kept).strip(".-") or "scenario") + suffix)
+
+
+def explained(message: str, error: BaseException) -> str:
+    """`message`, then what the runner noted on `error` about the work that is kept."""
+    return "\n".join([message, *getattr(error, "__notes__", ())])
 
 
 def carry_out(
@@ -70,9 +75,10 @@ def carry_out(
             import analysis
 
             report = analysis.write_report(folder.path)
-            summary = analysis.summary_table(analysis.load_results(folder.path))
-    except KeyboardInterrupt:
-        complain(f"interrupted. What had finished is kept in {out}; the same command resumes")
+            summarise = analysis.sweep_summary if plan.kind == "sweep" else analysis.summary_table
+            summary = summarise(analysis.load_results(folder.path))
+    except KeyboardInterrupt as interrupt:
+        complain(explained("interrupted", interrupt))
         raise typer.Exit(_INTERRUPTED) from None
     show_table(list(summary.columns), summary.itertuples(index=False))
     say(f"\nReport: {report}")

@@ -6,6 +6,7 @@ the process stops, the folder tells our files from other people's and the run ca
 
 import json
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -24,6 +25,9 @@ MANIFEST = "manifest.json"
 SCENARIO = "scenario.toml"
 _PARTS = ".admitsim-jobs"
 _LOCK = ".admitsim-lock"
+_REPORT = "report.html"
+_REPORT_RECORD = ".admitsim-report"  # lines of "SHA256 NAME", kept by whatever writes the report
+_REPORT_DRAFTS = ".admitsim-draft-*"
 _ALWAYS_WRITTEN = ("years.parquet", "colleges.parquet")
 
 
@@ -60,6 +64,7 @@ class ResultFolder:
             with atomic_write(self.path / name) as partial:
                 parts.join(stored, name, schema, partial)
             files[name] = sha256(self.path / name)
+        self._remove_report()  # of the unfinished run
         self._save(complete=True)
         self._remove_parts()
 
@@ -80,6 +85,10 @@ class ResultFolder:
             )
         for name in {*self._opening_files, *_ALWAYS_WRITTEN} - ours.keys():
             self._check_free(name)
+        if self.path / _REPORT not in self._report_files():
+            self._check_free(_REPORT)
+        if not (self.path / "figures").is_dir():
+            self._check_free("figures")
         # People edit the stored scenario to run it again, and then it is theirs.
         unedited = (ours.get(SCENARIO), sha256(self._opening_files[SCENARIO]))
         if (scenario := self.path / SCENARIO).is_file() and sha256(scenario) not in unedited:
@@ -113,6 +122,7 @@ class ResultFolder:
         if not self.done:
             self._remove_parts()
         if not (self.done or self.complete):
+            self._remove_report()
             for name in files.keys() - {SCENARIO}:
                 (self.path / name).unlink(missing_ok=True)
             if SCENARIO in files and files[SCENARIO] != sha256(self._opening_files[SCENARIO]):
@@ -121,6 +131,8 @@ class ResultFolder:
         for name in (MANIFEST, *files):
             for leftover in self.path.glob(f".{name[:40]}.*{PARTIAL_SUFFIX}"):
                 leftover.unlink()
+        for leftover in self.path.glob(_REPORT_DRAFTS):
+            shutil.rmtree(leftover, ignore_errors=True)
         self._manifest["files"] |= {name: sha256(x) for name, x in self._opening_files.items()}
         if not self.complete:
             self._save()
@@ -135,6 +147,21 @@ class ResultFolder:
         with atomic_write(self.path / MANIFEST) as partial:
             partial.write_text(text + "\n", encoding="utf-8")
         self._manifest = manifest
+
+    def _report_files(self) -> list[Path]:
+        """The report and its figures, as far as they are unchanged since they were written."""
+        record = self.path / _REPORT_RECORD
+        lines = record.read_text("utf-8", "replace").splitlines() if record.is_file() else []
+        return [
+            file
+            for file in (self.path / _REPORT, *self.path.glob("figures/*"))
+            if file.is_file()
+            and f"{sha256(file)} {file.relative_to(self.path).as_posix()}" in lines
+        ]
+
+    def _remove_report(self) -> None:
+        for file in self._report_files():
+            file.unlink()
 
     def _stored_parts(self) -> list[Path]:
         return sorted((self.path / _PARTS).glob("[0-9]*-[0-9]*.zip"))

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from simulation.errors import InputError
-from simulation.runs.fingerprint import custom_parts, differences, digest, versions
 from simulation.runs.plan import Plan
+from simulation.runs.users_code import custom_parts, digest
+from simulation.runs.versions import differences, versions
 from simulation.scenario.keys import walk
 
 FORMAT = 1
@@ -79,9 +80,8 @@ def mismatch(stored: Manifest, wanted: Manifest) -> str:
     if theirs.get("scenario") != ours["scenario"]:
         before = {entry["key"]: entry["value"] for entry in stored.get("assumptions", ())}
         keys = [e["key"] for e in wanted["assumptions"] if before.get(e["key"]) != e["value"]]
-        return (
-            f"the results of another scenario (it differs in {', '.join(keys[:4]) or 'colleges'})"
-        )
+        differing = ", ".join(keys[:4]) or "its colleges"
+        return f"the results of another scenario, which differs in {differing}"
     if theirs.get("cases") != ours["cases"] or stored.get("sweep") != wanted.get("sweep"):
         return f"the results of another {wanted['kind']}"
     if theirs.get("mechanisms") != ours["mechanisms"]:

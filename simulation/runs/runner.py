@@ -11,6 +11,8 @@ import pandas as pd
 from rich import progress as bars
 from rich.console import Console
 
+from simulation.errors import InputError
+from simulation.runs.cluster import on_cluster
 from simulation.runs.folder import ResultFolder, claim
 from simulation.runs.limits import choose_workers
 from simulation.runs.local import on_this_machine
@@ -69,19 +71,38 @@ def carried_out(
 ) -> Iterator[ResultFolder]:
     """Do the jobs that `out` lacks, and yield the finished folder while it is still locked."""
     workers = choose_workers(plan, jobs, remote=scheduler is not None)
+    kept = out is not None
     with ExitStack() as stack:
         if out is None:  # the same path through a folder, so the tables are the same too
             out = stack.enter_context(tempfile.TemporaryDirectory(prefix="admitsim-"))
         folder = stack.enter_context(claim(Path(out).expanduser(), plan, force))
         if not folder.complete:
-            remaining = plan.jobs(folder.done)
-            finished = on_this_machine(remaining, min(workers, len(plan) - len(folder.done)))
-            with closing(finished), _bar(len(folder.done), len(plan), progress) as advance:
-                for name, part in finished:
-                    folder.add(name, part)
-                    advance()
-            folder.finish()
+            try:
+                _do_jobs(folder, workers, scheduler, progress)
+                folder.finish()
+            except BaseException as error:
+                if folder.done and kept:
+                    error.add_note(
+                        f"{len(folder.done):,} of {len(plan):,} jobs are kept in {out}. "
+                        "Repeat the command to resume."
+                    )
+                raise
         yield folder
+
+
+def _do_jobs(folder: ResultFolder, workers: int, scheduler: str | None, progress: bool) -> None:
+    plan, done = folder.plan, len(folder.done)
+    if scheduler is None:
+        finished = on_this_machine(plan.jobs(folder.done), min(workers, len(plan) - done))
+    else:
+        finished = on_cluster(plan.jobs(folder.done), scheduler)
+    try:
+        with closing(finished), _bar(done, len(plan), progress) as advance:
+            for name, part in finished:
+                folder.add(name, part)
+                advance()
+    except MemoryError:
+        raise InputError("a job ran out of memory. Use fewer --jobs, or fewer students") from None
 
 
 @contextmanager

@@ -1,13 +1,10 @@
-"""Digests of the code that decides a run's tables, to tell whether a folder may be resumed."""
+"""The user's own mechanisms: tell one version from another, and pack them for other machines."""
 
 import hashlib
 import io
-import platform
 import sys
 import sysconfig
 from dataclasses import fields
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import TYPE_CHECKING, Any
@@ -19,33 +16,11 @@ from simulation.errors import InputError
 if TYPE_CHECKING:
     from simulation.model import Mechanisms
 
-_PACKAGES = ("admitsim", "mesa", "numba", "numpy", "ortools", "pandas", "pyarrow", "scipy")
-_ROOT = Path(__file__).parent.parent
-_NOT_THE_MODEL = ("cli", "explorer", "files", "runs")
-_LIBRARIES = (str(_ROOT), *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")))
-
-
-@cache
-def versions() -> dict[str, str]:
-    """Python, the packages that compute, and the model's source, which a checkout can change."""
-    source = hashlib.sha256()
-    for name in sorted(file.relative_to(_ROOT).parts for file in _ROOT.glob("*/**/*.py")):
-        if name[0] not in _NOT_THE_MODEL:
-            source.update(_ROOT.joinpath(*name).read_bytes().replace(b"\r\n", b"\n"))
-    return {
-        "python": ".".join(platform.python_version_tuple()[:2]),
-        **{package: metadata.version(package) for package in _PACKAGES},
-        "admitsim-source": source.hexdigest()[:12],
-    }
-
-
-def differences(ours: dict[str, str], theirs: dict[str, str]) -> str:
-    """Such as "numpy 2.0.1 there, 2.1.0 here"; empty if there are none."""
-    return "; ".join(
-        f"{name} {theirs.get(name, 'absent')} there, {version} here"
-        for name, version in ours.items()
-        if theirs.get(name) != version
-    )
+_LIBRARIES = (
+    *(str(Path(__file__).parents[2] / package) for package in ("simulation", "analysis")),
+    sysconfig.get_path("stdlib"),
+    "<frozen",
+)
 
 
 def custom_parts(mechanisms: "Mechanisms | None") -> dict[str, Any]:
@@ -71,6 +46,26 @@ def digest(role: str, mechanism: Any) -> str:
             "sent to workers. Open files, locks and the like inside the function"
         ) from error
     return hashlib.sha256(sink.getvalue()).hexdigest()
+
+
+def packed(mechanisms: "Mechanisms | None") -> bytes:
+    """A pickle that carries the code of the user's modules, which other machines cannot import."""
+    if mechanisms is None:
+        return cloudpickle.dumps(None)
+    carried = cloudpickle.list_registry_pickle_by_value()
+    modules = [
+        module
+        for name, module in list(sys.modules.items())
+        if type(module) is ModuleType and module.__name__ == name and name not in carried
+        if (_users_file(module) or "").endswith(".py")
+    ]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(mechanisms)
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
 
 
 class _Describer(cloudpickle.Pickler):
@@ -115,7 +110,8 @@ def _users_file(value: FunctionType | type | ModuleType) -> str | None:
         file = getattr(module, "__file__", None) or ""
         if not file and (module is value or getattr(module, "__name__", "__main__") != "__main__"):
             return None
-    return None if file.startswith((*_LIBRARIES, "<frozen")) else file
+    installed = {"site-packages", "dist-packages"} & set(Path(file).parts)
+    return None if installed or file.startswith(_LIBRARIES) else file
 
 
 def _is_behaviour(name: str, member: Any) -> bool:

@@ -1,0 +1,1 @@
+"""Sweeps: where a policy helps, does nothing and harms, and which keys decide that."""

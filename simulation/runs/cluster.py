@@ -1,0 +1,75 @@
+"""Do jobs on a Dask cluster. A job goes out whole and its part comes back: no disk is shared."""
+
+import logging
+import pickle
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from simulation.errors import InputError
+from simulation.extras import require
+from simulation.runs.parts import perform
+from simulation.runs.plan import Job
+from simulation.runs.users_code import packed
+from simulation.runs.versions import differences, versions
+
+_SECONDS_TO_CONNECT = 10
+_JOBS_PER_THREAD = 2
+_LEAST_QUEUED = 8  # so that a cluster which grows with its queue has a reason to
+
+
+def on_cluster(jobs: Iterator[Job], address: str) -> Generator[tuple[str, bytes]]:
+    """Each job's name and part, as it finishes. Dask repeats the jobs of a worker that dies."""
+    dask = require("distributed", "cluster")
+    try:
+        client = dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler {address}: no Dask scheduler answers ({error}). Give the address that "
+            "`dask scheduler` prints, such as tcp://HOST:8786"
+        ) from None
+    try:
+        with client:
+            yield from _exchange(client, dask.as_completed(loop=client.loop), jobs)
+    except dask.KilledWorker:
+        raise InputError(
+            f"--scheduler {address}: one job killed several workers in turn, perhaps for lack of "
+            "memory. Give each worker more"
+        ) from None
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"--scheduler {address}: the cluster lacks {error.name}. Install admitsim, and "
+            "whatever your mechanisms import, for its scheduler and its workers"
+        ) from None
+    except (CancelledError, OSError) as error:
+        raise InputError(f"--scheduler {address}: the scheduler was lost ({error})") from None
+
+
+def _exchange(client: Any, queued: Any, jobs: Iterator[Job]) -> Iterator[tuple[str, bytes]]:
+    if not client.nthreads():
+        logging.getLogger(__name__).warning("The cluster has no workers yet. Waiting for one.")
+    mechanisms = None
+    while True:
+        room = max(_LEAST_QUEUED, _JOBS_PER_THREAD * sum(client.nthreads().values()))
+        for job in islice(jobs, max(0, room - queued.count())):
+            mechanisms = mechanisms or packed(job.mechanisms)  # the same in every job
+            message = pickle.dumps((replace(job, mechanisms=None), mechanisms))
+            queued.add(client.submit(_perform_remotely, message, versions(), pure=False))
+        if queued.is_empty():
+            return
+        for future in queued.next_batch():
+            yield future.result()
+            future.release()
+
+
+def _perform_remotely(message: bytes, callers: dict[str, str]) -> tuple[str, bytes]:
+    """Every job checks its worker, since workers may join at any time."""
+    if changed := differences(callers, versions()):
+        raise InputError(
+            f"a worker of the cluster has other versions ({changed}), so its results could "
+            "differ. Install the same versions everywhere"
+        )
+    job, mechanisms = pickle.loads(message)
+    return perform(replace(job, mechanisms=pickle.loads(mechanisms)))
