@@ -5,6 +5,8 @@ import sys
 
 import typer
 
+from simulation.cli.audit import audit
+from simulation.cli.explore import explore
 from simulation.cli.export import export
 from simulation.cli.match import match
 from simulation.cli.reports import compare, report
@@ -28,8 +30,10 @@ app.command()(scenarios)
 app.command()(new)
 app.command()(report)
 app.command()(compare)
+app.command()(explore)
 app.command()(match)
 app.command()(verify)
+app.command()(audit)
 app.command()(export)
 
 

@@ -203,6 +203,11 @@ def simulate(
         AdmissionsModel(scenario, policy, replicate, mechanisms).run()
         for policy in (mechanisms or Mechanisms()).worlds(scenario)
     ]
+    return joined(worlds)
+
+
+def joined(worlds: list[dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    """Several worlds' tables, stacked by name."""
     names = dict.fromkeys(name for tables in worlds for name in tables)
     return {
         name: pd.concat([tables[name] for tables in worlds if name in tables], ignore_index=True)

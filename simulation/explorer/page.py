@@ -1,0 +1,11 @@
+"""The page that Solara serves: the explorer, on the scenario that `server.serve` was given."""
+
+import solara
+
+from simulation.explorer import server
+from simulation.explorer.views import Explorer
+
+
+@solara.component
+def Page() -> None:
+    Explorer(server.SHOWN[0])

@@ -1,0 +1,97 @@
+"""The model behind the explorer: two policies' worlds that step together."""
+
+from typing import Any
+
+import mesa
+import pandas as pd
+
+from simulation.errors import InputError
+from simulation.model import AdmissionsModel, Mechanisms
+from simulation.model.founding import starting_seats
+from simulation.model.model import joined
+from simulation.model.reputation import RULES
+from simulation.scenario import Scenario, load_scenario
+
+_LIARS = {
+    "nobody": (0.0, 0.0),
+    "all colleges": (1.0, 0.0),
+    "5% of students": (0.0, 0.05),
+    "all colleges and 5% of students": (1.0, 0.05),
+}
+_AS_GIVEN = "as in the scenario"
+
+
+def controls(base: Scenario) -> dict[str, dict[str, Any]]:
+    """Mesa's description of each control, set to where the scenario stands."""
+    spare = round(100 * (starting_seats(base).sum() / base.students.count - 1))
+    scale = base.values.college_scale
+    shares = (base.misreporting.college_share, base.misreporting.student_share)
+    liars = next((name for name, given in _LIARS.items() if given == shares), _AS_GIVEN)
+    return {
+        "spare_seats": {"type": "SliderInt", "label": "Spare seats, %", "value": spare}
+        | {"min": min(-50, spare), "max": max(100, spare), "step": 1},
+        "college_scale": {"type": "SliderFloat", "label": "College scale", "value": scale}
+        | {"min": min(0.1, scale), "max": max(3.0, scale), "step": 0.05},
+        "rule": {"type": "Select", "label": "Reputation rule", "value": base.reputation.rule}
+        | {"values": list(RULES)},
+        "liars": {"type": "Select", "label": "Who may misreport", "value": liars}
+        | {"values": list(dict.fromkeys([liars, *_LIARS]))},
+        "lot": {"type": "InputText", "label": "Seed", "value": str(base.seed)},
+    }
+
+
+def adjusted(base: Scenario, chosen: dict[str, Any]) -> Scenario:
+    """The scenario with the controls that were moved. The others leave it exactly as it is."""
+    start = controls(base)
+    settings: dict[str, Any] = {}
+    for name, value in chosen.items():
+        if value == start[name]["value"]:
+            continue
+        match name:
+            case "spare_seats":
+                settings["colleges.spare_seats"] = value / 100
+            case "college_scale":
+                settings["values"] = {"college_model": "per-seat", "college_scale": round(value, 3)}
+            case "rule":
+                settings["reputation.rule"] = value
+            case "liars":
+                keys = ("college_share", "student_share")
+                settings["misreporting"] = dict(zip(keys, _LIARS[value], strict=True))
+            case "lot":
+                if not str(value).strip().isdecimal():
+                    raise InputError(
+                        f"the seed must be a whole number of at least 0, not {value!r}"
+                    )
+                settings["seed"] = int(value)
+    return load_scenario(base, settings)
+
+
+class SideBySide(mesa.Model):
+    """The first replicate of a scenario's first two policies.
+
+    The controls arrive as keywords. The seed's is `lot`, since Mesa keeps `seed` for itself.
+    """
+
+    def __init__(self, base: Scenario, **kwargs: Any) -> None:
+        super().__init__(rng=0)
+        self.problem = ""
+        try:
+            self.settings = adjusted(base, kwargs)
+        except InputError as error:
+            self.settings, self.problem = base, str(error)
+        self.policies = Mechanisms().worlds(self.settings)[:2]
+        self.worlds = [AdmissionsModel(self.settings, policy) for policy in self.policies]
+        self.tables: dict[str, pd.DataFrame] = {}
+
+    @property
+    def year(self) -> int:
+        return self.worlds[0].year
+
+    def step(self) -> None:
+        if self.problem or self.year == self.settings.years:
+            self.running = False
+            return
+        for world in self.worlds:
+            world.step()
+        self.running = self.worlds[0].running
+        self.tables = joined([world.tables() for world in self.worlds])

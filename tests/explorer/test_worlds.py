@@ -1,0 +1,41 @@
+import pandas as pd
+
+from simulation import load_scenario
+from simulation.explorer.worlds import SideBySide, adjusted, controls
+from simulation.model.model import simulate
+
+BASE = load_scenario("baseline", {"years": 2})
+
+
+def test_untouched_controls_give_the_scenarios_first_replicate():
+    model = SideBySide(BASE, **{name: control["value"] for name, control in controls(BASE).items()})
+    for _ in range(3):
+        model.step()
+    assert model.settings == BASE and not model.running
+    pd.testing.assert_frame_equal(model.tables["years"], simulate(BASE, 0)["years"])
+
+
+def test_every_control_reaches_the_scenario():
+    chosen = {
+        "spare_seats": 10,
+        "college_scale": 0.5,
+        "rule": "intake",
+        "liars": "all colleges",
+        "lot": " 9",
+    }
+    assert adjusted(BASE, chosen) == load_scenario(
+        BASE,
+        {
+            "colleges.spare_seats": 0.1,
+            "values.college_scale": 0.5,
+            "reputation.rule": "intake",
+            "misreporting.college_share": 1.0,
+            "seed": 9,
+        },
+    )
+
+
+def test_a_bad_seed_is_shown_and_nothing_is_simulated():
+    model = SideBySide(BASE, lot="seven")
+    model.step()
+    assert "'seven'" in model.problem and model.year == 0
