@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 _NAN = float("nan")
+_DECIMALS = 12  # finer differences are float noise, which must not pass for an effect
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Estimate:
 def estimate(values: ArrayLike) -> Estimate:
     """The mean of one value per replicate. NaN values are left out."""
     sample = np.asarray(values, dtype=np.float64)
-    sample = sample[~np.isnan(sample)]
+    sample = sample[~np.isnan(sample)].round(_DECIMALS)
     if len(sample) < 2:
         return Estimate(float(sample[0]) if len(sample) else _NAN, _NAN, _NAN, len(sample))
     mean, margin = float(sample.mean()), float(_margin(sample.std(ddof=1), len(sample)))

@@ -66,16 +66,20 @@ def counted(count: float, noun: str) -> str:
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
-def number(value: float, *, signed: bool = False) -> str:
-    """About three significant digits, with no exponent."""
+def number(value: float, *, signed: bool = False, like: float | None = None) -> str:
+    """About three significant digits, with no exponent; or as many decimals as `like` would get."""
     if math.isnan(value):
         return "n/a"
     if abs(value) < 5e-13:
         return "0"
-    whole = abs(value) >= 100 or float(value).is_integer()
-    decimals = 0 if whole else 1 if abs(value) >= 3 else 2 if abs(value) >= 1 else 3
-    if abs(value) < 0.01:
-        decimals = 1 - math.floor(math.log10(abs(value)))
+    size = abs(value if like is None else like)
+    decimals = 0 if size >= 100 else 1 if size >= 3 else 2 if size >= 1 else 3
+    if size < 0.01:
+        decimals = 1 - math.floor(math.log10(size))
+    if like is None and float(value).is_integer():
+        decimals = 0
+    if round(value, decimals) == 0:  # an interval's end must show which side of 0 it is on
+        return number(value, signed=signed)
     return f"{value:{'+' if signed else ''},.{decimals}f}".replace("-", "−")
 
 
@@ -90,18 +94,14 @@ def percent(share: float) -> str:
 def cell(value: Estimate, *, signed: bool = True) -> str:
     """An estimate for a table: "+0.12 (0.08 to 0.16)"."""
     mean = number(value.mean, signed=signed)
-    if value.count < 2 or value.low == value.high:
-        return mean
-    return f"{mean} ({number(value.low)} to {number(value.high)})"
+    return f"{mean} ({_ends(value)})" if _varies(value) else mean
 
 
 def interval(value: Estimate) -> str:
     """How far to trust an estimate, to be put in brackets after it."""
     if value.count < 2:
         return "one replicate, so no interval"
-    if math.isclose(value.low, value.high, abs_tol=1e-12):
-        return "in every replicate"
-    return f"95% interval {number(value.low)} to {number(value.high)}"
+    return f"95% interval {_ends(value)}" if _varies(value) else "in every replicate"
 
 
 def verdict(gap: Estimate) -> str:
@@ -132,12 +132,14 @@ def lead(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline:
     wide = _by_replicate(table, measure)
     gap = estimate(wide[policy] - wide[baseline])
     unclear = "does not change" if gap.low == gap.high == 0 else "has no clear effect on"
+    if gap.count < 2:
+        return f"One replicate cannot show what {policy_name(policy)} does to {subject}."
     verb = {1: "raises", -1: "lowers", 0: unclear}[gap.sign]
     return f"{capital(policy_name(policy))} {verb} {subject}."
 
 
 def share_with_interval(share: Estimate) -> str:
-    if share.count < 2 or share.low == share.high:
+    if not _varies(share):
         return percent(share.mean)
     low, high = percent(max(share.low, 0)), percent(min(share.high, 1))
     return f"{percent(share.mean)} (95% interval {low} to {high})"
@@ -145,3 +147,12 @@ def share_with_interval(share: Estimate) -> str:
 
 def _by_replicate(table: pd.DataFrame, measure: str) -> pd.DataFrame:
     return table.groupby(["replicate", "policy"])[measure].mean().unstack()
+
+
+def _varies(value: Estimate) -> bool:
+    return value.high - value.low > 1e-11
+
+
+def _ends(value: Estimate) -> str:
+    size = abs(value.mean) if abs(value.mean) > (value.high - value.low) / 20 else value.high
+    return f"{number(value.low, like=size)} to {number(value.high, like=size)}"

@@ -11,7 +11,7 @@ from analysis.results import BASE, Results
 from analysis.sections.assumptions import setting_text
 from analysis.sections.effects import effects_chart, effects_table
 from analysis.statistics import Estimate, differences, estimate, estimates
-from analysis.wording import cell, listing, number, policy_name, verdict
+from analysis.wording import cell, counted, number, policy_name, verdict
 
 # Variants that change only these belong to other sections.
 _STUDIED_ELSEWHERE = ("events", "matching.min_fill", "misreporting", "defences", "policies")
@@ -62,6 +62,8 @@ def section(results: Results) -> Section | None:
     ]
     if len(results.policies) > 1:
         body += [effects_chart(last, "variant", baseline), effects_table(last, "variant", baseline)]
+    if last["closed_colleges"].any():
+        body.append("Where colleges close, measures of colleges cover only those that survive.")
     level = usual.loc[usual["variant"] == BASE, _LOCK_IN].mean()
     return Section("Ablation", body, [_finding(shift, level, baseline)] if level == level else [])
 
@@ -72,8 +74,8 @@ def _finding(shift: dict[str, Estimate], level: float, baseline: str) -> Finding
     if not loosen:
         return Finding("No variant clearly loosens the lock-in.", detail)
     detail += "".join(f" With “{name}” that number is {verdict(shift[name])}." for name in loosen)
-    if rest := [f"“{name}”" for name in shift if name not in loosen]:
-        detail += f" There is no clear rise with {listing(rest)}."
+    if rest := len(shift) - len(loosen):
+        detail += f" They do not clearly rise in the other {counted(rest, 'variant')}."
     return Finding(f"Of the changes tried, “{loosen[0]}” loosens the lock-in most.", detail)
 
 

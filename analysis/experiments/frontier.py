@@ -92,7 +92,7 @@ def section(results: Results) -> Section | None:
         ),
         Chart(
             "frontier",
-            "What each cost buys by the last year, as means over replicates. Labels give the minimum fill.",
+            "What each cost buys by the last year, on average. Labels give the minimum fill.",
             [partial(_plot, points, measure) for measure in KEY_MEASURES[1:]],
             columns=3,
         ),

@@ -50,8 +50,8 @@ def section(results: Results) -> Section | None:
             )
         )
         body += [
-            f"{name} opens in year {event['year']} with true quality {event['quality']:g}. It merits "
-            f"its rank by true quality, which averages {number(path['merited'].mean())}.",
+            f"{name} opens in year {event['year']} with true quality {event['quality']:g}. It "
+            f"merits its rank by true quality, which averages {number(path['merited'].mean())}.",
             Table(
                 f"Years until {name} first has the rank it merits.",
                 waiting_table(times, horizon, "get there"),

@@ -52,7 +52,7 @@ def section(results: Results) -> Section | None:
             ),
             Chart(
                 f"withdrawal-{others.index(world) + 1}",
-                f"The {name} world less the {policy_name(baseline)} world. The upright line marks the change.",
+                "The same differences over the years. The upright line marks the change.",
                 [
                     partial(_plot, gap, measure, world, event["year"])
                     for measure, gap in gaps.items()
@@ -68,7 +68,8 @@ def section(results: Results) -> Section | None:
                 findings.append(
                     Finding(
                         f"{capital(name)}'s effect on “{measure_name(measure)}” {fate}.",
-                        f"In its last year: {verdict(before)}. In year {last_year}: {verdict(after)}.",
+                        f"In its last year: {verdict(before)}. "
+                        f"In year {last_year}: {verdict(after)}.",
                     )
                 )
     return Section("A change of policy", body, findings) if body else None

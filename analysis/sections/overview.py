@@ -123,12 +123,15 @@ def _findings(results: Results) -> list[Finding]:
         if last["closed_colleges"].any():
             seats.append(say("The number that have closed", measure="closed_colleges"))
         standing = [
-            say("Its correlation with true quality", measure="reputation_quality_correlation"),
+            say("Their correlation", measure="reputation_quality_correlation"),
             say("The Gini of reputation", measure="reputation_gini"),
         ]
         if last["newest_best_rank"].notna().any():
             standing.append(
-                say("The best rank number among the newest colleges", measure="newest_best_rank")
+                say(
+                    "The best rank among the newest colleges (1 is the top)",
+                    measure="newest_best_rank",
+                )
             )
         findings += [
             Finding(
@@ -136,7 +139,8 @@ def _findings(results: Results) -> list[Finding]:
             ),
             Finding(
                 head(
-                    "how well reputation reflects quality", measure="reputation_quality_correlation"
+                    "the agreement between reputation and true quality",
+                    measure="reputation_quality_correlation",
                 ),
                 " ".join(standing),
             ),
@@ -168,6 +172,11 @@ def _cautions(results: Results) -> list[str]:
         else f"Intervals show chance across {replicates} replicates of this model. They do not "
         "show how far the model is from the real world; see the assumptions at the end."
     )
+    if years["closed_colleges"].any():
+        cautions.append(
+            "Measures of colleges cover only those still open, so a policy under which starved "
+            "colleges close can look more equal for it."
+        )
     leximin = years[years["policy_in_force"] == "leximin"]
     if not leximin["optimal"].all():
         cautions.append(

@@ -122,9 +122,18 @@ def _payers(results: Results, policy: str) -> Finding:
     rows = rows[(rows["policy"] == policy) & (rows["other"] == baseline)]
     by_band = rows.groupby("band")["worse"].mean()
     detail += (
-        f" Losses are most common in tenth {by_band.idxmax()} of the rank list "
+        f" Losses are most common in {_band_name(by_band)} of the rank list "
         f"({percent(by_band.max())} of its students), against "
         f"{percent(by_band.iloc[0])} in the top tenth."
     )
     half = "lower" if by_band.idxmax() > len(by_band) / 2 else "upper"
     return Finding(f"The cost of {name} falls hardest in the {half} half of the rank list.", detail)
+
+
+def _band_name(by_band: pd.Series) -> str:
+    band, count = int(by_band.idxmax()), len(by_band)
+    if band == count:
+        return "the bottom tenth"
+    return (
+        f"the tenth that lies {percent((band - 1) / count)} to {percent(band / count)} from the top"
+    )
