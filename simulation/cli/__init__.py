@@ -7,6 +7,7 @@ import typer
 
 from simulation.cli.audit import audit
 from simulation.cli.explore import explore
+from simulation.cli.calibrate import calibrate
 from simulation.cli.export import export
 from simulation.cli.match import match
 from simulation.cli.reports import compare, report
@@ -26,6 +27,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(sweep)
+app.command()(calibrate)
 app.command()(scenarios)
 app.command()(new)
 app.command()(report)

@@ -1,0 +1,7 @@
+"""Fit a scenario to a table of real seats, enrolment and cut-offs, and test it on a later year."""
+
+from simulation.calibration.fitting import Calibration, calibrate
+from simulation.calibration.history import History, read_history
+from simulation.calibration.prediction import prediction_errors
+
+__all__ = ["Calibration", "History", "calibrate", "prediction_errors", "read_history"]
