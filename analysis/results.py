@@ -50,6 +50,10 @@ class Results:
     def last_year(self) -> pd.DataFrame:
         return self.years[self.years["year"] == self.years["year"].max()]
 
+    def ends_in_force(self, policy: str) -> bool:
+        """Whether a policy still does the matching in its world in the last year."""
+        return bool((self.last_year[["policy", "policy_in_force"]] == policy).all(axis=1).any())
+
     def agrees(self, policy: str) -> bool:
         """Whether a policy gives every college the same intake as the first policy, always."""
         own, first = (

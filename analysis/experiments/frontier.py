@@ -116,6 +116,7 @@ def _plot(points: pd.DataFrame, measure: str, ax: Axes) -> None:
             f"{floor:.0%}", (point[0], point[1]), (5, 4), textcoords="offset points", size=8
         )
     ax.margins(0.12)
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.locator_params(axis="x", nbins=4)
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=1))
     ax.set(title=measure_name(measure), xlabel="Cost to students")
     ax.legend()

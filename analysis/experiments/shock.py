@@ -10,7 +10,7 @@ from analysis.report.blocks import Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.sections.waiting import waiting_sentences, waiting_table
 from analysis.statistics import differences, estimates
-from analysis.wording import number, percent, policy_name
+from analysis.wording import percent, policy_name
 
 _FADED = 0.1  # a shock has faded once it stays within this share of its first size
 
@@ -41,7 +41,8 @@ def section(results: Results) -> Section | None:
         if not (gaps["year"] >= year).any():  # it had closed
             continue
         times, horizon = years_to_fade(gaps, year), results.years["year"].max() - year
-        what = f"shock of {number(event['change'], signed=True)} to {name}"
+        jump = "rise" if event["change"] > 0 else "fall"
+        what = f"{jump} of {abs(event['change']):g} in {name}'s reputation"
         lasting = [
             f"{percent(part['years'].isna().mean())} of replicates under {policy_name(str(policy))}"
             for policy, part in times.groupby("policy", sort=False)

@@ -8,15 +8,22 @@ from matplotlib.axes import Axes
 from analysis.figures import style
 from analysis.report.blocks import Chart, Finding, Section, Table
 from analysis.results import BASE, Results
-from analysis.statistics import differences, estimate, estimates
-from analysis.wording import KEY_MEASURES, capital, cell, measure_name, policy_name, verdict
+from analysis.statistics import Estimate, differences, estimate, estimates
+from analysis.wording import (
+    KEY_MEASURES,
+    cell,
+    measure_name,
+    percent,
+    policy_name,
+    verdict,
+)
 
 
 def section(results: Results) -> Section | None:
     baseline, *others = results.policies
     last_year = results.years["year"].max()
     body: list[str | Chart | Table] = []
-    findings = []
+    findings, cautions = [], []
     for world in others:
         switches = [e for e in results.events("policy") if e.get("world", world) == world]
         if not switches or switches[-1]["year"] == 1:
@@ -44,8 +51,11 @@ def section(results: Results) -> Section | None:
             for measure, gap in gaps.items()
         }
         rows = [[measure_name(m), *map(cell, effect)] for m, effect in effects.items()]
+        change = (
+            f"In the {name} world, {policy_name(event['use'])} takes over in year {event['year']}."
+        )
         body += [
-            f"In the {name} world, {policy_name(event['use'])} takes over in year {event['year']}.",
+            change,
             Table(
                 f"That world less the {policy_name(baseline)} world, with 95% intervals.",
                 pd.DataFrame(rows, columns=["Measure", *moments]),
@@ -60,19 +70,28 @@ def section(results: Results) -> Section | None:
                 height=2.6,
             ),
         ]
-        if event["use"] != baseline:
-            continue
-        for measure, (before, after, *_) in effects.items():
-            if before.sign:
-                fate = "outlives it" if after.sign == before.sign else "does not clearly outlive it"
-                findings.append(
-                    Finding(
-                        f"{capital(name)}'s effect on “{measure_name(measure)}” {fate}.",
-                        f"In its last year: {verdict(before)}. "
-                        f"In year {last_year}: {verdict(after)}.",
-                    )
-                )
-    return Section("A change of policy", body, findings) if body else None
+        if event["use"] == baseline:
+            findings += [
+                _legacy(name, measure, before, after, last_year)
+                for measure, (before, after, *_) in effects.items()
+            ]
+        cautions.append(
+            f"{change} Tables and figures keep the name {name} for that world throughout."
+        )
+    return Section("A change of policy", body, findings, cautions) if body else None
+
+
+def _legacy(policy: str, measure: str, before: Estimate, after: Estimate, year: int) -> Finding:
+    fate = "leaves no clear trace"
+    if after.sign and after.sign == -before.sign:
+        fate = "is reversed"
+    elif after.sign:
+        kept = abs(after.mean) >= abs(before.mean)
+        fate = "lasts in full" if kept else f"keeps {percent(after.mean / before.mean)} of its size"
+    return Finding(
+        f"After {policy} is withdrawn, its effect on “{measure_name(measure)}” {fate}.",
+        f"In its last year: {verdict(before)}. In year {year}: {verdict(after)}.",
+    )
 
 
 def _plot(gaps: pd.DataFrame, measure: str, world: str, year: int, ax: Axes) -> None:

@@ -109,7 +109,7 @@ def _findings(results: Results) -> list[Finding]:
         )
         return [Finding(f"Only {policy_name(baseline)} was run, so nothing is compared.", detail)]
     findings = []
-    for policy in others:
+    for policy in filter(results.ends_in_force, others):
         if results.agrees(policy):
             findings.append(_agreement(results, policy))
             continue

@@ -63,7 +63,7 @@ def section(results: Results) -> Section:
         leximin_profiles,
     ]
     findings = []
-    for policy in others:
+    for policy in filter(results.ends_in_force, others):
         if not results.agrees(policy):
             findings += [
                 _outcomes(results, policy),

@@ -37,13 +37,20 @@ def Status(model: SideBySide) -> None:
         solara.Error(model.problem)
         return
     solara.HTML("h3", f"Year {model.year} of {model.settings.years}")
+    shown = "; ".join(f"{c['label']}: {c['value']}" for c in controls(model.settings).values())
+    solara.Text(f"{shown}.")
     solara.Text(
-        "Step or play to admit a cohort. A changed control takes effect when you press Reset. "
-        "This is one replicate; for intervals, download the scenario and run it."
+        "Press Reset to apply a changed control. This is one replicate; for intervals, download "
+        "the scenario and run it."
     )
     if model.tables:
         rows = summary_table(Results(model.tables, {}), _SHOWN).iloc[:, : len(model.policies) + 1]
-        solara.HTML("div", rows.to_html(index=False, border=0, justify="left", col_space=120))
+        solara.HTML(
+            "div",
+            rows.to_html(
+                index=False, border=0, justify="left", col_space=[290, *[120] * len(model.policies)]
+            ),
+        )
     solara.FileDownload(
         scenario_text(model.settings).encode(), "explored.toml", label="Download scenario"
     )

@@ -28,7 +28,7 @@ def controls(base: Scenario) -> dict[str, dict[str, Any]]:
     shares = (base.misreporting.college_share, base.misreporting.student_share)
     liars = next((name for name, given in _LIARS.items() if given == shares), _AS_GIVEN)
     return {
-        "spare_seats": {"type": "SliderInt", "label": "Spare seats, %", "value": spare}
+        "spare_seats": {"type": "SliderInt", "label": "Spare seats (%)", "value": spare}
         | {"min": min(-50, spare), "max": max(100, spare), "step": 1},
         "college_scale": {"type": "SliderFloat", "label": "College scale", "value": scale}
         | {"min": min(0.1, scale), "max": max(3.0, scale), "step": 0.05},
