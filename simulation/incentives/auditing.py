@@ -1,6 +1,7 @@
 """One year's audit: who could gain by lying while everyone else tells the truth?"""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -22,6 +23,7 @@ from simulation.matching.compiled import Ints
 from simulation.matching.ties import Ties
 
 Row = dict[str, Any]
+Progress = Callable[[int, int], object]
 
 _BANDS = 10
 _EFFECT = {
@@ -114,6 +116,7 @@ def audit(
     ties: Ties = "keep",
     seed: int = 0,
     work_budget: int = 10,
+    on_progress: Progress | None = None,
 ) -> Audit:
     """Try every strategy for every college and a sample of students, one liar at a time.
 
@@ -133,6 +136,8 @@ def audit(
         How many other cohorts a profitable lie is tried on, and how much their size varies.
     ties, seed, work_budget
         As in `solve`.
+    on_progress
+        Called with the number of agents done and their total.
     """
     menus: dict[Side, list[Strategy]] = {
         "student": menu("student", student_strategies),
@@ -142,17 +147,27 @@ def audit(
     house = ClearingHouse(policy, solver, defences or Defences())
     truth = Truth(market, ties, seed)
     plan = Plan(menus, students, newest, group_share, draws, cohort_spread)
-    return run_audit(truth, house, plan, np.random.default_rng(seed))
+    return run_audit(truth, house, plan, np.random.default_rng(seed), on_progress)
 
 
-def run_audit(truth: Truth, house: ClearingHouse, plan: Plan, random: np.random.Generator) -> Audit:
+def run_audit(
+    truth: Truth,
+    house: ClearingHouse,
+    plan: Plan,
+    random: np.random.Generator,
+    on_progress: Progress | None = None,
+) -> Audit:
     baseline = Baseline(Round(house, Reports.truthful(truth)))
     groups = _groups(truth, plan, random)
     cohorts = Cohorts(baseline, plan.draws, plan.cohort_spread, random)
     rows: dict[str, list[Row]] = {name: [] for name in _COLUMNS}
-    for side in SIDES:
+    audited = {side: _audited(truth, side, plan.students).tolist() for side in SIDES}
+    done, total = itertools.count(), sum(map(len, audited.values()))
+    for side, agents in audited.items():
         harm = _Harm(truth, side)
-        for agent in _audited(truth, side, plan.students).tolist():
+        for agent in agents:
+            if on_progress:
+                on_progress(next(done), total)
             who = {"side": side, "agent": agent, "rank": truth.ranks[side][agent]}
             for strategy, effect, row in _trials(baseline, side, np.array([agent]), plan):
                 if strategy and row["gain"] > 0:

@@ -1,0 +1,163 @@
+"""`admitsim audit`: who could gain by lying in a user's own market?"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from simulation.cli import market_options as options
+from simulation.cli.terminal import say
+from simulation.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from simulation.files.markets import LabelledMarket
+    from simulation.incentives import Audit
+
+
+def _names(help_text: str) -> Any:
+    return typer.Option(metavar="NAME", help=f"{help_text} Repeat it for several.")
+
+
+def _defence(flag: str, help_text: str, metavar: str | None = None) -> Any:
+    return typer.Option(flag, metavar=metavar, help=f"Defence: {help_text}")
+
+
+def audit(
+    students: options.Students,
+    colleges: options.Colleges = None,
+    capacities: options.Capacities = None,
+    policy: Annotated[list[str] | None, _names("Default: gale-shapley and leximin.")] = None,
+    sample: Annotated[
+        int, typer.Option(min=0, help="How many students to audit, evenly over the ranks.")
+    ] = 200,
+    student_strategy: Annotated[
+        list[str] | None, _names("Such as deflate-10 or cut-to-reach. Default: all kinds.")
+    ] = None,
+    college_strategy: Annotated[
+        list[str] | None, _names("Such as deflate-2 or hide-10. Default: all kinds.")
+    ] = None,
+    newest: Annotated[
+        list[str] | None, _names("A college that lies in a group. Default: the last quarter.")
+    ] = None,
+    group_share: Annotated[
+        float, typer.Option(min=0, max=1, help="The share of students who lie in a group.")
+    ] = 0.1,
+    draws: Annotated[
+        int, typer.Option(min=0, help="Other cohorts on which a lie's risk is measured.")
+    ] = 6,
+    clearing_house: Annotated[
+        bool, _defence("--clearing-house", "the house sets the values.")
+    ] = False,
+    complete_lists: Annotated[
+        bool, _defence("--complete-lists", "colleges left off a list are added at its end.")
+    ] = False,
+    band: Annotated[
+        float | None, _defence("--band", "hold values within this factor of the truth.", "FACTOR")
+    ] = None,
+    normalise: Annotated[bool, _defence("--normalise", "put all reports on one scale.")] = False,
+    audit_rate: Annotated[
+        float, _defence("--audit-rate", "the chance that a liar is caught.", "SHARE")
+    ] = 0.0,
+    penalty: Annotated[
+        float, _defence("--penalty", "the share of value that a caught liar forfeits.", "SHARE")
+    ] = 0.0,
+    ties: options.Ties = "keep",
+    seed: options.Seed = 0,
+    work_budget: Annotated[
+        int, typer.Option(min=0, help="Passes over the market for each search, if one is needed.")
+    ] = 10,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Write each agent's trials as CSV, TSV or Parquet, or all tables as xlsx.",
+        ),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Let --out replace a file.")] = False,
+    as_json: options.Json = False,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Find who could gain by misreporting, taking the files' values as true."""
+    from simulation.cli import audit_summary as summary
+    from simulation.files.markets import read_market
+    from simulation.files.options import ReadOptions
+    from simulation.incentives import Defences
+    from simulation.incentives.strategies import MENUS
+
+    if out is not None:
+        _check_destination(out, [x for x in (students, colleges, capacities) if x], force)
+    labelled = read_market(students, colleges, capacities, ReadOptions(encoding, decimal, sheet))
+    audits = _audit_each(
+        labelled,
+        list(dict.fromkeys(policy or ["gale-shapley", "leximin"])),
+        student_strategies=student_strategy or MENUS["student"],
+        college_strategies=college_strategy or MENUS["college"],
+        students=sample,
+        newest=_indices(newest, labelled.colleges) if newest else None,
+        group_share=group_share,
+        draws=draws,
+        defences=Defences(clearing_house, complete_lists, band, normalise, audit_rate, penalty),
+        ties=ties,
+        seed=seed,
+        work_budget=work_budget,
+    )
+    if out is not None:
+        summary.write(out, audits)
+    if as_json:
+        summary.print_json(audits)
+        return
+    summary.show(audits)
+    if out is not None:
+        say(f"Wrote {out}")
+
+
+def _audit_each(
+    labelled: "LabelledMarket", policies: list[str], **settings: Any
+) -> dict[str, "Audit"]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from simulation import incentives
+    from simulation.matching import POLICIES
+
+    for policy in policies:  # before any of the work, not after the first policy's
+        if policy not in POLICIES:
+            raise InputError(f"unknown policy {policy!r}. {suggestion(policy, POLICIES)}")
+    console, audits = Console(stderr=True), {}
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+        for policy in policies:
+            bar.reset(task, description=policy)
+            audits[policy] = incentives.audit(
+                labelled.market,
+                policy,
+                on_progress=lambda done, total: bar.update(task, completed=done, total=total),
+                **settings,
+            ).named(labelled.students, labelled.colleges)
+    return audits
+
+
+def _indices(names: list[str], colleges: tuple[str, ...]) -> list[int]:
+    from simulation.files.labels import locate
+
+    indices = locate(names, colleges).tolist()
+    if -1 in indices:
+        name = names[indices.index(-1)]
+        raise InputError(f"--newest: there is no college {name!r}. {suggestion(name, colleges)}")
+    return indices
+
+
+def _check_destination(out: Path, inputs: list[Path], force: bool) -> None:
+    from simulation.files.atomic import check_writable
+
+    check_writable(out)
+    if not out.exists():
+        return
+    if any(path.exists() and out.samefile(path) for path in inputs):
+        raise InputError(f"{out}: --out would overwrite an input. Give it another name.")
+    if not force and out.stat().st_size:
+        raise InputError(
+            f"{out}: this file exists. Give --out another name, or add --force to replace it."
+        )

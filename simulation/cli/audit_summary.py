@@ -1,0 +1,109 @@
+"""What `audit` prints and writes."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from simulation.cli.terminal import say, show_table
+from simulation.files.writing import write_table, write_workbook
+from simulation.incentives import Audit
+
+_LARGEST_SHOWN = 3  # per policy and side
+
+
+def show(audits: Mapping[str, Audit]) -> None:
+    tables = _tables(audits)
+    say("One liar at a time. Gain, risk and harm are means over those who can gain.")
+    show_table(
+        ("policy", "side", "audited", "can gain", "proven", "gain", "rise", "risk", "harms"),
+        (
+            (
+                *(row.policy, row.side, row.audited),
+                *(_share(row.can_gain), _share(row.proven_to_gain), _number(row.gain)),
+                *(_rise(row), _share(row.risk), _harm(row)),
+            )
+            for row in tables["summary"].itertuples()
+        ),
+    )
+    trials = tables["incentives"]
+    gaining = trials.query("best and gain > 0").sort_values("gain", ascending=False, kind="stable")
+    largest = gaining.groupby(["policy", "side"]).head(_LARGEST_SHOWN)
+    _show_lies("The largest gains", "name", largest)
+    _show_lies(
+        "Groups that gain, per member", "group", tables["coalitions"].query("best and gain > 0")
+    )
+    say()
+    say("These are lower bounds: only the listed strategies were tried. Risk is the chance of a")
+    say("loss when the lie is fixed before the cohort is known.")
+    if unproven := int((~trials["proven"]).sum()):
+        say(
+            f"{unproven:,} of {int((trials['strategy'] != 'truthful').sum()):,} trials are not "
+            "proven: they rest on a search, or the policy refused the report. Their gains, and "
+            "their lack of one, may be the search's doing."
+        )
+
+
+def write(path: Path, audits: Mapping[str, Audit]) -> None:
+    tables = _tables(audits)
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(path, tables)
+    else:
+        write_table(path, tables["incentives"])
+
+
+def print_json(audits: Mapping[str, Audit]) -> None:
+    records = {
+        name: table.astype(object).where(table.notna(), None).to_dict("records")
+        for name, table in _tables(audits).items()
+    }
+    print(json.dumps(records, indent=2, allow_nan=False))
+
+
+def _tables(audits: Mapping[str, Audit]) -> dict[str, pd.DataFrame]:
+    """Each table with all policies' rows."""
+    parts = {policy: {"summary": x.summary()} | vars(x) for policy, x in audits.items()}
+    return {
+        name: pd.concat({policy: part[name] for policy, part in parts.items()}, names=["policy"])
+        .reset_index(level="policy")
+        .reset_index(drop=True)
+        for name in next(iter(parts.values()))
+    }
+
+
+def _show_lies(title: str, who: str, rows: pd.DataFrame) -> None:
+    if rows.empty:
+        return
+    say()
+    say(title)
+    show_table(
+        ("policy", "side", who, "strategy", "from", "gain", "rise", "proven", "harms"),
+        (
+            (
+                *(row.policy, row.side, getattr(row, who), row.strategy),
+                *(_number(row.truthful_value), _number(row.gain), _rise(row)),
+                *("yes" if row.proven else "no", _harm(row)),
+            )
+            for row in rows.itertuples()
+        ),
+    )
+
+
+def _rise(row: pd.Series) -> str:
+    size, unit = (row.places, "places") if row.side == "student" else (row.seats, "seats")
+    return "-" if pd.isna(size) else f"{round(size, 1):+,g} {unit}"
+
+
+def _harm(row: pd.Series) -> str:
+    if pd.isna(row.students_harmed):
+        return "-"
+    return f"{row.students_harmed:,.0f} students, {row.colleges_harmed:,.0f} colleges"
+
+
+def _number(value: float) -> str:
+    return "-" if pd.isna(value) else f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
+
+
+def _share(value: float) -> str:
+    return "-" if pd.isna(value) else f"{value:.1%}"
