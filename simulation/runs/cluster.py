@@ -20,19 +20,23 @@ _JOBS_PER_THREAD = 2
 _LEAST_QUEUED = 8  # so that a cluster which grows with its queue has a reason to
 
 
-def on_cluster(jobs: Iterator[Job], address: str) -> Generator[tuple[str, bytes]]:
-    """Each job's name and part, as it finishes. Dask repeats the jobs of a worker that dies."""
+def connect(address: str) -> Any:
+    """A Dask client, to be used in a `with` block."""
     dask = require("distributed", "cluster")
     try:
-        client = dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        return dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"--scheduler {address}: no Dask scheduler answers ({error}). Give the address that "
             "`dask scheduler` prints, such as tcp://HOST:8786"
         ) from None
+
+
+def on_cluster(jobs: Iterator[Job], client: Any) -> Generator[tuple[str, bytes]]:
+    """Each job's name and part, as it finishes. Dask repeats the jobs of a worker that dies."""
+    dask, address = require("distributed", "cluster"), client.scheduler.address
     try:
-        with client:
-            yield from _exchange(client, dask.as_completed(loop=client.loop), jobs)
+        yield from _exchange(client, dask.as_completed(loop=client.loop), jobs)
     except dask.KilledWorker:
         raise InputError(
             f"--scheduler {address}: one job killed several workers in turn, perhaps for lack of "

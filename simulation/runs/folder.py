@@ -76,9 +76,10 @@ class ResultFolder:
         """Refuse a folder that this run may not write, or else return the manifest in it."""
         stored = read_manifest(self.path / MANIFEST)
         ours = stored["files"] if stored else {}
+        at_stake = stored and not force and (stored.get("complete") or self._stored_parts())
         if not stored:
             self._check_free(MANIFEST)
-        elif (reason := mismatch(stored, self._manifest)) and not force:
+        elif at_stake and (reason := mismatch(stored, self._manifest)):
             raise InputError(
                 f"{self.path}: it holds {reason}. Choose another --out, or add --force to "
                 "replace them"
@@ -90,12 +91,12 @@ class ResultFolder:
         if not (self.path / "figures").is_dir():
             self._check_free("figures")
         # People edit the stored scenario to run it again, and then it is theirs.
-        unedited = (ours.get(SCENARIO), sha256(self._opening_files[SCENARIO]))
-        if (scenario := self.path / SCENARIO).is_file() and sha256(scenario) not in unedited:
+        scenario = self.path / SCENARIO
+        if scenario.is_file() and sha256(scenario) != ours[SCENARIO] and not self._holds(SCENARIO):
             self._check_free(SCENARIO)
         for name, digest in ours.items():
             file = self.path / name
-            if digest and file.is_file() and sha256(file) != digest and not force:
+            if at_stake and digest and file.is_file() and sha256(file) != digest:
                 raise InputError(
                     f"{file}: it is damaged, or was changed after the run wrote it. Move it away, "
                     "or add --force to replace it"
@@ -125,7 +126,7 @@ class ResultFolder:
             self._remove_report()
             for name in files.keys() - {SCENARIO}:
                 (self.path / name).unlink(missing_ok=True)
-            if SCENARIO in files and files[SCENARIO] != sha256(self._opening_files[SCENARIO]):
+            if not self._holds(SCENARIO):
                 (self.path / SCENARIO).unlink(missing_ok=True)
             self._manifest["files"] = {}
         for name in (MANIFEST, *files):
@@ -137,9 +138,13 @@ class ResultFolder:
         if not self.complete:
             self._save()
         for name, content in self._opening_files.items():
-            if not (self.path / name).is_file() or (self.path / name).read_bytes() != content:
+            if not self._holds(name):
                 with atomic_write(self.path / name) as partial:
                     partial.write_bytes(content)
+
+    def _holds(self, name: str) -> bool:
+        file = self.path / name
+        return file.is_file() and file.read_bytes() == self._opening_files[name]
 
     def _save(self, *, complete: bool = False) -> None:
         manifest = self._manifest | {"complete": complete, "jobs_done": len(self.done)}

@@ -12,7 +12,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from simulation.errors import InputError
-from simulation.runs.cluster import on_cluster
+from simulation.runs.cluster import connect, on_cluster
 from simulation.runs.folder import ResultFolder, claim
 from simulation.runs.limits import choose_workers
 from simulation.runs.local import on_this_machine
@@ -75,10 +75,12 @@ def carried_out(
     with ExitStack() as stack:
         if out is None:  # the same path through a folder, so the tables are the same too
             out = stack.enter_context(tempfile.TemporaryDirectory(prefix="admitsim-"))
+        # First, so that --force clears nothing away for the sake of a cluster that is not there.
+        client = None if scheduler is None else stack.enter_context(connect(scheduler))
         folder = stack.enter_context(claim(Path(out).expanduser(), plan, force))
         if not folder.complete:
             try:
-                _do_jobs(folder, workers, scheduler, progress)
+                _do_jobs(folder, workers, client, progress)
                 folder.finish()
             except BaseException as error:
                 if folder.done and kept:
@@ -90,12 +92,12 @@ def carried_out(
         yield folder
 
 
-def _do_jobs(folder: ResultFolder, workers: int, scheduler: str | None, progress: bool) -> None:
+def _do_jobs(folder: ResultFolder, workers: int, client: Any, progress: bool) -> None:
     plan, done = folder.plan, len(folder.done)
-    if scheduler is None:
+    if client is None:
         finished = on_this_machine(plan.jobs(folder.done), min(workers, len(plan) - done))
     else:
-        finished = on_cluster(plan.jobs(folder.done), scheduler)
+        finished = on_cluster(plan.jobs(folder.done), client)
     try:
         with closing(finished), _bar(done, len(plan), progress) as advance:
             for name, part in finished:
