@@ -50,9 +50,9 @@ def prediction_errors(calibration: Calibration, history: History, year: int) -> 
     predictions = {
         "fitted model": _simulated_fills(scenario, students),
         "purely ranked market": admit_by_rank(carried(ladder), seats, students)[0],
-        "one taste parameter": admit(
-            np.log(carried(ladder)) / _lone_spread(ladder, last), seats, students
-        )[1],
+        "one taste parameter": _fill_by_taste(
+            _lone_spread(ladder, last), carried(ladder), seats, students
+        ),
         "same as last year": carried(last["fill"].to_numpy()),
         "observed": coming["fill"].to_numpy(),
     }
@@ -98,12 +98,17 @@ def _simulated_fills(scenario: Scenario, students: int) -> Floats:
     return np.array([tables["colleges"]["fill"] for tables in runs])
 
 
+def _fill_by_taste(spread: float, reputation: Floats, seats: Floats, students: float) -> Floats:
+    """Each seat draws students according to its college's reputation."""
+    return admit(np.log(reputation) / spread + np.log(seats), seats, students)[1]
+
+
 def _lone_spread(reputation: Floats, colleges: pd.DataFrame) -> float:
     """The spread that fits a year's fill rates best when nothing else is fitted."""
     seats, fill = colleges["seats"].to_numpy(float), colleges["fill"].to_numpy()
 
     def loss(spread: float) -> float:
-        fitted = admit(np.log(reputation) / spread, seats, fill @ seats)[1]
+        fitted = _fill_by_taste(spread, reputation, seats, fill @ seats)
         return float(((fitted - fill) ** 2).sum())
 
     return minimise(loss, SPREADS)

@@ -7,6 +7,7 @@ need comparing, since leximin order survives adding the same values to both side
 """
 
 import numpy as np
+from numba.extending import register_jitable
 
 from simulation.matching.compiled import Flags, Floats, Ints, kernel
 from simulation.matching.tastes.choice import Choices, Seating, favourite, worth_of
@@ -15,6 +16,8 @@ _LONGEST_WALK = 48
 _STEP_COST = 40  # a step's own work, in looks at one taste
 _SMALLEST_PASS = 100_000
 _TOP = np.iinfo(np.int64).max
+
+routine = register_jitable(_nrt=False)  # counting references would take as long as the search
 
 
 def improve(choices: Choices, seats: Ints, seating: Seating, rng: np.random.Generator) -> bool:
@@ -69,7 +72,7 @@ def _walk(
     return improved
 
 
-@kernel
+@routine
 def _take_next(c: Choices, s: Seating, k: int, touched: Ints, marked: Flags) -> tuple[int, int]:
     """Open college k to the next student who wants it. The college she left, and the work."""
     n, first = len(s.place), s.cut[k]
@@ -84,7 +87,7 @@ def _take_next(c: Choices, s: Seating, k: int, touched: Ints, marked: Flags) -> 
     return -1, 2 * (n - first)
 
 
-@kernel
+@routine
 def _drop_last(
     c: Choices, seats: Ints, s: Seating, k: int, touched: Ints, marked: Flags
 ) -> tuple[int, int]:
@@ -107,7 +110,7 @@ def _drop_last(
             return k, cost
 
 
-@kernel
+@routine
 def _move(c: Choices, s: Seating, i: int, j: int, worth: int, touched: Ints, marked: Flags) -> None:
     n = len(s.place)
     for college, change in ((s.place[i], -1), (j, 1)):
@@ -119,7 +122,7 @@ def _move(c: Choices, s: Seating, i: int, j: int, worth: int, touched: Ints, mar
     s.place[i], s.worth[i], s.value[i] = j, worth, c.u_student[i] * worth
 
 
-@kernel
+@routine
 def _touch(agent: int, touched: Ints, marked: Flags) -> None:
     if not marked[agent]:
         marked[agent] = True
@@ -127,7 +130,7 @@ def _touch(agent: int, touched: Ints, marked: Flags) -> None:
         touched[touched[0]] = agent
 
 
-@kernel
+@routine
 def _settle(source: Seating, target: Seating, touched: Ints, marked: Flags) -> None:
     """Make `target` equal to `source`, and forget who was touched."""
     n = len(source.place)
@@ -142,7 +145,7 @@ def _settle(source: Seating, target: Seating, touched: Ints, marked: Flags) -> N
     touched[0] = 0
 
 
-@kernel
+@routine
 def _is_better(new: Ints, old: Ints, touched: Ints) -> bool:
     """Whether the lowest value that the two hold unequally often is the commoner in `old`."""
     done = -1
