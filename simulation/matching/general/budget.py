@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from simulation.matching.problem import Problem
 
-SMALLEST_PASS = 1_000
+_STEPS_PER_PAIR = 20  # a pass then takes about as long as Gale-Shapley does
+_FEWEST_PAIRS = 1_000
 
 
 @dataclass(eq=False)
@@ -23,7 +24,7 @@ class Budget:
         now, seconds, passes = time.monotonic(), problem.time_limit, problem.work_budget
         if seconds is None:
             seconds = default_seconds if passes is None else math.inf
-        one_pass = max(len(problem.preferences.college), SMALLEST_PASS)
+        one_pass = _STEPS_PER_PAIR * max(len(problem.preferences.college), _FEWEST_PAIRS)
         return cls(now + seconds, math.inf if passes is None else passes * one_pass)
 
     @property

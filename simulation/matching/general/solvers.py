@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from simulation.matching.general.budget import Budget
 from simulation.matching.general.incumbent import Incumbent
@@ -9,9 +10,14 @@ from simulation.matching.general.search import Search
 from simulation.matching.problem import Matching, Problem
 from simulation.matching.ranked.leximin import leximin_sizes
 
+if TYPE_CHECKING:
+    from simulation.matching.general.exact import Prover
+
 DEFAULT_SECONDS = 30.0
 
-_PATIENCE = 200
+_PATIENCE = 64
+_FIRST_TURN = 1e8
+_FEWEST_STEPS_TO_PROVE = 1e7
 _FEWEST_PAIRS_TO_SEARCH = 60  # below this, a proof takes less time than loading the search
 _MOST_PAIRS_TO_PROVE = 5_000
 
@@ -20,38 +26,39 @@ def cp_sat(problem: Problem) -> Matching:
     """Exact. With no limit given, it runs until the whole tuple is proven."""
     budget, incumbent = _start(problem, math.inf)
     if not (incumbent.optimal or budget.spent):
-        from simulation.matching.general.exact import Prover
-
-        Prover(incumbent).run(budget)
+        _prover(incumbent).run(budget)
     return incumbent.matching("cp-sat")
 
 
 def search(problem: Problem) -> Matching:
     """Local search. It is called optimal only if it meets the cheap bounds."""
     budget, incumbent = _start(problem, DEFAULT_SECONDS)
-    if not (incumbent.optimal or budget.spent):
-        Search(incumbent).run(budget, _PATIENCE)
+    Search(incumbent).run(budget, _PATIENCE)
     return incumbent.matching("search")
 
 
 def combined(problem: Problem) -> Matching:
-    """Search first; where the market is small enough for a proof, take turns with CP-SAT."""
+    """The search and, where a proof is within reach, CP-SAT, in turns of doubling length."""
     budget, incumbent = _start(problem, DEFAULT_SECONDS)
     size = int(incumbent.viable.sum())
-    searcher, prover = None, None
+    searcher, prover, turn = Search(incumbent), None, _FIRST_TURN
+    if size > _MOST_PAIRS_TO_PROVE or budget.steps < _FEWEST_STEPS_TO_PROVE:
+        searcher.run(budget, _PATIENCE)
+        return incumbent.matching("search")
     while not (incumbent.optimal or budget.spent):
-        if size > _MOST_PAIRS_TO_PROVE:
-            Search(incumbent).run(budget, _PATIENCE)
-            break
         if size >= _FEWEST_PAIRS_TO_SEARCH:
-            searcher = searcher or Search(incumbent)
-            searcher.run(budget.part(0.5), 20)
+            searcher.run(budget.part(0.5, turn), _PATIENCE if prover else _PATIENCE // 8)
         if not (incumbent.optimal or budget.spent):
-            from simulation.matching.general.exact import Prover
-
-            prover = prover or Prover(incumbent)
-            prover.run(budget)
+            prover = prover or _prover(incumbent)
+            prover.run(budget.part(1, 2 * turn))
+        turn *= 2
     return incumbent.matching("cp-sat" if prover else "search")
+
+
+def _prover(incumbent: Incumbent) -> "Prover":
+    from simulation.matching.general.exact import Prover  # OR-Tools is slow to import
+
+    return Prover(incumbent)
 
 
 def _start(problem: Problem, default_seconds: float) -> tuple[Budget, Incumbent]:

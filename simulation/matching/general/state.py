@@ -13,10 +13,12 @@ from numba.extending import register_jitable
 from simulation.matching.compiled import Ints
 from simulation.matching.general.incumbent import Incumbent
 
-NO_CUT_OFF = 2**31 - 1
+NO_CUT_OFF = 2**62
+STALE = -2  # a college's `worst_tier` once that student has left
 
 # For functions that only a kernel calls and that allocate nothing. Without an entry from Python
-# and without reference counts they compile and run much faster.
+# and without reference counts they compile faster. Numba's cache watches only the kernel's own
+# file, so touch walk.py after editing one of them.
 routine = register_jitable(_nrt=False)
 
 
@@ -31,9 +33,10 @@ _PAIR = _record("student college tier place level next_level viable value worth"
 _STUDENT = _record(
     "start stop level pair seat waits old_level old_pair value best_case old_value move"
 )
-# `front` is the place of the best envious student. `entry` and `visit` belong to path finding.
+# `front` is the place of the best envious student. The last three fields belong to `repair`.
 _COLLEGE = _record(
-    "start stop front cut_off size seats old_front entry upward value best_case old_value move visit",
+    "start stop front cut_off size seats worst_tier value best_case "
+    "old_front old_value move entry detour visit",
 )
 _TALLY = _record("waiting students colleges move visit steps random")
 
@@ -95,6 +98,7 @@ class State(NamedTuple):
         students["pair"][student], students["seat"][student] = held, seats
         students["level"][student] = pairs["level"][held]
         students["value"][student] = pairs["value"][held]
+        colleges["worst_tier"] = STALE
         colleges["size"] = np.bincount(college, minlength=len(colleges))
         colleges["value"], colleges["front"], colleges["cut_off"] = 0, colleges["stop"], NO_CUT_OFF
         np.add.at(colleges["value"], college, pairs["worth"][held])
@@ -142,6 +146,8 @@ def unseat(state: State, index: int) -> None:
         college = state.colleges[pair.college]
         college.size -= 1
         college.value -= pair.worth
+        if pair.tier == college.worst_tier:
+            college.worst_tier = STALE
         last = state.held[college.start + college.size]
         state.held[student.seat] = last
         state.students[state.pairs[last].student].seat = student.seat
@@ -162,6 +168,8 @@ def seat(state: State, index: int) -> None:
     state.held[student.seat] = index
     college.size += 1
     college.value += pair.worth
+    if college.worst_tier != STALE:
+        college.worst_tier = max(college.worst_tier, pair.tier)
 
 
 @routine
