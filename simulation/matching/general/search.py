@@ -55,6 +55,8 @@ class Search:
                 plan = self._draw_plan()
 
     def _draw_plan(self) -> _Plan:
+        if self._rng.random() < 0.25:  # nothing matters as much as the first open value
+            return _Plan(self._stint << _MOST_DOUBLINGS, 0, 0.0)
         doublings = self._rng.integers(min(4 + self._rounds, _MOST_DOUBLINGS) + 1)
         any_depth = int(len(self._incumbent.values) ** self._rng.random())
         depth = self._rng.choice((0, 1, 1, any_depth))
@@ -82,7 +84,7 @@ class Search:
     def _drift(self, budget: Budget, level: int) -> None:
         """Lift agents above `level`, whatever happens higher up, until that stops paying."""
         incumbent, stints, last_gain = self._incumbent, 0, 0
-        while not budget.spent and stints < 64 + 2 * last_gain:
+        while not budget.spent and stints < 100 + 3 * last_gain:
             poor = (incumbent.values <= level).sum()
             if poor == (incumbent.upper <= level).sum():
                 return

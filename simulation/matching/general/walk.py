@@ -13,8 +13,8 @@ _SWAP, _FORCE, _LIFT, _DROP_THERE, _DROP_HERE = range(5)
 # Each move draws one entry of each. Markets differ in which pay off, so all are mixed.
 _KINDS = (_SWAP, _FORCE, _FORCE, _LIFT, _LIFT, _LIFT, _DROP_THERE, _DROP_HERE)
 _LINKS = (1, 1, 1, 1, 2, 3, 6, 16)
-_BREADTHS = (1, 8, 8, 64, 64, 64, 64, 512)
-_CROWDS = (4, 4, 8, 8, 8, 16, 16, 256)
+_BREADTHS = (4, 8, 64, 64, 64, 64, 64, 512)
+_CROWDS = (4, 4, 8, 8, 8, 8, 16, 16)
 _SAMPLES = (0, 0, 4, 16, 32, 64, 256, 512)
 _ODDS = 1 << 30
 
@@ -37,8 +37,9 @@ def walk(state: State, steps: int, ceiling: int, heat: float, level: int) -> Non
             sample = _SAMPLES[draw(tally, 8)]
         agent, value = _poor_agent(state, ceiling, sample)
         floor = value if draw(tally, 4) else NO_CEILING
-        give_up = tally.steps + min(steps, 4_000 << draw(tally, 10))
-        style = Style(breadth, draw(tally, 2) == 0, floor, give_up, crowd)
+        reach = 64 if draw(tally, 64) == 0 else 1  # now and then, let a move run far
+        give_up = tally.steps + min(steps, reach * 8_000 << draw(tally, 5))
+        style = Style(breadth, draw(tally, 2) == 0, floor, give_up, reach * crowd)
         keep = _move(state, kind, _helpful_pair(state, agent), links, style)
         if keep:
             lowest, added = _difference(state, ceiling)
