@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
+from analysis.misreporting import audit, defences, spread
 from analysis.report.blocks import Section
 from analysis.report.ownership import drafting
 from analysis.report.page import write_page
@@ -20,6 +21,9 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
     withdrawal.section,
     ablation.section,
     frontier.section,
+    defences.section,
+    spread.section,
+    audit.section,
     overview.section,
     students.section,
     hierarchy.section,

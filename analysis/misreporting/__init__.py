@@ -1,0 +1,1 @@
+"""Misreporting: one year's audit, lying over the years, and defences."""

@@ -1,0 +1,248 @@
+"""Lying over the years: does it spread, does it settle, and what is left of the policy?"""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from analysis.figures import style
+from analysis.misreporting import figures, worlds
+from analysis.report.blocks import Chart, Finding, Panel, Section, Table
+from analysis.results import Results
+from analysis.statistics import Estimate, differences, estimate
+from analysis.wording import (
+    capital,
+    cell,
+    listing,
+    measure_name,
+    number,
+    percent,
+    policy_name,
+    share_with_interval,
+    verdict,
+)
+
+_RULES = {
+    "fixed": "always tell the first lie on their list",
+    "imitation": "copy what did best last year among those near them in rank",
+    "best-response": "take what would have served them best last year",
+}
+_NO_TWIN = (
+    "To see what lying changes, add a variant that sets misreporting.college_share and "
+    "misreporting.student_share to 0. It is then run on the same random numbers."
+)
+
+
+def section(results: Results) -> Section | None:
+    adoption, policy = worlds.table_of(results, "adoption"), worlds.studied_policy(results)
+    if adoption is None:
+        return None
+    adoption = adoption[adoption["variant"].isin(worlds.changing_only(results, "misreporting."))]
+    own = adoption[adoption["policy"] == policy]
+    if own.empty:
+        return None
+    variants, twin = list(own["variant"].unique()), worlds.truthful_twin(results)
+    main, shares = variants[0], worlds.lying(own)
+    sides = list(own.loc[own["variant"] == main, "side"].unique())
+    colours = figures.hues(variants)
+    body: list[str | Chart | Table] = [
+        " ".join(_described(results, variant) for variant in variants),
+        Chart(
+            "adoption",
+            f"The share of all colleges and of all students who lie, in “{main}”, with 95% bands.",
+            [
+                partial(figures.plot_adoption, adoption[adoption["variant"] == main], x)
+                for x in sides
+            ],
+        ),
+        Chart(
+            "strategy-mix",
+            f"Which lies they tell under {policy_name(policy)}, as means over replicates.",
+            [partial(figures.plot_strategy_mix, own[own["variant"] == main], x) for x in sides],
+            one_legend=False,
+        ),
+    ]
+    if len(variants) > 1:
+        body.append(
+            Chart(
+                "adoption-by-variant",
+                f"Lying under {policy_name(policy)} in each variant.",
+                [partial(_plot_lying, shares, x, colours) for x in shares["side"].unique()],
+            )
+        )
+    span = worlds.late_span(own)
+    body.append(Table(f"Conduct under {policy_name(policy)} in {span}.", _conduct(shares, own)))
+    findings = [_spread(adoption[adoption["variant"] == main], policy)]
+    if twin is None:
+        body.append(_NO_TWIN)
+    elif policy != results.policies[0]:
+        body += _beside_truth(results, variants, twin, colours)
+        findings.append(_kept(results, variants, twin))
+    return Section("Lying over the years", body, findings)
+
+
+def _described(results: Results, variant: str) -> str:
+    willing = [
+        f"{percent(share)} of {side}s"
+        for side in ("college", "student")
+        if (share := results.setting(f"misreporting.{side}_share", variant))
+    ]
+    rule = _RULES[results.setting("misreporting.rule", variant)]
+    return f"In “{variant}”, {listing(willing)} are willing to lie, and {rule}."
+
+
+def _late(shares: pd.DataFrame, column: str) -> Estimate:
+    return estimate(worlds.late(shares).groupby("replicate")[column].mean())
+
+
+def _deflation(adoption: pd.DataFrame) -> pd.DataFrame:
+    """Per replicate and year, the mean power of ten by which those who deflate do so."""
+    factor = adoption["strategy"].str.extract(r"^deflate-([0-9]+(?:\.[0-9]+)?)$")[0].astype(float)
+    rows = adoption.assign(power=np.log10(factor) * adoption["agents"])[factor.notna()]
+    sums = rows.groupby(["replicate", "year"])[["power", "agents"]].sum()
+    return (sums["power"] / sums["agents"]).rename("power").reset_index()
+
+
+def _escalation(adoption: pd.DataFrame) -> tuple[float, float, Estimate]:
+    """The typical deflation when it first appears and in the late years, and the change."""
+    power = _deflation(adoption)
+    first = power.groupby("replicate")["power"].first()
+    last = worlds.late(power).groupby("replicate")["power"].mean() if len(power) else first
+    return 10 ** first.mean(), 10 ** last.mean(), estimate(last - first)
+
+
+def _conduct(shares: pd.DataFrame, adoption: pd.DataFrame) -> pd.DataFrame:
+    table = []
+    for (variant, side), rows in shares.groupby(["variant", "side"], sort=False):
+        first, last, _ = _escalation(
+            adoption[(adoption["variant"] == variant) & (adoption["side"] == side)]
+        )
+        table.append(
+            {
+                "Variant": variant,
+                "Side": f"{side}s",
+                "Lie": worlds.share_cell(_late(rows, "lying"), bounded=True),
+                "Switch in a year": worlds.share_cell(_late(rows, "switched"), bounded=True),
+                "Typical deflation at first": number(round(first, 1)),
+                "And late": number(round(last, 1)),
+            }
+        )
+    return pd.DataFrame(table)
+
+
+def _spread(adoption: pd.DataFrame, policy: str) -> Finding:
+    shares, span = worlds.lying(adoption), worlds.late_span(adoption)
+    own, name = shares[shares["policy"] == policy], policy_name(policy)
+    details, spreads, moves, escalates = [], False, False, False
+    for side, rows in own.groupby("side", sort=False):
+        start = rows[rows["year"] == 1].set_index("replicate")["lying"]
+        growth = estimate(worlds.late(rows).groupby("replicate")["lying"].mean() - start)
+        switching = _late(rows, "switched")
+        first, last, change = _escalation(
+            adoption[(adoption["policy"] == policy) & (adoption["side"] == side)]
+        )
+        spreads, moves = spreads or growth.sign > 0, moves or switching.mean > 0
+        details.append(
+            f"Of all {side}s, {percent(start.mean())} lie in year 1 and "
+            f"{share_with_interval(_late(rows, 'lying'))} in {span}, when "
+            f"{percent(switching.mean)} change strategy each year."
+        )
+        if change.sign > 0:
+            escalates = True
+            details.append(f"Their typical deflation grows from {first:,.0f} to {last:,.0f} times.")
+    for other, rows in shares[shares["policy"] != policy].groupby("policy", sort=False):
+        sides = rows.groupby("side", sort=False)
+        parts = (f"{percent(_late(part, 'lying').mean)} of {side}s" for side, part in sides)
+        details.append(f"Under {policy_name(str(other))}, {listing(parts)} lie in those years.")
+    course = "becomes an arms race" if escalates else "does not settle" if moves else "settles"
+    lead = f"spreads and {course}" if spreads else "does not clearly spread"
+    return Finding(f"Under {name} lying {lead}.", " ".join(details))
+
+
+def _kept(results: Results, variants: list[str], twin: str) -> Finding:
+    name, measure = policy_name(worlds.studied_policy(results)), worlds.HIERARCHY[0]
+    kept = {x: worlds.effect_kept(results, measure, x, twin) for x in variants}
+    main, span = kept[variants[0]], worlds.late_span(results.years)
+    if not main.count:
+        detail = f"In {span} it has no clear effect on the lowest college value."
+        return Finding(f"Even with truthful reports {name} has no clear effect to lose.", detail)
+    gini = worlds.effect_kept(results, "reputation_gini", variants[0], twin)
+    detail = (
+        f"In {span}, the share that is left of its effect on the lowest college value is "
+        f"{worlds.share_cell(main)}, and of its effect on the Gini of reputation "
+        f"{worlds.share_cell(gini)}. Beside the truthful world, students' mean value: "
+        f"{verdict(worlds.change(results, 'student_welfare', variants[0], twin))}."
+    )
+    if others := [f"{worlds.share_cell(kept[x])} with “{x}”" for x in variants[1:]]:
+        detail += f" For the lowest college value, that share is {listing(others)}."
+    verb = "does not clearly change"
+    if main.high < 1:
+        verb = "undoes most of" if main.high < 0.5 else "weakens"
+    elif main.low > 1:
+        verb = "exaggerates"
+    return Finding(f"Lying {verb} what {name} does for the worst-off college.", detail)
+
+
+def _beside_truth(
+    results: Results, variants: list[str], twin: str, colours: dict[str, str]
+) -> list[Chart | Table]:
+    policy, usual = worlds.studied_policy(results), results.policies[0]
+    years, name = results.with_variants("years"), policy_name(policy)
+    honest = {x: f"{capital(policy_name(x))}, truthful" for x in (usual, policy)}
+    truthful = years[(years["variant"] == twin) & years["policy"].isin(honest)]
+    lied = years[years["variant"].isin(variants) & (years["policy"] == policy)]
+    table = pd.concat(
+        [truthful.assign(world=truthful["policy"].map(honest)), lied.assign(world=lied["variant"])]
+    )
+    colours = colours | {label: style.colour(x) for x, label in honest.items()}
+    panels: list[Panel] = [partial(_plot_measure, table, x, colours) for x in worlds.HIERARCHY]
+    bands = worlds.late(results.with_variants("bands"))
+    bands = bands[(bands["policy"] == policy) & bands["variant"].isin([twin, *variants])]
+    gaps = differences(bands, "value", ["band"], between="variant", baseline=twin)
+    panels.append(partial(_plot_payers, gaps.assign(world=gaps["variant"]), colours))
+    rows = [
+        {"Variant": variant}
+        | {
+            measure_name(x): worlds.share_cell(worlds.effect_kept(results, x, variant, twin))
+            for x in (*worlds.HIERARCHY, "reputation_quality_correlation")
+        }
+        | {
+            "Change in mean student value": cell(
+                worlds.change(results, "student_welfare", variant, twin)
+            )
+        }
+        for variant in variants
+    ]
+    return [
+        Chart(
+            "beside-the-truth",
+            f"{capital(name)} with lying, beside the truthful worlds. The last panel shows who "
+            f"pays in {worlds.late_span(years)}.",
+            panels,
+            height=2.9,
+        ),
+        Table(
+            f"The share that is left of {name}'s truthful effect against {policy_name(usual)}, in "
+            f"{worlds.late_span(years)} (95% interval). Over 100% is a larger effect than the "
+            "truthful one; n/a means that there is no clear truthful effect.",
+            pd.DataFrame(rows),
+        ),
+    ]
+
+
+def _plot_lying(shares: pd.DataFrame, side: str, colours: dict[str, str], ax: Axes) -> None:
+    rows = shares[shares["side"] == side]
+    figures.plot_worlds(rows.assign(world=rows["variant"]), "lying", "year", colours, ax)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_title(f"{side.capitalize()}s who lie")
+
+
+def _plot_measure(table: pd.DataFrame, measure: str, colours: dict[str, str], ax: Axes) -> None:
+    figures.plot_worlds(table, measure, "year", colours, ax).set_title(measure_name(measure))
+
+
+def _plot_payers(gaps: pd.DataFrame, colours: dict[str, str], ax: Axes) -> None:
+    style.zero_line(figures.plot_worlds(gaps, "value", "band", colours, ax))
+    ax.set(title="Students' value, less the truthful world's", xlabel="Tenth of the rank list")
