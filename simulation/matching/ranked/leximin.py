@@ -37,9 +37,11 @@ def bounded_leximin_sizes(market: RankedMarket, least: Ints, most: Ints) -> Ints
 
 def _sizes_between(chain: Chain, lo: Ints, hi: Ints) -> Ints:
     narrow(chain, lo, hi, LEAVE)
-    if (lo < hi).any():
+    while (width := (hi - lo).sum()) > 0:
         below, above = lo.copy(), hi.copy()
-        narrow(chain, below, hi.copy(), PIN_LOW)
-        narrow(chain, lo.copy(), above, PIN_HIGH)
-        hi = best_cuts(chain, below, above) if (below < above).any() else above
+        narrow(chain, below, hi, PIN_LOW)
+        narrow(chain, lo, above, PIN_HIGH)
+        lo, hi = below, above
+        if 2 * (hi - lo).sum() > width:
+            return np.diff(best_cuts(chain, lo, hi))[:-1]
     return np.diff(hi)[:-1]

@@ -1,4 +1,4 @@
-"""Shrink bounds `lo <= cuts <= hi` without losing any leximin-optimal matching.
+"""Shrink bounds `lo <= cuts <= hi` without losing the greatest leximin-optimal matching.
 
 Call an agent's *best* the most that she can get within the bounds. If some matching gives every
 agent at least min(t, her best), then so does every optimum. Such matchings are closed under
@@ -24,7 +24,7 @@ def narrow(chain: Chain, lo: Ints, hi: Ints, when_stuck: int) -> None:
     """Shrink the bounds in place, run by run.
 
     Ties can stop all progress in a run. Then either LEAVE it open, or fix its narrowest cut at one
-    end and go on. The matching reached by PIN_LOW lies below every optimum, and by PIN_HIGH above.
+    end and go on. The matching reached by PIN_LOW lies below that optimum, and by PIN_HIGH above.
     """
     best = np.empty(len(lo), dtype=np.int64)
     reach = hi.copy()
@@ -39,6 +39,10 @@ def narrow(chain: Chain, lo: Ints, hi: Ints, when_stuck: int) -> None:
             first -= 1
         _survey(chain, lo, hi, best, reach, first, last)
         t = _highest_level(chain, lo, hi, best, reach, trial, first, last)
+        if t == _UNBOUNDED:  # everyone can have her best at once
+            for j in range(first, last):
+                lo[j] = hi[j] = trial[j]
+            continue
         if _shrink(chain, lo, hi, best, reach, trial, first, last, t):
             continue
         if _ration(chain, lo, hi, best, reach, first, last, t):

@@ -17,6 +17,14 @@ from simulation.matching.ranked.chain import Chain
 @kernel
 def best_cuts(chain: Chain, lo: Ints, hi: Ints) -> Ints:
     """The leximin-optimal cuts within the bounds; of equally good ones, the greatest."""
+    n, m = chain.u.shape
+    alike = np.arange(1, n + 1)  # students from i up to alike[i] have the same values
+    for i in range(n - 2, -1, -1):
+        c = 0
+        while c < m and chain.u[i, c] == chain.u[i + 1, c]:
+            c += 1
+        if c == m:
+            alike[i] = alike[i + 1]
     offset = np.zeros(len(lo), dtype=np.int64)
     states = 0
     for j in range(len(lo)):
@@ -39,7 +47,7 @@ def best_cuts(chain: Chain, lo: Ints, hi: Ints) -> Ints:
                     high = min(high, before[state + stride])
                 chosen = high
                 for start in range(high - 1, low - 1, -1):
-                    if _beats(chain, before, offset, changes, j, end, start, chosen):
+                    if _beats(chain, alike, before, offset, changes, j, end, start, chosen):
                         chosen = start
                 before[state] = chosen
             stride //= 2
@@ -51,7 +59,15 @@ def best_cuts(chain: Chain, lo: Ints, hi: Ints) -> Ints:
 
 @kernel
 def _beats(
-    chain: Chain, before: Ints, offset: Ints, changes: Ints, j: int, end: int, a: int, b: int
+    chain: Chain,
+    alike: Ints,
+    before: Ints,
+    offset: Ints,
+    changes: Ints,
+    j: int,
+    end: int,
+    a: int,
+    b: int,
 ) -> bool:
     """Whether the best path through cut j at `a` is strictly better than at `b`, where a < b.
 
@@ -69,14 +85,13 @@ def _beats(
         size += 2
         if a == b:
             break
-        for i in range(a, b):  # below cut j on path a, above it on path b
-            below, above = u[i, c] * u_scale[j], u[i, column[j - 1]] * u_scale[j - 1]
-            if below != values[size - 2] or above != values[size - 1]:
-                values[size], values[size + 1] = below, above
-                counts[size] = counts[size + 1] = 0
-                size += 2
-            counts[size - 2] += 1
-            counts[size - 1] -= 1
+        i = a
+        while i < b:  # these are below cut j on path a, and above it on path b
+            count = min(alike[i], b) - i
+            values[size], counts[size] = u[i, c] * u_scale[j], count
+            values[size + 1], counts[size + 1] = u[i, column[j - 1]] * u_scale[j - 1], -count
+            size += 2 * (values[size] != values[size + 1])
+            i += count
         end_a, end_b = a, b
         a, b = before[offset[j] + a], before[offset[j] + b]
         j -= 1
