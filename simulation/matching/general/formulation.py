@@ -17,7 +17,7 @@ class Formulation:
 
     def __init__(self, incumbent: Incumbent) -> None:
         pairs = self._pairs = incumbent.preferences
-        self._best_case = incumbent.best_case
+        self._best_case, self._seats = incumbent.best_case, incumbent.seats
         self.model = cp_model.CpModel()
         self._chosen = {
             pair: self.model.new_bool_var("") for pair in np.flatnonzero(incumbent.viable).tolist()
@@ -42,7 +42,7 @@ class Formulation:
         last_pairs = pairs.start[students] + enough[students] - 1
         reached = [self._content[pair] for pair in last_pairs.tolist()]
         for college in np.flatnonzero(self._best_case[len(pairs.start) - 1 :] >= level):
-            reached.append(self._reaches(model, self._applicants[college], level))
+            reached.append(self._reaches(model, int(college), level))
         return len(self._best_case) - cp_model.LinearExpr.sum(reached)
 
     def hint(self, model: cp_model.CpModel, assignment: Ints) -> None:
@@ -80,14 +80,17 @@ class Formulation:
                 for reason in reasons:
                     self.model.add_implication(reason, holds_worse)
 
-    def _reaches(self, model: cp_model.CpModel, applicants: list[int], level: int) -> Any:
+    def _reaches(self, model: cp_model.CpModel, college: int, level: int) -> Any:
         """A Boolean that can be true only if the college gets at least `level`.
 
         Long values are added as on paper, digit by digit with carries. That is exact, and keeps
         every number far from where CP-SAT overflows or its floating-point parts lose digits.
         """
+        applicants = self._applicants[college]
         chosen = [self._chosen[pair] for pair in applicants]
         values = np.minimum(self._pairs.college_value[applicants], level)
+        # Some fall short even beside the best others. With one seat, what is left is a clause.
+        values[values < level - values[: self._seats[college] - 1].sum()] = 0
         unit = math.gcd(*values.tolist())
         values, level = values // unit, -(-level // unit)
         carry: Any = 0
