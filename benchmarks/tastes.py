@@ -109,7 +109,7 @@ def distance(markets: int) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["speed", "budget", "distance"])
-    parser.add_argument("--markets", type=int, default=40)
+    parser.add_argument("--markets", type=int, default=20)
     arguments = parser.parse_args()
     parts = {"speed": speed, "budget": budget, "distance": lambda: distance(arguments.markets)}
     for name in arguments.parts:

@@ -68,7 +68,9 @@ def calibrate(history: History, students: int | None = None) -> Calibration:
             f"{history.source}: a cohort can be given only where every college is full, and must "
             f"be at least the {intake:,} who enrolled in {year}. Leave out --students."
         )
-    scenario = load_scenario(Scenario(), {"students.count": students or intake})
+    scenario = Scenario.model_validate(
+        {"name": "calibrated", "students": {"count": students or intake}}
+    )
     top, bottom = scenario.colleges.reputation
     scenario = with_colleges(scenario, colleges, top + (bottom - top) * place)
     notes, parameters = [], {}
@@ -133,7 +135,7 @@ def _fit_size_weight(place: Floats, seats: Floats, fill: Floats) -> float:
     terms = np.column_stack((np.log(seats), place, place**2))
 
     def errors(coefficients: Floats) -> Floats:
-        return admit(terms @ coefficients, seats, fill @ seats)[1] - fill
+        return admit(terms @ coefficients, seats, float(fill @ seats))[1] - fill
 
     bounds = [0, -np.inf, -np.inf], [1, np.inf, np.inf]
     return float(least_squares(errors, [0.5, -2, 0], bounds=bounds).x[0])

@@ -43,7 +43,7 @@ def prediction_errors(calibration: Calibration, history: History, year: int) -> 
 
     # Blank cut-offs come last. Equal ones keep the table's order.
     standing = known.standing.reindex(last.index).iloc[:, -1].fillna(0)
-    top, bottom = Scenario().colleges.reputation
+    top, bottom = calibration.scenario.colleges.reputation
     ladder = bottom + (top - bottom) * standing.to_numpy()
     reputation = carried(_reputations_after(calibration.scenario, year - calibration.year))
     scenario = with_colleges(calibration.scenario, coming, reputation)
@@ -108,7 +108,7 @@ def _lone_spread(reputation: Floats, colleges: pd.DataFrame) -> float:
     seats, fill = colleges["seats"].to_numpy(float), colleges["fill"].to_numpy()
 
     def loss(spread: float) -> float:
-        fitted = _fill_by_taste(spread, reputation, seats, fill @ seats)
+        fitted = _fill_by_taste(spread, reputation, seats, float(fill @ seats))
         return float(((fitted - fill) ** 2).sum())
 
     return minimise(loss, SPREADS)

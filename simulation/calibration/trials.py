@@ -35,10 +35,14 @@ def starts(scenario: Scenario) -> list[tuple[Floats, Floats]]:
 
 
 def minimise(loss: Callable[[float], float], grid: Floats) -> float:
-    """Refine between the neighbours of the best grid point, since a loss may have two dips."""
-    best = int(np.argmin([loss(point) for point in grid.tolist()]))
-    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    return float(minimize_scalar(loss, bounds=bounds, options={"xatol": 2e-4}).x)
+    """Refine between the neighbours of the best grid point, since a loss may have two dips.
+
+    Of points that fit equally well, the last is taken.
+    """
+    least, best = min((loss(point), -index) for index, point in enumerate(grid.tolist()))
+    around = grid[max(-best - 1, 0) : -best + 2]
+    refined = minimize_scalar(loss, bounds=around[[0, -1]], options={"xatol": 2e-4})
+    return float(refined.x if refined.fun < least else grid[-best])
 
 
 def changed(scenario: Scenario, section: str, **values: float) -> Scenario:

@@ -77,7 +77,11 @@ def calibrate(
         cutoff_is="rank" if cutoff_is is Cutoff.RANK else "mark",
         options=ReadOptions(encoding, decimal, sheet),
     )
-    fit = calibration.calibrate(history if hold_out is None else history.before(hold_out), students)
+    known = history
+    if hold_out is not None:
+        history.colleges(hold_out)  # refuse a year that is not there before the work of fitting
+        known = history.before(hold_out)
+    fit = calibration.calibrate(known, students)
     errors = None if hold_out is None else calibration.prediction_errors(fit, history, hold_out)
     with atomic_write(out) as draft:
         text = scenario_text(load_scenario(fit.scenario, {"name": out.stem}))
