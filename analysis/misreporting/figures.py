@@ -69,9 +69,10 @@ def plot_strategy_mix(adoption: pd.DataFrame, side: str, ax: Axes | None = None)
         linewidth=0,
     )
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set(title=f"{side.capitalize()}s' lies", xlabel="Year")
-    ax.legend(loc="upper left")
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=3)
     return ax
 
 
@@ -92,13 +93,13 @@ def plot_trade_off(points: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """A point per `defence`: the `gain` left, and the share `kept`, from `low` to `high`."""
     ax = style.axes(ax)
     colours = hues(list(points["defence"]))
-    sizes = np.linspace(12, 6, len(points))  # so that points which coincide all show
+    sizes = np.linspace(14, 8, len(points))  # so that points which coincide all show
     for row, marker, size in zip(points.itertuples(), itertools.cycle(_MARKERS), sizes):
         hue, label = colours[row.defence], style.text(row.defence, 32)
         ax.vlines(row.gain, row.low, row.high, color=hue, linewidth=1)
         ax.plot(row.gain, row.kept, marker, color=hue, label=label, ms=size, mec="white")
     style.zero_line(ax)
-    ax.axhline(1, color=style.GREY, linewidth=0.8, linestyle=":")
+    ax.axhline(1, color="black", linewidth=1, linestyle=":", zorder=1.6)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(PercentFormatter(1, decimals=0))
     ax.legend()

@@ -40,8 +40,8 @@ def show(audits: Mapping[str, Audit]) -> None:
     if unproven := int((~trials["proven"]).sum()):
         say(
             f"{unproven:,} of {int((trials['strategy'] != 'truthful').sum()):,} trials are not "
-            "proven: they rest on a search, or the policy refused the report. Their gains, and "
-            "their lack of one, may be the search's doing."
+            "proven: they rest on a search, or the policy refused the report. A change counts only "
+            "if it is well beyond what the search gives by chance, so small gains are missed."
         )
 
 

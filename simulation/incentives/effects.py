@@ -1,14 +1,18 @@
 """What a lie does to the liars and to everyone else, judged on true values."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from simulation.incentives.clearing import Round
+from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import Strategy
 from simulation.incentives.truth import SIDES, Side
 from simulation.matching import Matching
 from simulation.matching.compiled import Floats, Ints
+
+_RERUNS = 20
 
 
 class Baseline:
@@ -16,16 +20,38 @@ class Baseline:
 
     def __init__(self, round_: Round) -> None:
         self.round, self.truth = round_, round_.truth
-        self.values = self._values(round_.matching)
+        self.values = self._values(round_.matching.assignment)
 
     def effect(self, strategy: Strategy, agents: Ints) -> "Effect":
         matching = self.round.instead(self.round.reports.playing(strategy, agents))
         unchanged = np.array_equal(matching.assignment, self.round.matching.assignment)
-        values = self.values if unchanged else self._values(matching)
+        values = self.values if unchanged else self._values(matching.assignment)
+        if not (unchanged or matching.optimal or self.round.matching.optimal):
+            for side, (low, high) in self._noise.items():
+                by_chance = (low <= values[side]) & (values[side] <= high)
+                values[side] = np.where(by_chance, self.values[side], values[side])
         return Effect(self, strategy.side, agents, matching, values)
 
-    def _values(self, matching: Matching) -> dict[Side, Floats]:
-        return dict(zip(SIDES, self.truth.market.values(matching.assignment), strict=True))
+    @cached_property
+    def _noise(self) -> dict[Side, tuple[Floats, Floats]]:
+        """The values that a search might give each agent although nobody lies.
+
+        The same market is searched again with its students shuffled. The range of each agent's
+        values is then doubled, since an audit gives chance many tries.
+        """
+        random, seen = np.random.default_rng(0), [self.values]
+        for _ in range(_RERUNS):
+            order = random.permutation(self.truth.market.n_students)
+            matching = self.round.house.match(Reports.truthful(self.truth.with_cohort(order)))
+            seen.append(self._values(matching.assignment[np.argsort(order)]))
+        noise = {}
+        for side in SIDES:
+            low, high = np.quantile([values[side] for values in seen], [0, 1], axis=0)
+            noise[side] = low - (high - low) / 2, high + (high - low) / 2
+        return noise
+
+    def _values(self, assignment: Ints) -> dict[Side, Floats]:
+        return dict(zip(SIDES, self.truth.market.values(assignment), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +81,11 @@ class Effect:
         """The liars' mean gains and the others' losses, as the audit's tables name them."""
         truthful = self.before.values[self.side][self.agents]
         row = {"truthful_value": truthful.mean(), "gain": self.gains.mean()}
+        moved = self.values[self.side][self.agents] != truthful  # false too for a search's noise
         if self.side == "student":
-            row |= {"places": self._places().mean(), "seats": np.nan}
+            row |= {"places": (self._places() * moved).mean(), "seats": np.nan}
         else:
-            row |= {"places": np.nan, "seats": self._seats().mean()}
+            row |= {"places": np.nan, "seats": (self._seats() * moved).mean()}
         for side in SIDES:
             changes = self.changes(side)
             losses = -changes[changes < 0]

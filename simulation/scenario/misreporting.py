@@ -23,19 +23,19 @@ class Misreporting(Section):
     """The chance that an agent thinks again in a year."""
     cost: Share = 0.01
     """The share of an agent's value that she would give to be honest."""
-    peers: int = Field(2, ge=1)
+    peers: int = Field(default=2, ge=1)
     """Under imitation, how many colleges on each side in rank a college can watch."""
-    student_peers: int = Field(50, ge=1)
+    student_peers: int = Field(default=50, ge=1)
     """The same for a student, among last year's cohort."""
     experiment: Share = 0.1
     """Under imitation, the chance that an agent who thinks again picks a strategy by lot."""
     audit_years: list[Annotated[int, Field(ge=1)]] = []
     """Years in which every strategy is tried for one liar at a time, for the incentives table."""
-    audit_students: int = Field(200, ge=0)
+    audit_students: int = Field(default=200, ge=0)
     """How many students that audit takes, evenly over the ranks. It takes every college."""
     group_share: Share = 0.1
     """The share of students whom the audit also tries as one group."""
-    draws: int = Field(6, ge=0, le=10_000)
+    draws: int = Field(default=6, ge=0, le=10_000)
     """On how many other cohorts the audit tries a profitable lie, to find its risk."""
     cohort_spread: Share = 0.05
     """The standard deviation of those cohorts' size, as a share."""
@@ -56,7 +56,7 @@ class Defences(Section):
     """The clearing house sets all values. Students still hand in a list, and colleges seats."""
     complete_lists: bool = False
     """Colleges that a student leaves off are added to the end of her list."""
-    band: float | None = Field(None, ge=1)
+    band: float | None = Field(default=None, ge=1)
     """If given, no value may be more than this many times above or below the house's own."""
     normalise: bool = False
     """Reports are rescaled so that a first choice, or a college's best intake, is worth 1."""

@@ -6,6 +6,7 @@ import pytest
 
 from simulation.incentives import Defences, audit
 from simulation.incentives.clearing import ClearingHouse, Round
+from simulation.incentives.effects import Baseline
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import named
 from simulation.incentives.truth import Truth
@@ -109,3 +110,20 @@ def test_a_report_that_the_policy_refuses_is_marked_unproven():
     trials = audit(Market(VALUES, VALUES), "egalitarian", **lies).incentives
     assert (trials["proven"] == (trials["strategy"] == "truthful")).all()
     assert not trials["gain"].any()
+
+
+def test_what_a_search_gives_by_chance_is_no_gain_and_no_harm():
+    rng = np.random.default_rng(0)
+    truth = Truth(Market(*rng.uniform(1, 2, (2, 12, 3)), 4))
+
+    def aimless(market):
+        return Matching(rng.permutation(np.arange(12) % 3), "search", False)
+
+    baseline = Baseline(
+        Round(ClearingHouse("leximin", aimless, Defences()), Reports.truthful(truth))
+    )
+    effects = [baseline.effect(named("college", "deflate-2"), np.array([j])) for j in range(3)]
+    for effect in effects:
+        assert (effect.matching.assignment != baseline.round.matching.assignment).any()
+        row = effect.columns()
+        assert row["gain"] == row["students_harmed"] == row["colleges_harmed"] == 0
