@@ -14,7 +14,7 @@ _SWAP, _FORCE, _LIFT, _DROP_THERE, _DROP_HERE = range(5)
 _KINDS = (_SWAP, _FORCE, _FORCE, _LIFT, _LIFT, _LIFT, _DROP_THERE, _DROP_HERE)
 _LINKS = (1, 1, 1, 1, 2, 3, 6, 16)
 _BREADTHS = (4, 8, 64, 64, 64, 64, 64, 512)
-_CROWDS = (4, 4, 8, 8, 8, 8, 16, 16)
+_CROWDS = (4, 8, 8, 8, 16, 32, 64, 64)
 _SAMPLES = (0, 0, 4, 16, 32, 64, 256, 512)
 _ODDS = 1 << 30
 
