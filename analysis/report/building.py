@@ -36,7 +36,7 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
     path = Path(folder)
     results = load_results(path)
     if results.manifest["kind"] == "sweep":
-        sections = [*sweeps.sections(results), assumptions.section(results)]
+        sections = sweeps.sections(results)
         introduction = sweeps.introduction(results)
     else:
         sections = [section for build in RUN_SECTIONS if (section := build(results))]

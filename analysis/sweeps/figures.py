@@ -16,7 +16,7 @@ from analysis.wording import number
 # Green against purple is colour-blind safe, and no policy has either.
 _COLOURS = {HELPS: "#1b7837", SAME: "#cfd2d6", UNCLEAR: "#ffffff", HARMS: "#762a83"}
 _MARKERS = {HELPS: "^", SAME: "s", UNCLEAR: "o", HARMS: "v"}
-_MOST_LABELLED = 8  # columns or rows of cells that have room for figures
+_MOST_LABELLED = 7  # columns or rows of cells that have room for figures
 _MOST_TICKS = 12
 
 
@@ -65,7 +65,7 @@ def plot_points(effects: pd.DataFrame, key: str, log: bool, ax: Axes | None = No
         rows = effects[effects["verdict"] == verdict]
         x = rows[key] if numeric else [text(level, 18) for level in rows[key]]
         style: dict[str, Any] = {"marker": _MARKERS[verdict], "s": 16, "linewidths": 0.4}
-        style["edgecolors"] = GREY if verdict in (SAME, UNCLEAR) else "white"
+        style["edgecolors"] = GREY if verdict in (SAME, UNCLEAR) else "face"
         if len(rows):
             ax.scatter(x, rows["mean"], c=_COLOURS[verdict], label=verdict.capitalize(), **style)
     if log:
@@ -73,7 +73,7 @@ def plot_points(effects: pd.DataFrame, key: str, log: bool, ax: Axes | None = No
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         ax.xaxis.set_minor_formatter(NullFormatter())
     zero_line(ax)
-    ax.set_xlabel(text(key))
+    ax.set(xlabel=text(key), ylabel="Difference")
     ax.legend()
     return ax
 
@@ -87,8 +87,10 @@ def plot_sobol(indices: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ("total", "With its interactions", 0.2, "#4d5660"),
     ):
         margin = indices[f"{kind}_margin"]
-        bars = {"color": hue, "label": label, "error_kw": {"linewidth": 0.8}}
-        ax.barh(rows + shift, indices[kind], 0.38, xerr=margin, **bars)
+        whisker = {"linewidth": 0.8}
+        ax.barh(
+            rows + shift, indices[kind], 0.38, xerr=margin, color=hue, label=label, error_kw=whisker
+        )
     ax.set_yticks(rows, [text(key) for key in indices["key"]])
     ax.set(ylim=(len(indices) - 0.5, -0.5), xlabel="Share of the variance")
     ax.grid(visible=False, axis="y")
@@ -97,7 +99,9 @@ def plot_sobol(indices: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def level_name(level: Any) -> str:
-    return f"{level:g}".replace("-", "−") if isinstance(level, float) else str(level)
+    if not isinstance(level, float):
+        return str(level)
+    return (f"{level:.0f}" if abs(level) >= 1e4 else f"{level:.4g}").replace("-", "−")
 
 
 def _is_ordered(values: pd.Series) -> bool:
@@ -105,5 +109,10 @@ def _is_ordered(values: pd.Series) -> bool:
 
 
 def _figures(effect: dict[Any, Any]) -> str:
-    mean, margin = number(effect["mean"], signed=True), effect["high"] - effect["mean"]
-    return f"{mean}\n±{number(margin)}" if margin > 1e-12 else mean
+    mean, margin = _short(effect["mean"]), effect["high"] - effect["mean"]
+    return f"{mean}\n±{_short(margin)[1:]}" if margin > 1e-12 else mean
+
+
+def _short(value: float) -> str:
+    tiny = 1e-12 < abs(value) < 1e-4
+    return f"{value:+.0e}".replace("-", "−") if tiny else number(value, signed=True)

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice
 from typing import Any
@@ -11,6 +12,7 @@ from matplotlib.axes import Axes
 
 from analysis.report.blocks import Chart, Finding, Section, Table
 from analysis.results import Results, ResultsError
+from analysis.sections import assumptions
 from analysis.statistics import Estimate
 from analysis.sweeps.effects import (
     GOALS,
@@ -90,7 +92,9 @@ def sections(results: Results) -> list[Section]:
             }
             if len(chosen["mean_outcome"]):
                 parts.append(_map(results, chosen, policy, keys, f"{index}-{which}"))
-    return parts
+    unvaried = assumptions.section(results)
+    note = "This is the scenario before any key is varied. Each point changes only its own keys."
+    return [*parts, replace(unvaried, body=[note, *unvaried.body])]
 
 
 def _map(
@@ -98,12 +102,12 @@ def _map(
 ) -> Section:
     method, body = results.manifest["sweep"]["method"], list[str | Chart | Table]()
     outcomes = effects["mean_outcome"]
-    pairs = list(islice(combinations(keys, 2), _MOST_HEAT_MAPS)) or [tuple(keys)]
+    pairs = islice(combinations(keys, min(2, len(keys))), _MOST_HEAT_MAPS)
     for index, pair in enumerate(pairs if method != "sobol" else (), start=1):
         body.append(_heat_map(results, outcomes, policy, pair, len(keys), f"map-{tag}-{index}"))
     if method != "grid":
         panels = [
-            _titled(partial(plot_points, outcomes, key, values.endswith(":log")), "")
+            partial(plot_points, outcomes, key, values.endswith(":log"))
             for key, values in keys.items()
         ]
         caption = "The difference in mean outcome at each point, against each key."
@@ -135,10 +139,11 @@ def _heat_map(
         if sampled and pd.api.types.is_numeric_dtype(cells[key]) and cells[key].nunique() > _BINS:
             bins = pd.qcut(cells[key], _BINS, duplicates="drop", precision=2)
             cells[key] = bins.cat.rename_categories(lambda b: f"{b.left:g} to {b.right:g}")
+    x, y = pair[-1], pair[0] if len(pair) > 1 else None
     panels = []
     for measure, goal in GOALS.items():
         gaps = cells.merge(last_year_gaps(results, measure), on=["policy", "point"])
-        plot = partial(plot_sweep, judged(gaps, measure, pair, goal), *reversed(pair))
+        plot = partial(plot_sweep, judged(gaps, measure, pair, goal), x, y)
         panels.append(_titled(plot, measure_name(measure)))
     caption = (
         f"{capital(policy_name(policy))} less {policy_name(results.policies[0])} in the last year, "
@@ -190,7 +195,7 @@ def _sobol(results: Results, policy: str, name: str) -> Section:
         ]
         for measure, rows in found.items()
     }
-    body = [
+    body: list[Chart | Table] = [
         Chart(
             name,
             "Sobol indices: the share of the variance in the effect, over the swept ranges, that "

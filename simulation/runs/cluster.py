@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import time
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from dataclasses import replace
@@ -16,6 +17,7 @@ from simulation.runs.users_code import packed
 from simulation.runs.versions import differences, versions
 
 _SECONDS_TO_CONNECT = 10
+_SECONDS_BETWEEN_LOOKS = 0.02
 _JOBS_PER_THREAD = 2
 _LEAST_QUEUED = 8  # so that a cluster which grows with its queue has a reason to
 
@@ -63,6 +65,10 @@ def _exchange(client: Any, queued: Any, jobs: Iterator[Job]) -> Iterator[tuple[s
             queued.add(client.submit(_perform_remotely, message, versions(), pure=False))
         if queued.is_empty():
             return
+        while not queued.has_ready():
+            if client.status != "running":  # jobs sent since the loss would be awaited for ever
+                raise ConnectionError("the connection closed")
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
         for future in queued.next_batch():
             yield future.result()
             future.release()

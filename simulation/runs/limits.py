@@ -1,4 +1,4 @@
-"""Limits of size, and how many workers fit in memory. docs/running.md has the measurements."""
+"""Limits of size, and how many workers fit in memory. benchmarks/runs.py checks the estimates."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,7 +9,6 @@ import psutil
 
 from simulation.errors import InputError
 from simulation.runs.plan import Plan
-from simulation.scenario import Scenario
 
 MOST_POINTS = 100_000
 MOST_JOBS = 1_000_000
@@ -17,11 +16,11 @@ MOST_ROWS = 1_000_000_000
 MOST_ADMISSIONS = 10**13  # students, summed over years, worlds and jobs
 
 _PROCESS_BYTES = 350e6
-_STUDENT_BYTES = 200
+_STUDENT_BYTES = 250
 _OTHER_POLICY_BYTES = 30  # per student, for each policy past the second
-_RECORDED_ROW_BYTES = 1300  # a college in a year, while Mesa holds it
+_RECORDED_ROW_BYTES = 1500  # a college in a year, while Mesa holds it
 _LOADED_ROW_BYTES = 400  # a row of the finished tables, while the report is made
-_OTHER_ROWS = 20  # per world and year, beside the colleges' rows; each policy compared adds half
+_BAND_ROWS = 10  # per world, year and policy: one for each tenth of the rank list
 _MEASURES_AS_ROWS = 2  # a row of the years table is as wide as two others
 
 
@@ -87,10 +86,10 @@ def estimate(plan: Plan) -> Size:
         worlds = len(plan.mechanisms.worlds(scenario) if plan.mechanisms else scenario.policies)
         cohorts = (scenario.students.in_year(1), scenario.students.in_year(scenario.years))
         colleges = len(scenario.colleges.names) + len(scenario.events)
-        recorded = scenario.years * (colleges + worlds * _OTHER_ROWS // 2)
+        recorded = scenario.years * (colleges + worlds * _BAND_ROWS)
         job_bytes = max(
             job_bytes,
-            max(cohorts) * _student_bytes(scenario, worlds)
+            max(cohorts) * (_STUDENT_BYTES + _OTHER_POLICY_BYTES * max(0, worlds - 2))
             + recorded * (_RECORDED_ROW_BYTES + worlds * _LOADED_ROW_BYTES // 2),
         )
         rows += worlds * (scenario.years * _MEASURES_AS_ROWS if case.only else recorded)
@@ -106,10 +105,6 @@ def free_memory() -> float:
         with suppress(OSError, ValueError):  # no container, or one without a limit
             free.append(int(Path(limit).read_text()) - psutil.Process().memory_info().rss)
     return max(0, min(free))
-
-
-def _student_bytes(scenario: Scenario, worlds: int) -> float:
-    return _STUDENT_BYTES + _OTHER_POLICY_BYTES * max(0, worlds - 2)
 
 
 def _gb(size: float) -> str:

@@ -25,7 +25,7 @@ _LIBRARIES = (
 
 def custom_parts(mechanisms: "Mechanisms | None") -> dict[str, Any]:
     """The user's mechanisms by role, such as "reputation" or "policies.lottery"."""
-    parts = {}
+    parts: dict[str, Any] = {}
     for field in fields(mechanisms) if mechanisms else ():
         value = getattr(mechanisms, field.name)
         if hasattr(value, "items"):

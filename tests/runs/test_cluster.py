@@ -74,3 +74,15 @@ def test_an_absent_scheduler_is_refused_before_force_clears_anything(tmp_path, m
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             run(small(seed=2), tmp_path, scheduler=address, force=True)
     assert contents(tmp_path) == before
+
+
+def test_losing_the_scheduler_keeps_what_had_finished(nodes, tmp_path, monkeypatch):
+    """Last in this file, since it ends the cluster."""
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 2)
+    scenario = small(replicates=20)
+    with (
+        after_each_job(lambda done: done == 2 and nodes.scheduler.kill()),
+        pytest.raises(InputError, match="scheduler was lost"),
+    ):
+        run(scenario, tmp_path, scheduler=nodes.address)
+    assert_same(run(scenario, tmp_path), run(scenario))
