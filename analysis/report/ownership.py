@@ -18,7 +18,12 @@ def drafting(folder: Path) -> Iterator[Path]:
     """Yield an empty folder; the files written there then take the last report's place."""
     with tempfile.TemporaryDirectory(prefix=".admitsim-draft-", dir=folder) as name:
         draft = Path(name)
-        yield draft
+        try:
+            yield draft
+        except OSError as error:  # a full disk names no file
+            error.filename = error.filename or str(folder)
+            error.add_note("The tables are stored. Repeat the command to write the report.")
+            raise
         new = _digests(draft, [file.relative_to(draft).as_posix() for file in draft.rglob("*")])
         old = _still_ours(folder)
         identical = dict(_digests(folder, list(new)).items() & new.items())

@@ -165,6 +165,8 @@ def _finding(effects: pd.DataFrame, measure: str, policy: str, keys: list[str]) 
         if rows := effects[effects["verdict"] == verdict].to_dict("records"):
             row = max(rows, key=lambda row: abs(row["mean"]))
             where = listing(f"{key} = {level_name(row[key])}" for key in keys)
+            tied = sum(other["mean"] == row["mean"] for other in rows) > 1
+            where = f"several points, such as {where}" if tied else where
             detail.append(
                 f"It {verdict} most at {where}: {number(row['mean'], signed=True)} "
                 f"({interval(_estimate(row))})."
