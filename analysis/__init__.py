@@ -4,6 +4,7 @@ from analysis.figures.colleges import plot_fill, plot_ranks, plot_reputation_qua
 from analysis.figures.mobility import plot_mobility, plot_persistence
 from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profiles
 from analysis.figures.trends import plot_difference, plot_measure
+from analysis.misreporting.figures import plot_adoption, plot_gain_by_rank, plot_harm
 from analysis.mobility import escape_times, mobility_matrix, rank_persistence
 from analysis.report.building import write_report
 from analysis.report.comparison import write_comparison
@@ -22,9 +23,12 @@ __all__ = [
     "load_results",
     "mobility_matrix",
     "paired_differences",
+    "plot_adoption",
     "plot_difference",
     "plot_fill",
+    "plot_gain_by_rank",
     "plot_gains",
+    "plot_harm",
     "plot_measure",
     "plot_mobility",
     "plot_outcome_gains",

@@ -20,7 +20,16 @@ class ClearingHouse:
     defences: Defences
 
     def match(self, reports: Reports) -> Matching:
-        return self.match_screened(self.defences.screen(reports))
+        screened = self.defences.screen(reports)
+        try:
+            return self.match_screened(screened)
+        except InputError as error:
+            if not len(screened.claims["student"].rewritten):
+                raise
+            raise InputError(
+                f"{self.policy} cannot match the students' misreports: {error}. Leave out the "
+                "policy, or the strategies that cut or reorder lists"
+            ) from None
 
     def match_screened(self, screened: Reports) -> Matching:
         exact = nearly_ranked_leximin(screened) if self.policy == "leximin" else None

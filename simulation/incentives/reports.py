@@ -78,11 +78,15 @@ class Reports:
     def playing(self, strategy: Strategy, agents: Ints) -> "Reports":
         """These agents play the strategy, and the others report as before."""
         side = strategy.side
+        if not self.truth.factors:
+            self.truth.check_tables()
         report = strategy.report(Outlook(self.truth, side, agents, self.seats))
         try:
             scales, rows, seats = _checked(report, self.truth, side, agents)
         except (TypeError, ValueError) as error:
             raise InputError(f"the {side} strategy {strategy.name!r}: {error}") from None
+        if rows is not None:  # now, or a trial would take this for the policy's refusal
+            self.truth.check_tables()
         others = self.honest(side, agents)
         if seats is not None:
             others.seats[agents] = seats

@@ -16,7 +16,7 @@ from simulation.matching.ties import Ties
 Side = Literal["student", "college"]
 SIDES: tuple[Side, Side] = ("student", "college")
 
-_MOST_CELLS = 50_000_000
+_MOST_CELLS = 20_000_000
 
 
 class Truth:
@@ -40,15 +40,13 @@ class Truth:
     @cached_property
     def tables(self) -> tuple[Floats, Floats]:
         """Both sides' values, with a row per student and NaN where unacceptable."""
+        self.check_tables()
+        return self.market.tables()
+
+    def check_tables(self) -> None:
         if self._problem.personal:
             raise InputError("misreporting cannot be studied in a market with tastes")
-        if self.market.n_students * self.market.n_colleges > _MOST_CELLS:
-            raise InputError(
-                f"misreporting here needs full tables of values, which may have {_MOST_CELLS:,} "
-                f"cells, and this market has {self.market.n_students:,} students and "
-                f"{self.market.n_colleges:,} colleges. Study a smaller market"
-            )
-        return self.market.tables()
+        _check_size(self.market.n_students, self.market.n_colleges)
 
     def table(self, side: Side) -> Floats:
         """One side's values, with a row for each of its agents."""
@@ -59,6 +57,7 @@ class Truth:
         if not self.factors:
             return self.table(side)[agents]
         (u_student, u_college), (v_student, v_college) = self.factors
+        _check_size(len(agents), len(u_college if side == "student" else u_student))
         if side == "student":
             rows = np.outer(u_student[agents], u_college)
             return np.where(rows > 0, rows, np.nan)
@@ -143,3 +142,12 @@ def ideal_of(side: Side, rows: Floats, seats: Ints) -> Floats:
     if side == "student":
         return rows.max(axis=1, initial=0)
     return (-np.sort(-rows, axis=1) * (np.arange(rows.shape[1]) < seats[:, None])).sum(axis=1)
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if rows * columns > _MOST_CELLS:
+        raise InputError(
+            f"these misreports need a table of {rows:,} by {columns:,} values, past the limit of "
+            f"{_MOST_CELLS:,} cells. Study a smaller market; in a scenario, deflating, inflating "
+            "and hiding seats need no such table"
+        )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from simulation.errors import InputError
 from simulation.incentives import Defences, audit
 from simulation.incentives.clearing import ClearingHouse, Round
 from simulation.incentives.effects import Baseline
@@ -127,3 +128,11 @@ def test_what_a_search_gives_by_chance_is_no_gain_and_no_harm():
         assert (effect.matching.assignment != baseline.round.matching.assignment).any()
         row = effect.columns()
         assert row["gain"] == row["students_harmed"] == row["colleges_harmed"] == 0
+
+
+def test_a_market_too_large_for_tables_takes_scalings_and_refuses_lists():
+    market, options = exam_market(21_000, 1000, 30), {"draws": 0, "group_share": 0, "newest": []}
+    truthful = Reports.truthful(Truth(market))
+    assert truthful.playing(named("student", "deflate-10"), np.array([5])).market is not market
+    with pytest.raises(InputError, match="past the limit"):
+        audit(market, student_strategies=["cut-to-first"], **options)

@@ -119,3 +119,9 @@ def test_a_users_own_strategy_is_played_and_audited():
 def test_settings_that_make_no_sense_are_refused(keys, cause):
     with pytest.raises(InputError, match=cause):
         model(**keys)
+
+
+def test_a_policy_for_ranked_markets_says_why_it_cannot_take_cut_lists():
+    keys = {"rule": "fixed", "student_share": 0.5, "student_strategies": ["cut-to-reach"]}
+    with pytest.raises(InputError, match="strategies that cut or reorder"):
+        model("egalitarian", **keys).run()
