@@ -2,8 +2,8 @@
 
     python benchmarks/real_data.py DATA [--results DIR]
 
-It prints the values behind the scenarios `tamil-nadu` and `iit`, and the real rank persistence
-beside the model's. DIR holds a finished run of `tamil-nadu`.
+It prints the values behind the scenarios `tamil-nadu` and `iit`, the real rank persistence beside
+the model's, and what leximin's cost depends on. DIR holds a finished run of `tamil-nadu`.
 """
 
 import argparse
@@ -77,6 +77,20 @@ def persistence(data: Path) -> pd.DataFrame:
     return pd.DataFrame(rows).T[LAGS]
 
 
+def first_year() -> pd.DataFrame:
+    """One year of `tamil-nadu`, to show what leximin's cost depends on."""
+    cases = [("gale-shapley", 0, 1.0), *(("leximin", budget, 1.0) for budget in (0, 5, 40))]
+    rows = {}
+    for policy, budget, scale in [*cases, ("leximin", 5, 4.0)]:
+        changes = {"matching.work_budget": budget, "values.college_scale": scale}
+        scenario = load_scenario("tamil-nadu", {"years": 1, "matching.compare": False} | changes)
+        tables = AdmissionsModel(scenario, policy).run()
+        measures = tables["years"][["starved_colleges", "student_welfare", "mean_outcome"]].iloc[0]
+        top_tenth = tables["colleges"].nsmallest(scenario.colleges.count // 10, "rank")
+        rows[policy, budget, scale] = {**measures, "top_tenth_fill": top_tenth["fill"].mean()}
+    return pd.DataFrame(rows).T.rename_axis(["policy", "work_budget", "college_scale"])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
@@ -87,6 +101,7 @@ def main() -> None:
     fit = calibrate(history, students=load_scenario("iit").students.count)
     print("iit:", summary(fit, 2, 4), "seats:", history.colleges(fit.year)["seats"].sum())
     print(persistence(arguments.data).round(2))
+    print(first_year().round(3).to_string())
     if arguments.results:
         years = load_results(arguments.results).tables["years"]
         for year in (1, years["year"].max()):

@@ -37,15 +37,15 @@ def speed() -> pd.DataFrame:
     rows = []
     cases = [(STUDENTS // 10, 0.0), (STUDENTS, 0.0), (STUDENTS, 0.9)]
     for (students, outside), policy in product(cases, ("gale-shapley", "min-fill", "leximin")):
-        tracemalloc.start()
-        solve(state(students, outside), policy, work_budget=1)
-        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
         times = []
         for _ in range(3):
             began = time.process_time()
             solve(state(students, outside), policy)
             times.append(time.process_time() - began)
+        tracemalloc.start()
+        solve(state(students, outside), policy, work_budget=1)
+        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
         rows.append((students, outside, policy, min(times), megabytes))
     return pd.DataFrame(rows, columns=["students", "outside option", "policy", "seconds", "MB"])
 

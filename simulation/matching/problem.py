@@ -65,7 +65,8 @@ class Problem:
     def require_ranked(self, algorithm: str) -> RankedMarket:
         view = self.market._view(self.ties, self.seed)[1]
         if isinstance(view, str):
-            hint = "; if only ties are in the way, settle them by order" * (self.ties == "keep")
+            tied = self.ties == "keep" and not self.personal
+            hint = "; if only ties are in the way, settle them by order" * tied
             raise InputError(f"{algorithm} needs a ranked market, but here {view}{hint}")
         return view
 

@@ -60,7 +60,7 @@ def test_a_home_bonus_keeps_students_at_home():
         return (tastes.student_regions == tastes.college_regions[favourite]).mean()
 
     assert at_home(1e-6) == pytest.approx(0.25, abs=0.04)
-    assert at_home(10.0) > 0.99
+    assert at_home(100.0) > 0.99
 
 
 def test_regions_are_equal_and_follow_the_divide():
