@@ -35,6 +35,8 @@ SIZES = {
     | {"students.count": 2_000_000, "colleges.count": 1000},
     "500,000 students with tastes, 100 colleges": LARGE
     | {"students.count": 500_000, "colleges.count": 100, "tastes.spread": 0.2},
+    "200,000 students who all may lie": LARGE
+    | {"students.count": 200_000, "misreporting": {"student_share": 1.0, "rule": "fixed"}},
     "1,000 colleges for 200 years": LARGE | {"years": 200, "colleges.count": 1000},
 }
 

@@ -17,6 +17,7 @@ MOST_ADMISSIONS = 10**13  # students, summed over years, worlds and jobs
 
 _PROCESS_BYTES = 350e6
 _STUDENT_BYTES = 250
+_STRATEGIC_BYTES = 1100  # more, for a student who may lie: she is a Mesa agent
 _OTHER_POLICY_BYTES = 30  # per student, for each policy past the second
 _RECORDED_ROW_BYTES = 1500  # a college in a year, while Mesa holds it
 _LOADED_ROW_BYTES = 400  # a row of the finished tables, while the report is made
@@ -87,9 +88,14 @@ def estimate(plan: Plan) -> Size:
         cohorts = (scenario.students.in_year(1), scenario.students.in_year(scenario.years))
         colleges = len(scenario.colleges.names) + len(scenario.events)
         recorded = scenario.years * (colleges + worlds * _BAND_ROWS)
+        student_bytes = (
+            _STUDENT_BYTES
+            + _STRATEGIC_BYTES * scenario.misreporting.student_share
+            + _OTHER_POLICY_BYTES * max(0, worlds - 2)
+        )
         job_bytes = max(
             job_bytes,
-            max(cohorts) * (_STUDENT_BYTES + _OTHER_POLICY_BYTES * max(0, worlds - 2))
+            max(cohorts) * student_bytes
             + recorded * (_RECORDED_ROW_BYTES + worlds * _LOADED_ROW_BYTES // 2),
         )
         rows += worlds * (scenario.years * _MEASURES_AS_ROWS if case.only else recorded)

@@ -16,6 +16,7 @@ def machine(monkeypatch):
     ("settings", "message"),
     [
         ({"students.count": 10**8}, r"one replicate needs about [\d.]+ GB .* 2.0 GB is free"),
+        ({"students.count": 2_000_000, "misreporting.student_share": 1.0}, "one replicate needs"),
         ({"students.growth": 0.3}, "one replicate needs"),
         ({"variants": {"big": {"students.count": 10**8}}}, "one replicate needs"),
         ({"replicates": 10_000}, r"tables of about [\d,]+ rows need about [\d.]+ GB"),
