@@ -47,6 +47,12 @@ class Results:
         return list(self.years["policy"].unique())
 
     @property
+    def policy_pairs(self) -> list[list[str]]:
+        """The first policy beside each other one; or alone, if there is no other."""
+        baseline, *others = self.policies
+        return [[baseline, policy] for policy in others] or [[baseline]]
+
+    @property
     def last_year(self) -> pd.DataFrame:
         return self.years[self.years["year"] == self.years["year"].max()]
 

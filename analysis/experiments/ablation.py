@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures.trends import plot_intervals
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
 from analysis.sections.assumptions import setting_text
 from analysis.sections.effects import effects_chart, effects_table
@@ -36,7 +36,7 @@ def section(results: Results) -> Section | None:
         (name, "; ".join(f"{k} = {setting_text(v)}" for k, v in changed.items()), cell(shift[name]))
         for name, changed in changes.items()
     ]
-    body: list[str | Chart | Table] = [
+    body: list[Block] = [
         "Each variant changes the scenario (called base) and runs on the same random numbers. "
         f"Lock-in is read from the newest colleges' mean rank in the last year under "
         f"{policy_name(baseline)}: a change that lowers that number lets them rise.",

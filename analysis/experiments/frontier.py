@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from analysis.figures import style
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
 from analysis.statistics import estimate
 from analysis.wording import KEY_MEASURES, cell, lead, measure_name, number, percent, verdict
@@ -25,8 +25,8 @@ def frontier_points(results: Results) -> pd.DataFrame:
     """
     arms = [(BASE, "gale-shapley", 0.0), (BASE, "leximin", np.nan)] + [
         (variant, "min-fill", results.setting("matching.min_fill", variant))
-        for variant, changed in ({BASE: {}} | results.variants).items()
-        if set(changed) <= {"matching.min_fill", "policies"}
+        for variant in (BASE, *results.variants)
+        if set(results.variants.get(variant, ())) <= {"matching.min_fill", "policies"}
     ]
     keys = ["variant", "policy", "replicate"]
     years, comparisons = results.with_variants("years"), results.with_variants("comparisons")
@@ -79,7 +79,7 @@ def section(results: Results) -> Section | None:
         + "."
     )
     headline = lead("the mean outcome", matched, "mean_outcome", "leximin", _MATCHED)
-    body = [
+    body: list[Block] = [
         "Cost is the share of students' value that a policy takes away at admission, against "
         "Gale–Shapley on the same market, over all years. In each replicate the minimum fills are "
         f"interpolated to leximin's cost; they bracket it in {len(leximin)} of "

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.sections.waiting import waiting_sentences, waiting_table
 from analysis.statistics import estimates
@@ -30,7 +30,7 @@ def years_to_merit(path: pd.DataFrame) -> pd.DataFrame:
 def section(results: Results) -> Section | None:
     last_year = results.years["year"].max()
     baseline, *others = results.policies
-    body: list[str | Chart | Table] = []
+    body: list[Block] = []
     findings = []
     for index, event in enumerate(results.events("open"), start=1):
         name, horizon = event["college"], last_year - event["year"]

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.sections.waiting import waiting_sentences, waiting_table
 from analysis.statistics import differences, estimates
@@ -26,7 +26,7 @@ def years_to_fade(gaps: pd.DataFrame, year: int) -> pd.DataFrame:
 
 
 def section(results: Results) -> Section | None:
-    body: list[str | Chart | Table] = []
+    body: list[Block] = []
     findings, panels = [], []
     for event in results.events("shock"):
         control = results.variant_without(event)

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.statistics import estimate, estimates
 from analysis.wording import capital, cell, contrast, interval, number, policy_name
@@ -51,7 +51,7 @@ def section(results: Results) -> Section | None:
         findings.append(
             Finding(f"The gap between {pair} {', and '.join(fates)}.", " ".join(detail))
         )
-    body = [
+    body: list[Block] = [
         "Twins have the same true quality in every replicate, so a gap between their reputations "
         "that lasts is owed to where they started.",
         Table(f"The gap in reputation in year {year}, with its 95% interval.", pd.DataFrame(rows)),

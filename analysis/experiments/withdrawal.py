@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
 from analysis.statistics import Estimate, differences, estimate, estimates
 from analysis.wording import (
@@ -22,7 +22,7 @@ from analysis.wording import (
 def section(results: Results) -> Section | None:
     baseline, *others = results.policies
     last_year = results.years["year"].max()
-    body: list[str | Chart | Table] = []
+    body: list[Block] = []
     findings, cautions = [], []
     for world in others:
         switches = [e for e in results.events("policy") if e.get("world", world) == world]

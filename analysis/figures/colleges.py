@@ -39,8 +39,10 @@ def plot_ranks(
     ax.grid(False)
     for name, rank in () if many else ranks.iloc[:, -1].dropna().items():
         hue = style.colour(policy) if name in shown else "#555555"
-        place = {"xycoords": ("axes fraction", "data"), "va": "center"}
-        ax.annotate(style.text(name, 22), (1.01, rank), color=hue, fontsize=8, **place)
+        place = ("axes fraction", "data")
+        ax.annotate(
+            style.text(name, 22), (1.01, rank), xycoords=place, color=hue, size=8, va="center"
+        )
     return ax
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter
 
 from analysis.figures import style
 from analysis.statistics import differences, estimates
@@ -16,6 +16,10 @@ def plot_profiles(profiles: pd.DataFrame, year: int | None = None, ax: Axes | No
     year = profiles["year"].max() if year is None else year
     summary = estimates(profiles[profiles["year"] == year], "value", ["policy", "position"])
     style.policy_bands(ax, summary.sort_values("position", kind="stable"), "position")
+    if summary["mean"].max() > 3 * summary["mean"].quantile(0.75):  # a few lucky tastes
+        ax.set_yscale("symlog", linthresh=1, linscale=2)
+        ax.yaxis.set_major_locator(FixedLocator([0, 0.25, 0.5, 0.75, 1, 3, 10, 100, 1000]))
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.set(xscale="log", title=f"Year {year}", ylabel="Value")
     ax.set_xlabel("Students and colleges together, worst-off first")
     ax.xaxis.set_major_formatter(FuncFormatter(lambda position, _: f"{position:,.0f}"))
@@ -30,10 +34,7 @@ def plot_gains(
     ax = style.axes(ax)
     rows = comparisons[(comparisons["policy"] == policy) & (comparisons["other"] == other)]
     hue = style.colour(policy)
-    for column, sign, look in (
-        ("better", 1, {"color": "white", "hatch": "////"}),
-        ("worse", -1, {"color": hue}),
-    ):
+    for column, sign, face, hatch in (("better", 1, "white", "////"), ("worse", -1, hue, None)):
         summary = estimates(rows, column, ["band"])
         ax.bar(
             summary["band"],
@@ -41,7 +42,8 @@ def plot_gains(
             yerr=(summary["high"] - summary["mean"]).fillna(0),
             edgecolor=hue,
             label=f"{column.capitalize()} off",
-            **look,
+            color=face,
+            hatch=hatch,
         )
     style.zero_line(ax)
     reach = max(0.02, *map(abs, ax.get_ylim()))

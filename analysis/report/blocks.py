@@ -29,6 +29,9 @@ class Table:
     folded: bool = False  # shown only when the reader opens it
 
 
+Block = str | Chart | Table
+
+
 @dataclass(frozen=True)
 class Finding:
     """A bold lead that gives the verdict, and the sentences with the figures behind it."""
@@ -42,6 +45,6 @@ class Section:
     """A part of a report. Its findings and cautions go to the top of the page."""
 
     title: str
-    body: Sequence[str | Chart | Table] = ()
+    body: Sequence[Block] = ()
     findings: Sequence[Finding] = ()
     cautions: Sequence[str] = ()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.report.blocks import Finding, Section, Table
+from analysis.report.blocks import Block, Finding, Section, Table
 from analysis.report.page import write_page
 from analysis.results import Results, ResultsError, load_results
 from analysis.sections.assumptions import setting_text
@@ -65,7 +65,7 @@ def _effects(runs: dict[str, Results], last: pd.DataFrame, baseline: str) -> Sec
                 ),
             )
         )
-    body = [effects_chart(last, "run", baseline), effects_table(last, "run", baseline)]
+    body: list[Block] = [effects_chart(last, "run", baseline), effects_table(last, "run", baseline)]
     return Section(f"Effects against {policy_name(baseline)}", body, findings)
 
 

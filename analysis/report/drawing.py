@@ -3,6 +3,7 @@
 import io
 import warnings
 
+from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
@@ -33,7 +34,7 @@ def draw(chart: Chart) -> Figure:
     figure = Figure(figsize=(_WIDTH, rows * chart.height + 0.3), layout="constrained")
     FigureCanvasAgg(figure)
     grid = figure.subplots(rows, columns, squeeze=False, sharey=chart.share_y).ravel()
-    entries = {}
+    entries: dict[str, Artist] = {}
     for ax, panel in zip(grid, chart.panels, strict=False):
         panel(ax)
         if chart.one_legend and (legend := ax.get_legend()):
@@ -44,6 +45,9 @@ def draw(chart: Chart) -> Figure:
         ax.remove()
     if entries:
         figure.legend(
-            entries.values(), entries, loc="outside upper center", ncols=min(len(entries), 4)
+            list(entries.values()),
+            list(entries),
+            loc="outside upper center",
+            ncols=min(len(entries), 4),
         )
     return figure

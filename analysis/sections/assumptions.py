@@ -23,6 +23,8 @@ _RULES = {
 def section(results: Results) -> Section:
     scenario, manifest = results.scenario, results.manifest
     body: list[str | Table] = [_values(scenario), _colleges(scenario), _feedback(scenario)]
+    if tastes := _tastes(scenario["tastes"]):
+        body.insert(1, tastes)
     if custom := manifest.get("mechanisms"):
         body.append(f"These parts were replaced from Python: {listing(custom)}.")
     if rows := manifest.get("assumptions"):
@@ -56,10 +58,23 @@ def _values(scenario: dict[str, Any]) -> str:
     )
 
 
+def _tastes(tastes: dict[str, Any]) -> str:
+    sentences = {
+        "spread": "Each student's value is also multiplied by her own random taste for the "
+        "college, with a spread of {spread:g}.",
+        "size_weight": "Larger colleges suit more tastes (size weight {size_weight:g}).",
+        "home_bonus": "A college in her home region is worth 1 + {home_bonus:g} times as much.",
+        "outside_option": "She may take no seat, which is like a college of reputation "
+        "{outside_option:g} with room for all.",
+    }
+    return " ".join(text.format(**tastes) for key, text in sentences.items() if tastes[key])
+
+
 def _colleges(scenario: dict[str, Any]) -> str:
     colleges, quality = scenario["colleges"], scenario["quality"]
     listed = colleges.get("listed", [])
     span = f"from {colleges['reputation'][0]:g} down to {colleges['reputation'][-1]:g}"
+    span += " along the scenario's curve" * (len(colleges["reputation"]) > 2)
 
     def given(key: str) -> int:
         return sum(key in college for college in listed)

@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.figures.colleges import plot_fill, plot_ranks, plot_reputation_quality
 from analysis.figures.mobility import plot_mobility, plot_persistence
 from analysis.mobility import escape_times
-from analysis.report.blocks import Chart, Panel, Section, Table
+from analysis.report.blocks import Block, Chart, Panel, Section, Table
 from analysis.results import Results
 from analysis.sections.waiting import waiting_table
 
@@ -20,7 +20,7 @@ def section(results: Results) -> Section:
     def per_policy(plot: Callable[..., object]) -> list[Panel]:
         return [partial(plot, colleges, policy, None) for policy in results.policies]
 
-    body: list[str | Chart | Table] = [
+    body: list[Block] = [
         Chart(
             "ranks",
             "Each college's rank over the years, in the first replicate. Coloured lines are the "

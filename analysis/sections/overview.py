@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from analysis.figures.trends import plot_measure
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.statistics import estimate
 from analysis.wording import (
@@ -42,14 +42,17 @@ _PLOTTED = (
 )
 
 
-def summary_table(results: Results, measures: Sequence[str] = _HEADLINE) -> pd.DataFrame:
+def summary_table(
+    results: Results, measures: Sequence[str] = _HEADLINE, policies: Sequence[str] | None = None
+) -> pd.DataFrame:
     """The last year as text: each policy's mean, and its difference from the first policy."""
-    baseline, *others = results.policies
+    policies = policies or results.policies
+    baseline, *others = policies
     rows = []
     for measure in measures:
         wide = results.last_year.pivot(index="replicate", columns="policy", values=measure)
         row = {f"Year {results.years['year'].max()}": measure_name(measure)}
-        row |= {capital(policy_name(p)): number(wide[p].mean()) for p in results.policies}
+        row |= {capital(policy_name(p)): number(wide[p].mean()) for p in policies}
         for policy in others:
             title = "Difference" if len(others) == 1 else f"Difference, {policy_name(policy)}"
             row[f"{title} (95% interval)"] = cell(estimate(wide[policy] - wide[baseline]))
@@ -76,11 +79,12 @@ def introduction(results: Results) -> list[str]:
 
 def section(results: Results) -> Section:
     starved = percent(results.setting("colleges.starved_below"))
-    body = [
-        Table(
-            "Means over replicates in the last year. Differences are paired by replicate; one "
-            "without an interval was the same in all of them, or has only one behind it.",
-            summary_table(results, list(MEASURE_NAMES)),
+    body: list[Block] = [
+        "These are means over replicates in the last year. Differences are paired by replicate; "
+        "one without an interval was the same in all of them, or has only one behind it.",
+        *(
+            Table("", summary_table(results, list(MEASURE_NAMES), pair))
+            for pair in results.policy_pairs
         ),
         f"A starved college is under {starved} full. The Gini is 0 when all reputations are equal "
         "and nears 1 when one college has it all. Correlations are of ranks. A value is what a "
@@ -182,7 +186,8 @@ def _cautions(results: Results) -> list[str]:
         cautions.append(
             f"Leximin is not proven optimal in {percent(1 - leximin['optimal'].mean())} of its "
             "years. Those matchings are stable, and the best that a search found within its work "
-            "budget; the true optimum could differ."
+            "budget. The true optimum could differ, and with tastes a larger budget tends to cost "
+            "students more."
         )
     if len(leximin) and not results.agrees("leximin"):
         scale = results.setting("values.college_scale")
@@ -195,11 +200,13 @@ def _cautions(results: Results) -> list[str]:
             "Leximin weighs a college's value, which is a sum over its students, against single "
             f"students' values, so the scale of colleges' values decides how much it does. {how}"
         )
-    if set(years["algorithm"]) & {"ranked", "rank-order"}:
+    if set(years["algorithm"]) & {"ranked", "rank-order"} and years["empty_colleges"].any():
         cautions.append(
             "All students rank the colleges alike, so Gale–Shapley fills them from the top and "
             "leaves the rest wholly empty. Real fill rates slope; scenarios with tastes show that."
         )
+    if results.setting("tastes.outside_option"):
+        cautions.append("Unplaced students include those who prefer their outside option.")
     if custom := [p for p in results.policies if p not in _POLICY_AIMS]:
         cautions.append(
             f"The stability of {listing(custom)} was not checked: it is the user's own rule."

@@ -6,7 +6,7 @@ import pandas as pd
 
 from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profiles
 from analysis.figures.trends import plot_difference
-from analysis.report.blocks import Chart, Finding, Panel, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Panel, Section, Table
 from analysis.results import Results
 from analysis.statistics import Estimate, differences, estimate
 from analysis.wording import (
@@ -31,14 +31,14 @@ def section(results: Results) -> Section:
         [partial(plot_profiles, profiles, year) for year in profiles["year"].unique()],
         share_y=True,
     )
-    if not others:
+    if all(map(results.agrees, others)):
         return Section("Who is worst off", [leximin_profiles])
     compared = others if "comparisons" in results.tables else []
     panels: list[Panel] = [
         partial(plot_gains, results.tables["comparisons"], policy, baseline) for policy in compared
     ]
     panels.append(partial(plot_outcome_gains, results.tables["bands"], None))
-    body = [
+    body: list[Block] = [
         "A policy costs something at once, when it sends a student to a college that she likes "
         "less. It may pay later, if reputations come to point students to better colleges.",
         Chart(

@@ -75,10 +75,15 @@ def carry_out(
             import analysis
 
             report = analysis.write_report(folder.path)
-            summarise = analysis.sweep_summary if plan.kind == "sweep" else analysis.summary_table
-            summary = summarise(analysis.load_results(folder.path))
+            results = analysis.load_results(folder.path)
     except KeyboardInterrupt as interrupt:
         complain(explained("interrupted", interrupt))
         raise typer.Exit(_INTERRUPTED) from None
-    show_table(list(summary.columns), summary.itertuples(index=False))
-    say(f"\nReport: {report}")
+    if plan.kind == "sweep":
+        summaries = [analysis.sweep_summary(results)]
+    else:
+        summaries = [analysis.summary_table(results, policies=p) for p in results.policy_pairs]
+    for summary in summaries:
+        show_table(list(summary.columns), summary.itertuples(index=False))
+        say()
+    say(f"Report: {report}")

@@ -59,7 +59,8 @@ def snap(values: Floats, digits: int, name: str, *, keep_apart: bool = True) -> 
 
 def unsnap(steps: Ints, digits: int) -> Floats:
     """Grid steps as ordinary values."""
-    return steps / 10.0**digits if digits >= 0 else steps * 10.0**-digits
+    values = steps.astype(np.float64)
+    return values / 10.0**digits if digits >= 0 else values * 10.0**-digits
 
 
 @kernel

@@ -1,26 +1,10 @@
-import sys
 from pathlib import Path
 
 import pytest
 
 from analysis import load_results
-from simulation.cli import main
 from simulation.cli.run import default_folder
 from tests.runs.helpers import SMALL_OPTIONS, after_each_job
-
-
-@pytest.fixture
-def admitsim(tmp_path, monkeypatch, capsys):
-    """Run the command in an empty folder; give its status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(*words):
-        monkeypatch.setattr(sys, "argv", ["admitsim", *words])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_an_interrupted_run_resumes_and_ends_with_a_table_and_a_report(admitsim):

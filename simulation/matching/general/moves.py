@@ -1,7 +1,8 @@
 """Ways to disturb a stable matching. Each leaves students waiting, for `repair` to seat."""
 
+from simulation.matching.compiled import routine
 from simulation.matching.general.repair import Style
-from simulation.matching.general.state import State, claim, draw, routine, seat, unseat
+from simulation.matching.general.state import State, claim, draw, seat, unseat
 
 
 @routine

@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from simulation.matching.general.state import STALE, State, claim, draw, routine, seat
+from simulation.matching.compiled import routine
+from simulation.matching.general.state import STALE, State, claim, draw, seat
 
 
 class Style(NamedTuple):

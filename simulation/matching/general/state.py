@@ -8,18 +8,12 @@ A student without a seat at her level *waits*. So when nobody waits, the matchin
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
-from simulation.matching.compiled import Ints
+from simulation.matching.compiled import Ints, routine
 from simulation.matching.general.incumbent import Incumbent
 
 NO_CUT_OFF = 2**62
 STALE = -2  # a college's `worst_tier` once that student has left
-
-# For functions that only a kernel calls and that allocate nothing. Without an entry from Python
-# and without reference counts they compile faster. Numba's cache watches only the kernel's own
-# file, so touch walk.py after editing one of them.
-routine = register_jitable(_nrt=False)
 
 
 def _record(fields: str) -> np.dtype:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from simulation.matching.compiled import kernel
+from simulation.matching.compiled import kernel, routine
 from simulation.matching.general.moves import force, lift
 from simulation.matching.general.repair import Style, repair, turn_down, worst_held
-from simulation.matching.general.state import State, draw, finish, routine
+from simulation.matching.general.state import State, draw, finish
 
 NO_CEILING = 2**63 - 1
 

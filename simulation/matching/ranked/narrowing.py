@@ -168,7 +168,7 @@ def _highest_level(
     The bottleneck is usually near the bottom. So bisect on the lowest few colleges, which gives
     an upper bound cheaply, and take in more of them only if the whole run fails at that bound.
     """
-    t, span = int64(_UNBOUNDED), 6  # as a literal, t would compile its callee twice
+    t, span = int(int64(_UNBOUNDED)), 6  # a literal t would compile its callee twice
     while not _greatest(chain, lo, hi, best, reach, trial, first, last, t):
         top = max(first, last - span)
         span *= 4

@@ -103,7 +103,7 @@ def _beats(
         balance += counts[0]
         size -= 1
         values[0], counts[0] = values[size], counts[size]
-        _sink(values, counts, int64(0), size)
+        _sink(values, counts, int(int64(0)), size)
         if balance != 0 and (size == 0 or values[0] > value):
             break
     return balance < 0

@@ -7,17 +7,14 @@ need comparing, since leximin order survives adding the same values to both side
 """
 
 import numpy as np
-from numba.extending import register_jitable
 
-from simulation.matching.compiled import Flags, Floats, Ints, kernel
+from simulation.matching.compiled import Flags, Floats, Ints, kernel, routine
 from simulation.matching.tastes.choice import Choices, Seating, favourite, worth_of
 
 _LONGEST_WALK = 48
 _STEP_COST = 40  # a step's own work, in looks at one taste
 _SMALLEST_PASS = 100_000
 _TOP = np.iinfo(np.int64).max
-
-routine = register_jitable(_nrt=False)  # counting references would take as long as the search
 
 
 def improve(choices: Choices, seats: Ints, seating: Seating, rng: np.random.Generator) -> bool:
