@@ -6,8 +6,8 @@ import sys
 import typer
 
 from simulation.cli.audit import audit
-from simulation.cli.explore import explore
 from simulation.cli.calibrate import calibrate
+from simulation.cli.explore import explore
 from simulation.cli.export import export
 from simulation.cli.match import match
 from simulation.cli.reports import compare, report
