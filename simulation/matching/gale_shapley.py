@@ -11,33 +11,46 @@ from simulation.matching.tastes.solvers import student_optimal
 def gale_shapley(problem: Problem) -> Matching:
     """The student-optimal stable matching.
 
-    Ties that are kept are taken in order. The result is then stable, but another order might
-    serve students better, so it is not called optimal.
+    Ties that are kept are taken in order. The result is stable, but if that order decided a
+    proposal or a rejection, another might serve students better, so it is not called optimal.
     """
     if problem.personal:
         return student_optimal(problem, problem.personal)
     if ranked := problem.ranked:
         return Matching(ranked.assignment(ranked.student_optimal_sizes()), "rank-order", True)
-    preferences = problem.preferences
-    assignment = deferred_acceptance(preferences, problem.market.capacities)
-    return Matching(assignment, "deferred-acceptance", preferences.strict)
+    return deferred_acceptance(problem.preferences, problem.market.capacities)
 
 
-def deferred_acceptance(preferences: Preferences, quotas: Ints) -> Ints:
-    """A college per student, or -1, when each college holds at most its quota."""
-    applicants = np.diff(preferences.college_start)
-    return _propose(
+def deferred_acceptance(preferences: Preferences, quotas: Ints) -> Matching:
+    """The students' best stable matching in which each college holds at most its quota.
+
+    Gale and Shapley's proof of optimality needs strict preferences only where the run consults
+    them, so ties elsewhere in the market do not weaken the claim.
+    """
+    applicants, ties = np.diff(preferences.college_start), preferences.ties
+    assignment, tied_choice, tied_rejection = _propose(
         preferences.start,
         preferences.college,
+        preferences.student_value,
         preferences.college_value,
-        preferences.ties.student_position,
+        ties.student_position,
         np.concatenate(([0], np.cumsum(np.minimum(quotas, applicants)))),
     )
+    optimal = (ties.colleges_settled or not tied_choice) and (
+        ties.students_settled or not tied_rejection
+    )
+    return Matching(assignment, "deferred-acceptance", optimal)
 
 
 @kernel
-def _propose(start: Ints, college: Ints, value: Ints, position: Ints, first_seat: Ints) -> Ints:
-    """Each college's seats are a heap with its worst student on top; empty seats are worst."""
+def _propose(
+    start: Ints, college: Ints, liking: Ints, value: Ints, position: Ints, first_seat: Ints
+) -> tuple[Ints, bool, bool]:
+    """The assignment, and whether a student and whether a college ever chose between equals.
+
+    Each college's seats are a heap with its worst student on top; empty seats are worst.
+    """
+    tied_choice = tied_rejection = False
     assignment = np.full(len(position), -1, dtype=np.int64)
     next_pair = start.copy()
     held = np.full(first_seat[-1], -1, dtype=np.int64)
@@ -47,13 +60,15 @@ def _propose(start: Ints, college: Ints, value: Ints, position: Ints, first_seat
         while student >= 0 and next_pair[student] < start[student + 1]:
             pair = next_pair[student]
             next_pair[student] += 1
+            tied_choice |= pair + 1 < start[student + 1] and liking[pair + 1] == liking[pair]
             offer, top = value[pair], first_seat[college[pair]]
             stop = first_seat[college[pair] + 1]
             if top == stop or offer < worth[top]:
                 continue
             if offer == worth[top] and position[student] > position[held[top]]:
+                tied_rejection = True
                 continue
-            rejected, seat = held[top], top
+            rejected, lost, seat = held[top], worth[top], top
             while 2 * seat - top + 1 < stop:
                 child = 2 * seat - top + 1
                 if child + 1 < stop and (
@@ -75,4 +90,5 @@ def _propose(start: Ints, college: Ints, value: Ints, position: Ints, first_seat
             student = rejected
             if student >= 0:
                 assignment[student] = -1
-    return assignment
+                tied_rejection |= worth[top] == lost
+    return assignment, tied_choice, tied_rejection

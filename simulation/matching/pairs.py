@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from simulation.matching.compiled import Ints, kernel
+from simulation.matching.compiled import Ints, kernel, routine
 from simulation.matching.ties import TieBreak
 
 
@@ -47,9 +47,11 @@ class Preferences(Pairs):
 
     @classmethod
     def of(cls, pairs: Pairs, ties: TieBreak) -> "Preferences":
-        order = _list_order(pairs.start, pairs.college, pairs.student_value, ties.college_position)
-        columns = (pairs.college, pairs.student_value, pairs.college_value)
-        college, student_value, college_value = (column[order] for column in columns)
+        given = (pairs.college, pairs.student_value, pairs.college_value)
+        college, student_value, college_value = ordered = np.empty(
+            (3, len(pairs.college)), np.int64
+        )
+        _sort_lists(pairs.start, *given, ties.college_position, ordered)
         return cls(pairs.start, college, student_value, college_value, ties)
 
     @cached_property
@@ -102,39 +104,53 @@ def _tiers(owner: Ints, value: Ints, settled: bool) -> Ints:
 
 
 @kernel
-def _list_order(start: Ints, college: Ints, value: Ints, position: Ints) -> Ints:
-    """Pair indices with each student's run sorted by falling value, then by college position."""
-    order = np.arange(len(college))
+def _sort_lists(
+    start: Ints, college: Ints, value: Ints, college_value: Ints, position: Ints, ordered: Ints
+) -> None:
+    """Fill `ordered` with the three columns, each student's run by falling value, then position."""
+    order = np.empty(len(position), dtype=np.int64)
     for student in range(len(start) - 1):
         first, stop = start[student], start[student + 1]
-        if stop - first <= 128:  # counting the better entries has no branches, and vectorises
-            values, taken = value[first:stop], 0
-            for pair in range(first, stop):
-                better, equal, own = 0, 0, value[pair]
-                for other in range(len(values)):
-                    better += values[other] > own
-                    equal += values[other] == own
-                order[first + better] = pair
-                taken += equal
-            if taken == stop - first:
-                continue
-            for pair in range(first, stop):
-                order[pair] = pair
-        gap = 1
-        while gap < (stop - first) // 3:
-            gap = 3 * gap + 1
-        while gap > 0:  # Shell sort, for long lists and lists with ties
-            for index in range(first + gap, stop):
-                pair, place = order[index], index
-                while place - gap >= first:
-                    other = order[place - gap]
-                    if value[other] > value[pair] or (
-                        value[other] == value[pair]
-                        and position[college[other]] < position[college[pair]]
-                    ):
-                        break
-                    order[place] = other
-                    place -= gap
-                order[place] = pair
-            gap //= 3
-    return order
+        if stop - first > 128 or not _count_better(value[first:stop], order):
+            _shell_sort(value[first:stop], college[first:stop], position, order)
+        for place in range(stop - first):
+            pair = first + order[place]
+            ordered[0, first + place] = college[pair]
+            ordered[1, first + place] = value[pair]
+            ordered[2, first + place] = college_value[pair]
+
+
+@routine
+def _count_better(value: Ints, order: Ints) -> bool:
+    """Order a short list, unless it has ties. Counting has no branches, and vectorises."""
+    total = 0
+    for entry in range(len(value)):
+        better, own = 0, value[entry]
+        for other in range(len(value)):
+            better += value[other] > own
+        order[better] = entry
+        total += better
+    return 2 * total == len(value) * (len(value) - 1)
+
+
+@routine
+def _shell_sort(value: Ints, college: Ints, position: Ints, order: Ints) -> None:
+    for entry in range(len(value)):
+        order[entry] = entry
+    gap = 1
+    while gap < len(value) // 3:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for index in range(gap, len(value)):
+            entry, place = order[index], index
+            while place >= gap:
+                other = order[place - gap]
+                if value[other] > value[entry] or (
+                    value[other] == value[entry]
+                    and position[college[other]] < position[college[entry]]
+                ):
+                    break
+                order[place] = other
+                place -= gap
+            order[place] = entry
+        gap //= 3

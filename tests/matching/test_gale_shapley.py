@@ -56,6 +56,22 @@ def test_gives_every_student_her_best_stable_college():
         assert worth(found) == [max(options) for options in zip(*stable, strict=True)]
 
 
+def test_with_ties_kept_it_claims_optimality_only_where_no_stable_matching_helps_a_student():
+    rng, claims = random.Random(2), []
+    for _ in range(1500):
+        u, v, seats = general_market(rng)
+        result = solve(Market(u, v, seats), "gale-shapley")
+        claims.append(result.optimal)
+        for other in enumeration.stable_matchings(u, v, seats) if result.optimal else ():
+            for row, own, j in zip(u, result.assignment, other, strict=True):
+                assert j < 0 or (own >= 0 and row[j] <= row[own])
+    assert 300 < sum(claims) < 1200
+
+
+def test_a_tie_that_decides_nothing_leaves_the_claim():
+    assert solve(Market([[3, 1, 1], [1, 3, 1]], np.ones((2, 3)), 1), "gale-shapley").optimal
+
+
 def test_400_by_400_with_complete_lists():
     u, v = np.random.default_rng(2).random((2, 400, 400))
     found = np.array(gale_shapley(Market(u, v, 1)))

@@ -28,12 +28,12 @@ def min_fill(problem: Problem) -> Matching:
     seats = problem.market.capacities * (np.diff(preferences.college_start) > 0)
     applying = np.bincount(preferences.student[seats[preferences.college] > 0])
     floors = fill_floors(seats, problem.min_fill, int(np.count_nonzero(applying)))
-    assignment = deferred_acceptance(preferences, seats)
-    if (_enrolled(assignment, seats) >= floors).all():
-        return Matching(assignment, "deferred-acceptance", preferences.strict)
+    unconstrained = deferred_acceptance(preferences, seats)
+    if (_enrolled(unconstrained.assignment, seats) >= floors).all():
+        return unconstrained
     quotas = floors
     while True:  # students only ever gain, so this ends
-        assignment = deferred_acceptance(preferences, quotas)
+        assignment = deferred_acceptance(preferences, quotas).assignment
         improved = offer_free_seats(preferences, assignment, floors, seats)
         if np.array_equal(improved, assignment):
             return Matching(assignment, "floors-first", False)
