@@ -1,7 +1,8 @@
 """Names and numbers as readers see them, and sentences computed from estimates."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import pandas as pd
 
@@ -66,7 +67,7 @@ def counted(count: float, noun: str) -> str:
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
-def number(value: float, *, signed: bool = False, like: float | None = None) -> str:
+def number(value: float, *, signed: bool = False, like: float | None = None, more: int = 0) -> str:
     """About three significant digits, with no exponent; or as many decimals as `like` would get."""
     if math.isnan(value):
         return "n/a"
@@ -78,30 +79,34 @@ def number(value: float, *, signed: bool = False, like: float | None = None) -> 
         decimals = 1 - math.floor(math.log10(size))
     if like is None and float(value).is_integer():
         decimals = 0
+    decimals += more
     if round(value, decimals) == 0:  # an interval's end must show which side of 0 it is on
         return number(value, signed=signed)
     return f"{value:{'+' if signed else ''},.{decimals}f}".replace("-", "−")
 
 
-def percent(share: float) -> str:
+def percent(share: float, *, more: int = 0) -> str:
     if math.isnan(share):
         return "n/a"
     if 0 < abs(share) < 0.0005:
         return "under 0.1%"
-    return f"{100 * share:.{0 if share == 0 or abs(share) >= 0.095 else 1}f}%".replace("-", "−")
+    decimals = more + (0 < abs(share) < 0.095)
+    return f"{100 * share:.{decimals}f}%".replace("-", "−")
 
 
 def cell(value: Estimate, *, signed: bool = True) -> str:
     """An estimate for a table: "+0.12 (0.08 to 0.16)"."""
-    mean = number(value.mean, signed=signed)
-    return f"{mean} ({_ends(value)})" if _varies(value) else mean
+    if not _varies(value):
+        return number(value.mean, signed=signed)
+    ends, more = _ends(value)
+    return f"{number(value.mean, signed=signed, more=more)} ({ends})"
 
 
 def interval(value: Estimate) -> str:
     """How far to trust an estimate, to be put in brackets after it."""
     if value.count < 2:
         return "one replicate, so no interval"
-    return f"95% interval {_ends(value)}" if _varies(value) else "in every replicate"
+    return f"95% interval {_ends(value)[0]}" if _varies(value) else "in every replicate"
 
 
 def verdict(gap: Estimate) -> str:
@@ -114,7 +119,8 @@ def verdict(gap: Estimate) -> str:
         lead = "a difference of" if gap.count < 2 else "no clear difference, at"
         return f"{lead} {number(gap.mean, signed=True)} ({interval(gap)})"
     size = gap if gap.sign > 0 else Estimate(-gap.mean, -gap.high, -gap.low, gap.count)
-    return f"{'higher' if gap.sign > 0 else 'lower'} by {number(size.mean)} ({interval(size)})"
+    amount = number(size.mean, more=_ends(size)[1] if _varies(size) else 0)
+    return f"{'higher' if gap.sign > 0 else 'lower'} by {amount} ({interval(size)})"
 
 
 def contrast(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline: str) -> str:
@@ -138,11 +144,17 @@ def lead(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline:
     return f"{capital(policy_name(policy))} {verb} {subject}."
 
 
-def share_with_interval(share: Estimate) -> str:
+def share_cell(share: Estimate, *, bounded: bool = False, label: str = "") -> str:
+    """A share with its interval in brackets. Only a `bounded` one must lie from 0 to 100%."""
     if not _varies(share):
         return percent(share.mean)
-    low, high = percent(max(share.low, 0)), percent(min(share.high, 1))
-    return f"{percent(share.mean)} (95% interval {low} to {high})"
+    low, high = (max(share.low, 0), min(share.high, 1)) if bounded else (share.low, share.high)
+    ends, more = _told_apart(low, high, percent)
+    return f"{percent(share.mean, more=more)} ({label}{ends})"
+
+
+def share_with_interval(share: Estimate) -> str:
+    return share_cell(share, bounded=True, label="95% interval ")
 
 
 def _by_replicate(table: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -153,6 +165,12 @@ def _varies(value: Estimate) -> bool:
     return value.high - value.low > 1e-11
 
 
-def _ends(value: Estimate) -> str:
+def _ends(value: Estimate) -> tuple[str, int]:
     size = abs(value.mean) if abs(value.mean) > (value.high - value.low) / 20 else value.high
-    return f"{number(value.low, like=size)} to {number(value.high, like=size)}"
+    return _told_apart(value.low, value.high, partial(number, like=size))
+
+
+def _told_apart(low: float, high: float, show: Callable[..., str]) -> tuple[str, int]:
+    """An interval's ends, and how many more decimals they needed in order to differ."""
+    more = next((more for more in range(3) if show(low, more=more) != show(high, more=more)), 0)
+    return f"{show(low, more=more)} to {show(high, more=more)}", more

@@ -13,6 +13,7 @@ from analysis.statistics import estimates
 from analysis.wording import contrast, number, policy_name
 
 _WORLD = ["replicate", "policy"]
+_LAST_RANK = "Its rank in the last year (1 is the top)"
 
 
 def newcomer_path(colleges: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -43,15 +44,16 @@ def section(results: Results) -> Section | None:
         ]
         detail = waiting_sentences("The wait", times, horizon)
         if set(last["policy"]) == set(results.policies):
-            detail += [contrast("Its last rank", last, "rank", p, baseline) for p in others]
+            detail += [contrast(_LAST_RANK, last, "rank", p, baseline) for p in others]
         findings.append(
             Finding(
                 f"{name} reaches the rank it merits in {', and '.join(counts)}.", " ".join(detail)
             )
         )
         body += [
-            f"{name} opens in year {event['year']} with true quality {event['quality']:g}. It "
-            f"merits its rank by true quality, which averages {number(path['merited'].mean())}.",
+            f"{name} opens in year {event['year']} with true quality {event['quality']:g}. The "
+            "rank it merits is its rank by true quality, on average "
+            f"{number(path['merited'].mean())}.",
             Table(
                 f"Years until {name} first has the rank it merits.",
                 waiting_table(times, horizon, "get there"),

@@ -1,7 +1,9 @@
 """Twins: colleges of equal quality that start apart. Does the gap close?"""
 
+from collections import defaultdict
 from functools import partial
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -9,14 +11,15 @@ from analysis.figures import style
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.statistics import estimate, estimates
-from analysis.wording import capital, cell, contrast, interval, number, policy_name
+from analysis.wording import capital, cell, contrast, interval, listing, number, policy_name
 
 
 def twin_gaps(colleges: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
-    """Per replicate, policy and year: the `gap` in reputation, first less second."""
+    """Per world and year: the `gap` in reputation, first less second, and the `higher`."""
     keys = ["replicate", "policy", "year"]
     a, b = (colleges[colleges["college"] == name].set_index(keys) for name in (first, second))
-    return (a["reputation"] - b["reputation"].reindex(a.index)).rename("gap").reset_index()
+    own, other = a["reputation"], b["reputation"].reindex(a.index)
+    return pd.DataFrame({"gap": own - other, "higher": np.maximum(own, other)}).reset_index()
 
 
 def section(results: Results) -> Section | None:
@@ -34,15 +37,11 @@ def section(results: Results) -> Section | None:
             {"Twins": pair, "Gap in year 1": number(start)}
             | {capital(policy_name(policy)): cell(end) for policy, end in ends.items()}
         )
-        fates = []
-        for policy, end in ends.items():
-            change = estimate(last.loc[last["policy"] == policy, "gap"] - start).sign
-            fate = "cannot be told from 0" if end.sign == 0 else "persists"
-            if end.sign and change:
-                fate = "widens" if change == end.sign else "narrows but stays open"
-            if end.sign * start < 0:
-                fate = "reverses"
-            fates.append(f"{fate} under {policy_name(policy)}")
+        sharing = defaultdict(list)
+        for policy in results.policies:
+            fate = _fate(last[last["policy"] == policy], start, results.setting("reputation.floor"))
+            sharing[fate].append(policy_name(policy))
+        fates = [f"{fate} under {listing(policies)}" for fate, policies in sharing.items()]
         baseline, *others = results.policies
         subject = f"It starts at {number(start)}; in year {year} it"
         detail = [contrast(subject, last, "gap", policy, baseline) for policy in others] or [
@@ -64,6 +63,19 @@ def section(results: Results) -> Section | None:
         ),
     ]
     return Section("Twins", body, findings)
+
+
+def _fate(last: pd.DataFrame, start: float, floor: float) -> str:
+    end, change = estimate(last["gap"]).sign, estimate(last["gap"] - start).sign
+    if (last["higher"] <= floor).all():
+        return "closes only because both sink to the lowest reputation"
+    if end == 0:
+        return "cannot be told from 0"
+    if end * start < 0:
+        return "reverses"
+    if change == 0:
+        return "persists"
+    return "widens" if change == end else "narrows but stays open"
 
 
 def _plot(gaps: pd.DataFrame, pair: str, ax: Axes) -> None:

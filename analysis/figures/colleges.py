@@ -35,7 +35,7 @@ def plot_ranks(
     ax.set_ylim(len(ranks) * 1.01 + 0.5, 0.5 - len(ranks) * 0.01)
     ax.set_xlim(ranks.columns[0] - 0.2, ranks.columns[-1] + 0.2)
     ax.set_yticks(np.unique(np.linspace(0, len(ranks), 5).round().clip(min=1)))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.xaxis.set_major_locator(_whole_ticks())
     ax.grid(False)
     for name, rank in () if many else ranks.iloc[:, -1].dropna().items():
         hue = style.colour(policy) if name in shown else "#555555"
@@ -65,7 +65,8 @@ def plot_fill(
     )
     ax.set_facecolor("#555555")
     ax.grid(False)
-    years = np.unique(np.linspace(0, fill.shape[1], 5).round().clip(min=1)).astype(int)
+    ticks = np.round(_whole_ticks().tick_values(1, fill.shape[1]))
+    years = np.unique(ticks[ticks <= fill.shape[1]].clip(min=1)).astype(int)
     ax.set_xticks(years - 0.5, fill.columns[years - 1])
     if len(fill) <= _MOST_NAMED:
         ax.set_yticks(
@@ -95,6 +96,10 @@ def plot_reputation_quality(
     ax.set(title=style.policy_label(policy), xlabel="True quality")
     ax.set(ylabel=f"Reputation in year {year}", ylim=(0, max(1, colleges["reputation"].max())))
     return ax
+
+
+def _whole_ticks() -> MaxNLocator:
+    return MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
 
 
 def _world(colleges: pd.DataFrame, policy: str, replicate: int | None) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter
 
 from analysis.figures import style
 from analysis.statistics import differences, estimates
@@ -23,6 +23,7 @@ def plot_profiles(profiles: pd.DataFrame, year: int | None = None, ax: Axes | No
     ax.set(xscale="log", title=f"Year {year}", ylabel="Value")
     ax.set_xlabel("Students and colleges together, worst-off first")
     ax.xaxis.set_major_formatter(FuncFormatter(lambda position, _: f"{position:,.0f}"))
+    ax.xaxis.set_major_locator(LogLocator(100 if summary["position"].max() > 300_000 else 10))
     ax.xaxis.set_minor_formatter(NullFormatter())
     return ax
 

@@ -6,7 +6,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.misreporting.figures import plot_gain_by_rank, plot_harm
-from analysis.misreporting.worlds import share_cell
 from analysis.report.blocks import Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.statistics import Estimate, estimate
@@ -18,6 +17,7 @@ from analysis.wording import (
     number,
     percent,
     policy_name,
+    share_cell,
     share_with_interval,
 )
 

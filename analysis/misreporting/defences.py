@@ -11,7 +11,7 @@ from analysis.report.blocks import Chart, Finding, Section, Table
 from analysis.results import BASE, Results
 from analysis.sections.assumptions import setting_text
 from analysis.statistics import Estimate, estimate
-from analysis.wording import cell, listing, measure_name, percent, policy_name
+from analysis.wording import cell, listing, measure_name, percent, policy_name, share_cell
 
 Shares = dict[tuple[str, str], Estimate]
 
@@ -53,8 +53,8 @@ def section(results: Results) -> Section | None:
             "truthful world.",
             pd.DataFrame(
                 {"Defence": x}
-                | {f"Gain left: {s}s": worlds.share_cell(left[x, s]) for s in _SIDES}
-                | {f"Kept: {measure_name(m)}": worlds.share_cell(kept[x, m]) for m in _KEPT}
+                | {f"Gain left: {s}s": share_cell(left[x, s]) for s in _SIDES}
+                | {f"Kept: {measure_name(m)}": share_cell(kept[x, m]) for m in _KEPT}
                 | {"Students' value": cell(worlds.change(results, "student_welfare", x, twin))}
                 for x in variants
             ),
@@ -96,7 +96,7 @@ def _conduct(results: Results, variants: list[str]) -> pd.DataFrame:
                 rows[rows["variant"] == x].groupby("replicate")["lying"] for x in variants
             )
             table[f"{str(side).capitalize()}s who lie"] = [
-                worlds.share_cell(estimate(part.mean()), bounded=True) for part in by_variant
+                share_cell(estimate(part.mean()), bounded=True) for part in by_variant
             ]
     return table
 
@@ -107,13 +107,16 @@ def _finding(defences: list[str], left: Shares, kept: Shares) -> Finding:
 
     if not any(left[BASE, side].count for side in _SIDES):
         return Finding("There is no clear gain for a defence to remove.", "See the audit.")
+    ranked = sorted(defences, key=most_left)
     detail = " ".join(
-        f"“{x}” leaves "
+        f"The {place}, “{x}”, leaves "
         + listing(f"{percent(left[x, s].mean)} of {s}s' gain" for s in _SIDES if left[x, s].count)
-        + f", and keeps {worlds.share_cell(kept[x, _KEPT[0]])} of the effect on the lowest "
+        + f", and keeps {share_cell(kept[x, _KEPT[0]])} of the effect on the lowest "
         "college value."
-        for x in sorted(defences, key=most_left)
+        for place, x in zip(("strongest defence", "next"), ranked, strict=False)
     )
+    if rest := ranked[2:]:
+        detail += f" The others leave one side at least {percent(most_left(rest[0]))} of its gain."
     complete = [f"“{x}”" for x in defences if most_left(x) == 0]
     if not complete:
         return Finding("Every defence tried leaves some gain from lying.", detail)

@@ -20,6 +20,7 @@ from analysis.wording import (
     number,
     percent,
     policy_name,
+    share_cell,
     share_with_interval,
     verdict,
 )
@@ -110,7 +111,7 @@ def _escalation(adoption: pd.DataFrame) -> tuple[float, float, Estimate]:
     power = _deflation(adoption)
     first = power.groupby("replicate")["power"].first()
     last = worlds.late(power).groupby("replicate")["power"].mean() if len(power) else first
-    return 10 ** first.mean(), 10 ** last.mean(), estimate(last - first)
+    return round(10 ** first.mean(), 1), round(10 ** last.mean(), 1), estimate(last - first)
 
 
 def _conduct(shares: pd.DataFrame, adoption: pd.DataFrame) -> pd.DataFrame:
@@ -123,10 +124,10 @@ def _conduct(shares: pd.DataFrame, adoption: pd.DataFrame) -> pd.DataFrame:
             {
                 "Variant": variant,
                 "Side": f"{side}s",
-                "Lie": worlds.share_cell(_late(rows, "lying"), bounded=True),
-                "Switch in a year": worlds.share_cell(_late(rows, "switched"), bounded=True),
-                "Typical deflation at first": number(round(first, 1)),
-                "And late": number(round(last, 1)),
+                "Lie": share_cell(_late(rows, "lying"), bounded=True),
+                "Switch in a year": share_cell(_late(rows, "switched"), bounded=True),
+                "Typical deflation at first": number(first),
+                "And late": number(last),
             }
         )
     return pd.DataFrame(table)
@@ -151,7 +152,9 @@ def _spread(adoption: pd.DataFrame, policy: str) -> Finding:
         )
         if change.sign > 0:
             escalates = True
-            details.append(f"Their typical deflation grows from {first:,.0f} to {last:,.0f} times.")
+            details.append(
+                f"Their typical deflation grows from {number(first)} to {number(last)} times."
+            )
     for other, rows in shares[shares["policy"] != policy].groupby("policy", sort=False):
         sides = rows.groupby("side", sort=False)
         parts = (f"{percent(_late(part, 'lying').mean)} of {side}s" for side, part in sides)
@@ -171,11 +174,11 @@ def _kept(results: Results, variants: list[str], twin: str) -> Finding:
     gini = worlds.effect_kept(results, "reputation_gini", variants[0], twin)
     detail = (
         f"In {span}, the share that is left of its effect on the lowest college value is "
-        f"{worlds.share_cell(main)}, and of its effect on the Gini of reputation "
-        f"{worlds.share_cell(gini)}. Beside the truthful world, students' mean value: "
+        f"{share_cell(main)}, and of its effect on the Gini of reputation "
+        f"{share_cell(gini)}. Beside the truthful world, students' mean value: "
         f"{verdict(worlds.change(results, 'student_welfare', variants[0], twin))}."
     )
-    if others := [f"{worlds.share_cell(kept[x])} with “{x}”" for x in variants[1:]]:
+    if others := [f"{share_cell(kept[x])} with “{x}”" for x in variants[1:]]:
         detail += f" For the lowest college value, that share is {listing(others)}."
     verb = "does not clearly change"
     if main.high < 1:
@@ -205,7 +208,7 @@ def _beside_truth(
     rows = [
         {"Variant": variant}
         | {
-            measure_name(x): worlds.share_cell(worlds.effect_kept(results, x, variant, twin))
+            measure_name(x): share_cell(worlds.effect_kept(results, x, variant, twin))
             for x in (*worlds.HIERARCHY, "reputation_quality_correlation")
         }
         | {

@@ -4,7 +4,6 @@ import pandas as pd
 
 from analysis.results import BASE, Results
 from analysis.statistics import Estimate, estimate
-from analysis.wording import percent
 
 HIERARCHY = ("college_minimum", "starved_colleges", "reputation_gini")
 _SHARES = ("misreporting.college_share", "misreporting.student_share")
@@ -92,11 +91,3 @@ def lying(adoption: pd.DataFrame) -> pd.DataFrame:
     counts = adoption.assign(lying=adoption["agents"] * (adoption["strategy"] != "truthful"))
     sums = counts.groupby(keys, sort=False)[["lying", "switched", "agents"]].sum()
     return sums[["lying", "switched"]].div(sums["agents"], axis=0).reset_index()
-
-
-def share_cell(share: Estimate, *, bounded: bool = False) -> str:
-    """A share with its interval in brackets. Only a `bounded` one must lie from 0 to 100%."""
-    low, high = (max(share.low, 0), min(share.high, 1)) if bounded else (share.low, share.high)
-    if share.count < 2 or percent(low) == percent(high):
-        return percent(share.mean)
-    return f"{percent(share.mean)} ({percent(low)} to {percent(high)})"

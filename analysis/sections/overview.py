@@ -67,12 +67,14 @@ def introduction(results: Results) -> list[str]:
         for p in results.policies
         if p in _POLICY_AIMS
     ]
+    tastes = results.setting("tastes.spread") or results.setting("tastes.home_bonus")
+    guide = "reputation and their own tastes" if tastes else "reputation"
     return [
         f"This simulation follows {counted(start['open_colleges'], 'college')} with "
         f"{counted(start['seats'], 'seat')} and {counted(start['students'], 'student')} a year for "
         f"{counted(results.years['year'].max(), 'year')}, in "
         f"{counted(results.years['replicate'].nunique(), 'replicate')}. In each replicate every "
-        "policy meets the same colleges, students and luck. Students choose by reputation; a "
+        f"policy meets the same colleges, students and luck. Students choose by {guide}; a "
         "college's true quality is hidden. " + " ".join(aims)
     ]
 
@@ -183,8 +185,9 @@ def _cautions(results: Results) -> list[str]:
         )
     leximin = years[years["policy_in_force"] == "leximin"]
     if not leximin["optimal"].all():
+        share = percent(1 - leximin["optimal"].mean()) if leximin["optimal"].any() else "any"
         cautions.append(
-            f"Leximin is not proven optimal in {percent(1 - leximin['optimal'].mean())} of its "
+            f"Leximin is not proven optimal in {share} of its "
             "years. Those matchings are stable, and the best that a search found within its work "
             "budget. The true optimum could differ, and with tastes a larger budget tends to cost "
             "students more."

@@ -95,10 +95,11 @@ def _price_table(results: Results) -> pd.DataFrame:
 
 def _outcomes(results: Results, policy: str) -> Finding:
     last, baseline = results.last_year, results.policies[0]
-    subject = f"In year {last['year'].iloc[0]} the mean outcome"
+    year = last["year"].iloc[0]
+    subject = f"In year {year} the mean outcome"
     top, bottom = (verdict(_gap(last, f"outcome_{end}_band", policy)) for end in ("top", "bottom"))
     return Finding(
-        lead("students' outcomes in the long run", last, "mean_outcome", policy, baseline),
+        lead(f"students' outcomes by year {year}", last, "mean_outcome", policy, baseline),
         f"{contrast(subject, last, 'mean_outcome', policy, baseline)} For the top tenth of the "
         f"rank list: {top}. For the bottom tenth: {bottom}.",
     )
@@ -121,17 +122,17 @@ def _payers(results: Results, policy: str) -> Finding:
     rows = results.tables["comparisons"]
     rows = rows[(rows["policy"] == policy) & (rows["other"] == baseline)]
     by_band = rows.groupby("band")["worse"].mean()
+    hardest = int(by_band[::-1].idxmax())
     detail += (
-        f" Losses are most common in {_band_name(by_band)} of the rank list "
+        f" Losses are most common in {_band_name(hardest, len(by_band))} of the rank list "
         f"({percent(by_band.max())} of its students), against "
         f"{percent(by_band.iloc[0])} in the top tenth."
     )
-    half = "lower" if by_band.idxmax() > len(by_band) / 2 else "upper"
+    half = "lower" if hardest > len(by_band) / 2 else "upper"
     return Finding(f"The cost of {name} falls hardest in the {half} half of the rank list.", detail)
 
 
-def _band_name(by_band: pd.Series) -> str:
-    band, count = int(by_band.idxmax()), len(by_band)
+def _band_name(band: int, count: int) -> str:
     if band == count:
         return "the bottom tenth"
     return (

@@ -32,8 +32,13 @@ def test_frozen_twins_keep_their_gap():
     results = results_of("twins", {"reputation.rule": "frozen"})
     gaps = twins.twin_gaps(results.colleges, "College 02", "College 10")["gap"]
     assert gaps.tolist() == pytest.approx([8 * 0.55 / 19] * len(gaps))
-    assert "persists under Gale–Shapley, and persists under leximin" in leads(twins, results)[0]
+    assert "persists under Gale–Shapley and leximin" in leads(twins, results)[0]
     assert newcomer.section(results) is shock.section(results) is ablation.section(results) is None
+
+
+def test_twins_that_both_sink_to_the_floor_are_not_said_to_have_caught_up():
+    lead = leads(twins, results_of("twins", {"years": 20}))[2]
+    assert "both sink to the lowest reputation under Gale–Shapley" in lead
 
 
 def test_years_to_merit_counts_from_opening():

@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from analysis import escape_times, mobility_matrix, paired_differences, rank_persistence
-from analysis.statistics import estimate, estimates
-from analysis.wording import cell, lead, number, verdict
+from analysis.statistics import Estimate, estimate, estimates
+from analysis.wording import cell, lead, number, share_cell, verdict
 
 
 def paired(baseline, other):
@@ -72,6 +72,8 @@ def test_numbers_never_round_to_a_false_zero():
         "n/a",
     ]
     assert cell(estimate([0.1, 0.1])) == "+0.100"
+    assert cell(Estimate(0.016, 0.0158, 0.0162, 4)) == "+0.0160 (0.0158 to 0.0162)"
+    assert share_cell(Estimate(0.23, 0.228, 0.232, 4)) == "23.0% (22.8% to 23.2%)"
 
 
 def ranks(*years):
