@@ -99,7 +99,9 @@ GROWTH = [
     ("exact ranked factors", factors, 200_000, 1000),
     ("exact with heavy ties", flat, 10_000, 40),
     ("Gale–Shapley, complete lists", dense_gale_shapley, 10_000, 40),
+    ("Gale–Shapley, complete lists", dense_gale_shapley, 100_000, 40),
     ("Gale–Shapley, 20 choices each", sparse_gale_shapley, 63_000, 3500),
+    ("Gale–Shapley, 20 choices each", sparse_gale_shapley, 200_000, 3500),
     ("one replicate of leximin, 30 years", replicate, 10_000, 40),
 ]
 
@@ -138,7 +140,7 @@ def main(word: str = "") -> None:
         (short, low), (long, high) = measure(job, n, m), measure(job, 10 * n, m)
         print(
             f"| {name} | {n:,} to {10 * n:,} | {_time(short)} to {_time(long)} "
-            f"({long / short:.1f} times) | {low - floor:,.0f} to {high - floor:,.0f} MB |"
+            f"({long / short:.1f} times) | {max(low - floor, 0):,.0f} to {high - floor:,.0f} MB |"
         )
 
 

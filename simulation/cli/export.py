@@ -29,19 +29,14 @@ def export(
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
 ) -> None:
     """Write the tables of a result folder as CSV or xlsx."""
-    from analysis.results import ResultsError, load_results
+    from analysis.results import load_results
     from simulation.files.writing import SHEET_ROWS, write_table, write_workbook
 
     out = out or folder / "export"
     one_workbook = out.suffix.lower() == ".xlsx"
     if out.suffix.lower() == ".csv" or (one_workbook and file_format is Format.CSV):
         raise InputError(f"{out}: CSV takes a file per table. Give --out a folder.")
-    try:
-        tables = load_results(folder).tables
-    except ResultsError as error:
-        raise InputError(str(error)) from None
-    if not tables:
-        raise InputError(f"{folder}: it holds no tables yet. Let its run finish first.")
+    tables = load_results(folder).tables
 
     if one_workbook:
         _check_free([out], force)

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulation.errors import InputError
 from simulation.matching import grid, wide
 from simulation.matching.compiled import Ints
 from simulation.matching.market import Market
-from simulation.matching.stability import faults, leximin_steps, waste
+from simulation.matching.stability import leximin_steps, valid, waste
 
 _CELLS_AT_ONCE = 2_000_000
 
@@ -59,7 +58,7 @@ def measure(market: Market, assignment: ArrayLike) -> Measures:
 
     The matching need not be stable, but it must keep to capacities and to acceptable pairs.
     """
-    checked = _valid(market, assignment)
+    checked = valid(market, assignment)
     students, colleges = market._steps(checked)
     student_envy = _student_envy(market, checked, students)
     college_envy, ef1, efx = _college_envy(market, checked, colleges)
@@ -92,20 +91,9 @@ def approximation_factor(market: Market, assignment: ArrayLike, optimum: ArrayLi
 
     It is 1 if the two tuples are equal, and 0 if one has a 0 where the other has not.
     """
-    first, second = (leximin_steps(market, _valid(market, x)) for x in (assignment, optimum))
+    first, second = (leximin_steps(market, valid(market, x)) for x in (assignment, optimum))
     low, high = np.minimum(first, second), np.maximum(first, second)
     return float((low[high > 0] / high[high > 0]).min(initial=1.0))
-
-
-def _valid(market: Market, assignment: ArrayLike) -> Ints:
-    unwilling, overfull = faults(market, assignment)
-    if len(overfull):
-        raise InputError(f"cannot measure a matching that overfills college {overfull[0]}")
-    if len(unwilling):
-        raise InputError(
-            f"cannot measure a matching with student {unwilling[0]} in an unacceptable pair"
-        )
-    return market._checked(assignment)
 
 
 def _student_envy(market: Market, assignment: Ints, own: Ints) -> list[int]:

@@ -23,6 +23,16 @@ def faults(market: Market, assignment: ArrayLike) -> tuple[Ints, Ints]:
     return unwilling, np.flatnonzero(_free_seats(market, checked) < 0)
 
 
+def valid(market: Market, assignment: ArrayLike, subject: str = "the matching") -> Ints:
+    """The assignment, after refusing one that breaks a capacity or uses an unacceptable pair."""
+    unwilling, overfull = faults(market, assignment)
+    if len(overfull):
+        raise InputError(f"{subject} gives college {overfull[0]} more students than seats")
+    if len(unwilling):
+        raise InputError(f"{subject} places student {unwilling[0]} in an unacceptable pair")
+    return market._checked(assignment)
+
+
 def blocking_pairs(
     market: Market,
     assignment: ArrayLike,
@@ -36,12 +46,7 @@ def blocking_pairs(
     Empty seats do not block; see `waste`. `limit` stops the list after that many pairs. A
     matching that breaks a capacity or uses an unacceptable pair is an error.
     """
-    unwilling, overfull = faults(market, assignment)
-    if len(overfull):
-        raise InputError(f"the matching gives college {overfull[0]} more students than seats")
-    if len(unwilling):
-        raise InputError(f"the matching places student {unwilling[0]} in an unacceptable pair")
-    problem, checked = Problem(market, ties, seed), market._checked(assignment)
+    problem, checked = Problem(market, ties, seed), valid(market, assignment)
     ranked = problem.ranked
     if ranked and np.array_equal(checked, ranked.assignment(ranked.sizes(checked))):
         return []

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from simulation.errors import InputError
 from simulation.incentives.strategies import Strategy
 from simulation.matching import POLICIES, Market, Matching, solve
-from simulation.matching.stability import faults
+from simulation.matching.stability import valid
 from simulation.model.reputation import ReputationRule
 from simulation.model.year import Year
 from simulation.scenario import Scenario
@@ -53,11 +52,4 @@ class Mechanisms:
             )
         result = self.policies[policy](market)
         assignment = result.assignment if isinstance(result, Matching) else result
-        unwilling, overfull = faults(market, assignment)
-        if len(overfull):
-            raise InputError(f"the policy {policy!r} put college {overfull[0]} over its seats")
-        if len(unwilling):
-            raise InputError(
-                f"the policy {policy!r} put student {unwilling[0]} in an unacceptable pair"
-            )
-        return Matching(np.asarray(assignment, dtype=np.int64), "custom", False)
+        return Matching(valid(market, assignment, f"the policy {policy!r}"), "custom", False)

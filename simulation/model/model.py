@@ -199,10 +199,11 @@ def simulate(
     scenario: Scenario, replicate: int, mechanisms: Mechanisms | None = None
 ) -> dict[str, pd.DataFrame]:
     """The tables of one replicate: a world per policy, on common random numbers."""
-    worlds = [
-        AdmissionsModel(scenario, policy, replicate, mechanisms).run()
-        for policy in (mechanisms or Mechanisms()).worlds(scenario)
-    ]
+    worlds = []
+    for policy in (mechanisms or Mechanisms()).worlds(scenario):
+        model = AdmissionsModel(scenario, policy, replicate, mechanisms)
+        worlds.append(model.run())
+        vars(model).clear()  # its cycles would otherwise pile up until a full garbage collection
     return joined(worlds)
 
 

@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 
 from simulation.cli import app
 from simulation.errors import InputError
+from simulation.runs.manifest import sha256
 
 TABLES = {
     "colleges": pd.DataFrame({"college": ["=1+1", "$x_1$", "அண்ணா"], "seats": [1, 2, 3]}),
@@ -18,10 +19,12 @@ TABLES = {
 def results(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("run").mkdir()
-    Path("run/manifest.json").write_text(json.dumps({"format": 1}))
     Path("run/scenario.toml").write_text("seed = 1\n")
     for name, table in TABLES.items():
         table.to_parquet(f"run/{name}.parquet")
+    files = {file.name: sha256(file) for file in Path("run").iterdir()}
+    manifest = {"generator": "admitsim", "format": 1, "kind": "run", "complete": True}
+    Path("run/manifest.json").write_text(json.dumps(manifest | {"jobs_total": 1, "files": files}))
 
 
 def export(options=""):

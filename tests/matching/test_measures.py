@@ -77,7 +77,9 @@ def test_approximation_factor():
     assert approximation_factor(market, [-1] * 4, [-1] * 4) == 1
 
 
-@pytest.mark.parametrize(("assignment", "cause"), [([0, 0], "overfills"), ([1, 0], "unacceptable")])
+@pytest.mark.parametrize(
+    ("assignment", "cause"), [([0, 0], "than seats"), ([1, 0], "unacceptable")]
+)
 def test_refuses_an_invalid_matching(assignment, cause):
     with pytest.raises(InputError, match=cause):
         measure(Market([[1, 0], [1, 1]], [[1, 1], [1, 1]], 1), assignment)

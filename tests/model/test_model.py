@@ -8,6 +8,7 @@ from scipy.stats import spearmanr
 
 from simulation import AdmissionsModel, InputError, Mechanisms, load_scenario
 from simulation.matching import Market, solve
+from simulation.model.agents import College
 from simulation.model.model import simulate
 
 SMALL = {"students.count": 120, "colleges.count": 8, "colleges.seats": 20, "years": 6}
@@ -226,7 +227,10 @@ def test_own_values_and_reputation_rule():
 @pytest.mark.parametrize(
     ("mechanisms", "message"),
     [
-        (Mechanisms(policies={"mine": lambda m: np.zeros(m.n_students)}), "over its seats"),
+        (
+            Mechanisms(policies={"mine": lambda m: np.zeros(m.n_students)}),
+            "more students than seats",
+        ),
         (Mechanisms(reputation=lambda record, _: record.fill[:2]), "one finite number per"),
     ],
 )
@@ -242,3 +246,32 @@ def test_finished_models_are_freed():
     del model
     gc.collect()
     assert reference() is None
+
+
+def test_a_replicate_leaves_no_college_for_the_garbage_collector():
+    def alive():
+        return sum(type(thing) is College for thing in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        simulate(scenario({"misreporting.college_share": 0.5}), 0)
+        assert alive() == before
+    finally:
+        gc.enable()
+
+
+def test_the_real_colleges_of_tamil_nadu(real_data):
+    colleges = {
+        "file": str(real_data / "tnea" / "tnea_seats_filled_2023_2024.csv"),
+        "where": {"year": 2024},
+        "columns": {"name": "college_name", "cutoff": "cutoff_mark"},
+    }
+    settings = {"years": 30, "students.count": 107_806, "colleges": colleges}
+    years = simulate(load_scenario("baseline", settings), 0)["years"].set_index("policy")
+    totals = years[["open_colleges", "seats", "enrolled"]]
+    assert totals.to_numpy().tolist() == [[434, 162_541, 107_806]] * 60
+    assert years["optimal"].all()
+    assert years.loc["gale-shapley", "empty_colleges"].all()
+    assert not years.loc["leximin", "empty_colleges"].any()
