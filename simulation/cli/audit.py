@@ -81,13 +81,14 @@ def audit(
 ) -> None:
     """Find who could gain by misreporting, taking the files' values as true."""
     from simulation.cli import audit_summary as summary
+    from simulation.files.atomic import check_destination
     from simulation.files.markets import read_market
     from simulation.files.options import ReadOptions
     from simulation.incentives import Defences
     from simulation.incentives.strategies import MENUS
 
     if out is not None:
-        _check_destination(out, [x for x in (students, colleges, capacities) if x], force)
+        check_destination(out, (students, colleges, capacities), force)
     labelled = read_market(students, colleges, capacities, ReadOptions(encoding, decimal, sheet))
     audits = _audit_each(
         labelled,
@@ -147,17 +148,3 @@ def _indices(names: list[str], colleges: tuple[str, ...]) -> list[int]:
         name = names[indices.index(-1)]
         raise InputError(f"--newest: there is no college {name!r}. {suggestion(name, colleges)}")
     return indices
-
-
-def _check_destination(out: Path, inputs: list[Path], force: bool) -> None:
-    from simulation.files.atomic import check_writable
-
-    check_writable(out)
-    if not out.exists():
-        return
-    if any(path.exists() and out.samefile(path) for path in inputs):
-        raise InputError(f"{out}: --out would overwrite an input. Give it another name.")
-    if not force and out.stat().st_size:
-        raise InputError(
-            f"{out}: this file exists. Give --out another name, or add --force to replace it."
-        )

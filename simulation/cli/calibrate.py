@@ -58,18 +58,11 @@ def calibrate(
 ) -> None:
     """Fit a scenario to real seats, enrolment and cut-offs."""
     from simulation import calibration
-    from simulation.files.atomic import atomic_write, check_writable
+    from simulation.files.atomic import atomic_write, check_destination
     from simulation.files.options import ReadOptions
     from simulation.scenario import load_scenario, scenario_text
 
-    check_writable(out)
-    if out.exists():
-        if any(path and path.exists() and out.samefile(path) for path in (table, cutoffs)):
-            raise InputError(f"{out}: this is an input. Give another --out.")
-        if not force:
-            raise InputError(
-                f"{out}: this file exists. Give another --out, or add --force to replace it."
-            )
+    check_destination(out, (table, cutoffs), force)
     history = calibration.read_history(
         table,
         _mapping(column or []),

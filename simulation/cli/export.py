@@ -30,6 +30,7 @@ def export(
 ) -> None:
     """Write the tables of a result folder as CSV or xlsx."""
     from analysis.results import load_results
+    from simulation.files.atomic import check_destination
     from simulation.files.writing import SHEET_ROWS, write_table, write_workbook
 
     out = out or folder / "export"
@@ -39,12 +40,13 @@ def export(
     tables = load_results(folder).tables
 
     if one_workbook:
-        _check_free([out], force)
+        check_destination(out, (), force)
         write_workbook(out, tables)
         say(f"Wrote {out}: {', '.join(tables)}")
     else:
         targets = {name: out / f"{name}.{file_format or Format.CSV}" for name in tables}
-        _check_free(list(targets.values()), force)
+        for target in targets.values():  # all of them, before the first is written
+            check_destination(target, (), force)
         for name, target in targets.items():
             write_table(target, tables[name])
             say(f"Wrote {target}: {len(tables[name]):,} rows")
@@ -56,15 +58,3 @@ def export(
                 "It goes on in further sheets." if in_sheets else "For Excel, use --format xlsx."
             )
             say(f"{name} has more rows than one sheet of Excel holds. {remedy}")
-
-
-def _check_free(targets: list[Path], force: bool) -> None:
-    """Check every target before the first is written."""
-    from simulation.files.atomic import check_writable
-
-    for target in targets:
-        check_writable(target)
-        if target.exists() and not force:
-            raise InputError(
-                f"{target}: this file exists. Give another --out, or add --force to replace it."
-            )

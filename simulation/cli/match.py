@@ -1,6 +1,5 @@
 """`admitsim match`: one matching for a user's own market."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
@@ -8,7 +7,6 @@ import typer
 
 from simulation.cli import market_options as options
 from simulation.cli.terminal import say, show_table
-from simulation.errors import InputError
 
 if TYPE_CHECKING:
     from simulation.files.markets import LabelledMarket
@@ -56,13 +54,15 @@ def match(
 ) -> None:
     """Match students to colleges, from files of their values."""
     from simulation.cli import matching_summary as summary
+    from simulation.files.atomic import check_destination
     from simulation.files.markets import read_market
-    from simulation.files.matchings import write_matching
+    from simulation.files.matchings import is_matching_file, write_matching
     from simulation.files.options import ReadOptions
     from simulation.matching import is_stable, leximin_tuple, solve
 
     if out is not None:
-        _check_destination(out, filter(None, (students, colleges, capacities)), force)
+        replaceable = force or (out.is_file() and is_matching_file(out))
+        check_destination(out, (students, colleges, capacities), replaceable)
     labelled = read_market(students, colleges, capacities, ReadOptions(encoding, decimal, sheet))
     market, tie_rule = labelled.market, cast("Ties", ties)
     result = solve(market, policy, algorithm, tie_rule, time_limit, seed=seed, min_fill=min_fill)
@@ -93,23 +93,6 @@ def match(
         _show_matching(labelled, result)
     else:
         say(f"Wrote {out}")
-
-
-def _check_destination(out: Path, inputs: Iterable[Path], force: bool) -> None:
-    """Refuse before the search, not after it."""
-    from simulation.files.atomic import check_writable
-    from simulation.files.matchings import is_matching_file
-
-    check_writable(out)
-    if not out.exists():
-        return
-    if any(path.exists() and out.samefile(path) for path in inputs):
-        raise InputError(f"{out}: --out would overwrite an input. Give it another name.")
-    if not force and out.stat().st_size and not is_matching_file(out):
-        raise InputError(
-            f"{out}: this file exists and is not a matching. "
-            "Give --out another name, or add --force to replace it."
-        )
 
 
 def _optimality(market: "Market", policy: str, result: "Matching") -> str:

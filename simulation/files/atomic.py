@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -48,3 +48,16 @@ def atomic_write(target: Path) -> Iterator[Path]:
     finally:
         if partial.exists():
             partial.unlink()
+
+
+def check_destination(out: Path, inputs: Iterable[Path | None], force: bool) -> None:
+    """Refuse an `--out` that would lose something. Call it before the work, not after."""
+    check_writable(out)
+    if not out.exists():
+        return
+    if any(path and path.exists() and out.samefile(path) for path in inputs):
+        raise InputError(f"{out}: --out would overwrite an input. Give it another name.")
+    if not force and out.stat().st_size:
+        raise InputError(
+            f"{out}: this file exists. Give another --out, or add --force to replace it."
+        )

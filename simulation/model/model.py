@@ -203,7 +203,7 @@ def simulate(
     for policy in (mechanisms or Mechanisms()).worlds(scenario):
         model = AdmissionsModel(scenario, policy, replicate, mechanisms)
         worlds.append(model.run())
-        vars(model).clear()  # its cycles would otherwise pile up until a full garbage collection
+        model.__dict__.clear()  # or its cycles pile up until a full garbage collection
     return joined(worlds)
 
 

@@ -73,7 +73,7 @@ def test_ranks_and_a_second_table_of_cutoffs():
         ("", "--hold-out 2022", "nothing before 2022"),
         ("", "--hold-out 2030", "no year 2030"),
         ("", "--students 5000", "only where every college is full"),
-        ("", "--out t.csv --force", "is an input"),
+        ("", "--out t.csv --force", "overwrite an input"),
         ("2023;D;100;45;120;\n", "", r"row 14.*duplicate"),
         ("2023;G;100;145;120;\n", "", r"row 14.*more than the college's seats"),
         ("2024;D;100;45;120;\n", "", "at least 5 colleges"),
