@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from simulation.errors import InputError
-from simulation.incentives.defences import Defences
+from simulation.incentives.defences import Defences, screen
 from simulation.incentives.lists import nearly_ranked_leximin
 from simulation.incentives.reports import Reports
 from simulation.matching import Market, Matching, is_stable
@@ -20,7 +20,7 @@ class ClearingHouse:
     defences: Defences
 
     def match(self, reports: Reports) -> Matching:
-        screened = self.defences.screen(reports)
+        screened = screen(self.defences, reports)
         try:
             return self.match_screened(screened)
         except InputError as error:
@@ -41,7 +41,7 @@ class Round:
 
     def __init__(self, house: ClearingHouse, reports: Reports) -> None:
         self.house, self.reports, self.truth = house, reports, reports.truth
-        self._screened = house.defences.screen(reports)
+        self._screened = screen(house.defences, reports)
         self.matching = house.match_screened(self._screened)
 
     def instead(self, reports: Reports) -> Matching:
@@ -50,7 +50,7 @@ class Round:
         Reports that the policy refuses, as those for ranked markets refuse a cut list, change
         nothing, and are marked as not exact.
         """
-        screened = self.house.defences.screen(reports)
+        screened = screen(self.house.defences, reports)
         if screened.same_as(self._screened):
             return replace(self.matching, optimal=True)
         try:

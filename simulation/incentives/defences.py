@@ -49,27 +49,29 @@ class Defences:
         if not 0 <= self.penalty < np.inf:
             raise InputError(f"the penalty must be 0 or more, not {self.penalty}")
 
-    def screen(self, reports: Reports) -> Reports:
-        """The reports that the house matches on."""
-        band = 1.0 if self.clearing_house else self.band
-        if band is None and not (self.complete_lists or self.normalise):
-            return reports
-        truth, screened = reports.truth, {}
-        for side in SIDES:
-            claims = reports.claims[side]
-            if self.complete_lists and side == "student":
-                claims = _completed(claims, truth)
-            if band is not None:
-                claims = _banded(claims, truth, side, band)
-            if self.normalise:
-                claims = _normalised(claims, truth, side, reports.seats)
-            screened[side] = claims
-        return Reports(truth, reports.seats, screened)
 
-    def expected(self, lying: Floats, truthful: Floats) -> Floats:
-        """The expected gain of a lie that brings `lying` if it is not caught."""
-        rate = self.audit_rate
-        return (1 - rate) * (lying - truthful) - rate * self.penalty * truthful
+def screen(defences: Defences, reports: Reports) -> Reports:
+    """The reports that the house matches on."""
+    band = 1.0 if defences.clearing_house else defences.band
+    if band is None and not (defences.complete_lists or defences.normalise):
+        return reports
+    truth, screened = reports.truth, {}
+    for side in SIDES:
+        claims = reports.claims[side]
+        if defences.complete_lists and side == "student":
+            claims = _completed(claims, truth)
+        if band is not None:
+            claims = _banded(claims, truth, side, band)
+        if defences.normalise:
+            claims = _normalised(claims, truth, side, reports.seats)
+        screened[side] = claims
+    return Reports(truth, reports.seats, screened)
+
+
+def expected_gain(defences: Defences, lying: Floats, truthful: Floats) -> Floats:
+    """The expected gain of a lie that brings `lying` if it is not caught."""
+    rate = defences.audit_rate
+    return (1 - rate) * (lying - truthful) - rate * defences.penalty * truthful
 
 
 def _completed(claims: Claims, truth: Truth) -> Claims:

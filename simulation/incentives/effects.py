@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from simulation.incentives.clearing import Round
+from simulation.incentives.defences import expected_gain
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import Strategy
 from simulation.incentives.truth import SIDES, Side
@@ -68,7 +69,7 @@ class Effect:
     def gains(self) -> Floats:
         """Each liar's expected gain in value, net of any audit and its penalty."""
         lying, truthful = (x.values[self.side][self.agents] for x in (self, self.before))
-        return self.before.round.house.defences.expected(lying, truthful)
+        return expected_gain(self.before.round.house.defences, lying, truthful)
 
     def changes(self, side: Side) -> Floats:
         """The change in value of each agent of a side, with NaN for the liars."""

@@ -40,16 +40,18 @@ class Mechanisms:
         if taken := set(self.policies) & set(POLICIES):
             raise InputError(f"{taken.pop()!r} is a built-in policy; give yours another name")
 
-    def worlds(self, scenario: Scenario) -> list[str]:
-        """All policies to run, starting with the one that the others are compared with."""
-        return sorted([*scenario.policies, *self.policies], key=lambda name: name != "gale-shapley")
 
-    def match(self, policy: str, market: Market, scenario: Scenario) -> Matching:
-        if policy not in self.policies:
-            settings = scenario.matching
-            return solve(
-                market, policy, work_budget=settings.work_budget, min_fill=settings.min_fill
-            )
-        result = self.policies[policy](market)
-        assignment = result.assignment if isinstance(result, Matching) else result
-        return Matching(valid(market, assignment, f"the policy {policy!r}"), "custom", False)
+def world_policies(mechanisms: Mechanisms, scenario: Scenario) -> list[str]:
+    """All policies to run, starting with the one that the others are compared with."""
+    return sorted(
+        [*scenario.policies, *mechanisms.policies], key=lambda name: name != "gale-shapley"
+    )
+
+
+def match(mechanisms: Mechanisms, policy: str, market: Market, scenario: Scenario) -> Matching:
+    if policy not in mechanisms.policies:
+        settings = scenario.matching
+        return solve(market, policy, work_budget=settings.work_budget, min_fill=settings.min_fill)
+    result = mechanisms.policies[policy](market)
+    assignment = result.assignment if isinstance(result, Matching) else result
+    return Matching(valid(market, assignment, f"the policy {policy!r}"), "custom", False)

@@ -22,7 +22,7 @@ from simulation.model.events import apply_events, policy_in_force
 from simulation.model.founding import found_colleges
 from simulation.model.ledger import Ledger
 from simulation.model.measures import Measures, measure
-from simulation.model.mechanisms import Mechanisms
+from simulation.model.mechanisms import Mechanisms, match, world_policies
 from simulation.model.reputation import RULES, Record
 from simulation.model.values import true_market
 from simulation.model.year import Standing, Year, sit_exam
@@ -133,13 +133,14 @@ class AdmissionsModel(mesa.Model):
         return policy_in_force(self.settings, self.year, self.policy)
 
     def _house(self, policy: str) -> ClearingHouse:
-        solver = partial(self._mechanisms.match, policy, scenario=self.settings)
+        solver = partial(match, self._mechanisms, policy, scenario=self.settings)
         return ClearingHouse(policy, solver, self._defences)
 
     def _match(self, reports: Reports, truth: Market) -> tuple[Admission, dict[str, Admission]]:
         """This world's admission, and what the other policies would make of the same reports."""
         in_force = self._in_force
-        worlds = self._mechanisms.worlds(self.settings) if self.settings.matching.compare else []
+        compared = self.settings.matching.compare
+        worlds = world_policies(self._mechanisms, self.settings) if compared else []
         others = [policy for policy in worlds if policy != self.policy]
         solved = {
             policy: Admission.judged(self._house(policy).match(reports), truth)
@@ -200,7 +201,7 @@ def simulate(
 ) -> dict[str, pd.DataFrame]:
     """The tables of one replicate: a world per policy, on common random numbers."""
     worlds = []
-    for policy in (mechanisms or Mechanisms()).worlds(scenario):
+    for policy in world_policies(mechanisms or Mechanisms(), scenario):
         model = AdmissionsModel(scenario, policy, replicate, mechanisms)
         worlds.append(model.run())
         model.__dict__.clear()  # or its cycles pile up until a full garbage collection

@@ -8,7 +8,7 @@ import loky
 import psutil
 
 from simulation.errors import InputError
-from simulation.runs.plan import Plan
+from simulation.runs.plan import Plan, count_worlds
 
 MOST_POINTS = 100_000
 MOST_JOBS = 1_000_000
@@ -84,7 +84,7 @@ def estimate(plan: Plan) -> Size:
     job_bytes, rows, admissions = 0.0, 0, 0.0
     for case in plan.cases:
         scenario = case.scenario()
-        worlds = len(plan.mechanisms.worlds(scenario) if plan.mechanisms else scenario.policies)
+        worlds = count_worlds(scenario, plan.mechanisms)
         cohorts = (scenario.students.in_year(1), scenario.students.in_year(scenario.years))
         colleges = len(scenario.colleges.names) + len(scenario.events)
         recorded = scenario.years * (colleges + worlds * _BAND_ROWS)

@@ -64,6 +64,10 @@ class Plan:
                     yield Job(name, resolved, replicate, self.mechanisms)
 
 
+def count_worlds(scenario: Scenario, mechanisms: "Mechanisms | None") -> int:
+    return len(scenario.policies) + (len(mechanisms.policies) if mechanisms else 0)
+
+
 def plan_run(scenario: Scenario, mechanisms: "Mechanisms | None" = None) -> Plan:
     variants = [
         Case(variant, labels={"variant": name}, prefix="variant_")

@@ -12,7 +12,7 @@ from simulation.errors import InputError
 from simulation.extras import require
 from simulation.runs.axes import Axis, label, parse_axis
 from simulation.runs.limits import check_job_count
-from simulation.runs.plan import Case, Plan
+from simulation.runs.plan import Case, Plan, count_worlds
 from simulation.runs.runner import carried_out
 from simulation.scenario import Scenario, load_scenario
 
@@ -77,7 +77,7 @@ def plan_sweep(
 ) -> Plan:
     if sample is not None and sobol is not None:
         raise InputError("--sample and --sobol are two ways to draw points; give only one")
-    if len(mechanisms.worlds(scenario) if mechanisms else scenario.policies) < 2:
+    if count_worlds(scenario, mechanisms) < 2:
         raise InputError(f"{scenario.name}: a sweep compares policies, so it needs at least two")
     method = "sobol" if sobol is not None else "sample" if sample is not None else "grid"
     size = sample or sobol or 0

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from simulation.errors import InputError
 from simulation.incentives import Defences, Report, Strategy
+from simulation.incentives.defences import screen
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import MENUS, menu, named
 from simulation.incentives.truth import Truth
@@ -61,7 +62,7 @@ def test_factors_and_tables_give_the_same_reports(defences):
     for side, names in MENUS.items():
         for name in names:
             first, second = (
-                defences.screen(playing(side, name, 2, market)).market.tables()
+                screen(defences, playing(side, name, 2, market)).market.tables()
                 for market in (factored, Market(*factored.tables(), 5))
             )
             assert_allclose(first, second, rtol=1e-4)
@@ -81,13 +82,13 @@ def test_factors_and_tables_give_the_same_reports(defences):
     ],
 )
 def test_defences_screen_a_list_and_keep_its_order(defences, said, row):
-    screened = defences.screen(playing("student", saying("student", said), 3))
+    screened = screen(defences, playing("student", saying("student", said), 3))
     assert_allclose(screened.table("student")[3], row)
 
 
 def test_normalising_makes_a_colleges_best_intake_worth_one_whatever_its_scale():
     for name in ("deflate-100", "steepen"):
-        values = Defences(normalise=True).screen(playing("college", name, 1)).table("college")
+        values = screen(Defences(normalise=True), playing("college", name, 1)).table("college")
         assert_allclose(values[:, :3].sum(axis=1), 1)
 
 

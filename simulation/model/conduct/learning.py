@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from simulation.incentives.clearing import ClearingHouse, Round
+from simulation.incentives.defences import expected_gain
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import Strategy
 from simulation.incentives.truth import Side
@@ -57,4 +58,6 @@ def replayed_gains(
             for reports in options
         ]
     )
-    return np.append(0, last.house.defences.expected(values[1:], values[:1]) - cost * values[1:])
+    return np.append(
+        0, expected_gain(last.house.defences, values[1:], values[:1]) - cost * values[1:]
+    )
