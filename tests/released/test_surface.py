@@ -1,0 +1,63 @@
+"""The public surface is exactly what `surface.txt` lists. Lines may be added, but never removed."""
+
+import dataclasses
+import inspect
+from importlib import import_module
+from pathlib import Path
+
+import typer.main
+
+from simulation import Scenario
+from simulation.cli import app
+from simulation.scenario.colleges import ListedCollege
+from simulation.scenario.keys import EVENT_KINDS, walk
+
+PACKAGES = (
+    *("simulation", "simulation.matching", "simulation.incentives", "simulation.calibration"),
+    "analysis",
+)
+NOT_CONSTRUCTED_BY_USERS = (
+    *("Audit", "Calibration", "History", "Measures", "Outlook", "Record", "Scenario", "Year"),
+)
+
+
+def arguments(name, function):
+    """A line for each, so that a new optional argument only adds a line."""
+    yield name
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for place, parameter in enumerate(parameters, start=1):
+        where = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else place
+        need = "required" if parameter.default is parameter.empty else "optional"
+        yield f"{name}({parameter.name}) {where} {need}"
+
+
+def members(name, kind):
+    made_by_us = issubclass(kind, Exception) or kind.__name__ in NOT_CONSTRUCTED_BY_USERS
+    yield from [name] if made_by_us else arguments(name, kind.__init__)
+    if dataclasses.is_dataclass(kind):
+        yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind))
+    for member in () if kind is Scenario else vars(kind):
+        if not member.startswith("_"):
+            value = getattr(kind, member)
+            label = f"{name}.{member}"
+            yield from arguments(label, value) if callable(value) else [label]
+
+
+def surface():
+    for package in map(import_module, PACKAGES):
+        for name in package.__all__:
+            thing, label = getattr(package, name), f"{package.__name__}.{name}"
+            if inspect.isclass(thing):
+                yield from members(label, thing)
+            else:
+                yield from arguments(label, thing) if callable(thing) else [label]
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (f"admitsim {name} {flag}" for option in command.params for flag in option.opts)
+    yield from (f"key {key}" for key, _, _ in walk(Scenario()))
+    for entry, kind in {"colleges.listed": ListedCollege, **EVENT_KINDS}.items():
+        yield from (f"key of {entry}: {key}" for key in kind.model_fields)
+
+
+def test_the_public_surface_is_the_listed_one():
+    listed = (Path(__file__).parent / "surface.txt").read_text(encoding="utf-8").splitlines()
+    assert set(surface()) == set(listed)
