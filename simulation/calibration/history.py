@@ -112,7 +112,7 @@ def _admissions(path: Path, mapped: Mapping[str, str], options: ReadOptions) -> 
         "is more than the college's seats. Count any extra seats among its seats.",
     )
     if "region" in mapped or table.has("region"):
-        rows["region"] = table.text(_find(table, "region", mapped))
+        rows["region"] = table.groups(_find(table, "region", mapped))
     if "founded" in mapped or table.has("founded"):
         founded = [_find(table, "founded", mapped)]
         rows["founded"] = table.matrix(founded, blanks=True, whole=True)[:, 0]
@@ -151,10 +151,11 @@ def _find(table: Table, ours: str, mapped: Mapping[str, str]) -> int:
 
 
 def _cutoff_rows(table: Table, column: Mapping[str, int]) -> pd.DataFrame:
+    codes, colleges = table.repeating_labels(column["college"])
     rows = pd.DataFrame(
         {
             "year": table.whole_numbers(column["year"]),
-            "college": table.labels(column["college"]),
+            "college": [colleges[code] for code in codes],
             "cutoff": table.numbers(column["cutoff"], blanks=True),
         }
     )

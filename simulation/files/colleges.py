@@ -102,7 +102,7 @@ def _refuse_near_misses(
 
 def _optional_column(table: Table, ours: str, column: int) -> object:
     if ours == "region":
-        return table.text(column)
+        return table.groups(column)
     values = table.matrix([column], blanks=True, whole=ours == "founded")[:, 0]
     if ours in ("reputation", "quality"):
         table.refuse(

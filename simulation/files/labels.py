@@ -57,13 +57,17 @@ def locate(labels: Sequence[str], known: Sequence[str]) -> np.ndarray:
     return found
 
 
+def shape(label: str) -> str:
+    """A label without its letter case, its width or a final full stop."""
+    return unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+
+
 def look_alikes(labels: Sequence[str]) -> tuple[int, int] | None:
-    """The first two labels that differ only in letter case, width or a final full stop."""
+    """The first two labels of one shape."""
     seen: dict[str, int] = {}
     for index, label in enumerate(labels):
-        shape = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
-        if seen.setdefault(shape, index) != index:
-            return seen[shape], index
+        if (first := seen.setdefault(shape(label), index)) != index:
+            return first, index
     return None
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.files import headers
 from simulation.files.capacities import read_capacities
-from simulation.files.labels import listing, locate, look_alikes, quoted
+from simulation.files.labels import listing, locate
 from simulation.files.options import DETECT, ReadOptions
 from simulation.files.table import Table, read_table
 from simulation.files.values import TRANSPOSED, align_colleges, align_students, read_values
@@ -94,8 +94,8 @@ def _read_pairs(path: Path, capacities: Path | None, options: ReadOptions) -> La
                 "with a column per college, give the colleges' table after it."
             )
         columns.append(table.index(table.header[name]))  # refuses a name that stands twice
-    student, students = _repeating_labels(table, columns[0])
-    college, colleges = _repeating_labels(table, columns[1])
+    student, students = table.repeating_labels(columns[0])
+    college, colleges = table.repeating_labels(columns[1])
     _refuse_repeated_pairs(table, student * len(colleges) + college, columns[1])
     values = table.matrix(columns[2:], blanks=True)
     seats = None
@@ -110,18 +110,6 @@ def _read_pairs(path: Path, capacities: Path | None, options: ReadOptions) -> La
         Market.from_pairs, student, college, values[:, 0], values[:, 1], seats, shape=shape
     )
     return _labelled(build, str(path), students, colleges)
-
-
-def _repeating_labels(table: Table, column: int) -> tuple[np.ndarray, list[str]]:
-    """Where labels repeat, a slip in one row would make a new student or college."""
-    codes, labels = table.coded_labels(column)
-    if alike := look_alikes(labels):
-        table.refuse(
-            codes == alike[1],
-            column,
-            f"is nearly {quoted(labels[alike[0]])}. Spell them alike, or more differently.",
-        )
-    return codes, labels
 
 
 def _refuse_repeated_pairs(table: Table, pairs: np.ndarray, column: int) -> None:

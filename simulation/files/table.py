@@ -22,9 +22,11 @@ from simulation.files.labels import (
     key,
     listing,
     locate,
+    look_alikes,
     loose_key,
     near_label,
     quoted,
+    shape,
     tidy,
 )
 from simulation.files.layout import TOTAL, find_header, read_grid, without_summaries
@@ -146,6 +148,11 @@ class Table:
         distinct = [tidy(cell) for cell in encoded.dictionary.to_pylist()]
         return [distinct[code] for code in encoded.indices.to_numpy().tolist()]
 
+    def groups(self, column: Column) -> list[str]:
+        """A column of regions or the like. `NORTH` and `North.` take the spelling that is first."""
+        first: dict[str, str] = {}
+        return [first.setdefault(shape(cell), cell) for cell in self.text(column)]
+
     def labels(
         self,
         column: Column | Sequence[Column],
@@ -189,6 +196,16 @@ class Table:
         merged = np.array([first.setdefault(key(label), len(first)) for label in spellings])
         kept = np.unique(merged, return_index=True)[1]
         return merged[codes], [spellings[index] for index in kept.tolist()]
+
+    def repeating_labels(self, column: Column) -> tuple[np.ndarray, list[str]]:
+        """As `coded_labels`, where a slip in one row would make a new student or college."""
+        codes, labels = self.coded_labels(column)
+        if alike := look_alikes(labels):
+            problem = (
+                f"is nearly {quoted(labels[alike[0]])}. Spell them alike, or more differently."
+            )
+            self.refuse(codes == alike[1], column, problem)
+        return codes, labels
 
     def lookup(
         self, column: Column, known: Sequence[str], problem: str, blanks: Collection[str] = ()

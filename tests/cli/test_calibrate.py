@@ -75,6 +75,7 @@ def test_ranks_and_a_second_table_of_cutoffs():
         ("", "--students 5000", "only where every college is full"),
         ("", "--out t.csv --force", "overwrite an input"),
         ("2023;D;100;45;120;\n", "", r"row 14.*duplicate"),
+        ("2024;d;100;45;120;\n", "", r"row 14.*'d' is nearly 'D'"),
         ("2023;G;100;145;120;\n", "", r"row 14.*more than the college's seats"),
         ("2024;D;100;45;120;\n", "", "at least 5 colleges"),
     ],

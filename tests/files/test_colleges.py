@@ -146,6 +146,11 @@ def test_mapping_filter_and_joined_names(save):
         read_colleges(path, {"seat": "intake"})
 
 
+def test_a_region_is_one_region_however_it_is_typed(save):
+    path = save("name,seats,region\nA,1,North\nB,1,NORTH\nC,1,\nD,1,north.\nE,1,South\n")
+    assert read_colleges(path)["region"].tolist() == ["North", "North", "", "North", "South"]
+
+
 def test_real_colleges(real_data):
     columns = {"name": "college_name", "cutoff": "cutoff_mark", "region": "district"}
     path = real_data / "tnea" / "tnea_seats_filled_2023_2024.csv"
