@@ -8,6 +8,7 @@ machine. The exit status is 1 if a target is missed.
 
 import argparse
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -63,10 +64,13 @@ def sweep(runs: int, jobs: int) -> tuple[float, float, float]:
 
 
 def speed() -> bool:
-    one, two = (sweep(400, jobs)[0] for jobs in (1, 2))
-    print(f"400 runs: {one:.1f} s on one core, {two:.1f} s on two")
-    print(f"Speed-up: {one / two:.2f} (target {SPEED_UP})")
-    return one / two >= SPEED_UP
+    ratios = []
+    for _ in range(3):
+        one, two = (sweep(400, jobs)[0] for jobs in (1, 2))
+        print(f"400 runs: {one:.1f} s on one core, {two:.1f} s on two")
+        ratios.append(one / two)
+    print(f"Median speed-up: {statistics.median(ratios):.2f} (target {SPEED_UP})")
+    return statistics.median(ratios) >= SPEED_UP
 
 
 def memory() -> bool:

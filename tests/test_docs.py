@@ -1,0 +1,90 @@
+"""The docs' examples run, their links lead somewhere, and the references are complete."""
+
+import re
+import shlex
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+import typer.main
+from typer.testing import CliRunner
+
+from simulation import load_scenario, run
+from simulation.cli import app
+from simulation.scenario import built_in_scenarios
+from simulation.scenario.keys import EVENT_KINDS, walk
+from simulation.scenario.writing import toml_value
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+# A block is saved as a file when the line that leads into it ends with "`NAME.EXT`:".
+BLOCK = re.compile(r"(?:`([\w-]+\.\w+)`:\n\n)?^```(\w*)\n(.*?)^```", re.S | re.M)
+
+
+def text_of(page):
+    return (ROOT / "docs" / page).read_text(encoding="utf-8")
+
+
+def commands(block):
+    lines = (shlex.split(line, comments=True) for line in block.replace("\\\n", " ").splitlines())
+    return [words[1:] for words in lines if words[:1] == ["admitsim"]]
+
+
+@each_page
+def test_examples_run(page, tmp_path, monkeypatch):
+    """Python runs everywhere. Commands run in the tutorial, and elsewhere must name real flags."""
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    namespace = {}
+    for name, language, block in BLOCK.findall(text_of(page)):
+        if name and language in ("text", "toml", "csv"):
+            Path(name).write_text(block, encoding="utf-8")
+        if language == "python":
+            exec(compile(block, page.name, "exec"), namespace)
+        for words in commands(block) if language == "sh" else ():
+            if page.name == "tutorial.md":
+                quick = ["--set", "replicates=2", "--jobs", "1"] * (words[0] == "run")
+                assert CliRunner().invoke(app, words + quick, catch_exceptions=False).exit_code == 0
+            command = typer.main.get_command(app).commands[words[0]]
+            known = {
+                flag for option in command.params for flag in option.opts + option.secondary_opts
+            }
+            assert {word for word in words if word.startswith("--")} <= known
+    plt.close("all")
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(path), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [p.name for p in PAGES[1:] if f"docs/{p.name}" not in text_of(PAGES[0])] == []
+
+
+def key_rows():
+    defaults = type(load_scenario())()
+    for key, value, help_text in walk(defaults):
+        shown = "" if value in (None, "", [], {}) else f"`{toml_value(value)}`"
+        yield f"| `{key}` | {shown} | {help_text} |"
+
+
+def test_the_scenario_reference_is_complete():
+    reference = text_of("scenarios.md")
+    assert [row for row in key_rows() if row not in reference] == []
+    names = [*built_in_scenarios(), *EVENT_KINDS]
+    names += [key for kind in EVENT_KINDS.values() for key in kind.model_fields]
+    assert [name for name in names if f"`{name}`" not in reference] == []
+
+
+def test_the_result_reference_is_complete():
+    tables = run("baseline", settings={"years": 1, "replicates": 1})
+    names = [column for table in tables.values() for column in table.columns]
+    assert [name for name in names if f"`{name}`" not in text_of("results.md")] == []
