@@ -76,6 +76,7 @@ class SideBySide(mesa.Model):
     def __init__(self, base: Scenario, **kwargs: Any) -> None:
         super().__init__(rng=0)
         self.problem = ""
+        kwargs.pop("scenario", None)  # Mesa 3.5 adds one of its own on a reset
         try:
             self.settings = adjusted(base, kwargs)
         except InputError as error:

@@ -35,6 +35,10 @@ def test_every_control_reaches_the_scenario():
     )
 
 
+def test_mesas_own_scenario_is_no_control():
+    assert SideBySide(BASE, scenario=object(), lot="3").settings.seed == 3
+
+
 def test_a_bad_seed_is_shown_and_nothing_is_simulated():
     model = SideBySide(BASE, lot="seven")
     model.step()

@@ -37,7 +37,7 @@ def members(name, kind):
     if dataclasses.is_dataclass(kind):
         yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind))
     for member in () if kind is Scenario else vars(kind):
-        if not member.startswith("_"):
+        if not member.startswith("_") and member != "observables":  # Mesa 3.5 adds that one
             value = getattr(kind, member)
             label = f"{name}.{member}"
             yield from arguments(label, value) if callable(value) else [label]
