@@ -16,6 +16,16 @@ _POLICY_NAMES = {
     "least-envy": "least envy",
 }
 
+POLICY_AIMS = {
+    "gale-shapley": "lets each student, in order of exam rank, take her best college with room",
+    "leximin": "does the most for the worst-off student or college, then for the next, and so on",
+    "min-fill": "is Gale–Shapley with students held back to fill a set share of every college",
+    "college-proposing": "lets colleges make the offers",
+    "nash-welfare": "maximises the product of everyone's values",
+    "egalitarian": "looks only at the single worst-off student or college",
+    "least-envy": "minimises envy among students and among colleges",
+}
+
 MEASURE_NAMES = {
     "empty_colleges": "Empty colleges",
     "starved_colleges": "Starved colleges",
@@ -48,6 +58,12 @@ KEY_MEASURES = (
 
 def policy_name(policy: str) -> str:
     return _POLICY_NAMES.get(policy, policy)
+
+
+def under(years: pd.DataFrame, policy: str) -> str:
+    """ "Under POLICY"; or "In the POLICY world" if another policy ever matches there."""
+    steady = (years.loc[years["policy"] == policy, "policy_in_force"] == policy).all()
+    return f"Under {policy_name(policy)}" if steady else f"In the {policy_name(policy)} world"
 
 
 def measure_name(measure: str) -> str:
@@ -125,8 +141,7 @@ def verdict(gap: Estimate) -> str:
 
 def contrast(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline: str) -> str:
     """ "SUBJECT is X under POLICY and Y under BASELINE: lower by ...", paired by replicate."""
-    wide = _by_replicate(table, measure)
-    own, other = wide[policy], wide[baseline]
+    own, other = _by_replicate(table, measure, policy, baseline)
     return (
         f"{subject} is {number(own.mean())} under {policy_name(policy)} and "
         f"{number(other.mean())} under {policy_name(baseline)}: {verdict(estimate(own - other))}."
@@ -135,10 +150,12 @@ def contrast(subject: str, table: pd.DataFrame, measure: str, policy: str, basel
 
 def lead(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline: str) -> str:
     """ "POLICY raises SUBJECT", or lowers it, or neither, as the paired interval allows."""
-    wide = _by_replicate(table, measure)
-    gap = estimate(wide[policy] - wide[baseline])
+    own, other = _by_replicate(table, measure, policy, baseline)
+    gap = estimate(own - other)
     unclear = "does not change" if gap.low == gap.high == 0 else "has no clear effect on"
-    if gap.count < 2:
+    if gap.count == 0:
+        return f"This run cannot measure what {policy_name(policy)} does to {subject}."
+    if gap.count == 1:
         return f"One replicate cannot show what {policy_name(policy)} does to {subject}."
     verb = {1: "raises", -1: "lowers", 0: unclear}[gap.sign]
     return f"{capital(policy_name(policy))} {verb} {subject}."
@@ -157,8 +174,9 @@ def share_with_interval(share: Estimate) -> str:
     return share_cell(share, bounded=True, label="95% interval ")
 
 
-def _by_replicate(table: pd.DataFrame, measure: str) -> pd.DataFrame:
-    return table.groupby(["replicate", "policy"])[measure].mean().unstack()
+def _by_replicate(table: pd.DataFrame, measure: str, *policies: str) -> list[pd.Series]:
+    """Each policy's means. A world with no rows, as after a closure, has none."""
+    return [table[table["policy"] == p].groupby("replicate")[measure].mean() for p in policies]
 
 
 def _varies(value: Estimate) -> bool:

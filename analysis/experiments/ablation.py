@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from analysis.figures.trends import plot_intervals
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
-from analysis.sections.assumptions import setting_text
+from analysis.sections.assumptions import changes_text
 from analysis.sections.effects import effects_chart, effects_table
 from analysis.statistics import Estimate, differences, estimate, estimates
 from analysis.wording import cell, counted, number, policy_name, verdict
@@ -32,10 +32,7 @@ def section(results: Results) -> Section | None:
     usual = last[last["policy"] == baseline]
     shifts = differences(usual, _LOCK_IN, ["policy"], between="variant", baseline=BASE)
     shift = {name: estimate(shifts.loc[shifts["variant"] == name, _LOCK_IN]) for name in changes}
-    rows = [
-        (name, "; ".join(f"{k} = {setting_text(v)}" for k, v in changed.items()), cell(shift[name]))
-        for name, changed in changes.items()
-    ]
+    rows = [(name, changes_text(changed), cell(shift[name])) for name, changed in changes.items()]
     body: list[Block] = [
         "Each variant changes the scenario (called base) and runs on the same random numbers. "
         f"Lock-in is read from the newest colleges' mean rank in the last year under "

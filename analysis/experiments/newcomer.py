@@ -35,6 +35,8 @@ def section(results: Results) -> Section | None:
     findings = []
     for index, event in enumerate(results.events("open"), start=1):
         name, horizon = event["college"], last_year - event["year"]
+        if horizon == 0:
+            continue
         path = newcomer_path(results.colleges, name)
         times, last = years_to_merit(path), path[path["year"] == last_year]
         reached = times.groupby("policy", sort=False)["years"].agg(["count", "size"])
@@ -43,8 +45,7 @@ def section(results: Results) -> Section | None:
             for policy, row in reached.iterrows()
         ]
         detail = waiting_sentences("The wait", times, horizon)
-        if set(last["policy"]) == set(results.policies):
-            detail += [contrast(_LAST_RANK, last, "rank", p, baseline) for p in others]
+        detail += [contrast(_LAST_RANK, last, "rank", p, baseline) for p in others]
         findings.append(
             Finding(
                 f"{name} reaches the rank it merits in {', and '.join(counts)}.", " ".join(detail)

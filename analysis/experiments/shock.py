@@ -7,40 +7,42 @@ from matplotlib.axes import Axes
 
 from analysis.figures import style
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import Results
+from analysis.results import BASE, Results
 from analysis.sections.waiting import waiting_sentences, waiting_table
 from analysis.statistics import differences, estimates
-from analysis.wording import percent, policy_name
+from analysis.wording import counted, percent, policy_name
 
+_WORLD = ["replicate", "policy"]
 _FADED = 0.1  # a shock has faded once it stays within this share of its first size
 
 
 def years_to_fade(gaps: pd.DataFrame, year: int) -> pd.DataFrame:
     """Per replicate and policy, the `years` until a gap in `reputation` has faded for good."""
-    world = ["replicate", "policy"]
     after = gaps[gaps["year"] >= year].sort_values("year", kind="stable")
-    size = after.groupby(world)["reputation"].transform("first").abs()
+    size = after.groupby(_WORLD)["reputation"].transform("first").abs()
     felt = after["year"].where(after["reputation"].abs() > _FADED * size, year - 1)
-    last_felt = after.assign(years=felt).groupby(world, sort=False)["years"].max()
+    last_felt = after.assign(years=felt).groupby(_WORLD, sort=False)["years"].max()
     return (last_felt.where(last_felt < after["year"].max()) + 1 - year).reset_index()
 
 
 def section(results: Results) -> Section | None:
     body: list[Block] = []
-    findings, panels = [], []
+    findings, cautions, panels = [], [], []
     for event in results.events("shock"):
-        control = results.variant_without(event)
-        if control is None:
+        name, year, control = event["college"], event["year"], results.variant_without(event)
+        horizon = results.years["year"].max() - year
+        if control is None or horizon == 0:
             continue
-        name, year = event["college"], event["year"]
-        colleges = results.with_variants("colleges")
-        rows = colleges[(colleges["college"] == name) & colleges["variant"].isin(["base", control])]
-        gaps = differences(
-            rows, "reputation", ["policy", "year"], between="variant", baseline=control
-        )
-        if not (gaps["year"] >= year).any():  # it had closed
+        gaps = _gaps(results, name, control)
+        struck = gaps.loc[(gaps["year"] == year) & (gaps["reputation"] != 0), _WORLD]
+        if missed := len(gaps[_WORLD].drop_duplicates()) - len(struck):
+            cautions.append(
+                f"The shock to {name} changed nothing in {counted(missed, 'world')}, where it had "
+                "closed or could fall no further. Those are left out of the time to fade."
+            )
+        if struck.empty:
             continue
-        times, horizon = years_to_fade(gaps, year), results.years["year"].max() - year
+        times = years_to_fade(gaps.merge(struck), year)
         jump = "rise" if event["change"] > 0 else "fall"
         what = f"{jump} of {abs(event['change']):g} in {name}'s reputation"
         lasting = [
@@ -49,7 +51,8 @@ def section(results: Results) -> Section | None:
         ]
         findings.append(
             Finding(
-                f"A {what} is still felt {horizon} years on in {', and '.join(lasting)}.",
+                f"A {what} is still felt {counted(horizon, 'year')} on in "
+                f"{', and '.join(lasting)}.",
                 " ".join(waiting_sentences("The time to fade", times, horizon)),
             )
         )
@@ -61,13 +64,24 @@ def section(results: Results) -> Section | None:
         )
         panels.append(partial(_plot, gaps, name))
     if not body:
-        return None
+        return Section("Shock", cautions) if cautions else None
     lead = (
         "Each world is run twice on the same random numbers, with the shock and without. A shock "
-        f"has faded once the gap between the two stays within {percent(_FADED)} of its first size."
+        f"has faded once the gap between the two stays within {percent(_FADED)} of its first size. "
+        "A closed college counts as having no reputation."
     )
     chart = Chart("shock", "The college's reputation with the shock, less that without.", panels)
-    return Section("Shock", [lead, chart, *body], findings)
+    return Section("Shock", [lead, chart, *body], findings, cautions)
+
+
+def _gaps(results: Results, name: str, control: str) -> pd.DataFrame:
+    """The college's `reputation` less that in the control, with 0 for one that is not open."""
+    years, colleges = results.with_variants("years"), results.with_variants("colleges")
+    moments = years.loc[years["variant"].isin([BASE, control]), ["variant", *_WORLD, "year"]]
+    rows = moments.merge(colleges[colleges["college"] == name], how="left").fillna(
+        {"reputation": 0}
+    )
+    return differences(rows, "reputation", ["policy", "year"], between="variant", baseline=control)
 
 
 def _plot(gaps: pd.DataFrame, name: str, ax: Axes) -> None:

@@ -11,7 +11,16 @@ from analysis.figures import style
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.statistics import estimate, estimates
-from analysis.wording import capital, cell, contrast, interval, listing, number, policy_name
+from analysis.wording import (
+    capital,
+    cell,
+    contrast,
+    counted,
+    interval,
+    listing,
+    number,
+    policy_name,
+)
 
 
 def twin_gaps(colleges: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
@@ -39,7 +48,7 @@ def section(results: Results) -> Section | None:
         )
         sharing = defaultdict(list)
         for policy in results.policies:
-            fate = _fate(last[last["policy"] == policy], start, results.setting("reputation.floor"))
+            fate = _fate(last[last["policy"] == policy].dropna(), start, results)
             sharing[fate].append(policy_name(policy))
         fates = [f"{fate} under {listing(policies)}" for fate, policies in sharing.items()]
         baseline, *others = results.policies
@@ -65,9 +74,14 @@ def section(results: Results) -> Section | None:
     return Section("Twins", body, findings)
 
 
-def _fate(last: pd.DataFrame, start: float, floor: float) -> str:
+def _fate(last: pd.DataFrame, start: float, results: Results) -> str:
+    replicates = results.years["replicate"].nunique()
+    if len(last) < replicates:
+        return (
+            f"ends in a closure in {replicates - len(last)} of {counted(replicates, 'replicate')}"
+        )
     end, change = estimate(last["gap"]).sign, estimate(last["gap"] - start).sign
-    if (last["higher"] <= floor).all():
+    if (last["higher"] <= results.setting("reputation.floor")).all():
         return "closes only because both sink to the lowest reputation"
     if end == 0:
         return "cannot be told from 0"

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from analysis.figures import style
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
+from analysis.sections.schedule import schedule
 from analysis.statistics import Estimate, differences, estimate, estimates
 from analysis.wording import (
     KEY_MEASURES,
@@ -23,7 +24,7 @@ def section(results: Results) -> Section | None:
     baseline, *others = results.policies
     last_year = results.years["year"].max()
     body: list[Block] = []
-    findings, cautions = [], []
+    findings = []
     for world in others:
         switches = [e for e in results.events("policy") if e.get("world", world) == world]
         if not switches or switches[-1]["year"] == 1:
@@ -51,11 +52,8 @@ def section(results: Results) -> Section | None:
             for measure, gap in gaps.items()
         }
         rows = [[measure_name(m), *map(cell, effect)] for m, effect in effects.items()]
-        change = (
-            f"In the {name} world, {policy_name(event['use'])} takes over in year {event['year']}."
-        )
         body += [
-            change,
+            schedule(results, world),
             Table(
                 f"That world less the {policy_name(baseline)} world, with 95% intervals.",
                 pd.DataFrame(rows, columns=["Measure", *moments]),
@@ -70,15 +68,12 @@ def section(results: Results) -> Section | None:
                 height=2.6,
             ),
         ]
-        if event["use"] == baseline:
+        if event["use"] == baseline and results.ends_in_force(baseline):
             findings += [
                 _legacy(name, measure, before, after, last_year)
                 for measure, (before, after, *_) in effects.items()
             ]
-        cautions.append(
-            f"{change} Tables and figures keep the name {name} for that world throughout."
-        )
-    return Section("A change of policy", body, findings, cautions) if body else None
+    return Section("A change of policy", body, findings) if body else None
 
 
 def _legacy(policy: str, measure: str, before: Estimate, after: Estimate, year: int) -> Finding:

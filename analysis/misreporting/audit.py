@@ -19,6 +19,7 @@ from analysis.wording import (
     policy_name,
     share_cell,
     share_with_interval,
+    under,
 )
 
 _SIDES = ("student", "college")
@@ -66,7 +67,7 @@ def section(results: Results) -> Section | None:
         caption = f"Groups whose members all tell the same lie, in year {years[0]}."
         body.append(Table(caption, _groups(groups[groups["best"]])))
     best = first[first["best"]].groupby("policy", sort=False)
-    findings = [_finding(str(policy), rows) for policy, rows in best]
+    findings = [_finding(str(policy), rows, results.years) for policy, rows in best]
     findings.sort(key=lambda finding: "no lie" in finding.lead)
     return Section("Who could gain by lying", body, findings, _cautions(trials))
 
@@ -143,13 +144,13 @@ def _groups(best: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _finding(policy: str, best: pd.DataFrame) -> Finding:
-    name, year = policy_name(policy), best["year"].iloc[0]
+def _finding(policy: str, best: pd.DataFrame, years: pd.DataFrame) -> Finding:
+    where, year = under(years, policy), best["year"].iloc[0]
     if not best["gains"].any():
         audited = best.groupby("side", sort=False).size() / best["replicate"].nunique()
         who = listing(counted(count, str(side)) for side, count in audited.items())
         detail = f"Each strategy was tried for {who} in each replicate of year {year}."
-        return Finding(f"Under {name} no lie that was tried pays.", detail)
+        return Finding(f"{where} no lie that was tried pays.", detail)
     shares, details = [], []
     for side, rows in best.groupby("side", sort=False):
         shares.append(f"{share_with_interval(_mean(rows, 'gains'))} of {side}s")
@@ -173,7 +174,7 @@ def _finding(policy: str, best: pd.DataFrame) -> Finding:
                 "the time."
             )
     return Finding(
-        f"Under {name} lying pays.",
+        f"{where} lying pays.",
         f"In year {year}, {listing(shares)} could gain by lying alone. {' '.join(details)}",
     )
 

@@ -22,6 +22,7 @@ from analysis.wording import (
     policy_name,
     share_cell,
     share_with_interval,
+    under,
     verdict,
 )
 
@@ -75,7 +76,7 @@ def section(results: Results) -> Section | None:
         )
     span = worlds.late_span(own)
     body.append(Table(f"Conduct under {policy_name(policy)} in {span}.", _conduct(shares, own)))
-    findings = [_spread(adoption[adoption["variant"] == main], policy)]
+    findings = [_spread(adoption[adoption["variant"] == main], policy, results.years)]
     if twin is None:
         body.append(_NO_TWIN)
     elif policy != results.policies[0]:
@@ -133,9 +134,9 @@ def _conduct(shares: pd.DataFrame, adoption: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
-def _spread(adoption: pd.DataFrame, policy: str) -> Finding:
+def _spread(adoption: pd.DataFrame, policy: str, years: pd.DataFrame) -> Finding:
     shares, span = worlds.lying(adoption), worlds.late_span(adoption)
-    own, name = shares[shares["policy"] == policy], policy_name(policy)
+    own = shares[shares["policy"] == policy]
     details, spreads, moves, escalates = [], False, False, False
     for side, rows in own.groupby("side", sort=False):
         start = rows[rows["year"] == 1].set_index("replicate")["lying"]
@@ -158,10 +159,10 @@ def _spread(adoption: pd.DataFrame, policy: str) -> Finding:
     for other, rows in shares[shares["policy"] != policy].groupby("policy", sort=False):
         sides = rows.groupby("side", sort=False)
         parts = (f"{percent(_late(part, 'lying').mean)} of {side}s" for side, part in sides)
-        details.append(f"Under {policy_name(str(other))}, {listing(parts)} lie in those years.")
+        details.append(f"{under(years, str(other))}, {listing(parts)} lie in those years.")
     course = "becomes an arms race" if escalates else "does not settle" if moves else "settles"
     lead = f"spreads and {course}" if spreads else "does not clearly spread"
-    return Finding(f"Under {name} lying {lead}.", " ".join(details))
+    return Finding(f"{under(years, policy)} lying {lead}.", " ".join(details))
 
 
 def _kept(results: Results, variants: list[str], twin: str) -> Finding:

@@ -10,7 +10,7 @@ from analysis.report.blocks import Section
 from analysis.report.ownership import drafting
 from analysis.report.page import write_page
 from analysis.results import Results, load_results
-from analysis.sections import assumptions, hierarchy, overview, students
+from analysis.sections import assumptions, hierarchy, overview, students, variants
 from analysis.sweeps import sections as sweeps
 
 # Each gives a section, or None where the run has nothing for it.
@@ -27,6 +27,7 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
     overview.section,
     students.section,
     hierarchy.section,
+    variants.section,
     assumptions.section,
 )
 

@@ -10,9 +10,9 @@ from analysis.report.blocks import Block, Finding, Section, Table
 from analysis.report.page import write_page
 from analysis.results import Results, ResultsError, load_results
 from analysis.sections.assumptions import setting_text
-from analysis.sections.effects import effects_chart, effects_table
-from analysis.statistics import estimate, paired_differences
-from analysis.wording import KEY_MEASURES, capital, cell, listing, measure_name, policy_name
+from analysis.sections.effects import effects_chart, effects_table, levels_table
+from analysis.statistics import paired_differences
+from analysis.wording import KEY_MEASURES, listing, measure_name, policy_name
 
 
 def write_comparison(
@@ -55,6 +55,7 @@ def _effects(runs: dict[str, Results], last: pd.DataFrame, baseline: str) -> Sec
     findings = []
     for (policy, measure), rows in effects.groupby(["policy", "measure"], sort=False):
         verdicts = pd.Series("Not clearly different", index=rows["run"])
+        verdicts[(rows["replicates"] < 2).to_numpy()] = "Too few replicates to tell"
         verdicts[(rows["low"] > 0).to_numpy()] = "Higher"
         verdicts[(rows["high"] < 0).to_numpy()] = "Lower"
         findings.append(
@@ -70,29 +71,15 @@ def _effects(runs: dict[str, Results], last: pd.DataFrame, baseline: str) -> Sec
 
 
 def _levels(last: pd.DataFrame) -> Section:
-    rows = [
-        {"Run": name, "Policy": capital(policy_name(policy)), "Year": str(part["year"].iloc[0])}
-        | {measure_name(m): cell(estimate(part[m]), signed=False) for m in KEY_MEASURES}
-        for (name, policy), part in last.groupby(["run", "policy"], sort=False)
-    ]
     unproven = last.loc[(last["policy_in_force"] == "leximin") & ~last["optimal"], "run"].unique()
     cautions = [f"Leximin is not proven optimal in {listing(unproven)}."] if len(unproven) else []
-    return Section("Levels", [Table("Means with 95% intervals.", pd.DataFrame(rows))], (), cautions)
+    return Section(
+        "Levels", [Table("Means with 95% intervals.", levels_table(last, "run"))], (), cautions
+    )
 
 
 def _settings(runs: dict[str, Results]) -> Section:
-    settings = (
-        pd.DataFrame(
-            {
-                name: {
-                    row["key"]: setting_text(row["value"]) for row in run.manifest["assumptions"]
-                }
-                for name, run in runs.items()
-            }
-        )
-        .drop(["name", "description"], errors="ignore")
-        .fillna("not set")
-    )
+    settings = pd.DataFrame({name: _in_use(run) for name, run in runs.items()}).fillna("not set")
     differing = settings[settings.nunique(axis=1) > 1].reset_index(names="Scenario key")
     cautions = [
         f"{name} is unfinished." for name, run in runs.items() if not run.manifest["complete"]
@@ -101,3 +88,13 @@ def _settings(runs: dict[str, Results]) -> Section:
         Table("The settings that differ.", differing) if len(differing) else "No setting differs."
     )
     return Section("Settings", [table], (), cautions)
+
+
+def _in_use(run: Results) -> dict[str, str]:
+    """The settings that decide a run, as text."""
+    unused = ["name", "description"]
+    if run.setting("colleges.listed"):
+        unused += ["colleges.count", "colleges.seats", "colleges.size_profile"]
+    settings = {row["key"]: setting_text(row["value"]) for row in run.manifest["assumptions"]}
+    settings["colleges.source_sha256"] = settings["colleges.source_sha256"][:12]
+    return {key: value for key, value in settings.items() if key not in unused}

@@ -32,7 +32,7 @@ def section(results: Results) -> Section:
         settings = pd.DataFrame(table, columns=["Key", "Value", "Meaning"])
         body.append(Table("Every setting of the scenario", settings, folded=True))
     version = manifest.get("versions", {}).get("admitsim", "")
-    body.append(f"Made by admitsim {version}. The scenario.toml beside this report runs it again.")
+    body.append(f"Made by admitsim {version}, from the scenario.toml beside this report.")
     return Section("Assumptions", body)
 
 
@@ -40,6 +40,10 @@ def setting_text(value: Any) -> str:
     if value is None:
         return "not set"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def changes_text(changes: dict[str, Any]) -> str:
+    return "; ".join(f"{key} = {setting_text(value)}" for key, value in changes.items())
 
 
 def _values(scenario: dict[str, Any]) -> str:

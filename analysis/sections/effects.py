@@ -41,3 +41,13 @@ def _plot(last: pd.DataFrame, column: str, baseline: str, measure: str, ax: Axes
     gaps = differences(last, measure, [column], baseline=baseline)
     plot_intervals(estimates(gaps, measure, [column, "policy"]), column, ax)
     ax.set_title(_SHORT_NAMES.get(measure, measure_name(measure)))
+
+
+def levels_table(last: pd.DataFrame, by: str) -> pd.DataFrame:
+    """The key measures' means, for each policy in each run or variant."""
+    return pd.DataFrame(
+        {by.capitalize(): name, "Policy": capital(policy_name(policy))}
+        | {"Year": str(part["year"].iloc[0])}
+        | {measure_name(m): cell(estimate(part[m]), signed=False) for m in KEY_MEASURES}
+        for (name, policy), part in last.groupby([by, "policy"], sort=False)
+    )

@@ -8,30 +8,23 @@ import pandas as pd
 from analysis.figures.trends import plot_measure
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
+from analysis.sections.cautions import cautions
 from analysis.statistics import estimate
 from analysis.wording import (
     MEASURE_NAMES,
+    POLICY_AIMS,
     capital,
     cell,
     contrast,
     counted,
     lead,
-    listing,
     measure_name,
     number,
     percent,
     policy_name,
+    verdict,
 )
 
-_POLICY_AIMS = {
-    "gale-shapley": "lets each student, in order of exam rank, take her best college with room",
-    "leximin": "does the most for the worst-off student or college, then for the next, and so on",
-    "min-fill": "is Gale–Shapley with students held back to fill a set share of every college",
-    "college-proposing": "lets colleges make the offers",
-    "nash-welfare": "maximises the product of everyone's values",
-    "egalitarian": "looks only at the single worst-off student or college",
-    "least-envy": "minimises envy among students and among colleges",
-}
 _HEADLINE = (
     *("empty_colleges", "starved_colleges", "reputation_gini", "reputation_quality_correlation"),
     *("newest_best_rank", "unplaced", "student_welfare", "mean_outcome"),
@@ -63,9 +56,7 @@ def summary_table(
 def introduction(results: Results) -> list[str]:
     start = results.years.iloc[0]
     aims = [
-        f"{capital(policy_name(p))} {_POLICY_AIMS[p]}."
-        for p in results.policies
-        if p in _POLICY_AIMS
+        f"{capital(policy_name(p))} {POLICY_AIMS[p]}." for p in results.policies if p in POLICY_AIMS
     ]
     tastes = results.setting("tastes.spread") or results.setting("tastes.home_bonus")
     guide = "reputation and their own tastes" if tastes else "reputation"
@@ -100,7 +91,7 @@ def section(results: Results) -> Section:
             height=2.7,
         ),
     ]
-    return Section("The policies side by side", body, _findings(results), _cautions(results))
+    return Section("The policies side by side", body, _findings(results), cautions(results))
 
 
 def _findings(results: Results) -> list[Finding]:
@@ -115,7 +106,10 @@ def _findings(results: Results) -> list[Finding]:
         )
         return [Finding(f"Only {policy_name(baseline)} was run, so nothing is compared.", detail)]
     findings = []
-    for policy in filter(results.ends_in_force, others):
+    for policy in others:
+        if not all(map(results.ends_in_force, (baseline, policy))):
+            findings.append(_replaced(results, policy))
+            continue
         if results.agrees(policy):
             findings.append(_agreement(results, policy))
             continue
@@ -154,6 +148,19 @@ def _findings(results: Results) -> list[Finding]:
     return findings
 
 
+def _replaced(results: Results, world: str) -> Finding:
+    """Where a world ends under another policy, the last year compares worlds, not policies."""
+    baseline, last = results.policies[0], results.last_year
+    ends = last.groupby("policy")["policy_in_force"].first().map(policy_name)
+    outcome = last.pivot(index="replicate", columns="policy", values="mean_outcome")
+    return Finding(
+        f"The {policy_name(world)} world ends under {ends[world]}, and the "
+        f"{policy_name(baseline)} world under {ends[baseline]}.",
+        f"The first one's mean outcome in year {last['year'].iloc[0]}, beside the second's: "
+        f"{verdict(estimate(outcome[world] - outcome[baseline]))}.",
+    )
+
+
 def _agreement(results: Results, policy: str) -> Finding:
     years = results.years
     detail = "Every college has the same intake under both, in every year of every replicate."
@@ -161,57 +168,3 @@ def _agreement(results: Results, policy: str) -> Finding:
         detail += " Every seat is filled, so there is nothing to share out differently."
     baseline = policy_name(results.policies[0])
     return Finding(f"{capital(policy_name(policy))} changes nothing against {baseline}.", detail)
-
-
-def _cautions(results: Results) -> list[str]:
-    years, manifest = results.years, results.manifest
-    cautions = []
-    if not manifest.get("complete", True):
-        cautions.append(
-            f"This run is unfinished: {manifest['jobs_done']} of {manifest['jobs_total']} jobs are "
-            "stored. Run the same command again to complete it."
-        )
-    replicates = years["replicate"].nunique()
-    cautions.append(
-        "There is one replicate, so no difference here can be told from chance."
-        if replicates == 1
-        else f"Intervals show chance across {replicates} replicates of this model. They do not "
-        "show how far the model is from the real world; see the assumptions at the end."
-    )
-    if years["closed_colleges"].any():
-        cautions.append(
-            "Measures of colleges cover only those still open, so a policy under which starved "
-            "colleges close can look more equal for it."
-        )
-    leximin = years[years["policy_in_force"] == "leximin"]
-    if not leximin["optimal"].all():
-        share = percent(1 - leximin["optimal"].mean()) if leximin["optimal"].any() else "any"
-        cautions.append(
-            f"Leximin is not proven optimal in {share} of its "
-            "years. Those matchings are stable, and the best that a search found within its work "
-            "budget. The true optimum could differ, and with tastes a larger budget tends to cost "
-            "students more."
-        )
-    if len(leximin) and not results.agrees("leximin"):
-        scale = results.setting("values.college_scale")
-        how = (
-            "Here a college values a student as she values it, so a few students lift it above her."
-            if results.setting("values.college_model") == "isometric"
-            else f"Here that scale is {scale:g}; a lower one favours colleges more."
-        )
-        cautions.append(
-            "Leximin weighs a college's value, which is a sum over its students, against single "
-            f"students' values, so the scale of colleges' values decides how much it does. {how}"
-        )
-    if set(years["algorithm"]) & {"ranked", "rank-order"} and years["empty_colleges"].any():
-        cautions.append(
-            "All students rank the colleges alike, so Gale–Shapley fills them from the top and "
-            "leaves the rest wholly empty. Real fill rates slope; scenarios with tastes show that."
-        )
-    if results.setting("tastes.outside_option"):
-        cautions.append("Unplaced students include those who prefer their outside option.")
-    if custom := [p for p in results.policies if p not in _POLICY_AIMS]:
-        cautions.append(
-            f"The stability of {listing(custom)} was not checked: it is the user's own rule."
-        )
-    return cautions

@@ -64,7 +64,7 @@ def section(results: Results) -> Section:
     ]
     findings = []
     for policy in filter(results.ends_in_force, others):
-        if not results.agrees(policy):
+        if results.ends_in_force(baseline) and not results.agrees(policy):
             findings += [
                 _outcomes(results, policy),
                 *([_payers(results, policy)] if compared else []),
@@ -107,7 +107,9 @@ def _outcomes(results: Results, policy: str) -> Finding:
 
 def _payers(results: Results, policy: str) -> Finding:
     baseline, name = results.policies[0], policy_name(policy)
-    world = results.years[results.years["policy"] == policy].groupby("replicate")
+    years = results.years
+    in_force = years[(years["policy"] == policy) & (years["policy_in_force"] == policy)]
+    world = in_force.groupby("replicate")
     worse, better, colleges_better, colleges_worse = (
         estimate(world[column].mean())
         for column in ("students_worse", "students_better", "colleges_better", "colleges_worse")
@@ -121,20 +123,21 @@ def _payers(results: Results, policy: str) -> Finding:
         return Finding(f"No student pays for {name} at admission.", detail)
     rows = results.tables["comparisons"]
     rows = rows[(rows["policy"] == policy) & (rows["other"] == baseline)]
-    by_band = rows.groupby("band")["worse"].mean()
+    by_band = rows[rows["year"].isin(in_force["year"])].groupby("band")["worse"].mean()
     hardest = int(by_band[::-1].idxmax())
+    far = -1 if hardest == 1 else 0
     detail += (
         f" Losses are most common in {_band_name(hardest, len(by_band))} of the rank list "
         f"({percent(by_band.max())} of its students), against "
-        f"{percent(by_band.iloc[0])} in the top tenth."
+        f"{percent(by_band.iloc[far])} in the {'bottom' if far else 'top'} tenth."
     )
     half = "lower" if hardest > len(by_band) / 2 else "upper"
     return Finding(f"The cost of {name} falls hardest in the {half} half of the rank list.", detail)
 
 
 def _band_name(band: int, count: int) -> str:
-    if band == count:
-        return "the bottom tenth"
+    if band in (1, count):
+        return "the bottom tenth" if band == count else "the top tenth"
     return (
         f"the tenth that lies {percent((band - 1) / count)} to {percent(band / count)} from the top"
     )

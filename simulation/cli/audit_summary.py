@@ -91,14 +91,19 @@ def _show_lies(title: str, who: str, rows: pd.DataFrame) -> None:
 
 
 def _rise(row: pd.Series) -> str:
-    size, unit = (row.places, "places") if row.side == "student" else (row.seats, "seats")
-    return "-" if pd.isna(size) else f"{round(size, 1):+,g} {unit}"
+    size, unit = (row.places, "place") if row.side == "student" else (row.seats, "seat")
+    return "-" if pd.isna(size) else _counted(round(size, 1), unit, "+")
 
 
 def _harm(row: pd.Series) -> str:
     if pd.isna(row.students_harmed):
         return "-"
-    return f"{row.students_harmed:,.0f} students, {row.colleges_harmed:,.0f} colleges"
+    harmed = {"student": row.students_harmed, "college": row.colleges_harmed}
+    return ", ".join(_counted(round(count), side) for side, count in harmed.items())
+
+
+def _counted(count: float, noun: str, sign: str = "") -> str:
+    return f"{count:{sign},.10g} {noun}{'s' * (abs(count) != 1)}"
 
 
 def _number(value: float) -> str:

@@ -93,6 +93,10 @@ def _fault(detail: ErrorDetails) -> str:
             return f"{key} is missing"
         case "union_tag_not_found" | "union_tag_invalid":
             return f"{key} needs a kind. {suggestion(detail['input'].get('kind'), EVENT_KINDS)}"
+        case "list_type" if isinstance(detail["input"], dict):
+            return f"{key} is a list, and has no entry {next(iter(detail['input']), '')!r} to set"
+        case "list_type":
+            return f"{key} is {detail['input']!r:.60}, but should be a list: put it in [brackets]"
         case "model_type":
             return f"{key} is a section of keys, not a value"
     demand = detail["msg"].removeprefix("Input ").removeprefix("List ").removeprefix("String ")

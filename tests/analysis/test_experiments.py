@@ -6,6 +6,7 @@ from analysis import Results
 from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
 from analysis.report.blocks import Chart
 from analysis.report.drawing import draw
+from analysis.sections import students, variants
 from simulation import load_scenario, run
 
 SMALL = {"students.count": 300, "colleges.seats": 20, "replicates": 2, "years": 14}
@@ -39,6 +40,37 @@ def test_frozen_twins_keep_their_gap():
 def test_twins_that_both_sink_to_the_floor_are_not_said_to_have_caught_up():
     lead = leads(twins, results_of("twins", {"years": 20}))[2]
     assert "both sink to the lowest reputation under Gale–Shapley" in lead
+
+
+def test_twins_that_close_are_said_to_have_closed():
+    for lead in leads(twins, results_of("twins", {"colleges.close_after": 3}))[1:]:
+        assert "ends in a closure in 2 of 2 replicates under Gale–Shapley" in lead
+
+
+def test_a_shock_that_closes_a_college_never_fades():
+    scandal = {"kind": "shock", "year": 2, "college": "College 02", "change": -0.8}
+    settings = {"events": [scandal], "variants.no scandal.events": [], "colleges.close_after": 2}
+    results = results_of("shock", settings | {"policies": ["gale-shapley"]})
+    assert "College 02" not in set(results.colleges.query("year == 14")["college"])
+    assert "in 100% of replicates" in leads(shock, results)[0]
+
+
+def test_a_shock_to_a_closed_college_is_left_out_with_a_reason():
+    section = shock.section(results_of("shock", {"colleges.close_after": 2}))
+    assert "College 19 changed nothing in 2 worlds" in section.cautions[0]
+
+
+def test_a_variant_that_no_experiment_studies_is_still_reported():
+    results = results_of("baseline", {"variants.floor.policies": ["min-fill"]})
+    levels = variants.section(results).body[1].rows.set_index(["Variant", "Policy"])
+    assert levels.loc[("floor", "Minimum fill"), "Starved colleges"] == "0"
+
+
+def test_the_price_of_a_late_policy_counts_only_its_own_years():
+    start = {"kind": "policy", "year": 1, "world": "leximin", "use": "gale-shapley"}
+    results = results_of("baseline", {"events": [start, start | {"year": 14, "use": "leximin"}]})
+    worse = results.last_year.query("policy == 'leximin'")["students_worse"].mean()
+    assert f"market, {worse:.1%} of students" in students.section(results).findings[1].detail
 
 
 def test_years_to_merit_counts_from_opening():

@@ -89,6 +89,16 @@ def test_a_plot_draws_the_data_on_the_axes_that_it_is_given(folder):
         ({"students.count": 3, "colleges.close_after": 1}, "cover only those still open"),
         ({"matching.compare": False, "colleges.newest_share": 0}, "Leximin lowers"),
         ({"tastes.spread": 0.2}, "not proven optimal"),
+        ({"colleges.reputation": [0.5], "reputation.rule": "frozen"}, "This run cannot measure"),
+        ({"misreporting.audit_years": [50]}, "ends before the event or audit set for year 50"),
+        (
+            {"events": [{"kind": "policy", "year": 1, "world": "leximin", "use": "min-fill"}]},
+            "The leximin world ends under minimum fill, and the Gale–Shapley world under Gale",
+        ),
+        (
+            {"events": [{"kind": "policy", "year": 2, "use": "min-fill"}]},
+            "The Gale–Shapley world uses Gale–Shapley in year 1 and minimum fill in years 2 to",
+        ),
     ],
 )
 def test_edge_cases_get_a_report_that_says_what_happened(tmp_path, settings, expected):

@@ -1,0 +1,66 @@
+"""What a reader of any run's report should keep in mind."""
+
+from analysis.results import Results
+from analysis.sections import schedule
+from analysis.wording import POLICY_AIMS, listing, percent
+
+
+def cautions(results: Results) -> list[str]:
+    years, manifest = results.years, results.manifest
+    notes = []
+    if not manifest.get("complete", True):
+        notes.append(
+            f"This run is unfinished: {manifest['jobs_done']} of {manifest['jobs_total']} jobs are "
+            "stored. Run the same command again to complete it."
+        )
+    notes += schedule.cautions(results)
+    dated = [event["year"] for event in results.scenario.get("events", [])]
+    dated += results.setting("misreporting.audit_years") or []
+    if missed := sorted({year for year in dated if year > results.scenario["years"]}):
+        notes.append(
+            f"The run ends before the event or audit set for year {listing(map(str, missed))}."
+        )
+    replicates = years["replicate"].nunique()
+    notes.append(
+        "There is one replicate, so no difference here can be told from chance."
+        if replicates == 1
+        else f"Intervals show chance across {replicates} replicates of this model. They do not "
+        "show how far the model is from the real world; see the assumptions at the end."
+    )
+    if years["closed_colleges"].any():
+        notes.append(
+            "Measures of colleges cover only those still open, so a policy under which starved "
+            "colleges close can look more equal for it."
+        )
+    leximin = years[years["policy_in_force"] == "leximin"]
+    if not leximin["optimal"].all():
+        share = percent(1 - leximin["optimal"].mean()) if leximin["optimal"].any() else "any"
+        notes.append(
+            f"Leximin is not proven optimal in {share} of its "
+            "years. Those matchings are stable, and the best that a search found within its work "
+            "budget. The true optimum could differ, and with tastes a larger budget tends to cost "
+            "students more."
+        )
+    if len(leximin) and not results.agrees("leximin"):
+        scale = results.setting("values.college_scale")
+        how = (
+            "Here a college values a student as she values it, so a few students lift it above her."
+            if results.setting("values.college_model") == "isometric"
+            else f"Here that scale is {scale:g}; a lower one favours colleges more."
+        )
+        notes.append(
+            "Leximin weighs a college's value, which is a sum over its students, against single "
+            f"students' values, so the scale of colleges' values decides how much it does. {how}"
+        )
+    if set(years["algorithm"]) & {"ranked", "rank-order"} and years["empty_colleges"].any():
+        notes.append(
+            "All students rank the colleges alike, so Gale–Shapley fills them from the top and "
+            "leaves the rest wholly empty. Real fill rates slope; scenarios with tastes show that."
+        )
+    if results.setting("tastes.outside_option"):
+        notes.append("Unplaced students include those who prefer their outside option.")
+    if custom := [p for p in results.policies if p not in POLICY_AIMS]:
+        notes.append(
+            f"The stability of {listing(custom)} was not checked: it is the user's own rule."
+        )
+    return notes
