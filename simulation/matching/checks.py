@@ -1,5 +1,7 @@
 """Turn what callers pass into clean arrays, or say what is wrong with it."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,18 +9,55 @@ from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints
 
 
-def numbers(values: ArrayLike, name: str, dimensions: int) -> Floats:
-    """A contiguous float array with this many dimensions."""
+def numbers(values: ArrayLike, name: str, dimensions: int | None = None) -> Floats:
+    """A contiguous float array with this many dimensions. Masked and missing cells are NaN."""
     try:
-        array = np.asarray(values, dtype=np.float64, order="C")
+        array = np.asarray(_plain(values), dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be an array of numbers: {error}") from None
-    if array.ndim != dimensions:
+    if dimensions not in (None, array.ndim):
         wanted = "a row per student and a column per college" if dimensions == 2 else "one axis"
         raise InputError(f"{name} must have {wanted}, but its shape is {array.shape}")
     if not array.flags.writeable:  # kernels would be compiled a second time for read-only arrays
         array = array.copy()
     return array
+
+
+def _plain(values: Any) -> Any:
+    if hasattr(values, "iloc"):  # from pandas, whose own missing values NumPy refuses
+        held = values.to_numpy()
+        values = (
+            values.astype("Float64").to_numpy(float, na_value=np.nan)
+            if held.dtype == object
+            else held
+        )
+    if np.ma.isMaskedArray(values):
+        return np.where(np.ma.getmaskarray(values), np.nan, _plain(values.data))
+    if getattr(values, "dtype", None) == np.float32:
+        # The decimal that it stands for, where a short one does: 0.1, not 0.10000000149.
+        wide = np.asarray(values, dtype=np.float64)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            unit = 10.0 ** (np.floor(np.log10(wide)) - 6)
+            short = np.rint(wide / unit) * unit
+        return np.where(short.astype(np.float32) == values, short, wide)
+    return values
+
+
+def same_order(student_values: Any, college_values: Any, capacities: Any) -> None:
+    """Refuse pandas objects whose labels show that pairing them by position would be wrong."""
+    if not hasattr(student_values, "columns"):
+        return
+    rows, columns = student_values.index, student_values.columns
+    pairs = [("capacities", columns, capacities.index)] if hasattr(capacities, "iloc") else []
+    if hasattr(college_values, "columns"):
+        pairs += [("college_values", rows, college_values.index)]
+        pairs += [("college_values", columns, college_values.columns)]
+    for name, ours, theirs in pairs:
+        if list(ours) != list(theirs) and set(ours) == set(theirs):
+            raise InputError(
+                f"{name} has the labels of student_values in another order, but a market pairs "
+                "them by position. Put them in one order first, with reindex"
+            )
 
 
 def largest(values: Floats, name: str, *, missing: bool = True) -> float:
@@ -52,14 +91,15 @@ def same_length(array: np.ndarray, name: str, length: int, per: str) -> None:
 
 
 def seats(capacities: ArrayLike | None, n_students: int, n_colleges: int) -> Ints:
-    """Seats per college. None means room for everyone, and one number applies to all."""
+    """Seats per college. None or infinity is room for everyone, and one number applies to all."""
     if n_students == 0 or n_colleges == 0:
         raise InputError("a market needs at least one student and one college")
     if capacities is None:
         capacities = n_students
-    if np.ndim(capacities) == 0:
-        capacities = np.full(n_colleges, capacities)
-    result = whole_numbers(capacities, "capacities", 0)
+    given = numbers(capacities, "capacities")
+    if given.ndim == 0:
+        given = np.full(n_colleges, given)
+    result = whole_numbers(np.where(given > 2.0**62, n_students, given), "capacities", 0)
     same_length(result, "capacities", n_colleges, "college")
     return result
 

@@ -57,6 +57,17 @@ def snap(values: Floats, digits: int, name: str, *, keep_apart: bool = True) -> 
     return steps
 
 
+def snap_factor(factor: Floats, digits: int, name: str) -> Ints:
+    """As `snap`. Neighbours may merge, since their order is kept apart from the grid."""
+    steps = snap(factor, digits, name, keep_apart=False)
+    if (
+        steps.max() < _COARSE
+        and np.abs(unsnap(steps, digits) - factor).max() > factor.max() / _COARSE
+    ):
+        raise InputError(f"{name} would keep fewer than four digits. {_TOO_WIDE}")
+    return steps
+
+
 def unsnap(steps: Ints, digits: int) -> Floats:
     """Grid steps as ordinary values."""
     values = steps.astype(np.float64)

@@ -10,13 +10,13 @@ from simulation.errors import InputError
 from simulation.matching import checks, grid
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.forms import Form
-from simulation.matching.forms.factors import Factors, strict_order
+from simulation.matching.forms.factors import Factors, tiers
 from simulation.matching.forms.sparse import Sparse
 from simulation.matching.forms.table import Table
 from simulation.matching.ranked.market import RankedMarket
 from simulation.matching.tastes.draws import Tastes
 from simulation.matching.tastes.form import Personal
-from simulation.matching.ties import TieBreak, Ties
+from simulation.matching.ties import TieBreak, Ties, positions
 
 
 class Market:
@@ -49,6 +49,7 @@ class Market:
                 f"student_values has shape {u.shape} and college_values {v.shape}, "
                 "but both need a row per student and a column per college"
             )
+        checks.same_order(student_values, college_values, capacities)
         seats = checks.seats(capacities, *u.shape)
         self._adopt(Table.snapped(u, v, seats), seats, student_order, college_order)
 
@@ -80,12 +81,13 @@ class Market:
                 raise InputError("with tastes, give the students in rank order, best first")
             order = np.argsort(-u[1], kind="stable") if college_order is None else college_order
             return cls._of(Personal.snapped(u, v, seats, tastes, order), seats, ranks, order)
+        market = cls._of(Factors.snapped(u, v, seats), seats, student_order, college_order)
         # Rounding a factor may merge close neighbours; their order must survive that.
-        if student_order is None and v[1].all():
-            student_order = strict_order(v[0])
-        if college_order is None:
-            college_order = strict_order(u[1])
-        return cls._of(Factors.snapped(u, v, seats), seats, student_order, college_order)
+        market._tiers = (
+            tiers(v[0]) if student_order is None and v[1].all() else market._tiers[0],
+            tiers(u[1]) if college_order is None else market._tiers[1],
+        )
+        return market
 
     @classmethod
     def from_pairs(
@@ -105,8 +107,8 @@ class Market:
         Pairs without a row are unacceptable. `shape` gives the numbers of students and colleges
         where the last ones appear in no row.
         """
-        given = np.shape(0 if capacities is None else capacities)
-        limits = shape or (np.inf, given[0] if given else np.inf)
+        given = checks.numbers(0 if capacities is None else capacities, "capacities").shape
+        limits = (np.inf, given[0] if given else np.inf) if shape is None else shape
         rows = checks.whole_numbers(students, "students", 0, limits[0] - 1)
         columns = checks.whole_numbers(colleges, "colleges", 0, limits[1] - 1)
         u = checks.numbers(student_values, "student_values", 1)
@@ -179,7 +181,8 @@ class Market:
     ) -> None:
         self._form = form
         self._capacities = seats
-        self._positions = (
+        # For each side, ranks that come before any tie-break. They may have ties themselves.
+        self._tiers = (
             checks.positions(student_order, "student_order", form.shape[0]),
             checks.positions(college_order, "college_order", form.shape[1]),
         )
@@ -193,11 +196,11 @@ class Market:
             raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
         if (ties, seed) not in self._views:
             draw = np.random.default_rng(seed).permutation if ties == "lottery" else np.arange
-            students, colleges = (
-                draw(count) if given is None else given
-                for given, count in zip(self._positions, self._form.shape, strict=True)
+            (students, all_students), (colleges, all_colleges) = (
+                positions(given, count, draw)
+                for given, count in zip(self._tiers, self._form.shape, strict=True)
             )
-            settled = [ties != "keep" or given is not None for given in self._positions]
+            settled = [ties != "keep" or strict for strict in (all_students, all_colleges)]
             tie_break = TieBreak(students, colleges, *settled)
             self._views[ties, seed] = tie_break, self._form.ranked(self._capacities, tie_break)
         return self._views[ties, seed]

@@ -1,7 +1,10 @@
 """What equal values mean: indifference, or a strict preference set by an order."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
+
+import numpy as np
 
 from simulation.matching.compiled import Ints
 
@@ -20,3 +23,12 @@ class TieBreak:
     college_position: Ints
     students_settled: bool
     colleges_settled: bool
+
+
+def positions(tiers: Ints | None, count: int, draw: Callable[[int], Ints]) -> tuple[Ints, bool]:
+    """One side's positions, by tier and then as drawn, and whether the tiers alone decide them."""
+    if tiers is None:
+        return draw(count), False
+    if tiers.max() == count - 1:
+        return tiers, True
+    return np.argsort(np.lexsort((draw(count), tiers))), False

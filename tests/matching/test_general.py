@@ -168,3 +168,10 @@ def test_wpi(real_data):
     result = solve(market, work_budget=400)
     assert is_stable(market, result.assignment)
     assert (result.assignment < 0).sum() <= 5
+
+
+def test_the_start_leaves_out_a_slow_programme(monkeypatch):
+    monkeypatch.setattr("simulation.matching.ranked.leximin.best_cuts", None)
+    ones = np.ones((900, 600))
+    market = Market(ones, ones)
+    assert is_stable(market, solve(market, work_budget=0).assignment)

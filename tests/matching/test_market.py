@@ -1,6 +1,7 @@
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -130,3 +131,45 @@ ONE = Market([[1, 0]], [[1, 1]], [0, 1])
 def test_bad_input_is_named(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+@pytest.mark.parametrize("ties", ["keep", "order", "lottery"])
+def test_an_exact_tie_elsewhere_does_not_lose_the_order_of_close_factors(ties):
+    market = Market.from_factors(([1] * 4, [1]), ([1, 1 + 1e-10, 0.5, 0.5], [1]), 1)
+    for seed in range(5):
+        assert solve(market, ties=ties, seed=seed).assignment.tolist() == [-1, 0, -1, -1]
+
+
+def test_single_precision_keeps_its_decimals():
+    values = np.array([[0.9, 0.4], [0.7, 0.3], [0.5, 0.2], [0.2, 0.1]], dtype=np.float32)
+    assert solve(Market(values, values)).assignment.tolist() == [0, 0, 1, 1]
+    neighbours = np.array([[0.1, np.nextafter(np.float32(0.1), np.float32(1))]], dtype=np.float32)
+    assert np.diff(Market(neighbours, neighbours).tables()[0]).item() > 0
+
+
+@pytest.mark.parametrize(
+    "values", [np.ma.array([[2, 1]], mask=[[1, 0]]), pd.DataFrame([[pd.NA, 1]], dtype="Int64")]
+)
+def test_masked_and_missing_cells_are_unacceptable(values):
+    assert solve(Market(values, [[1, 1]], np.inf)).assignment.tolist() == [1]
+
+
+def test_tables_whose_labels_are_in_different_orders_are_refused():
+    table = pd.DataFrame([[2, 1], [4, 3]], index=["a", "b"], columns=["X", "Y"])
+    seats = pd.Series({"X": 1, "Y": 2})
+    assert Market(table, table, seats).capacities.tolist() == [1, 2]
+    for arguments in ((table[::-1], seats), (table[["Y", "X"]], seats), (table, seats[::-1])):
+        with pytest.raises(InputError, match="another order"):
+            Market(table, *arguments)
+
+
+@pytest.mark.parametrize(
+    ("students", "colleges", "message"),
+    [
+        (([1.4, 1.2], [1.04, 1.01]), ([2e8, 1e8], [1e8, 1e8]), "fewer than four digits"),
+        (([1e200], [1e200]), ([1], [1]), "too extreme"),
+    ],
+)
+def test_factors_that_the_grid_cannot_hold_are_refused(students, colleges, message):
+    with pytest.raises(InputError, match=message):
+        Market.from_factors(students, colleges, 1)

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simulation.errors import InputError
 from simulation.matching import grid
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.forms.table import NOT_RANKED
 from simulation.matching.pairs import Pairs
 from simulation.matching.ranked.market import RankedMarket, common_order
 from simulation.matching.ties import TieBreak
+
+_EXTREME = 1e140  # products and powers of ten must stay within floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,11 @@ class Factors:
         cls, u: tuple[Floats, Floats], v: tuple[Floats, Floats], capacities: Ints
     ) -> "Factors":
         most_summed = np.clip(capacities, 1, len(v[0]))
+        for factor in (*u, *v):
+            if factor.any() and not 1 / _EXTREME < factor.max() < _EXTREME:
+                raise InputError(
+                    f"a factor of {factor.max():g} is too extreme; rescale the factors"
+                )
         largest = max(u[0].max() * u[1].max(), v[0].max() * (v[1] * most_summed).max())
         digits = grid.digits_within(largest, grid.LARGEST_SUM) if largest else 0
         return cls(
@@ -80,11 +88,12 @@ class Factors:
         )
 
 
-def strict_order(factor: Floats) -> Ints | None:
-    """Indices by falling factor, or None if two factors differ by no more than float noise."""
+def tiers(factor: Floats) -> Ints:
+    """Dense ranks from 0, by falling factor. Factors within float noise of each other share one."""
     order = np.argsort(-factor, kind="stable")
-    ordered = factor[order]
-    return order if (-np.diff(ordered) > ordered[0] / grid.LARGEST_VALUE).all() else None
+    ordered, ranks = factor[order], np.zeros(len(factor), dtype=np.int64)
+    ranks[order[1:]] = np.cumsum(-np.diff(ordered) > ordered[0] / grid.LARGEST_VALUE)
+    return ranks
 
 
 def _split(factors: tuple[Floats, Floats], digits: int, name: str) -> tuple[Ints, Ints]:
@@ -95,6 +104,6 @@ def _split(factors: tuple[Floats, Floats], digits: int, name: str) -> tuple[Ints
     imbalance = np.log10(per_college.max()) - np.log10(per_student.max())
     student_digits = int(np.ceil((digits + imbalance) / 2))
     return (
-        grid.snap(per_student, student_digits, f"{name}[0]", keep_apart=False),
-        grid.snap(per_college, digits - student_digits, f"{name}[1]", keep_apart=False),
+        grid.snap_factor(per_student, student_digits, f"{name}[0]"),
+        grid.snap_factor(per_college, digits - student_digits, f"{name}[1]"),
     )

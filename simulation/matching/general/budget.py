@@ -2,12 +2,17 @@
 
 import math
 import time
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import takewhile
+from typing import TypeVar
 
 from simulation.matching.problem import Problem
 
 _STEPS_PER_PAIR = 20  # a pass then takes about as long as Gale-Shapley does
 _FEWEST_PAIRS = 1_000
+
+_Item = TypeVar("_Item")
 
 
 @dataclass(eq=False)
@@ -34,6 +39,10 @@ class Budget:
     @property
     def spent(self) -> bool:
         return self.steps <= 0 or self.seconds <= 0
+
+    def in_time(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """The items, until the clock runs out."""
+        return takewhile(lambda _: self.seconds > 0, items)
 
     def charge(self, steps: float) -> None:
         self.steps -= steps

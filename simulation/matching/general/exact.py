@@ -22,9 +22,9 @@ _STEPS_PER_CONSTRAINT = 3_000
 class Prover:
     """Keeps its model between calls, so that it can take turns with the search."""
 
-    def __init__(self, incumbent: Incumbent) -> None:
+    def __init__(self, incumbent: Incumbent, budget: Budget) -> None:
         self._incumbent = incumbent
-        self._formulation = Formulation(incumbent)
+        self._formulation = Formulation(incumbent, budget)
         self._floor = 0  # the model holds the proven entries up to this level
 
     def run(self, budget: Budget) -> None:

@@ -7,28 +7,32 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from simulation.matching.compiled import Ints
+from simulation.matching.general.budget import Budget
 from simulation.matching.general.incumbent import Incumbent
 
 _BASE = 2**24
 
 
 class Formulation:
-    """A Boolean per viable pair, and for each college a ladder of Booleans for its cut-off."""
+    """A Boolean per viable pair, and for each college a ladder of Booleans for its cut-off.
 
-    def __init__(self, incumbent: Incumbent) -> None:
+    It is left unfinished if the clock runs out, after which nothing is solved.
+    """
+
+    def __init__(self, incumbent: Incumbent, budget: Budget) -> None:
         pairs = self._pairs = incumbent.preferences
         self._best_case, self._seats = incumbent.best_case, incumbent.seats
         self.model = cp_model.CpModel()
         self._chosen = {
-            pair: self.model.new_bool_var("") for pair in np.flatnonzero(incumbent.viable).tolist()
+            pair: self.model.new_bool_var("")
+            for pair in budget.in_time(np.flatnonzero(incumbent.viable).tolist())
         }
         self._content: dict[int, Any] = {}  # per pair: she has that college or one as good
         self._applicants: list[list[int]] = []
-        for student in range(len(pairs.start) - 1):
+        for student in budget.in_time(range(len(pairs.start) - 1)):
             self._add_student(np.arange(pairs.start[student], pairs.start[student + 1]))
-        for listed, seats in zip(
-            np.split(pairs.by_college, pairs.college_start[1:-1]), incumbent.seats, strict=True
-        ):
+        lists = np.split(pairs.by_college, pairs.college_start[1:-1])
+        for listed, seats in budget.in_time(zip(lists, incumbent.seats, strict=True)):
             self._add_college(listed, int(seats))
 
     def below(self, model: cp_model.CpModel, level: int) -> Any:

@@ -20,13 +20,14 @@ _FIRST_TURN = 1e8
 _FEWEST_STEPS_TO_PROVE = 1e7
 _FEWEST_PAIRS_TO_SEARCH = 60  # below this, a proof takes less time than loading the search
 _MOST_PAIRS_TO_PROVE = 5_000
+_MOST_WORK_TO_START = 3e6
 
 
 def cp_sat(problem: Problem) -> Matching:
     """Exact. With no limit given, it runs until the whole tuple is proven."""
     budget, incumbent = _start(problem, math.inf)
     if not (incumbent.optimal or budget.spent):
-        _prover(incumbent).run(budget)
+        _prover(incumbent, budget).run(budget)
     return incumbent.matching("cp-sat")
 
 
@@ -49,22 +50,22 @@ def combined(problem: Problem) -> Matching:
         if size >= _FEWEST_PAIRS_TO_SEARCH:
             searcher.run(budget.part(0.5, turn), _PATIENCE if prover else _PATIENCE // 8)
         if not (incumbent.optimal or budget.spent):
-            prover = prover or _prover(incumbent)
+            prover = prover or _prover(incumbent, budget)
             prover.run(budget.part(1, 2 * turn))
         turn *= 2
     return incumbent.matching("cp-sat" if prover else "search")
 
 
-def _prover(incumbent: Incumbent) -> "Prover":
+def _prover(incumbent: Incumbent, budget: Budget) -> "Prover":
     from simulation.matching.general.exact import Prover  # OR-Tools is slow to import
 
-    return Prover(incumbent)
+    return Prover(incumbent, budget)
 
 
 def _start(problem: Problem, default_seconds: float) -> tuple[Budget, Incumbent]:
     budget, incumbent = Budget.of(problem, default_seconds), Incumbent(problem)
     # A matching that is stable once ties are settled is stable with them kept.
     if problem.ties == "keep" and (ranked := replace(problem, ties="order").ranked):
-        incumbent.offer(ranked.assignment(leximin_sizes(ranked)))
+        incumbent.offer(ranked.assignment(leximin_sizes(ranked, _MOST_WORK_TO_START)))
     incumbent.tighten(budget)
     return budget, incumbent
