@@ -18,6 +18,7 @@ from analysis.wording import (
     contrast,
     counted,
     lead,
+    listing,
     measure_name,
     number,
     percent,
@@ -153,11 +154,16 @@ def _replaced(results: Results, world: str) -> Finding:
     baseline, last = results.policies[0], results.last_year
     ends = last.groupby("policy")["policy_in_force"].first().map(policy_name)
     outcome = last.pivot(index="replicate", columns="policy", values="mean_outcome")
+    gap = estimate(outcome[world] - outcome[baseline])
+    replaced = [
+        f"the {policy_name(p)} world ends under {ends[p]}"
+        for p in (world, baseline)
+        if not results.ends_in_force(p)
+    ]
     return Finding(
-        f"The {policy_name(world)} world ends under {ends[world]}, and the "
-        f"{policy_name(baseline)} world under {ends[baseline]}.",
-        f"The first one's mean outcome in year {last['year'].iloc[0]}, beside the second's: "
-        f"{verdict(estimate(outcome[world] - outcome[baseline]))}.",
+        f"{capital(listing(replaced))}.",
+        f"The {policy_name(world)} world's mean outcome in year {last['year'].iloc[0]}, beside the "
+        f"{policy_name(baseline)} world's: {verdict(gap)}.",
     )
 
 

@@ -93,7 +93,7 @@ def test_a_plot_draws_the_data_on_the_axes_that_it_is_given(folder):
         ({"misreporting.audit_years": [50]}, "ends before the event or audit set for year 50"),
         (
             {"events": [{"kind": "policy", "year": 1, "world": "leximin", "use": "min-fill"}]},
-            "The leximin world ends under minimum fill, and the Gale–Shapley world under Gale",
+            "The leximin world ends under minimum fill.",
         ),
         (
             {"events": [{"kind": "policy", "year": 2, "use": "min-fill"}]},
