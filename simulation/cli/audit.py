@@ -81,14 +81,14 @@ def audit(
 ) -> None:
     """Find who could gain by misreporting, taking the files' values as true."""
     from simulation.cli import audit_summary as summary
-    from simulation.files.atomic import check_destination
+    from simulation.files.atomic import check_destination, is_empty
     from simulation.files.markets import read_market
     from simulation.files.options import ReadOptions
     from simulation.incentives import Defences
     from simulation.incentives.strategies import MENUS
 
     if out is not None:
-        check_destination(out, (students, colleges, capacities), force)
+        check_destination(out, (students, colleges, capacities), force or is_empty(out))
     labelled = read_market(students, colleges, capacities, ReadOptions(encoding, decimal, sheet))
     audits = _audit_each(
         labelled,

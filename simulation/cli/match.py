@@ -54,14 +54,14 @@ def match(
 ) -> None:
     """Match students to colleges, from files of their values."""
     from simulation.cli import matching_summary as summary
-    from simulation.files.atomic import check_destination
+    from simulation.files.atomic import check_destination, is_empty
     from simulation.files.markets import read_market
     from simulation.files.matchings import is_matching_file, write_matching
     from simulation.files.options import ReadOptions
     from simulation.matching import is_stable, leximin_tuple, solve
 
     if out is not None:
-        replaceable = force or (out.is_file() and is_matching_file(out))
+        replaceable = force or is_empty(out) or (out.is_file() and is_matching_file(out))
         check_destination(out, (students, colleges, capacities), replaceable)
     labelled = read_market(students, colleges, capacities, ReadOptions(encoding, decimal, sheet))
     market, tie_rule = labelled.market, cast("Ties", ties)

@@ -50,6 +50,11 @@ def atomic_write(target: Path) -> Iterator[Path]:
             partial.unlink()
 
 
+def is_empty(path: Path) -> bool:
+    """Whether `path` is a file with nothing in it, such as one that a script made for `--out`."""
+    return path.is_file() and not path.stat().st_size
+
+
 def check_destination(out: Path, inputs: Iterable[Path | None], force: bool) -> None:
     """Refuse an `--out` that would lose something. Call it before the work, not after."""
     check_writable(out)
@@ -57,7 +62,7 @@ def check_destination(out: Path, inputs: Iterable[Path | None], force: bool) -> 
         return
     if any(path and path.exists() and out.samefile(path) for path in inputs):
         raise InputError(f"{out}: --out would overwrite an input. Give it another name.")
-    if not force and out.stat().st_size:
+    if not force:
         raise InputError(
             f"{out}: this file exists. Give another --out, or add --force to replace it."
         )

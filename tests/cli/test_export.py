@@ -55,6 +55,12 @@ def test_nothing_is_written_if_one_file_exists():
     assert Path("years.csv").read_text().startswith("policy,gini")
 
 
+def test_even_an_empty_file_needs_force():
+    Path("all.xlsx").touch()
+    with pytest.raises(InputError, match="--force"):
+        export("--out all.xlsx")
+
+
 @pytest.mark.parametrize("options", ["--out all.csv", "--out all.xlsx --format csv"])
 def test_csv_needs_a_folder(options):
     with pytest.raises(InputError, match="a file per table"):
