@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-_WORLD = ["replicate", "policy"]
+from analysis.results import WORLD
+
 _GROUPS = 5
 
 
@@ -13,13 +14,13 @@ def rank_persistence(colleges: pd.DataFrame) -> pd.DataFrame:
     It covers the colleges that are open in every year.
     """
     rows = []
-    for (replicate, policy), world in colleges.groupby(_WORLD, sort=False):
+    for (replicate, policy), world in colleges.groupby(WORLD, sort=False):
         ranks = world.pivot(index="college", columns="year", values="rank").dropna().rank()
         if len(ranks) > 1 and ranks.shape[1] > 1:
             between = np.corrcoef(ranks.to_numpy().T)
             lags = range(1, len(between))
             rows += [(replicate, policy, lag, between.diagonal(lag).mean()) for lag in lags]
-    return pd.DataFrame(rows, columns=[*_WORLD, "lag", "correlation"])
+    return pd.DataFrame(rows, columns=[*WORLD, "lag", "correlation"])
 
 
 def mobility_matrix(colleges: pd.DataFrame, policy: str) -> pd.DataFrame:
@@ -39,13 +40,13 @@ def escape_times(colleges: pd.DataFrame) -> pd.DataFrame:
     """
     start = _with_fifths(colleges[colleges["year"] == 1])
     bottom = start[start["fifth"] == _GROUPS]
-    starters = bottom[[*_WORLD, "college"]]
-    paths = colleges.merge(starters.assign(edge=bottom.groupby(_WORLD)["rank"].transform("min")))
-    escaped = paths[paths["rank"] < paths["edge"]].groupby([*_WORLD, "college"])["year"].min()
+    starters = bottom[[*WORLD, "college"]]
+    paths = colleges.merge(starters.assign(edge=bottom.groupby(WORLD)["rank"].transform("min")))
+    escaped = paths[paths["rank"] < paths["edge"]].groupby([*WORLD, "college"])["year"].min()
     return starters.merge((escaped - 1).rename("years").reset_index(), how="left")
 
 
 def _with_fifths(colleges: pd.DataFrame) -> pd.DataFrame:
-    rows = colleges[[*_WORLD, "year", "college", "rank"]]
-    count = rows.groupby([*_WORLD, "year"])["rank"].transform("size")
+    rows = colleges[[*WORLD, "year", "college", "rank"]]
+    count = rows.groupby([*WORLD, "year"])["rank"].transform("size")
     return rows.assign(fifth=np.ceil(rows["rank"] * _GROUPS / count).astype(int))

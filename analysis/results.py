@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 
 FORMAT = 1
 BASE = "base"
+WORLD = ["replicate", "policy"]  # the columns that tell one world from another
 _PARTS = ".admitsim-jobs"
 _MANIFEST_KEYS = {"format": int, "kind": str, "complete": bool, "jobs_total": int, "files": dict}
 _RESUME = "Repeat the command that made the folder, and it will make what is lacking"

@@ -7,25 +7,24 @@ from matplotlib.axes import Axes
 
 from analysis.figures import style
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import Results
+from analysis.results import WORLD, Results
 from analysis.sections.waiting import waiting_sentences, waiting_table
 from analysis.statistics import estimates
 from analysis.wording import contrast, number, policy_name
 
-_WORLD = ["replicate", "policy"]
 _LAST_RANK = "Its rank in the last year (1 is the top)"
 
 
 def newcomer_path(colleges: pd.DataFrame, name: str) -> pd.DataFrame:
     """The college's rows, with `merited`: its rank by true quality among the open colleges."""
-    merited = colleges.groupby([*_WORLD, "year"])["quality"].rank(ascending=False, method="max")
+    merited = colleges.groupby([*WORLD, "year"])["quality"].rank(ascending=False, method="max")
     return colleges.assign(merited=merited)[colleges["college"] == name]
 
 
 def years_to_merit(path: pd.DataFrame) -> pd.DataFrame:
     """Per replicate and policy, the `years` from opening to the merited rank; NaN for never."""
     arrival = path["year"].where(path["rank"] <= path["merited"]) - path["year"].min()
-    return path.assign(years=arrival).groupby(_WORLD, sort=False)["years"].min().reset_index()
+    return path.assign(years=arrival).groupby(WORLD, sort=False)["years"].min().reset_index()
 
 
 def section(results: Results) -> Section | None:

@@ -7,21 +7,20 @@ from matplotlib.axes import Axes
 
 from analysis.figures import style
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, Results
+from analysis.results import BASE, WORLD, Results
 from analysis.sections.waiting import waiting_sentences, waiting_table
 from analysis.statistics import differences, estimates
 from analysis.wording import counted, percent, policy_name
 
-_WORLD = ["replicate", "policy"]
 _FADED = 0.1  # a shock has faded once it stays within this share of its first size
 
 
 def years_to_fade(gaps: pd.DataFrame, year: int) -> pd.DataFrame:
     """Per replicate and policy, the `years` until a gap in `reputation` has faded for good."""
     after = gaps[gaps["year"] >= year].sort_values("year", kind="stable")
-    size = after.groupby(_WORLD)["reputation"].transform("first").abs()
+    size = after.groupby(WORLD)["reputation"].transform("first").abs()
     felt = after["year"].where(after["reputation"].abs() > _FADED * size, year - 1)
-    last_felt = after.assign(years=felt).groupby(_WORLD, sort=False)["years"].max()
+    last_felt = after.assign(years=felt).groupby(WORLD, sort=False)["years"].max()
     return (last_felt.where(last_felt < after["year"].max()) + 1 - year).reset_index()
 
 
@@ -34,8 +33,8 @@ def section(results: Results) -> Section | None:
         if control is None or horizon == 0:
             continue
         gaps = _gaps(results, name, control)
-        struck = gaps.loc[(gaps["year"] == year) & (gaps["reputation"] != 0), _WORLD]
-        if missed := len(gaps[_WORLD].drop_duplicates()) - len(struck):
+        struck = gaps.loc[(gaps["year"] == year) & (gaps["reputation"] != 0), WORLD]
+        if missed := len(gaps[WORLD].drop_duplicates()) - len(struck):
             cautions.append(
                 f"The shock to {name} changed nothing in {counted(missed, 'world')}, where it had "
                 "closed or could fall no further. Those are left out of the time to fade."
@@ -77,7 +76,7 @@ def section(results: Results) -> Section | None:
 def _gaps(results: Results, name: str, control: str) -> pd.DataFrame:
     """The college's `reputation` less that in the control, with 0 for one that is not open."""
     years, colleges = results.with_variants("years"), results.with_variants("colleges")
-    moments = years.loc[years["variant"].isin([BASE, control]), ["variant", *_WORLD, "year"]]
+    moments = years.loc[years["variant"].isin([BASE, control]), ["variant", *WORLD, "year"]]
     rows = moments.merge(colleges[colleges["college"] == name], how="left").fillna(
         {"reputation": 0}
     )

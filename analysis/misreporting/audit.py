@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.misreporting.figures import plot_gain_by_rank, plot_harm
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.statistics import Estimate, estimate
 from analysis.wording import (
@@ -33,7 +33,7 @@ def section(results: Results) -> Section | None:
     years = sorted({trials["year"].min(), trials["year"].max()})
     shown, first = trials[trials["year"].isin(years)], trials[trials["year"] == years[0]]
     sides = [side for side in _SIDES if side in set(trials["side"])]
-    body: list[str | Chart | Table] = [
+    body: list[Block] = [
         "Each college, and a sample of students spread over the ranks, tries each strategy while "
         "everyone else tells the truth. The matching is made on the reports and judged on true "
         "values. Risk is the chance of a loss when the lie is fixed first and the cohort is then "

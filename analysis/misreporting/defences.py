@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from analysis.misreporting import worlds
 from analysis.misreporting.figures import plot_trade_off
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
 from analysis.sections.assumptions import setting_text
 from analysis.statistics import Estimate, estimate
@@ -36,7 +36,7 @@ def section(results: Results) -> Section | None:
     left = {(x, side): _gain_left(best, x, side) for x in variants for side in _SIDES}
     kept = {(x, m): worlds.effect_kept(results, m, x, twin) for x in variants for m in _KEPT}
     name, span = policy_name(policy), worlds.late_span(results.years)
-    body: list[str | Chart | Table] = [
+    body: list[Block] = [
         f"The gain left is the mean gain of a best response in year {best['year'].iloc[0]}, net of "
         "any expected penalty, as a share of that in the scenario itself (called base). The "
         f"fairness kept is the effect of {name} in {span}, with agents lying as they see fit, as a "

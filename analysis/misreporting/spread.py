@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from analysis.figures import style
 from analysis.misreporting import figures, worlds
-from analysis.report.blocks import Chart, Finding, Panel, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Panel, Section, Table
 from analysis.results import Results
 from analysis.statistics import Estimate, differences, estimate
 from analysis.wording import (
@@ -49,7 +49,7 @@ def section(results: Results) -> Section | None:
     main, shares = variants[0], worlds.lying(own)
     sides = list(own.loc[own["variant"] == main, "side"].unique())
     colours = figures.hues(variants)
-    body: list[str | Chart | Table] = [
+    body: list[Block] = [
         " ".join(_described(results, variant) for variant in variants),
         Chart(
             "adoption",

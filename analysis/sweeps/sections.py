@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from analysis.report.blocks import Chart, Finding, Section, Table
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results, ResultsError
 from analysis.sections import assumptions
 from analysis.statistics import Estimate
@@ -100,7 +100,7 @@ def sections(results: Results) -> list[Section]:
 def _map(
     results: Results, effects: dict[str, pd.DataFrame], policy: str, keys: dict[str, str], tag: str
 ) -> Section:
-    method, body = results.manifest["sweep"]["method"], list[str | Chart | Table]()
+    method, body = results.manifest["sweep"]["method"], list[Block]()
     outcomes = effects["mean_outcome"]
     pairs = islice(combinations(keys, min(2, len(keys))), _MOST_HEAT_MAPS)
     for index, pair in enumerate(pairs if method != "sobol" else (), start=1):
