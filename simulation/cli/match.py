@@ -11,7 +11,7 @@ from simulation.cli.terminal import say, show_table
 if TYPE_CHECKING:
     from simulation.files.markets import LabelledMarket
     from simulation.matching import Market, Matching
-    from simulation.matching.ties import Ties
+    from simulation.matching.markets.ties import Ties
 
 _ROWS_SHOWN = 30
 

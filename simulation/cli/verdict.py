@@ -9,9 +9,9 @@ from simulation.cli.matching_summary import Facts, number, outcome, say_outcome
 from simulation.cli.terminal import say
 from simulation.files.markets import LabelledMarket
 from simulation.matching import Market, blocking_pairs, leximin_tuple, solve
-from simulation.matching.measures import approximation_factor, measure
-from simulation.matching.stability import faults
-from simulation.matching.ties import Ties
+from simulation.matching.judging.measures import approximation_factor, measure
+from simulation.matching.judging.stability import faults
+from simulation.matching.markets.ties import Ties
 
 PAIR_LIMIT = 100_000  # a careless matching of a large market has millions of blocking pairs
 _LINES_SHOWN = 10

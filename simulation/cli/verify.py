@@ -8,7 +8,7 @@ import typer
 from simulation.cli import market_options as options
 
 if TYPE_CHECKING:
-    from simulation.matching.ties import Ties
+    from simulation.matching.markets.ties import Ties
 
 
 def verify(

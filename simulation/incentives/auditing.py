@@ -18,9 +18,10 @@ from simulation.incentives.effects import Baseline, Effect
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import MENUS, Strategy, menu
 from simulation.incentives.truth import SIDES, Side, Truth
-from simulation.matching import Market, checks, solve
+from simulation.matching import Market, solve
 from simulation.matching.compiled import Ints
-from simulation.matching.ties import Ties
+from simulation.matching.markets import checks
+from simulation.matching.markets.ties import Ties
 
 Row = dict[str, Any]
 Progress = Callable[[int, int], object]

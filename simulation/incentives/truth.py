@@ -8,10 +8,10 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.matching import Market
 from simulation.matching.compiled import Floats, Ints
-from simulation.matching.factoring import FactorPair, factors_of
-from simulation.matching.problem import Problem
-from simulation.matching.ranked.market import RankedMarket
-from simulation.matching.ties import Ties
+from simulation.matching.markets.factoring import FactorPair, factors_of
+from simulation.matching.markets.problem import Problem
+from simulation.matching.markets.ranked import RankedMarket
+from simulation.matching.markets.ties import Ties
 
 Side = Literal["student", "college"]
 SIDES: tuple[Side, Side] = ("student", "college")

@@ -1,0 +1,1 @@
+"""Judging any matching of a market: stability, waste, envy and welfare."""

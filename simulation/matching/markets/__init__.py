@@ -1,0 +1,1 @@
+"""Markets, and the forms in which their values are held."""

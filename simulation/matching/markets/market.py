@@ -1,0 +1,232 @@
+"""A market: students, colleges, their values for each other, and seats."""
+
+import copy
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simulation.errors import InputError
+from simulation.matching.compiled import Floats, Ints
+from simulation.matching.markets import checks, grid
+from simulation.matching.markets.forms import Form
+from simulation.matching.markets.forms.factors import Factors, tiers
+from simulation.matching.markets.forms.sparse import Sparse
+from simulation.matching.markets.forms.table import Table
+from simulation.matching.markets.ranked import RankedMarket
+from simulation.matching.markets.tastes.draws import Tastes
+from simulation.matching.markets.tastes.form import TasteFactors
+from simulation.matching.markets.ties import TieBreak, Ties, positions
+
+
+class Market:
+    """Students' and colleges' values for each other, and each college's seats.
+
+    Parameters
+    ----------
+    student_values, college_values
+        Tables with a row per student and a column per college, in any order. A pair is
+        unacceptable if either cell is NaN or the student's value is 0.
+    capacities
+        Seats per college, or one number for all. By default there is room for everyone.
+    student_order, college_order
+        Indices, best first, such as an exam's rank list. Such an order settles equal values.
+    """
+
+    def __init__(
+        self,
+        student_values: ArrayLike,
+        college_values: ArrayLike,
+        capacities: ArrayLike | None = None,
+        *,
+        student_order: ArrayLike | None = None,
+        college_order: ArrayLike | None = None,
+    ) -> None:
+        u = checks.numbers(student_values, "student_values", 2)
+        v = checks.numbers(college_values, "college_values", 2)
+        if u.shape != v.shape:
+            raise InputError(
+                f"student_values has shape {u.shape} and college_values {v.shape}, "
+                "but both need a row per student and a column per college"
+            )
+        checks.same_order(student_values, college_values, capacities)
+        seats = checks.seats(capacities, *u.shape)
+        self._adopt(Table.snapped(u, v, seats), seats, student_order, college_order)
+
+    @classmethod
+    def from_factors(
+        cls,
+        student_factors: tuple[ArrayLike, ArrayLike],
+        college_factors: tuple[ArrayLike, ArrayLike],
+        capacities: ArrayLike | None = None,
+        *,
+        student_order: ArrayLike | None = None,
+        college_order: ArrayLike | None = None,
+        tastes: Tastes | None = None,
+    ) -> "Market":
+        """A market whose two tables are outer products, which are never built.
+
+        `student_factors` gives the students' values and `college_factors` the colleges'. Each is
+        a pair of a factor per student and a factor per college, such as `(merit, reputation)`.
+        `tastes` multiply the students' values; the students must then come in rank order.
+        """
+        u = _factor_pair(student_factors, "student_factors")
+        v = _factor_pair(college_factors, "college_factors")
+        checks.same_length(v[0], "college_factors[0]", len(u[0]), "student")
+        checks.same_length(v[1], "college_factors[1]", len(u[1]), "college")
+        seats = checks.seats(capacities, len(u[0]), len(u[1]))
+        if tastes is not None:
+            ranks = np.arange(len(u[0]))
+            if student_order is not None and not np.array_equal(student_order, ranks):
+                raise InputError("with tastes, give the students in rank order, best first")
+            order = np.argsort(-u[1], kind="stable") if college_order is None else college_order
+            return cls._of(TasteFactors.snapped(u, v, seats, tastes, order), seats, ranks, order)
+        market = cls._of(Factors.snapped(u, v, seats), seats, student_order, college_order)
+        # Rounding a factor may merge close neighbours; their order must survive that.
+        market._tiers = (
+            tiers(v[0]) if student_order is None and v[1].all() else market._tiers[0],
+            tiers(u[1]) if college_order is None else market._tiers[1],
+        )
+        return market
+
+    @classmethod
+    def from_pairs(
+        cls,
+        students: ArrayLike,
+        colleges: ArrayLike,
+        student_values: ArrayLike,
+        college_values: ArrayLike,
+        capacities: ArrayLike | None = None,
+        *,
+        shape: tuple[int, int] | None = None,
+        student_order: ArrayLike | None = None,
+        college_order: ArrayLike | None = None,
+    ) -> "Market":
+        """A sparse market from rows of student index, college index and the two values.
+
+        Pairs without a row are unacceptable. `shape` gives the numbers of students and colleges
+        where the last ones appear in no row.
+        """
+        given = checks.numbers(0 if capacities is None else capacities, "capacities").shape
+        limits = (np.inf, given[0] if given else np.inf) if shape is None else shape
+        rows = checks.whole_numbers(students, "students", 0, limits[0] - 1)
+        columns = checks.whole_numbers(colleges, "colleges", 0, limits[1] - 1)
+        u = checks.numbers(student_values, "student_values", 1)
+        v = checks.numbers(college_values, "college_values", 1)
+        for name, column in {"colleges": columns, "student_values": u, "college_values": v}.items():
+            checks.same_length(column, name, len(rows), "entry of students")
+        n_students, n_colleges = (
+            int(indices.max(initial=-1) + 1 if limit == np.inf else limit)
+            for indices, limit in zip((rows, columns), limits, strict=True)
+        )
+        seats = checks.seats(capacities, n_students, n_colleges)
+        form = Sparse.snapped((n_students, n_colleges), rows * n_colleges + columns, u, v, seats)
+        return cls._of(form, seats, student_order, college_order)
+
+    @property
+    def n_students(self) -> int:
+        return self._form.shape[0]
+
+    @property
+    def n_colleges(self) -> int:
+        return self._form.shape[1]
+
+    @property
+    def capacities(self) -> Ints:
+        return self._capacities.copy()
+
+    def values(self, assignment: ArrayLike) -> tuple[Floats, Floats]:
+        """What each student and each college gets from a matching."""
+        students, colleges = self._steps(self._checked(assignment))
+        return grid.unsnap(students, self._form.digits), grid.unsnap(colleges, self._form.digits)
+
+    def tables(self) -> tuple[Floats, Floats]:
+        """The students' and the colleges' values as full tables, with NaN where unacceptable."""
+        pairs = self._form.pairs(0, self.n_students)
+        u, v = np.full((2, *self._form.shape), np.nan)
+        u[pairs.student, pairs.college] = grid.unsnap(pairs.student_value, self._form.digits)
+        v[pairs.student, pairs.college] = grid.unsnap(pairs.college_value, self._form.digits)
+        return u, v
+
+    def with_quotas(self, quotas: ArrayLike) -> "Market":
+        """The same market with each college held to its quota, where that is below its seats."""
+        market = copy.copy(self)
+        market._capacities = np.minimum(self._capacities, checks.seats(quotas, *self._form.shape))
+        market._views = {}
+        return market
+
+    def __repr__(self) -> str:
+        return f"<Market of {self.n_students:,} students and {self.n_colleges:,} colleges>"
+
+    # What follows is shared with the rest of this package, and with nothing outside it.
+
+    @classmethod
+    def _of(
+        cls,
+        form: Form,
+        seats: Ints,
+        student_order: ArrayLike | None,
+        college_order: ArrayLike | None,
+    ) -> "Market":
+        market = cls.__new__(cls)
+        market._adopt(form, seats, student_order, college_order)
+        return market
+
+    def _adopt(
+        self,
+        form: Form,
+        seats: Ints,
+        student_order: ArrayLike | None,
+        college_order: ArrayLike | None,
+    ) -> None:
+        self._form = form
+        self._capacities = seats
+        # For each side, ranks that come before any tie-break. They may have ties themselves.
+        self._tiers = (
+            checks.positions(student_order, "student_order", form.shape[0]),
+            checks.positions(college_order, "college_order", form.shape[1]),
+        )
+        self._views: dict[tuple[str, int], tuple[TieBreak, RankedMarket | str]] = {}
+
+    def _view(self, ties: Ties, seed: int) -> tuple[TieBreak, RankedMarket | str]:
+        """The tie-break, and under it the market in rank order or why it is not ranked."""
+        if ties not in get_args(Ties):
+            raise InputError(f"ties must be keep, order or lottery, not {ties!r}")
+        if not isinstance(seed, int | np.integer) or seed < 0:
+            raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
+        if (ties, seed) not in self._views:
+            draw = np.random.default_rng(seed).permutation if ties == "lottery" else np.arange
+            (students, all_students), (colleges, all_colleges) = (
+                positions(given, count, draw)
+                for given, count in zip(self._tiers, self._form.shape, strict=True)
+            )
+            settled = [ties != "keep" or strict for strict in (all_students, all_colleges)]
+            tie_break = TieBreak(students, colleges, *settled)
+            self._views[ties, seed] = tie_break, self._form.ranked(self._capacities, tie_break)
+        return self._views[ties, seed]
+
+    def _checked(self, assignment: ArrayLike) -> Ints:
+        checked = checks.whole_numbers(assignment, "assignment", -1, self.n_colleges - 1)
+        checks.same_length(checked, "assignment", self.n_students, "student")
+        return checked
+
+    def _steps(self, assignment: Ints) -> tuple[Ints, Ints]:
+        """`values`, exactly, in steps of the grid."""
+        placed = np.flatnonzero(assignment >= 0)
+        colleges = assignment[placed]
+        student_steps = np.zeros(self.n_students, dtype=np.int64)
+        college_steps = np.zeros(self.n_colleges, dtype=np.int64)
+        if isinstance(self._form, TasteFactors):
+            student_steps += self._form.unplaced_values
+        student_steps[placed], gained = self._form.lookup(placed, colleges)
+        np.add.at(college_steps, colleges, gained)
+        return student_steps, college_steps
+
+
+def _factor_pair(factors: tuple[ArrayLike, ArrayLike], name: str) -> tuple[Floats, Floats]:
+    if len(factors) != 2:
+        raise InputError(f"{name} must be a pair: a factor per student and a factor per college")
+    pair = checks.numbers(factors[0], f"{name}[0]", 1), checks.numbers(factors[1], f"{name}[1]", 1)
+    for side, factor in enumerate(pair):
+        checks.largest(factor, f"{name}[{side}]", missing=False)
+    return pair

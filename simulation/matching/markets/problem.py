@@ -1,0 +1,82 @@
+"""What every solver is given, and what it returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from simulation.errors import InputError
+from simulation.matching.compiled import Ints
+from simulation.matching.markets.market import Market
+from simulation.matching.markets.pairs import Preferences
+from simulation.matching.markets.ranked import RankedMarket
+from simulation.matching.markets.tastes.form import TasteFactors
+from simulation.matching.markets.ties import TieBreak, Ties
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    """A stable matching and what is known about it.
+
+    Attributes
+    ----------
+    assignment
+        The college index of each student, or -1 if she is unplaced.
+    algorithm
+        The algorithm that ran.
+    optimal
+        Whether no stable matching serves the policy's own aim better. True only where proven.
+    proven
+        For leximin, how many leading entries of the leximin tuple are proven optimal.
+    bound
+        For leximin, an upper bound on the optimum's first entry after those, if one is known.
+    """
+
+    assignment: Ints
+    algorithm: str
+    optimal: bool
+    proven: int = 0
+    bound: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A market with the options of one call to `solve`."""
+
+    market: Market
+    ties: Ties = "keep"
+    seed: int = 0
+    time_limit: float | None = None
+    work_budget: int | None = None
+    min_fill: float = 0.5
+
+    @property
+    def tie_break(self) -> TieBreak:
+        return self.market._view(self.ties, self.seed)[0]
+
+    @property
+    def ranked(self) -> RankedMarket | None:
+        view = self.market._view(self.ties, self.seed)[1]
+        return None if isinstance(view, str) else view
+
+    @property
+    def personal(self) -> TasteFactors | None:
+        """The market's values, if students have tastes."""
+        return self.market._form if isinstance(self.market._form, TasteFactors) else None
+
+    def require_ranked(self, algorithm: str) -> RankedMarket:
+        view = self.market._view(self.ties, self.seed)[1]
+        if isinstance(view, str):
+            tied = self.ties == "keep" and not self.personal
+            hint = "; if only ties are in the way, settle them by order" * tied
+            raise InputError(f"{algorithm} needs a ranked market, but here {view}{hint}")
+        return view
+
+    @cached_property
+    def preferences(self) -> Preferences:
+        if self.personal:
+            self.personal.refuse_outside_option()
+        return Preferences.of(self.market._form.pairs(0, self.market.n_students), self.tie_break)
+
+    def proven_leximin(self, assignment: Ints, algorithm: str) -> Matching:
+        return Matching(
+            assignment, algorithm, True, self.market.n_students + self.market.n_colleges
+        )

@@ -1,0 +1,89 @@
+"""`solve`: every policy and algorithm behind one call."""
+
+import math
+from collections.abc import Callable
+
+from simulation.errors import InputError, suggestion
+from simulation.matching.markets.market import Market
+from simulation.matching.markets.problem import Matching, Problem
+from simulation.matching.markets.ties import Ties
+from simulation.matching.solvers import leximin
+from simulation.matching.solvers.alternatives.college_proposing import college_proposing
+from simulation.matching.solvers.alternatives.egalitarian import egalitarian
+from simulation.matching.solvers.alternatives.least_envy import least_envy
+from simulation.matching.solvers.alternatives.min_fill import min_fill
+from simulation.matching.solvers.alternatives.nash_welfare import nash_welfare
+from simulation.matching.solvers.gale_shapley import gale_shapley
+from simulation.matching.solvers.general import solvers as general
+from simulation.matching.solvers.paper.fast import fast
+from simulation.matching.solvers.paper.fast_const import fast_const
+from simulation.matching.solvers.paper.fast_gen import fast_gen
+
+SOLVERS: dict[str, dict[str, Callable[[Problem], Matching]]] = {
+    "leximin": {
+        "auto": leximin.auto,
+        "ranked": leximin.exact_ranked,
+        "fast": fast,
+        "fast-gen": fast_gen,
+        "fast-const": fast_const,
+        "cp-sat": general.cp_sat,
+        "search": general.search,
+    },
+    "gale-shapley": {"auto": gale_shapley},
+    "min-fill": {"auto": min_fill},
+    "college-proposing": {"auto": college_proposing},
+    "nash-welfare": {"auto": nash_welfare},
+    "egalitarian": {"auto": egalitarian},
+    "least-envy": {"auto": least_envy},
+}
+
+POLICIES = tuple(SOLVERS)
+
+
+def solve(
+    market: Market,
+    policy: str = "leximin",
+    algorithm: str = "auto",
+    ties: Ties = "keep",
+    time_limit: float | None = None,
+    *,
+    seed: int = 0,
+    work_budget: int | None = None,
+    min_fill: float = 0.5,
+) -> Matching:
+    """Find the stable matching that a policy asks for.
+
+    Parameters
+    ----------
+    policy
+        One of `POLICIES`.
+    algorithm
+        "auto" recognises the market's class. A named algorithm refuses markets outside its own.
+    ties
+        Equal values are indifference ("keep"), or are settled by row and column order ("order")
+        or by one lottery per side ("lottery"). An order given to the market always comes first.
+    time_limit
+        Seconds for which a search may run. Polynomial algorithms always finish.
+    seed
+        Seeds the lottery and any search.
+    work_budget
+        Stops a search after about this many passes over the market. Unlike a time limit, it
+        gives the same result on every machine.
+    min_fill
+        The share of its seats that the "min-fill" policy tries to give every college.
+    """
+    if policy not in SOLVERS:
+        raise InputError(f"unknown policy {policy!r}. {suggestion(policy, SOLVERS)}")
+    if algorithm not in SOLVERS[policy]:
+        raise InputError(
+            f"{policy} has no algorithm {algorithm!r}. {suggestion(algorithm, SOLVERS[policy])}"
+        )
+    if time_limit is not None and not 0 <= time_limit < math.inf:
+        raise InputError(f"the time limit must be 0 or more seconds, not {time_limit}")
+    if work_budget is not None and work_budget < 0:
+        raise InputError(f"work_budget must be 0 or more, not {work_budget}")
+    if not 0 <= min_fill <= 1:
+        raise InputError(f"the minimum fill must be a share from 0 to 1, not {min_fill}")
+    return SOLVERS[policy][algorithm](
+        Problem(market, ties, seed, time_limit, work_budget, min_fill)
+    )

@@ -1,0 +1,1 @@
+"""Solvers for markets with tastes, which need no table."""
