@@ -36,7 +36,11 @@ _NOTE = re.compile(r"(?:sources?|notes?)\s*:|[#*]+ |\*+\w", re.IGNORECASE)
 
 def read_grid(path: Path, options: ReadOptions, names: Collection[str] = ()) -> Grid:
     """The cells of a file, whose format is told by its content. `names` help to pick a sheet."""
-    data = read_bytes(path)
+    return parse_grid(read_bytes(path), path, options, names)
+
+
+def parse_grid(data: bytes, path: Path, options: ReadOptions, names: Collection[str] = ()) -> Grid:
+    """As `read_grid`, from content that has been read already. A pipe can be read only once."""
     if data.startswith(b"PK\x03\x04"):
         from simulation.files.workbook import read_sheets  # openpyxl is slow to import
 
