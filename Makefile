@@ -2,13 +2,18 @@ PYTHON ?= python3
 SCENARIO ?= baseline
 BIN := .venv/bin
 
-.PHONY: run test install lint
+.PHONY: run test baselines install lint
 
 run: .venv/core-installed
 	$(BIN)/admitsim run $(SCENARIO)
 
 test: install
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+# Rewrites the stored results. Read the diff before committing it.
+baselines: install
+	rm -f tests/baselines/stored/*
+	ADMITSIM_RENEW_BASELINES=1 $(BIN)/pytest tests/baselines
 
 install: .venv/all-installed
 

@@ -1,0 +1,158 @@
+"""The small runs whose results are stored. They use released names only."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+import simulation
+from simulation.incentives import Report, Strategy
+from simulation.matching import Market, solve
+
+SMALL = {"years": 4, "replicates": 2, "students.count": 60, "colleges.count": 6}
+SMALL |= {"colleges.seats": 14, "misreporting.audit_students": 5}
+TWENTY = {"students.count": 120, "colleges.count": 20, "colleges.seats": 8}
+TASTES = {"tastes.spread": 0.3, "tastes.size_weight": 1.0, "colleges.size_profile": [1.5, 0.7]}
+LIARS = {"misreporting.college_share": 0.7, "misreporting.student_share": 0.3}
+LIARS |= {"misreporting.revision": 0.6, "misreporting.cost": 0.05}
+OPENING = {"kind": "open", "year": 3, "college": "New", "seats": 10, "quality": 0.9}
+
+
+@dataclass(frozen=True)
+class Case:
+    settings: dict
+    scenario: str = "baseline"
+    report: bool = False  # whether the report's sentences are stored too
+    make: Callable = simulation.run
+    arguments: dict = field(default_factory=dict)
+
+    def run(self, folder):
+        settings = SMALL | self.settings
+        if "colleges.listed" in settings:
+            del settings["colleges.count"], settings["colleges.seats"]
+        return self.make(self.scenario, folder, settings=settings, **self.arguments)
+
+
+def equal_fill(market):
+    share = min(1, market.n_students / market.capacities.sum())
+    return solve(market.with_quotas(np.ceil(share * market.capacities)), "gale-shapley")
+
+
+def partly_informed(year):
+    colleges, merit = year.colleges, year.cohort.merit
+    rumour = year.random("rumours").uniform(0.9, 1.1, len(colleges.seats))
+    appeal = (colleges.reputation + rumour * colleges.quality) / 2
+    per_seat = 1 / colleges.seats.clip(min=1)
+    return Market.from_factors((merit, appeal), (merit, per_seat), colleges.seats)
+
+
+def value_added(record, scenario):
+    news = 2 * record.outcome - record.intake + 0.1 * record.fill
+    return scenario.reputation.memory * record.reputation + 0.2 * news
+
+
+def plead_poverty(outlook):
+    return Report(scale=1 / (1 + outlook.rank))
+
+
+OWN = simulation.Mechanisms(
+    policies={"equal fill": equal_fill},
+    values=partly_informed,
+    reputation=value_added,
+    strategies=[Strategy("plead poverty", "college", plead_poverty)],
+)
+
+LISTED = [
+    {"name": "Hill", "seats": 12, "cutoff": 40, "region": "North", "founded": 1950},
+    {"name": "Lake", "seats": 25, "cutoff": 15, "region": "South", "quality": 0.4},
+    {"name": "Moor", "seats": 20, "cutoff": 40, "region": "North", "founded": 2010},
+    {"name": "Vale", "seats": 18, "region": "South", "founded": 1990},
+]
+
+EVENTS = [
+    {"kind": "seats", "year": 2, "college": "College 01", "seats": 5},
+    {"kind": "seats", "year": 3, "college": "College 03", "seats": 0},
+    {"kind": "shock", "year": 2, "college": "College 02", "change": -0.9},
+    OPENING,
+    OPENING | {"year": 2, "college": "Famous", "reputation": 0.8},
+    {"kind": "policy", "year": 2, "world": "leximin", "use": "min-fill"},
+    {"kind": "policy", "year": 4, "use": "egalitarian"},
+]
+
+POLICIES = ["leximin", "min-fill", "college-proposing", "nash-welfare", "egalitarian", "least-envy"]
+
+CASES = {
+    # Markets
+    "ranked": Case({"years": 6, "replicates": 4}, report=True),
+    "isometric": Case({}, "paper"),
+    "oversubscribed": Case({"students.count": 100, "replicates": 1}, report=True),
+    "tastes": Case(TASTES),
+    "regions": Case({"tastes.regions": 2}, "regional", report=True),
+    "listed": Case(
+        {"colleges.listed": LISTED, "colleges.cutoff_is": "rank", "tastes.home_bonus": 0.4}
+    ),
+    "policies": Case({"policies": POLICIES, "years": 2, "students.count": 30, "colleges.seats": 7}),
+    # Feedback
+    "intake-rule": Case({"reputation.rule": "intake", "reputation.empty_record": "last"}),
+    "league-table-rule": Case({"reputation.rule": "league-table"}),
+    "frozen-rule": Case({"reputation.rule": "frozen", "matching.compare": False}),
+    "lag": Case({"reputation.lag": 2, "reputation.empty_record": "last", "years": 5}),
+    "quality": Case({"quality.growth": 0.1, "quality.decay": 0.2, "outcomes.brand_weight": 0.2}),
+    "closure": Case({"colleges.close_after": 2, "colleges.starved_below": 0.4}),
+    "growth": Case({"students.growth": 0.2, "colleges.spare_seats": 0.25}),
+    "events": Case({"events": EVENTS}),
+    # Misreporting
+    "fixed-lies": Case(LIARS | {"misreporting.rule": "fixed", "defences.band": 1.1}),
+    "imitation": Case(
+        LIARS
+        | {"misreporting.rule": "imitation", "misreporting.experiment": 0.4, "years": 6}
+        | {"misreporting.student_peers": 6, "students.growth": -0.05}
+        | {"defences.audit_rate": 0.3, "defences.penalty": 0.5}
+    ),
+    "best-response": Case(
+        LIARS | {"defences.audit_rate": 0.1, "defences.penalty": 0.5, "colleges.close_after": 2}
+    ),
+    "chosen-lies": Case(
+        LIARS
+        | {"misreporting.audit_years": [2], "misreporting.draws": 1, "years": 2, "replicates": 1}
+        | {"misreporting.college_strategies": ["deflate-10", "hide-50"]}
+        | {"misreporting.student_strategies": ["deflate-10", "cut-to-first"]}
+    ),
+    # Only here does a college open among liars or tastes, which one scenario cannot combine.
+    "opening-with-lies": Case(LIARS | {"misreporting.rule": "fixed", "events": [OPENING]}),
+    "opening-with-tastes": Case(
+        {"tastes.spread": 0.3, "tastes.regions": 2, "tastes.home_bonus": 0.5}
+        | {"events": [OPENING | {"region": "Region 1"}]}
+    ),
+    "own-mechanisms": Case(
+        {"misreporting.college_share": 0.5, "misreporting.rule": "fixed"},
+        arguments={"mechanisms": OWN},
+    ),
+    # The built-in studies
+    "twins": Case(TWENTY, "twins", report=True),
+    "newcomer": Case(
+        {"events.0.year": 2, "events.0.seats": 14, "years": 6}, "newcomer", report=True
+    ),
+    "shock": Case(
+        TWENTY
+        | {"events.0.year": 2, "events.1.year": 2}
+        | {"variants.no scandal.events.0.year": 2, "variants.no windfall.events.0.year": 2},
+        "shock",
+        report=True,
+    ),
+    "withdrawal": Case({"events.0.year": 3}, "withdrawal", report=True),
+    "ablation": Case({"years": 2}, "ablation", report=True),
+    "audit": Case(
+        {"misreporting.audit_years": [1, 2], "misreporting.draws": 2, "years": 2},
+        "misreporting",
+        report=True,
+    ),
+    "arms-race": Case({"misreporting.revision": 0.5}, "arms-race", report=True),
+    "defences": Case({"misreporting.revision": 0.5, "years": 3}, "defences", report=True),
+    "sweep": Case(
+        {"years": 3, "replicates": 3},
+        report=True,
+        make=simulation.sweep,
+        arguments={"vary": {"colleges.spare_seats": [0, 0.5], "values.college_scale": [0.5, 2]}},
+    ),
+}

@@ -1,0 +1,21 @@
+"""What a report says, as a line per heading, paragraph, caption and table row."""
+
+import html
+import re
+
+# These change with each new scenario key and each release.
+_LEFT_OUT = (
+    r"<details><summary>Every setting of the scenario</summary>.*?</details>",
+    r"<p>Made by admitsim .*?</p>",
+)
+
+
+def sentences(page):
+    body = page.partition("<body>")[2]
+    for pattern in (*_LEFT_OUT, r"<nav>.*?</nav>"):
+        body = re.sub(pattern, "", body, flags=re.DOTALL)
+    body = re.sub(r"<h\d[^>]*>", "# ", body)
+    body = re.sub(r"</t[dh]><t[dh]>", " | ", body)
+    body = re.sub(r"</(figcaption|summary|li)>", "\n", body)
+    lines = html.unescape(re.sub(r"<[^>]*>", "", body)).splitlines()
+    return "".join(f"{line.strip()}\n" for line in lines if line.strip())

@@ -1,0 +1,61 @@
+"""Results and reports are as stored. After a change that is meant, run `make baselines`."""
+
+import difflib
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import analysis
+from tests.baselines.cases import CASES
+from tests.baselines.sentences import sentences
+from tests.baselines.summaries import moved, summarise
+
+STORED = Path(__file__).parent / "stored"
+RENEW = os.environ.get("ADMITSIM_RENEW_BASELINES") == "1"
+
+
+def stored(name, found):
+    if RENEW:
+        (STORED / name).write_text(found, encoding="utf-8", newline="\n")
+    return (STORED / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_results_are_as_stored(name, tmp_path, monkeypatch):
+    case = CASES[name]
+    found = summarise(case.run(tmp_path))
+    changes = moved(stored(f"{name}.csv", found), found)
+    if case.report:
+        monkeypatch.setattr(Figure, "savefig", lambda *_, **__: None)  # slow, and not compared
+        said = sentences(analysis.write_report(tmp_path).read_text(encoding="utf-8"))
+        lines = stored(f"{name}.txt", said).splitlines(), said.splitlines()
+        changes += difflib.unified_diff(*lines, "stored report", "report now", n=0, lineterm="")
+    if changes:
+        heading = f"{name} has moved. If that is meant, run `make baselines` and read the diff."
+        pytest.fail("\n".join([heading, *changes]), pytrace=False)
+
+
+def test_every_stored_file_has_a_case():
+    reports = {f"{name}.txt" for name, case in CASES.items() if case.report}
+    assert {path.name for path in STORED.iterdir()} == reports | {f"{name}.csv" for name in CASES}
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "expected"),
+    [
+        ("fill", [0.5, 0.2, 0.4 + 1e-7], "years.fill (p), year 2: was"),
+        ("fill", [0.5, 0.4, 0.2], "years.fill (p), year 2: was"),
+        ("fill", [0.5, 0.2, None], "years.fill (p), blanks: was 0, is 1"),
+        ("name", ["a", "c", "b"], "years.name (p), year 2: was"),
+        ("extra", [1, 2, 3], "years.extra (p) is new"),
+    ],
+)
+def test_a_moved_cell_is_named(column, cells, expected):
+    table = pd.DataFrame(
+        {"policy": "p", "year": [1, 2, 2], "fill": [0.5, 0.2, 0.4], "name": list("abc")}
+    )
+    (change,) = moved(*(summarise({"years": x}) for x in (table, table.assign(**{column: cells}))))
+    assert change.startswith(expected)
