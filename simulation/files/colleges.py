@@ -1,20 +1,33 @@
 """A user's own colleges, as `colleges.file` names them."""
 
+import logging
 from collections.abc import Mapping, Sequence
-from difflib import SequenceMatcher
 from pathlib import Path
 from types import MappingProxyType
 
 import pandas as pd
 
-from simulation.errors import InputError, suggestion
-from simulation.files.labels import header_key
+from simulation.files.categories import OPEN, MatrixOptions, open_column
+from simulation.files.college_columns import (
+    KNOWN,
+    OPTIONAL,
+    REQUIRED,
+    Columns,
+    Mapped,
+    checked_mapping,
+    how_to_map,
+    optional_column,
+)
+from simulation.files.fields import read_fields
+from simulation.files.labels import header_key, loose_key
 from simulation.files.options import DETECT, ReadOptions
+from simulation.files.seat_matrix import read_matrix
 from simulation.files.table import Table, read_table
 
-REQUIRED = ("name", "seats")
-OPTIONAL = ("reputation", "cutoff", "quality", "region", "founded")
+_log = logging.getLogger(__name__)
+
 _NOTHING: Mapping = MappingProxyType({})
+_UNSAID = MatrixOptions()
 
 
 def read_colleges(
@@ -22,93 +35,75 @@ def read_colleges(
     columns: Mapping[str, str | Sequence[str]] = _NOTHING,
     where: Mapping[str, str | int | float | bool] = _NOTHING,
     options: ReadOptions = DETECT,
+    matrix: MatrixOptions = _UNSAID,
 ) -> pd.DataFrame:
     """A row per college: `name`, `seats`, and those of `OPTIONAL` that the file has.
 
     `columns` maps these names to the file's. `name` may map to several columns, which are joined
     by a space; an optional one may map to "" to go without it. `where` keeps the rows that have
-    the given values. Blanks are NaN, or "" in `region`.
+    the given values. Blanks are NaN, or "" in `region`. A seat matrix also gives `programmes`:
+    for each college, a list of dicts with the keys of `ListedProgramme`.
     """
-    mapped = _checked_mapping(columns)
-    wanted = {ours: mapped.get(ours, [ours]) for ours in REQUIRED + OPTIONAL}
-    table = read_table(path, options, [name for names in wanted.values() for name in names])
-    found = {
-        ours: [table.index(name, _how_to_map(ours)) for name in names]
-        for ours, names in wanted.items()
-        if names and (ours in REQUIRED or ours in mapped)
-    }
-    taken = {index for indices in found.values() for index in indices}
-    for ours in OPTIONAL:
-        if ours not in mapped and table.has(ours) and table.index(ours) not in taken:
-            found[ours] = [table.index(ours)]
-    _refuse_near_misses(table, found, mapped, where)
-
+    mapped = checked_mapping(columns)
+    fields = None
+    if matrix.fields_file is not None:
+        fields = read_fields(matrix.fields_file, mapped, options)
+    expected = [name for ours in KNOWN if ours != "total" for name in mapped.get(ours, [ours])]
+    table = read_table(path, options, [*expected, *matrix.categories, matrix.open_name])
+    if fields is not None and not all(map(table.has, mapped.get("field", []))):
+        del mapped["field"]  # it names the column of the other file
+    plain = Columns.of(table, mapped, where, REQUIRED + OPTIONAL)
+    plain.refuse_near_misses(table, OPTIONAL)
     table = table.where(where)
+    if _is_matrix(table, plain, mapped, matrix):
+        return read_matrix(table, Columns.of(table, mapped, where, KNOWN), matrix, fields)
+    return _row_per_college(table, plain)
+
+
+def _is_matrix(table: Table, plain: Columns, mapped: Mapped, matrix: MatrixOptions) -> bool:
+    """Whether the rows are of programmes or categories.
+
+    A table with a row per college may well have a `category` such as "private", or a column
+    `open` of yes and no, so those headers alone do not make a matrix.
+    """
+    if matrix != _UNSAID or mapped.get("programme") or mapped.get("category"):
+        return True
+    spare = {header_key(table.header[index]): index for index in plain.spare(table)}
+    programmes = "programme" not in mapped and bool({"programme", "program"} & set(spare))
+    category = None if "category" in mapped else spare.get("category")
+    wide = "category" not in mapped and open_column(table, plain, matrix) is not None
+    if len(table.coded_labels(plain.found["name"])[1]) < len(table):
+        return programmes or category is not None or (wide and "seats" not in plain)
+    if programmes and category is not None:
+        return OPEN in map(loose_key, table.text(category))
+    if wide and not programmes and "seats" in plain:
+        _log.warning(
+            "note: %s: all seats count as open. If some are reserved, list the columns of the "
+            "categories in colleges.categories.",
+            table.grid.source,
+        )
+        return False
+    return wide
+
+
+def _row_per_college(table: Table, columns: Columns) -> pd.DataFrame:
+    seats = columns["seats"] if "seats" in columns else table.index("seats", _seats_remedy())
     colleges: dict[str, object] = {
         "name": table.labels(
-            found["name"],
+            columns.found["name"],
             unique=True,
             remedy="If the table covers several years, keep one, as in colleges.where = "
             "{year = 2024}. If two colleges share a name, join another column to it, as in "
-            'colleges.columns.name = ["name", "district"].',
+            'colleges.columns.name = ["name", "district"]. If the rows are programmes, name '
+            'their column, as in colleges.columns.programme = "branch".',
         ),
-        "seats": table.whole_numbers(found["seats"][0]),
+        "seats": table.whole_numbers(seats),
     }
     for ours in OPTIONAL:
-        if ours in found:
-            colleges[ours] = _optional_column(table, ours, found[ours][0])
+        if ours in columns:
+            colleges[ours] = optional_column(table, ours, columns[ours]).tolist()
     return pd.DataFrame(colleges)
 
 
-def _checked_mapping(columns: Mapping[str, str | Sequence[str]]) -> dict[str, list[str]]:
-    mapped = {}
-    for ours, theirs in columns.items():
-        if ours not in REQUIRED + OPTIONAL:
-            raise InputError(
-                f"colleges.columns.{ours}: colleges have no {ours!r} (the file's own name for a "
-                f"column goes on the right). {suggestion(ours, REQUIRED + OPTIONAL)}"
-            )
-        mapped[ours] = [name for name in ([theirs] if isinstance(theirs, str) else theirs) if name]
-        if (len(mapped[ours]) > 1 and ours != "name") or (ours in REQUIRED and not mapped[ours]):
-            raise InputError(f"colleges.columns.{ours}: give the name of one column of the file.")
-    return mapped
-
-
-def _how_to_map(ours: str) -> str:
-    return f'Say which column it is with colleges.columns.{ours} = "...".'
-
-
-def _refuse_near_misses(
-    table: Table, found: Mapping[str, list[int]], mapped: Mapping[str, object], where: Mapping
-) -> None:
-    """A misspelt optional column would otherwise be ignored, and generated values used."""
-    used = {index for indices in found.values() for index in indices}
-    used |= {table.index(name, "Correct colleges.where.") for name in where}
-    for ours in OPTIONAL:
-        if ours in found or ours in mapped:
-            continue
-        for index, name in enumerate(table.header):
-            theirs = header_key(name.split("(")[0])  # "Reputation (0-1)"
-            close = (
-                sorted(theirs) == sorted(ours) or SequenceMatcher(None, ours, theirs).ratio() > 0.82
-            )
-            if close and index not in used:
-                raise table.error(
-                    f"this looks like {ours!r}. To use it, rename it or set colleges.columns."
-                    f'{ours} = "{name}". To go without it, set colleges.columns.{ours} = "".',
-                    column=index,
-                )
-
-
-def _optional_column(table: Table, ours: str, column: int) -> object:
-    if ours == "region":
-        return table.groups(column)
-    values = table.matrix([column], blanks=True, whole=ours == "founded")[:, 0]
-    if ours in ("reputation", "quality"):
-        table.refuse(
-            values > 1,
-            column,
-            f"is above 1, but {ours} runs from 0 to 1. Rescale it or, to order colleges by a mark "
-            f'or score, map it as the cut-off: colleges.columns.cutoff = "{table.header[column]}".',
-        )
-    return values
+def _seats_remedy() -> str:
+    return f"{how_to_map('seats')} If each category has a column, list them in colleges.categories."

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from simulation.files.grid import filled, matches
 from simulation.files.options import option
 
+MAX_WHOLE = 10**9
 _BATCH = 20_000  # the decimal mark nearly always shows in the first cells
 _BLANK = r"|na|n/a|n\.a\.|nan|<na>|null|none|-|--|–|—"
 _TWO_READINGS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,200 and 1.200
@@ -170,3 +171,21 @@ def _why_not(cell: str, decimal: str) -> str:
     if cell.startswith("#"):
         return "is a spreadsheet error, not a number. Mend the formula, or clear the cell."
     return "is not a number. Write the number alone, or delete the row if it holds units or notes."
+
+
+def check_range(values: np.ndarray, blanks: bool, minimum: float | None, whole: bool) -> None:
+    def refuse(wrong: np.ndarray, problem: str) -> None:
+        if wrong.any():
+            raise CellError(int(np.argmax(wrong)), problem)
+
+    refuse(np.isinf(values), "is infinite. Write a finite number.")
+    if not blanks:
+        refuse(np.isnan(values), "is where a number should be. Fill it in, or delete the row.")
+    if minimum is not None:
+        cause = "negative" if minimum == 0 else "too small"
+        refuse(values < minimum, f"is {cause}. Write a number of at least {minimum:g}.")
+    if whole:
+        # The allowance is for a spreadsheet's arithmetic, as in 1.1 * 100.
+        fractional = np.abs(values - np.rint(values)) > 1e-9
+        refuse(fractional, "is not a whole number. Round it, or take out its thousands mark.")
+        refuse(values > MAX_WHOLE, f"is too large. Write a number of at most {MAX_WHOLE:,}.")

@@ -30,13 +30,12 @@ from simulation.files.labels import (
     tidy,
 )
 from simulation.files.layout import TOTAL, find_header, read_grid, without_summaries
-from simulation.files.numbers import CellError, looks_numeric, parse_numbers
+from simulation.files.numbers import CellError, check_range, looks_numeric, parse_numbers
 from simulation.files.options import DETECT, ReadOptions
 
 __all__ = ["ReadOptions", "Table", "read_table"]
 
 Column = str | int  # a name, in any letter case and spacing, or an index into `Table.header`
-MAX_WHOLE = 10**9
 
 
 def read_table(path: Path, options: ReadOptions = DETECT, names: Collection[str] = ()) -> "Table":
@@ -77,6 +76,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.grid)
+
+    def take(self, rows: np.ndarray) -> "Table":
+        """The data rows at these indices."""
+        return replace(self, grid=self.grid.take(rows))
 
     def has(self, name: str) -> bool:
         return header_key(name) in map(header_key, self.header)
@@ -129,7 +132,7 @@ class Table:
                 keep = matches(pa.array(cells), words)
             elif not isinstance(wanted, str):
                 numeric = np.flatnonzero(looks_numeric(pa.array(cells)))
-                values = replace(table, grid=table.grid.take(numeric)).numbers(name, minimum=None)
+                values = table.take(numeric).numbers(name, minimum=None)
                 keep[:] = False
                 keep[numeric] = values == wanted
             if not keep.any():
@@ -168,7 +171,7 @@ class Table:
                 f"{quoted(distinct[codes[row]])} is a duplicate of row "
                 f"{self.grid.rows[codes[row]]}. {remedy}",
                 row,
-                column if isinstance(column, str | int) else column[0],
+                _first(column),
             )
         return [distinct[code] for code in codes.tolist()]
 
@@ -197,14 +200,14 @@ class Table:
         kept = np.unique(merged, return_index=True)[1]
         return merged[codes], [spellings[index] for index in kept.tolist()]
 
-    def repeating_labels(self, column: Column) -> tuple[np.ndarray, list[str]]:
+    def repeating_labels(self, column: Column | Sequence[Column]) -> tuple[np.ndarray, list[str]]:
         """As `coded_labels`, where a slip in one row would make a new student or college."""
         codes, labels = self.coded_labels(column)
         if alike := look_alikes(labels):
             problem = (
                 f"is nearly {quoted(labels[alike[0]])}. Spell them alike, or more differently."
             )
-            self.refuse(codes == alike[1], column, problem)
+            self.refuse(codes == alike[1], _first(column), problem)
         return codes, labels
 
     def lookup(
@@ -255,7 +258,7 @@ class Table:
                     for index, cells in enumerate(grid.columns)
                 ),
             )
-            _check_range(values, blanks, minimum, whole)
+            check_range(values, blanks, minimum, whole)
         except CellError as error:
             column, row = divmod(error.index, len(self))
             raise self._cell_error(row, indices[column], str(error)) from None
@@ -266,22 +269,8 @@ class Table:
         return self.error(f"{quoted(cell) if cell else 'a blank'} {problem}", row, column)
 
 
-def _check_range(values: np.ndarray, blanks: bool, minimum: float | None, whole: bool) -> None:
-    def refuse(wrong: np.ndarray, problem: str) -> None:
-        if wrong.any():
-            raise CellError(int(np.argmax(wrong)), problem)
-
-    refuse(np.isinf(values), "is infinite. Write a finite number.")
-    if not blanks:
-        refuse(np.isnan(values), "is where a number should be. Fill it in, or delete the row.")
-    if minimum is not None:
-        cause = "negative" if minimum == 0 else "too small"
-        refuse(values < minimum, f"is {cause}. Write a number of at least {minimum:g}.")
-    if whole:
-        # The allowance is for a spreadsheet's arithmetic, as in 1.1 * 100.
-        fractional = np.abs(values - np.rint(values)) > 1e-9
-        refuse(fractional, "is not a whole number. Round it, or take out its thousands mark.")
-        refuse(values > MAX_WHOLE, f"is too large. Write a number of at most {MAX_WHOLE:,}.")
+def _first(column: Column | Sequence[Column]) -> Column:
+    return column if isinstance(column, str | int) else column[0]
 
 
 def _refuse_long_rows(body: Grid, widths: np.ndarray, header_width: int, last_named: int) -> None:

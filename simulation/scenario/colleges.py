@@ -2,21 +2,40 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    model_serializer,
+    model_validator,
+)
 
 from simulation.scenario.section import Seats, Section, Share
 
 _MOST_COLLEGES = 100_000
+FILES = ("file", "fields_file")  # the keys that hold a path
+
+
+class ListedProgramme(Section):
+    name: str = Field(min_length=1)
+    """A name that no other programme of its college has."""
+    field: str | None = Field(None, min_length=1)
+    """The field that it belongs to."""
+    appeal: float | None = Field(None, ge=-1, le=1)
+    """What it adds to its college's reputation and its field's appeal."""
+    seats: dict[Annotated[str, Field(min_length=1)], Seats] = Field(min_length=1)
+    """Seats each year by category. Those under "open" are for anyone."""
 
 
 class ListedCollege(Section):
     name: str = Field(min_length=1)
     """A name that no other college has."""
     seats: Seats
-    """Seats each year."""
+    """Seats each year. With programmes it is their total, and may be left out."""
     reputation: Share | None = None
     """Starting reputation."""
     cutoff: float | None = None
@@ -27,6 +46,27 @@ class ListedCollege(Section):
     """The region whose students count it as home."""
     founded: float | None = None
     """Founding year, which picks out the newest colleges."""
+    programmes: list[ListedProgramme] = []
+    """Its programmes. Without any, it has one, whose seats are all open."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _total(cls, data: Any, validate: Callable[[Any], Self]) -> Self:
+        if isinstance(data, dict) and data.get("programmes") and "seats" not in data:
+            data = data | {"seats": _seats_of(validate(data | {"seats": 0}).programmes)}
+        college = validate(data)
+        if college.programmes and (total := _seats_of(college.programmes)) != college.seats:
+            raise ValueError(
+                f"the programmes of {college.name!r} have {total:,} seats, but its total is "
+                f"{college.seats:,}. Correct them, or leave the total out"
+            )
+        if repeated := _repeated(programme.name for programme in college.programmes):
+            raise ValueError(f"{college.name!r} has two programmes named {repeated[0]!r}")
+        return college
+
+    @model_serializer(mode="wrap")
+    def _dump(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return _without_unset(dump(self), "programmes")
 
 
 class CollegeFile(Section):
@@ -44,6 +84,16 @@ class CollegeFile(Section):
     """The table's decimal mark, if its numbers leave that open."""
     sheet: str | None = None
     """The sheet of a workbook to read."""
+    categories: list[str] = []
+    """The columns of a seat matrix that are categories, if the table leaves that open."""
+    open_category: str | None = None
+    """The table's name for the seats that anyone may take, if it is not "open"."""
+    fields_file: str | None = None
+    """A table of each programme's field, relative to this file."""
+
+    @model_serializer(mode="wrap")
+    def _dump(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return _without_unset(dump(self), "categories", "open_category", "fields_file")
 
 
 class Colleges(CollegeFile):
@@ -92,9 +142,15 @@ class Colleges(CollegeFile):
             if stray := [key for key in keys if getattr(table, key)]:
                 raise ValueError(f"{stray[0]} says how to read colleges.file, which is not set")
             return data
-        path = (info.context or {}).get("folder", Path()) / Path(table.file).expanduser()
+        folders = (info.context or {}).get("folders", {})
+        paths = {
+            key: folders.get(key, Path()) / Path(name).expanduser()
+            for key in FILES
+            if (name := getattr(table, key)) is not None
+        }
+        path = paths["file"]
         return {key: value for key, value in data.items() if key not in keys} | {
-            "listed": _rows(path, table),
+            "listed": _rows(path, paths.get("fields_file"), table),
             "source": path.name,
             "source_sha256": hashlib.sha256(path.read_bytes()).hexdigest(),
         }
@@ -103,17 +159,34 @@ class Colleges(CollegeFile):
     def _check(self) -> Self:
         if self.reputation != sorted(self.reputation, reverse=True):
             raise ValueError("reputation must go from the highest value to the lowest")
-        if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
+        if repeated := _repeated(self.names):
             raise ValueError(f"two colleges are named {repeated[0]!r}; give each its own name")
         if not (any(college.seats for college in self.listed) if self.listed else self.seats):
             raise ValueError("no college has any seats")
         return self
 
 
-def _rows(path: Path, table: CollegeFile) -> list[dict[str, Any]]:
+def _seats_of(programmes: list[ListedProgramme]) -> int:
+    return sum(sum(programme.seats.values()) for programme in programmes)
+
+
+def _repeated(names: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
+def _without_unset(dumped: dict[str, Any], *keys: str) -> dict[str, Any]:
+    """Result folders know a scenario by the hash of its dump, which unused keys must not change."""
+    return {
+        key: value for key, value in dumped.items() if key not in keys or value not in (None, [])
+    }
+
+
+def _rows(path: Path, fields_file: Path | None, table: CollegeFile) -> list[dict[str, Any]]:
+    from simulation.files.categories import MatrixOptions
     from simulation.files.colleges import read_colleges
     from simulation.files.table import ReadOptions
 
     options = ReadOptions(encoding=table.encoding, decimal=table.decimal, sheet=table.sheet)
-    rows = read_colleges(path, table.columns, table.where, options).to_dict("records")
+    matrix = MatrixOptions(tuple(table.categories), table.open_category, fields_file)
+    rows = read_colleges(path, table.columns, table.where, options, matrix).to_dict("records")
     return [{key: cell for key, cell in row.items() if cell == cell and cell != ""} for row in rows]

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from simulation.errors import InputError, suggestion
-from simulation.scenario.colleges import ListedCollege
+from simulation.scenario.colleges import ListedCollege, ListedProgramme
 from simulation.scenario.events import Event
 from simulation.scenario.schema import Scenario
 
@@ -79,6 +79,8 @@ def explain(error: ValidationError, place: str) -> InputError:
 def _fault(detail: ErrorDetails) -> str:
     path = [str(part) for part in detail["loc"]]
     entry: type[BaseModel] | None = ListedCollege if path[:2] == ["colleges", "listed"] else None
+    if entry and path[3:4] == ["programmes"] and len(path) > 5:
+        entry = ListedProgramme
     if path[:1] == ["events"] and len(path) > 2:
         entry = EVENT_KINDS[path.pop(2)]
     key = ".".join(path)

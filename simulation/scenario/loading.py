@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from simulation.errors import InputError, suggestion
 from simulation.files.text import read_text
+from simulation.scenario.colleges import FILES
 from simulation.scenario.keys import explain, flatten, with_settings
 from simulation.scenario.schema import FORMAT, Scenario
 
@@ -40,7 +41,7 @@ def load_scenario(
         path = _locate(os.fspath(source))
         data, place, folder = {"name": path.stem} | _read(path), os.fspath(source), path.parent
     flat = flatten(settings or {})
-    scenario = _validate(data, flat, place, Path() if "colleges.file" in flat else folder)
+    scenario = _validate(data, flat, place, folder)
     variants_of(scenario, place)
     return scenario
 
@@ -60,9 +61,10 @@ def variants_of(scenario: Scenario, place: str = "") -> dict[str, Scenario]:
 
 
 def _validate(data: dict[str, Any], settings: dict[str, Any], place: str, folder: Path) -> Scenario:
+    folders = {key: folder for key in FILES if f"colleges.{key}" not in settings}
     try:
         scenario = Scenario.model_validate(
-            with_settings(data, settings), context={"folder": folder}
+            with_settings(data, settings), context={"folders": folders}
         )
     except ValidationError as error:
         raise explain(error, place) from None
@@ -98,10 +100,10 @@ def _read(path: Path) -> dict[str, Any]:
             f"{path}: the file has scenario format {version}, and this admitsim reads up to "
             f"format {FORMAT}. Upgrade admitsim"
         )
-    if isinstance(file := flatten(data).get("colleges.file"), str) and set(file) & set(
-        "\b\t\n\f\r"
-    ):
-        raise InputError(f"{path}: colleges.file is {file!r}. {_BACKSLASH}")
+    flat = flatten(data)
+    for key in FILES:
+        if isinstance(file := flat.get(f"colleges.{key}"), str) and set(file) & set("\b\t\n\f\r"):
+            raise InputError(f"{path}: colleges.{key} is {file!r}. {_BACKSLASH}")
     return data
 
 

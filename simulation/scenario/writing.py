@@ -1,5 +1,6 @@
 """Write a scenario as commented TOML that loads back to the same scenario."""
 
+from functools import lru_cache
 from typing import Any
 
 import tomlkit
@@ -7,7 +8,13 @@ import tomlkit
 from simulation.scenario.keys import walk
 from simulation.scenario.schema import Scenario
 
-_EXAMPLES = {"colleges.file": '"colleges.csv"', "colleges.spare_seats": "0.3"}
+_EXAMPLES = {
+    "colleges.file": '"colleges.csv"',
+    "colleges.spare_seats": "0.3",
+    "colleges.categories": '["open", "rural"]',
+    "colleges.open_category": '"open"',
+    "colleges.fields_file": '"fields.csv"',
+}
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -30,10 +37,19 @@ def scenario_text(scenario: Scenario) -> str:
 def toml_value(value: Any, *, top: bool = False) -> str:
     """A value on one line; or, for a `top` list of tables, one table a line."""
     if isinstance(value, dict):
-        pairs = (f"{tomlkit.key(key).as_string()} = {toml_value(x)}" for key, x in value.items())
+        pairs = (
+            f"{_key(key)} = {toml_value(x, top=top and key == 'programmes')}"
+            for key, x in value.items()
+        )
         return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list):
-        if top and isinstance(value[0], dict):
-            return "[\n" + "".join(f"    {toml_value(entry)},\n" for entry in value) + "]"
+        if top and value and isinstance(value[0], dict):
+            lines = (toml_value(entry, top=True).replace("\n", "\n    ") for entry in value)
+            return "[\n" + "".join(f"    {line},\n" for line in lines) + "]"
         return "[" + ", ".join(map(toml_value, value)) + "]"
-    return tomlkit.item(value).as_string()
+    return str(value) if type(value) is int else tomlkit.item(value).as_string()
+
+
+@lru_cache(maxsize=1024)
+def _key(key: str) -> str:
+    return tomlkit.key(key).as_string()
