@@ -12,11 +12,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from simulation.errors import InputError
 from simulation.files.atomic import PARTIAL_SUFFIX, atomic_write, check_writable
 from simulation.runs import parts
+from simulation.runs.lock import locked, may_be_locked
 from simulation.runs.manifest import Manifest, describe, mismatch, read_manifest, sha256
 from simulation.runs.plan import Plan
 from simulation.scenario import scenario_text
@@ -24,7 +24,6 @@ from simulation.scenario import scenario_text
 MANIFEST = "manifest.json"
 SCENARIO = "scenario.toml"
 _PARTS = ".admitsim-jobs"
-_LOCK = ".admitsim-lock"
 _REPORT = "report.html"
 _REPORT_RECORD = ".admitsim-report"  # lines of "SHA256 NAME", kept by whatever writes the report
 _REPORT_DRAFTS = ".admitsim-draft-*"
@@ -180,22 +179,15 @@ class ResultFolder:
 
 @contextmanager
 def claim(path: Path, plan: Plan, force: bool) -> Iterator[ResultFolder]:
-    """Hold the folder for one run. The system releases the lock however the process ends."""
+    """Hold the folder for one run."""
     if path.exists() and not path.is_dir():
         raise InputError(f"{path}: this is a file. Give --out a folder")
     check_writable(path / MANIFEST)
     folder = ResultFolder(path, plan)
-    if not (path / _LOCK).exists():
+    if not may_be_locked(path):
         folder._inspect(force)  # a refusal should leave nothing behind, not even the lock
     path.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(path / _LOCK)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            f"{path}: another run is writing this folder. Wait for it, or choose another --out"
-        ) from None
-    try:
+    with locked(path):
         folder._open(folder._inspect(force), force)
         try:
             yield folder
@@ -203,5 +195,3 @@ def claim(path: Path, plan: Plan, force: bool) -> Iterator[ResultFolder]:
             if not folder.complete:
                 with suppress(OSError):  # the count is a courtesy: readers count the parts
                     folder._save()
-    finally:
-        lock.release()
