@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, wait
 from itertools import islice
 
 import loky
@@ -11,6 +10,7 @@ from simulation.errors import InputError
 from simulation.runs.parts import perform
 from simulation.runs.plan import Job
 from simulation.runs.tether import tether
+from simulation.waiting import first_finished
 
 
 def on_this_machine(jobs: Iterator[Job], workers: int) -> Generator[tuple[str, bytes]]:
@@ -27,7 +27,8 @@ def on_this_machine(jobs: Iterator[Job], workers: int) -> Generator[tuple[str, b
     try:
         pending = {pool.submit(perform, job) for job in islice(jobs, 2 * workers)}
         while pending:
-            finished, pending = wait(pending, return_when=FIRST_COMPLETED)
+            finished = first_finished(pending)
+            pending -= finished
             for future in sorted(finished, key=lambda future: future.exception() is not None):
                 yield future.result()
             pending |= {pool.submit(perform, job) for job in islice(jobs, len(finished))}
