@@ -2,7 +2,8 @@
 
 import hashlib
 import os
-import tempfile
+import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,8 +17,7 @@ _RECORD = ".admitsim-report"
 @contextmanager
 def drafting(folder: Path) -> Iterator[Path]:
     """Yield an empty folder; the files written there then take the last report's place."""
-    with tempfile.TemporaryDirectory(prefix=".admitsim-draft-", dir=folder) as name:
-        draft = Path(name)
+    with _scratch(folder) as draft:
         try:
             yield draft
         except OSError as error:  # a full disk names no file
@@ -40,6 +40,17 @@ def drafting(folder: Path) -> Iterator[Path]:
         for file in old.keys() - new.keys():
             (folder / file).unlink()
         _record(folder, draft, new)
+
+
+@contextmanager
+def _scratch(folder: Path) -> Iterator[Path]:
+    """Not `tempfile`'s, which only its owner may read: on Windows, files keep that when moved."""
+    scratch = folder / f".admitsim-draft-{secrets.token_hex(4)}"
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _still_ours(folder: Path) -> dict[str, str]:

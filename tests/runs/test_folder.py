@@ -153,6 +153,14 @@ def test_a_report_replaces_only_its_own_files(tmp_path):
         report(tmp_path)
 
 
+def test_a_report_is_drafted_in_a_folder_with_ordinary_rights(tmp_path):
+    """On Windows a file takes the rights of the folder it is made in, and keeps them if moved."""
+    (tmp_path / "ordinary").mkdir()
+    with drafting(tmp_path) as draft:
+        assert draft.stat().st_mode == (tmp_path / "ordinary").stat().st_mode
+    assert not draft.exists()
+
+
 def test_two_runs_cannot_share_a_folder(tmp_path, expected):
     def intrude(done):
         with pytest.raises(InputError, match="another run is writing"):
