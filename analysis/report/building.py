@@ -6,6 +6,7 @@ from pathlib import Path
 
 from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
 from analysis.misreporting import audit, defences, spread
+from analysis.paths import user_path
 from analysis.report.blocks import Section
 from analysis.report.ownership import drafting
 from analysis.report.page import write_page
@@ -34,7 +35,7 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
 
 def write_report(folder: str | os.PathLike[str]) -> Path:
     """Write `report.html` and `figures/` from the results stored in `folder`."""
-    path = Path(folder)
+    path = user_path(folder)
     results = load_results(path)
     if results.manifest["kind"] == "sweep":
         sections = sweeps.sections(results)

@@ -9,6 +9,7 @@ from simulation.cli.audit import audit
 from simulation.cli.calibrate import calibrate
 from simulation.cli.explore import explore
 from simulation.cli.export import export
+from simulation.cli.home import expanding_home
 from simulation.cli.match import match
 from simulation.cli.reports import compare, report
 from simulation.cli.run import explained, run
@@ -25,18 +26,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(run)
-app.command()(sweep)
-app.command()(calibrate)
-app.command()(scenarios)
-app.command()(new)
-app.command()(report)
-app.command()(compare)
-app.command()(explore)
-app.command()(match)
-app.command()(verify)
-app.command()(audit)
-app.command()(export)
+for command in (
+    *(run, sweep, calibrate, scenarios, new, report, compare, explore),
+    *(match, verify, audit, export),
+):
+    app.command()(expanding_home(command))
 
 
 def main() -> None:
