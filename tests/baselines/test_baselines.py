@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 
 import analysis
 from tests.baselines.cases import CASES
@@ -29,7 +28,8 @@ def test_results_are_as_stored(name, tmp_path, monkeypatch):
     found = summarise(case.run(tmp_path))
     changes = moved(stored(f"{name}.csv", found), found)
     if case.report:
-        monkeypatch.setattr(Figure, "savefig", lambda *_, **__: None)  # slow, and not compared
+        # Figures are slow, and are not compared.
+        monkeypatch.setattr("analysis.report.page.render", lambda _: {"png": b"", "svg": b""})
         said = sentences(analysis.write_report(tmp_path).read_text(encoding="utf-8"))
         lines = stored(f"{name}.txt", said).splitlines(), said.splitlines()
         changes += difflib.unified_diff(*lines, "stored report", "report now", n=0, lineterm="")
