@@ -1,0 +1,140 @@
+"""The studies' findings read made-up figures the right way round."""
+
+import numpy as np
+import pytest
+
+import simulation
+from analysis import load_results, sweep_summary, write_comparison
+from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
+from analysis.sweeps import sections as sweeps
+from tests.baselines.sentences import sentences
+from tests.meaning.made_up import TINY, row, said, tiny_run, write
+
+FAIR = "policy == 'leximin'"
+
+
+@pytest.mark.parametrize(
+    ("end", "fate"),
+    [
+        (0.4, "widens"),
+        (0.2, "persists"),
+        (0.1, "narrows but stays open"),
+        (0.0, "cannot be told from 0"),
+        (-0.1, "reverses"),
+    ],
+)
+def test_the_fate_of_a_gap_between_twins(end, fate):
+    results = tiny_run({"colleges.twins": [["College 01", "College 02"]]})
+    write(results.colleges, reputation=0.5)
+    write(results.colleges, "college == 'College 01'", reputation=0.7)
+    write(results.colleges, "college == 'College 01' and year == 4", reputation=0.5 + end)
+    assert f"College 02 {fate} under Gale–Shapley and leximin" in said(twins.section(results))
+
+
+def test_a_newcomer_waits_for_the_rank_of_its_quality():
+    event = {"kind": "open", "year": 1, "college": "New", "seats": 5, "quality": 1.0}
+    results = tiny_run({"events": [event]})
+    write(results.colleges, "college == 'New'", rank=2)
+    write(results.colleges, f"college == 'New' and {FAIR} and year > 1", rank=1)
+    section = newcomer.section(results)
+    assert "0 of 2 replicates under Gale–Shapley, and 2 of 2 replicates under lex" in said(section)
+    assert "as 3, is 1 under leximin and 3 under Gale–Shapley: lower by 2 " in said(section)
+    assert row(section, "Gale–Shapley") == ["2 of 2", "over 3", "3", ""]
+    assert row(section, "Leximin") == ["0 of 2", "1", "1", "−2"]
+
+
+@pytest.mark.parametrize(("change", "word"), [(0.1, "rise"), (-0.1, "fall")])
+def test_a_shock_is_named_by_its_direction(change, word):
+    event = {"kind": "shock", "year": 2, "college": "College 02", "change": change}
+    results = tiny_run({"events": [event], "variants.calm.events": []})
+    assert f"A {word} of 0.1 in College 02's reputation" in said(shock.section(results))
+
+
+@pytest.mark.parametrize(
+    ("left", "fate"),
+    [
+        (-5, "lasts in full"),
+        (-1, "keeps 25% of its size"),
+        (0, "leaves no clear trace"),
+        (1, "is reversed"),
+    ],
+)
+def test_what_is_left_of_a_withdrawn_policy(left, fate):
+    event = {"kind": "policy", "year": 3, "world": "leximin", "use": "gale-shapley"}
+    results = tiny_run({"events": [event]})
+    write(results.years, starved_colleges=5)
+    write(results.years, f"{FAIR} and year == 2", starved_colleges=1)
+    write(results.years, f"{FAIR} and year == 4", starved_colleges=5 + left)
+    expected = f"“Starved colleges” {fate}. In its last year: lower by 4 "
+    assert expected in said(withdrawal.section(results))
+
+
+def test_the_variant_in_which_new_colleges_rise_most_loosens_the_lock_in_most():
+    ranks = {"sink": 9.0, "rise": 4.0, "soar": 2.0}
+    results = tiny_run({"variants": {name: {"reputation": {"lag": 1}} for name in ranks}})
+    write(results.years, newest_mean_rank=5.0)
+    for name, rank in ranks.items():
+        write(results.tables["variant_years"], f"variant == '{name}'", newest_mean_rank=rank)
+    text = said(ablation.section(results))
+    assert "“soar” loosens the lock-in most" in text
+    assert "With “rise” that number is lower by 1 " in text
+    assert "sink" not in text
+
+
+def test_leximin_is_set_against_the_floor_that_costs_students_as_much():
+    floors = {"low": 0.2, "high": 0.4}
+    policies = ["gale-shapley", "min-fill"]
+    variants = {x: {"policies": policies, "matching": {"min_fill": floors[x]}} for x in floors}
+    results = tiny_run({"variants": variants})
+    write(results.years, mean_outcome=1.0)
+    # Of a value of 1, the floors take 10% and 30%. Leximin takes 20%, so its match is halfway.
+    for prefix, where, cost, outcome in (
+        ("variant_", "variant == 'low'", 0.1, 2.0),
+        ("variant_", "variant == 'high'", 0.3, 4.0),
+        ("", FAIR, 0.2, 5.0),
+    ):
+        years, comparisons = (results.tables[prefix + name] for name in ("years", "comparisons"))
+        write(years, where, student_welfare=1 - cost, mean_outcome=outcome)
+        write(comparisons, where, value_change=-cost)
+    text = said(frontier.section(results))
+    assert "20% of their value at admission, as does a minimum fill of about 30%" in text
+    assert "Leximin raises the mean outcome" in text
+    assert "“Mean outcome”, higher by 2" in text
+
+
+def test_a_sweep_names_its_best_point_and_knows_which_way_is_better(tmp_path):
+    vary = {"reputation.lag": [0, 1, 2]}
+    simulation.sweep("baseline", tmp_path, settings=TINY | {"years": 1}, vary=vary)
+    results = load_results(tmp_path)
+    years = results.years
+    lead = np.array([1.0, 3.0, -2.0])[years["point"]] * years.eval(FAIR)
+    measures = ["mean_outcome", "student_welfare", "reputation_quality_correlation"]
+    for measure in (*measures, "starved_colleges"):
+        years[measure] = lead
+    assert sweep_summary(results).set_index("Points by verdict")["Helps"].to_dict() == {
+        "Mean outcome": "2",
+        "Mean student value": "2",
+        "Correlation of reputation with quality": "2",
+        "Starved colleges": "1",
+    }
+    text = " ".join(map(said, sweeps.sections(results)))
+    assert "On students' outcomes, leximin helps at 2 and harms at 1 of 3 points." in text
+    assert "It helps most at reputation.lag = 1: +3 " in text
+
+
+def test_a_comparison_says_in_which_run_an_effect_is_higher(tmp_path, monkeypatch):
+    # Figures are slow, and are not read.
+    monkeypatch.setattr("analysis.report.page.render", lambda _: {"png": b"", "svg": b""})
+    # Twenty students leave one of the five colleges empty, unless a floor holds some of them back.
+    for name, policies in (
+        ("down", "college-proposing,min-fill"),
+        ("up", "min-fill,college-proposing"),
+    ):
+        simulation.run(
+            "baseline", tmp_path / name, settings=TINY | {"years": 1, "policies": policies}
+        )
+    page = write_comparison([tmp_path / "down", tmp_path / "up"], tmp_path / "both.html")
+    text = sentences(page.read_text(encoding="utf-8"))
+    usual = "college-proposing Gale–Shapley"
+    assert f"Starved colleges, minimum fill against {usual}. Lower in down." in text
+    assert f"Starved colleges, {usual} against minimum fill. Higher in up." in text
