@@ -44,7 +44,7 @@ class Truth:
         return self.market.tables()
 
     def check_tables(self) -> None:
-        if self._problem.personal:
+        if self._problem.has_tastes:
             raise InputError("misreporting cannot be studied in a market with tastes")
         _check_size(self.market.n_students, self.market.n_colleges)
 

@@ -1,9 +1,21 @@
-"""Markets and solvers. Nothing here knows of years, Mesa or files."""
+"""Markets and solvers. Nothing here knows of years, Mesa or files.
+
+`markets` holds values and seats, `judging` examines a matching, and `solvers` finds one. Each
+imports only from those before it. `__all__` is public; `toolkit` is for the rest of this project.
+"""
 
 from simulation.matching.judging.measures import Measures, approximation_factor, measure
-from simulation.matching.judging.stability import blocking_pairs, is_stable, leximin_tuple, waste
+from simulation.matching.judging.stability import (
+    blocking_pairs,
+    is_stable,
+    leximin_tuple,
+    seat_categories,
+    waste,
+)
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching
+from simulation.matching.markets.seats.programmes import Programmes
+from simulation.matching.markets.seats.reserves import Reserves
 from simulation.matching.markets.tastes.draws import Tastes
 from simulation.matching.solvers.solving import POLICIES, solve
 
@@ -12,12 +24,15 @@ __all__ = [
     "Market",
     "Matching",
     "Measures",
+    "Programmes",
+    "Reserves",
     "Tastes",
     "approximation_factor",
     "blocking_pairs",
     "is_stable",
     "leximin_tuple",
     "measure",
+    "seat_categories",
     "solve",
     "waste",
 ]

@@ -21,7 +21,8 @@ class Measures:
 
     An agent's envy is the most that she would gain by having the partners of another on her side
     in place of her own. An unacceptable partner is worth 0. A college values another's students
-    whether or not it could seat them all, but one with no seats envies nobody.
+    whether or not it could seat them all, but one with no seats envies nobody. Envy is
+    between programmes where there are any, and takes no account of reserves.
 
     Attributes
     ----------
@@ -62,7 +63,8 @@ def measure(market: Market, assignment: ArrayLike) -> Measures:
     checked = valid(market, assignment)
     students, colleges = market._steps(checked)
     student_envy = _student_envy(market, checked, students)
-    college_envy, ef1, efx = _college_envy(market, checked, colleges)
+    by_column = market.with_programmes(None)._steps(checked)[1]
+    college_envy, ef1, efx = _college_envy(market, checked, by_column)
     everyone = np.concatenate((students, colleges))
     positive = grid.unsnap(everyone[everyone > 0], market._form.digits)
     geometric_mean = float(np.exp(np.log(positive).mean())) if len(positive) else 0.0

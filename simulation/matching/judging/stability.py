@@ -1,33 +1,38 @@
 """Judge any matching: is it valid, is it stable, whom does it waste, how fair is it."""
 
-from collections.abc import Iterator
-
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints
+from simulation.matching.judging.demand import demand, preferred
+from simulation.matching.judging.reserved import Exposure, category_names, room
 from simulation.matching.markets import grid
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Problem
+from simulation.matching.markets.seats.choosing import NOBODY
+from simulation.matching.markets.seats.holders import Holders
 from simulation.matching.markets.ties import Ties
-
-_CELLS_AT_ONCE = 4_000_000
 
 
 def faults(market: Market, assignment: ArrayLike) -> tuple[Ints, Ints]:
-    """The students placed in an unacceptable pair, and the colleges over capacity."""
+    """The students placed in an unacceptable pair, and the colleges whose students do not fit."""
     checked = market._checked(assignment)
     placed = np.flatnonzero(checked >= 0)
     unwilling = placed[market._form.lookup(placed, checked[placed])[0] == 0]
-    return unwilling, np.flatnonzero(_free_seats(market, checked) < 0)
+    overfull = _free_seats(market, checked) < 0
+    if market.reserves:
+        holders = Holders.of(Problem(market), checked)
+        overfull[holders.column[holders.labels(market._pools) == NOBODY]] = True
+    return unwilling, np.flatnonzero(overfull)
 
 
 def valid(market: Market, assignment: ArrayLike, subject: str = "the matching") -> Ints:
     """The assignment, after refusing one that breaks a capacity or uses an unacceptable pair."""
     unwilling, overfull = faults(market, assignment)
     if len(overfull):
-        raise InputError(f"{subject} gives college {overfull[0]} more students than seats")
+        which = " that they may take" * bool(market.reserves)
+        raise InputError(f"{subject} gives college {overfull[0]} more students than seats{which}")
     if len(unwilling):
         raise InputError(f"{subject} places student {unwilling[0]} in an unacceptable pair")
     return market._checked(assignment)
@@ -43,26 +48,36 @@ def blocking_pairs(
 ) -> list[tuple[int, int]]:
     """Each (student, college) where she prefers it and it holds someone whom it likes less.
 
-    Empty seats do not block; see `waste`. `limit` stops the list after that many pairs. A
-    matching that breaks a capacity or uses an unacceptable pair is an error.
+    With reserves, that student must be in a seat which she may take; and she blocks in any case if
+    seats reserved for her went to others. Empty seats do not block; see `waste`. `limit` stops the
+    list after that many pairs. A matching that breaks a capacity or uses an unacceptable pair is
+    an error.
     """
     problem, checked = Problem(market, ties, seed), valid(market, assignment)
-    ranked = problem.ranked
-    if ranked and np.array_equal(checked, ranked.assignment(ranked.sizes(checked))):
+    ranked, pools = problem.ranked, market._pools
+    if (
+        ranked
+        and not market.reserves
+        and np.array_equal(checked, ranked.assignment(ranked.sizes(checked)))
+    ):
         return []
     position = problem.tie_break.student_position * problem.tie_break.students_settled
-    placed = np.flatnonzero(checked >= 0)
-    colleges = checked[placed]
-    held = market._form.lookup(placed, colleges)[1]
-    worst_value = np.full(market.n_colleges, np.iinfo(np.int64).max)
-    np.minimum.at(worst_value, colleges, held)
-    worst_position = np.zeros(market.n_colleges, dtype=np.int64)
-    is_worst = held == worst_value[colleges]
-    np.maximum.at(worst_position, colleges[is_worst], position[placed[is_worst]])
+    holders = Holders.of(problem, checked)
+    held, held_position = holders.value, position[holders.student]
+    tier = np.cumsum((np.diff(held, prepend=0) != 0) | (np.diff(held_position, prepend=0) != 0))
+    exposure = Exposure.of(pools, holders, tier)
+    worst_value = np.append(held, np.iinfo(np.int64).max)[exposure.lowest]
+    worst_position = np.append(held_position, 0)[exposure.lowest]
+    if market.reserves:
+        wanted = np.zeros(pools.seats.shape, dtype=np.bool_)
+        for student, college, _ in preferred(problem, checked):
+            wanted[college, pools.group[student]] = True
+        worst_value[exposure.overdrawn(wanted)] = -1
     found: list[tuple[int, int]] = []
-    for student, college, value in _preferred(problem, checked):
-        blocks = (value > worst_value[college]) | (
-            (value == worst_value[college]) & (position[student] < worst_position[college])
+    for student, college, value in preferred(problem, checked):
+        seat = college, pools.group[student]
+        blocks = (value > worst_value[seat]) | (
+            (value == worst_value[seat]) & (position[student] < worst_position[seat])
         )
         found += zip(student[blocks].tolist(), college[blocks].tolist(), strict=True)
         if limit is not None and len(found) >= limit:
@@ -77,23 +92,29 @@ def is_stable(market: Market, assignment: ArrayLike, ties: Ties = "keep", *, see
     return not blocking_pairs(market, assignment, ties, seed=seed, limit=1)
 
 
+def seat_categories(
+    market: Market, assignment: ArrayLike, ties: Ties = "keep", *, seed: int = 0
+) -> NDArray[np.str_]:
+    """The category of each student's seat when no seat is held back, or "" if she has none."""
+    holders = Holders.of(Problem(market, ties, seed), valid(market, assignment))
+    return category_names(market._pools, holders)
+
+
 def waste(market: Market, assignment: ArrayLike) -> int:
-    """How many students would get a higher value at a college that has a free seat."""
-    checked = market._checked(assignment)
-    has_room = _free_seats(market, checked) > 0
-    if personal := Problem(market).personal:
-        return int((personal.best_values(has_room) > market._steps(checked)[0]).sum())
-    if ranked := Problem(market).ranked:
-        roomy = ranked.colleges[has_room[ranked.colleges]]
+    """How many students would get a higher value at a college with a free seat for them."""
+    problem, checked = Problem(market), market._checked(assignment)
+    if market.reserves:
+        has_room = room(market._pools, Holders.of(problem, checked))
+        return int(demand(problem, checked, has_room)[0].sum())
+    free = _free_seats(market, checked) > 0
+    if ranked := problem.ranked:
+        roomy = ranked.colleges[free[ranked.colleges]]
         if not len(roomy):
             return 0
         students = ranked.students
         offered = market._form.lookup(students, np.broadcast_to(roomy[0], students.shape))[0]
         return int((offered > market._steps(checked)[0][students]).sum())
-    return sum(
-        len(np.unique(student[has_room[college]]))
-        for student, college, _ in _preferred(Problem(market), checked, by_value=True)
-    )
+    return int(demand(problem, checked, free[:, None])[0].sum())
 
 
 def leximin_tuple(market: Market, assignment: ArrayLike) -> Floats:
@@ -114,20 +135,3 @@ def compare_tuples(first: Ints, second: Ints) -> int:
 
 def _free_seats(market: Market, assignment: Ints) -> Ints:
     return market.capacities - np.bincount(assignment + 1, minlength=market.n_colleges + 1)[1:]
-
-
-def _preferred(
-    problem: Problem, assignment: Ints, *, by_value: bool = False
-) -> Iterator[tuple[Ints, Ints, Ints]]:
-    """In batches: students, colleges that they prefer to their own, and those colleges' values."""
-    market, ties = problem.market, problem.tie_break
-    own = market._steps(assignment)[0]
-    position = ties.college_position * (ties.colleges_settled and not by_value)
-    own_position = np.where(assignment >= 0, position[assignment], -1)
-    batch = max(1, _CELLS_AT_ONCE // market.n_colleges)
-    for start in range(0, market.n_students, batch):
-        pairs = market._form.pairs(start, min(start + batch, market.n_students))
-        student = pairs.student + start
-        lead = pairs.student_value - own[student]
-        prefers = (lead > 0) | ((lead == 0) & (position[pairs.college] < own_position[student]))
-        yield student[prefers], pairs.college[prefers], pairs.college_value[prefers]

@@ -14,8 +14,10 @@ from simulation.matching.markets.forms.factors import Factors, tiers
 from simulation.matching.markets.forms.sparse import Sparse
 from simulation.matching.markets.forms.table import Table
 from simulation.matching.markets.ranked import RankedMarket
+from simulation.matching.markets.seats.programmes import Programmes
+from simulation.matching.markets.seats.reserves import Pools, Reserves
 from simulation.matching.markets.tastes.draws import Tastes
-from simulation.matching.markets.tastes.form import TasteFactors
+from simulation.matching.markets.tastes.form import with_tastes
 from simulation.matching.markets.ties import TieBreak, Ties, positions
 
 
@@ -32,6 +34,8 @@ class Market:
     student_order, college_order
         Indices, best first, such as an exam's rank list. Such an order settles equal values.
     """
+
+    _reserves: Reserves | None
 
     def __init__(
         self,
@@ -63,12 +67,14 @@ class Market:
         student_order: ArrayLike | None = None,
         college_order: ArrayLike | None = None,
         tastes: Tastes | None = None,
+        programmes: Programmes | None = None,
     ) -> "Market":
         """A market whose two tables are outer products, which are never built.
 
         `student_factors` gives the students' values and `college_factors` the colleges'. Each is
         a pair of a factor per student and a factor per college, such as `(merit, reputation)`.
         `tastes` multiply the students' values; the students must then come in rank order.
+        With `programmes`, factors and capacities are per programme, and tastes are nested.
         """
         u = _factor_pair(student_factors, "student_factors")
         v = _factor_pair(college_factors, "college_factors")
@@ -80,14 +86,16 @@ class Market:
             if student_order is not None and not np.array_equal(student_order, ranks):
                 raise InputError("with tastes, give the students in rank order, best first")
             order = np.argsort(-u[1], kind="stable") if college_order is None else college_order
-            return cls._of(TasteFactors.snapped(u, v, seats, tastes, order), seats, ranks, order)
+            nests = None if programmes is None else programmes._numbered(len(seats))
+            form = with_tastes(u, v, seats, tastes, order, nests)
+            return cls._of(form, seats, ranks, order).with_programmes(programmes)
         market = cls._of(Factors.snapped(u, v, seats), seats, student_order, college_order)
         # Rounding a factor may merge close neighbours; their order must survive that.
         market._tiers = (
             tiers(v[0]) if student_order is None and v[1].all() else market._tiers[0],
             tiers(u[1]) if college_order is None else market._tiers[1],
         )
-        return market
+        return market.with_programmes(programmes)
 
     @classmethod
     def from_pairs(
@@ -135,8 +143,12 @@ class Market:
     def capacities(self) -> Ints:
         return self._capacities.copy()
 
+    @property
+    def reserves(self) -> Reserves | None:
+        return self._reserves
+
     def values(self, assignment: ArrayLike) -> tuple[Floats, Floats]:
-        """What each student and each college gets from a matching."""
+        """What each student and each college gets from a matching, over all its programmes."""
         students, colleges = self._steps(self._checked(assignment))
         return grid.unsnap(students, self._form.digits), grid.unsnap(colleges, self._form.digits)
 
@@ -149,10 +161,30 @@ class Market:
         return u, v
 
     def with_quotas(self, quotas: ArrayLike) -> "Market":
-        """The same market with each college held to its quota, where that is below its seats."""
+        """The same market with each college held to its quota, where that is below its seats.
+
+        Reserved and open seats are held back in proportion.
+        """
         market = copy.copy(self)
         market._capacities = np.minimum(self._capacities, checks.seats(quotas, *self._form.shape))
+        market._pools = self._pools.within(market._capacities)
         market._views = {}
+        return market
+
+    def with_reserves(self, reserves: Reserves | None) -> "Market":
+        """The same market with some of its seats reserved. Capacities stay the totals."""
+        market = copy.copy(self)
+        market._reserves = reserves
+        market._pools = Pools.of(reserves, self._capacities, self.n_students)
+        return market
+
+    def with_programmes(self, programmes: Programmes | None) -> "Market":
+        """The same market with its columns as programmes of fewer colleges.
+
+        Capacities, quotas, assignments and `n_colleges` stay per column.
+        """
+        market = copy.copy(self)
+        market._owner = None if programmes is None else programmes._numbered(self.n_colleges)[0]
         return market
 
     def __repr__(self) -> str:
@@ -181,6 +213,9 @@ class Market:
     ) -> None:
         self._form = form
         self._capacities = seats
+        self._reserves = None
+        self._pools = Pools.of(None, seats, form.shape[0])
+        self._owner: Ints | None = None  # the college of each column, where they differ
         # For each side, ranks that come before any tie-break. They may have ties themselves.
         self._tiers = (
             checks.positions(student_order, "student_order", form.shape[0]),
@@ -205,6 +240,16 @@ class Market:
             self._views[ties, seed] = tie_break, self._form.ranked(self._capacities, tie_break)
         return self._views[ties, seed]
 
+    @property
+    def _by_seat(self) -> bool:
+        """Whether the market has programmes or reserves."""
+        return self._reserves is not None or self._owner is not None
+
+    @property
+    def _colleges(self) -> Ints:
+        """The college of each column."""
+        return np.arange(self.n_colleges) if self._owner is None else self._owner
+
     def _checked(self, assignment: ArrayLike) -> Ints:
         checked = checks.whole_numbers(assignment, "assignment", -1, self.n_colleges - 1)
         checks.same_length(checked, "assignment", self.n_students, "student")
@@ -215,11 +260,10 @@ class Market:
         placed = np.flatnonzero(assignment >= 0)
         colleges = assignment[placed]
         student_steps = np.zeros(self.n_students, dtype=np.int64)
-        college_steps = np.zeros(self.n_colleges, dtype=np.int64)
-        if isinstance(self._form, TasteFactors):
-            student_steps += self._form.unplaced_values
+        student_steps += self._form.unplaced_values
+        college_steps = np.zeros(self._colleges.max() + 1, dtype=np.int64)
         student_steps[placed], gained = self._form.lookup(placed, colleges)
-        np.add.at(college_steps, colleges, gained)
+        np.add.at(college_steps, self._colleges[colleges], gained)
         return student_steps, college_steps
 
 

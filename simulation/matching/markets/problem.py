@@ -3,12 +3,18 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
 from simulation.errors import InputError
 from simulation.matching.compiled import Ints
+from simulation.matching.markets.forms.factors import Factors
+from simulation.matching.markets.forms.sparse import Sparse
+from simulation.matching.markets.forms.table import Table
 from simulation.matching.markets.market import Market
-from simulation.matching.markets.pairs import Preferences
+from simulation.matching.markets.pairs import WITHOUT_TABLE, Preferences
 from simulation.matching.markets.ranked import RankedMarket
-from simulation.matching.markets.tastes.form import TasteFactors
+from simulation.matching.markets.tastes.scan import Nest
 from simulation.matching.markets.ties import TieBreak, Ties
 
 
@@ -28,6 +34,8 @@ class Matching:
         For leximin, how many leading entries of the leximin tuple are proven optimal.
     bound
         For leximin, an upper bound on the optimum's first entry after those, if one is known.
+    categories
+        With reserves, the category of each student's seat, or "" if she is unplaced.
     """
 
     assignment: Ints
@@ -35,6 +43,7 @@ class Matching:
     optimal: bool
     proven: int = 0
     bound: float | None = None
+    categories: NDArray[np.str_] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +56,7 @@ class Problem:
     time_limit: float | None = None
     work_budget: int | None = None
     min_fill: float = 0.5
+    floors: Ints | None = None
 
     @property
     def tie_break(self) -> TieBreak:
@@ -57,23 +67,26 @@ class Problem:
         view = self.market._view(self.ties, self.seed)[1]
         return None if isinstance(view, str) else view
 
+    @cached_property
+    def nest(self) -> Nest | None:
+        return self.market._form.nest(self.tie_break)
+
     @property
-    def personal(self) -> TasteFactors | None:
-        """The market's values, if students have tastes."""
-        return self.market._form if isinstance(self.market._form, TasteFactors) else None
+    def has_tastes(self) -> bool:
+        return not isinstance(self.market._form, Factors | Sparse | Table)
 
     def require_ranked(self, algorithm: str) -> RankedMarket:
         view = self.market._view(self.ties, self.seed)[1]
         if isinstance(view, str):
-            tied = self.ties == "keep" and not self.personal
+            tied = self.ties == "keep" and not self.has_tastes
             hint = "; if only ties are in the way, settle them by order" * tied
             raise InputError(f"{algorithm} needs a ranked market, but here {view}{hint}")
         return view
 
     @cached_property
     def preferences(self) -> Preferences:
-        if self.personal:
-            self.personal.refuse_outside_option()
+        if np.any(self.market._form.unplaced_values):
+            raise InputError(f"this algorithm cannot value an outside option. {WITHOUT_TABLE}")
         return Preferences.of(self.market._form.pairs(0, self.market.n_students), self.tie_break)
 
     def proven_leximin(self, assignment: Ints, algorithm: str) -> Matching:

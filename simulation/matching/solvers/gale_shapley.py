@@ -5,7 +5,6 @@ import numpy as np
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.markets.pairs import Preferences
 from simulation.matching.markets.problem import Matching, Problem
-from simulation.matching.solvers.tastes.solvers import student_optimal
 
 
 def gale_shapley(problem: Problem) -> Matching:
@@ -14,8 +13,6 @@ def gale_shapley(problem: Problem) -> Matching:
     Ties that are kept are taken in order. The result is stable, but if that order decided a
     proposal or a rejection, another might serve students better, so it is not called optimal.
     """
-    if problem.personal:
-        return student_optimal(problem, problem.personal)
     if ranked := problem.ranked:
         return Matching(ranked.assignment(ranked.student_optimal_sizes()), "rank-order", True)
     return deferred_acceptance(problem.preferences, problem.market.capacities)
@@ -28,7 +25,7 @@ def deferred_acceptance(preferences: Preferences, quotas: Ints) -> Matching:
     them, so ties elsewhere in the market do not weaken the claim.
     """
     applicants, ties = np.diff(preferences.college_start), preferences.ties
-    assignment, tied_choice, tied_rejection = _propose(
+    assignment, tied_choice, tied_rejection = propose(
         preferences.start,
         preferences.college,
         preferences.student_value,
@@ -43,7 +40,7 @@ def deferred_acceptance(preferences: Preferences, quotas: Ints) -> Matching:
 
 
 @kernel
-def _propose(
+def propose(
     start: Ints, college: Ints, liking: Ints, value: Ints, position: Ints, first_seat: Ints
 ) -> tuple[Ints, bool, bool]:
     """The assignment, and whether a student and whether a college ever chose between equals.

@@ -4,7 +4,6 @@ from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.solvers.general.solvers import combined
 from simulation.matching.solvers.paper import fast_const
 from simulation.matching.solvers.ranked.leximin import leximin_sizes
-from simulation.matching.solvers.tastes import solvers as tastes
 
 
 def exact_ranked(problem: Problem) -> Matching:
@@ -13,8 +12,6 @@ def exact_ranked(problem: Problem) -> Matching:
 
 
 def auto(problem: Problem) -> Matching:
-    if problem.personal:
-        return tastes.leximin(problem, problem.personal)
     if problem.ranked:
         return exact_ranked(problem)
     if not fast_const.why_not(problem):

@@ -3,9 +3,13 @@
 import math
 from collections.abc import Callable
 
+from numpy.typing import ArrayLike
+
 from simulation.errors import InputError, suggestion
+from simulation.matching.markets import checks
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
+from simulation.matching.markets.tastes.form import TasteFactors
 from simulation.matching.markets.ties import Ties
 from simulation.matching.solvers import leximin
 from simulation.matching.solvers.alternatives.college_proposing import college_proposing
@@ -18,8 +22,12 @@ from simulation.matching.solvers.general import solvers as general
 from simulation.matching.solvers.paper.fast import fast
 from simulation.matching.solvers.paper.fast_const import fast_const
 from simulation.matching.solvers.paper.fast_gen import fast_gen
+from simulation.matching.solvers.seats import solvers as seats
+from simulation.matching.solvers.tastes import solvers as tastes
 
-SOLVERS: dict[str, dict[str, Callable[[Problem], Matching]]] = {
+Solver = Callable[[Problem], Matching]
+
+SOLVERS: dict[str, dict[str, Solver]] = {
     "leximin": {
         "auto": leximin.auto,
         "ranked": leximin.exact_ranked,
@@ -39,6 +47,21 @@ SOLVERS: dict[str, dict[str, Callable[[Problem], Matching]]] = {
 
 POLICIES = tuple(SOLVERS)
 
+# What "auto" means where students have tastes. The other solvers tabulate the tastes first.
+_WITH_TASTES: dict[str, Solver] = {
+    "leximin": tastes.leximin,
+    "gale-shapley": tastes.student_optimal,
+    "min-fill": tastes.min_fill,
+    "college-proposing": tastes.student_optimal,  # only one stable matching wastes no seat
+}
+
+# The only solvers that know of programmes and reserves.
+BY_SEAT: dict[str, Solver] = {
+    "leximin": seats.leximin,
+    "gale-shapley": seats.gale_shapley,
+    "min-fill": seats.min_fill,
+}
+
 
 def solve(
     market: Market,
@@ -50,6 +73,7 @@ def solve(
     seed: int = 0,
     work_budget: int | None = None,
     min_fill: float = 0.5,
+    floors: ArrayLike | None = None,
 ) -> Matching:
     """Find the stable matching that a policy asks for.
 
@@ -71,6 +95,8 @@ def solve(
         gives the same result on every machine.
     min_fill
         The share of its seats that the "min-fill" policy tries to give every college.
+    floors
+        For "min-fill", how many students it tries to give each college, in place of that share.
     """
     if policy not in SOLVERS:
         raise InputError(f"unknown policy {policy!r}. {suggestion(policy, SOLVERS)}")
@@ -84,6 +110,24 @@ def solve(
         raise InputError(f"work_budget must be 0 or more, not {work_budget}")
     if not 0 <= min_fill <= 1:
         raise InputError(f"the minimum fill must be a share from 0 to 1, not {min_fill}")
-    return SOLVERS[policy][algorithm](
-        Problem(market, ties, seed, time_limit, work_budget, min_fill)
-    )
+    if floors is not None:
+        if policy != "min-fill":
+            raise InputError(f"floors are for the policy min-fill, and {policy} would ignore them")
+        floors = checks.whole_numbers(floors, "floors", 0)
+        checks.same_length(floors, "floors", int(market._colleges.max()) + 1, "college")
+    problem = Problem(market, ties, seed, time_limit, work_budget, min_fill, floors)
+    return _solver(problem, policy, algorithm)(problem)
+
+
+def _solver(problem: Problem, policy: str, algorithm: str) -> Solver:
+    if problem.market._by_seat or problem.floors is not None:
+        if policy not in BY_SEAT or algorithm != "auto":
+            named = policy if algorithm == "auto" else f"the algorithm {algorithm!r}"
+            raise InputError(
+                f"{named} knows nothing of programmes or reserved seats. "
+                f"Use {', '.join(BY_SEAT)}, with the algorithm 'auto'"
+            )
+        return BY_SEAT[policy]
+    if isinstance(problem.market._form, TasteFactors) and algorithm == "auto":
+        return _WITH_TASTES.get(policy, SOLVERS[policy][algorithm])
+    return SOLVERS[policy][algorithm]

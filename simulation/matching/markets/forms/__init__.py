@@ -5,6 +5,7 @@ from typing import Protocol
 from simulation.matching.compiled import Ints
 from simulation.matching.markets.pairs import Pairs
 from simulation.matching.markets.ranked import RankedMarket
+from simulation.matching.markets.tastes.scan import Nest
 from simulation.matching.markets.ties import TieBreak
 
 
@@ -17,6 +18,10 @@ class Form(Protocol):
     def digits(self) -> int:
         """One step of the grid is 10**-digits."""
 
+    @property
+    def unplaced_values(self) -> Ints | int:
+        """What each student has without a seat."""
+
     def lookup(self, students: Ints, colleges: Ints) -> tuple[Ints, Ints]:
         """Both sides' values for these pairs. The student's is 0 if the pair is unacceptable."""
 
@@ -25,3 +30,6 @@ class Form(Protocol):
 
     def ranked(self, capacities: Ints, ties: TieBreak) -> RankedMarket | str:
         """The market in rank order, or the reason why it is not ranked."""
+
+    def nest(self, ties: TieBreak) -> Nest | None:
+        """The values as factors, if they are, and all colleges share a strict order of students."""

@@ -10,6 +10,8 @@ from simulation.matching.markets import grid
 from simulation.matching.markets.forms.table import NOT_RANKED
 from simulation.matching.markets.pairs import Pairs
 from simulation.matching.markets.ranked import RankedMarket, common_order
+from simulation.matching.markets.tastes.nested import untasted
+from simulation.matching.markets.tastes.scan import Nest
 from simulation.matching.markets.ties import TieBreak
 
 _EXTREME = 1e140  # products and powers of ten must stay within floats
@@ -25,6 +27,7 @@ class Factors:
     v_student: Ints
     v_college: Ints
     digits: int
+    unplaced_values = 0
 
     @classmethod
     def snapped(
@@ -85,6 +88,15 @@ class Factors:
             self.u_college[colleges],
             self.v_student[students].reshape(-1, 1),
             self.v_college[colleges],
+        )
+
+    def nest(self, ties: TieBreak) -> Nest | None:
+        ranked = self.ranked(np.ones(self.shape[1], dtype=np.int64), ties)
+        if isinstance(ranked, str):
+            return None
+        appeal = self.u_college.astype(np.float64)
+        return untasted(self.u_student, appeal, self.v_student, self.v_college)._replace(
+            students=ranked.students, position=ties.college_position
         )
 
 

@@ -21,6 +21,7 @@ class Sparse:
     student_values: Ints
     college_values: Ints
     digits: int
+    unplaced_values = 0
 
     @classmethod
     def snapped(
@@ -72,3 +73,6 @@ class Sparse:
         u, v = np.zeros((2, *self.shape), dtype=np.int64)
         u[student, college], v[student, college] = self.student_values, self.college_values
         return Table(u, v, self.digits).ranked(capacities, ties)
+
+    def nest(self, ties: TieBreak) -> None:
+        return None

@@ -18,6 +18,7 @@ class Table:
     student_values: Ints
     college_values: Ints
     digits: int
+    unplaced_values = 0
 
     @classmethod
     def snapped(cls, student_values: Floats, college_values: Floats, capacities: Ints) -> "Table":
@@ -62,6 +63,9 @@ class Table:
         return RankedMarket(
             self.shape[0], students, colleges, capacities[colleges], u, ones, v, ones
         )
+
+    def nest(self, ties: TieBreak) -> None:
+        return None
 
 
 NOT_RANKED = (

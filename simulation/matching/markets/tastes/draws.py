@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats
 
-LEVEL_BITS = 16
+LEVEL_BITS = 16  # of a taste for a college
+FIT_BITS = 10  # of a taste for a field or a programme
+STEP_BITS = 12  # of the step from one taste to the next, when they are drawn best first
 MOST_SPREAD = 1.0  # beyond this, the range of tastes leaves the grid too few digits
 
 Keys = NDArray[np.uint64]
@@ -35,6 +37,10 @@ class Tastes:
         The factor of one more college, with room for all, that stands for taking no seat. She has
         a taste for it too. An unplaced student gets its value, and a college that is worth no
         more than that is unacceptable to her. 0 means that any seat is better than none.
+    field_spread, programme_spread
+        In a market with programmes, the spreads of her tastes for each field and each programme.
+        They are half of `spread` by default. Her favourite field, and her favourite programme at
+        each college, keep their whole value, and the others lose some.
     """
 
     spread: float = 0.0
@@ -43,10 +49,13 @@ class Tastes:
     student_regions: ArrayLike | None = None
     college_regions: ArrayLike | None = None
     outside_option: float = 0.0
+    field_spread: float | None = None
+    programme_spread: float | None = None
 
     def __post_init__(self) -> None:
-        if not 0 <= self.spread <= MOST_SPREAD:
-            raise InputError(f"spread must be from 0 to {MOST_SPREAD:g}, not {self.spread}")
+        for name in ("spread", "field_spread", "programme_spread"):
+            if not 0 <= (value := getattr(self, name) or 0) <= MOST_SPREAD:
+                raise InputError(f"{name} must be from 0 to {MOST_SPREAD:g}, not {value}")
         for name in ("home_bonus", "outside_option"):
             if not 0 <= (value := getattr(self, name)) < math.inf:
                 raise InputError(f"{name} must be finite and at least 0, not {value}")
@@ -57,9 +66,9 @@ class Tastes:
 
 
 @lru_cache(maxsize=8)
-def taste_levels(spread: float) -> Floats:
+def taste_levels(spread: float, bits: int = LEVEL_BITS) -> Floats:
     """The quantiles of a taste, lowest first."""
-    share_below = (np.arange(2**LEVEL_BITS) + 0.5) / 2**LEVEL_BITS
+    share_below = (np.arange(2**bits) + 0.5) / 2**bits
     return (-np.log2(share_below)) ** -spread
 
 

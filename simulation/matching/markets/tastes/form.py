@@ -1,21 +1,20 @@
 """A market's values as factors times tastes, each computed when it is asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simulation.errors import InputError
-from simulation.matching.compiled import Flags, Floats, Ints
+from simulation.matching.compiled import Floats, Ints
 from simulation.matching.markets import checks
 from simulation.matching.markets.forms.factors import Factors
 from simulation.matching.markets.pairs import Pairs
-from simulation.matching.markets.tastes.choice import SHIFT, Choices, seat_in_order
+from simulation.matching.markets.tastes.choice import SHIFT, Choices
 from simulation.matching.markets.tastes.draws import Tastes, keys, taste_levels
+from simulation.matching.markets.tastes.nested import NestedFactors, nested, untasted
+from simulation.matching.markets.tastes.scan import Nest
 from simulation.matching.markets.ties import TieBreak
-
-MOST_CELLS = 10_000_000
-_WITHOUT_TABLE = "With tastes, use gale-shapley, min-fill, or leximin with the algorithm 'auto'"
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,29 +90,44 @@ class TasteFactors:
         )
 
     def pairs(self, start: int, stop: int) -> Pairs:
-        n, m = self.shape
-        if (stop - start) * m > MOST_CELLS:
-            raise InputError(
-                f"this needs a table of all {n:,} students' tastes for {m:,} colleges, and the "
-                f"limit is {MOST_CELLS:,} cells. {_WITHOUT_TABLE}"
-            )
-        return Pairs.of_tables(*self.lookup(np.arange(start, stop)[:, None], np.arange(m)))
+        return Pairs.looked_up(self.lookup, self.shape, start, stop)
 
     def ranked(self, capacities: Ints, ties: TieBreak) -> str:
         return "students have tastes of their own"
 
-    def refuse_outside_option(self) -> None:
-        """For the solvers that work on lists of pairs, where an unplaced student has 0."""
-        if self.choices.outside.any():
-            raise InputError(f"this algorithm cannot value an outside option. {_WITHOUT_TABLE}")
+    def nest(self, ties: TieBreak | None = None) -> Nest:
+        c, place = self.choices, self.position
+        return untasted(c.u_student, c.appeal[place], c.v_student, c.v_college[place])._replace(
+            student_key=c.student_key,
+            home=c.home,
+            outside=c.outside,
+            college_key=c.college_key[place],
+            region=c.region[place],
+            position=place,
+            levels=c.levels,
+            away=c.away,
+        )
 
     def assignment(self, place: Ints) -> Ints:
         return np.append(self.order, -1)[place]
 
-    def best_values(self, among: Flags) -> Ints:
-        """The most that each student could get at these colleges, or outside."""
-        n = self.shape[0]
-        return seat_in_order(self.choices, n * among[self.order]).value[:n]
+
+def with_tastes(
+    u: tuple[Floats, Floats],
+    v: tuple[Floats, Floats],
+    capacities: Ints,
+    tastes: Tastes,
+    college_order: ArrayLike,
+    programmes: tuple[Ints, Ints] | None,
+) -> TasteFactors | NestedFactors:
+    """The form for these tastes. `programmes` gives the college and the field of each column."""
+    if programmes is None:
+        return TasteFactors.snapped(u, v, capacities, tastes, college_order)
+    college, field = programmes
+    regions = _regions(tastes.college_regions, "college", int(college.max()) + 1)
+    by_column = replace(tastes, college_regions=regions[college])
+    flat = TasteFactors.snapped(u, v, capacities, by_column, college_order)
+    return NestedFactors(nested(flat.nest(), tastes, college, field), flat.digits)
 
 
 def _regions(numbers: ArrayLike | None, side: str, count: int) -> Ints:

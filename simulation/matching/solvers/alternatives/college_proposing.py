@@ -13,7 +13,7 @@ def college_proposing(problem: Problem) -> Matching:
 
     Ties that are kept are taken in order, and the result is then not called optimal.
     """
-    if problem.ranked or problem.personal:  # only one stable matching wastes no seat
+    if problem.ranked:  # only one stable matching wastes no seat
         return gale_shapley(problem)
     market, preferences = problem.market, problem.preferences
     unplaced = np.full(market.n_students, -1, dtype=np.int64)

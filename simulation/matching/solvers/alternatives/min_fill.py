@@ -6,7 +6,6 @@ from simulation.matching.compiled import Ints
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.solvers.alternatives.college_proposing import offer_free_seats
 from simulation.matching.solvers.gale_shapley import deferred_acceptance
-from simulation.matching.solvers.tastes.solvers import above_floors
 
 
 def min_fill(problem: Problem) -> Matching:
@@ -16,9 +15,6 @@ def min_fill(problem: Problem) -> Matching:
     in order, the floors are met if any stable matching meets them, and a seat that someone wants
     stays free only to protect a floor. A college that too few students list keeps those it gets.
     """
-    if problem.personal:
-        floors = fill_floors(problem.market.capacities, problem.min_fill, problem.market.n_students)
-        return above_floors(problem, problem.personal, floors)
     if ranked := problem.ranked:
         count = len(ranked.students)
         floors = fill_floors(ranked.capacities, problem.min_fill, count)

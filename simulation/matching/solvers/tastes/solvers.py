@@ -11,6 +11,7 @@ from simulation.matching.judging.stability import compare_tuples
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.tastes.choice import Choices, Seating, seat_in_order
 from simulation.matching.markets.tastes.form import TasteFactors
+from simulation.matching.solvers.alternatives.min_fill import fill_floors
 from simulation.matching.solvers.ranked.leximin import leximin_sizes
 from simulation.matching.solvers.tastes.search import improve
 
@@ -19,15 +20,17 @@ _FRUITLESS_PASSES = 20
 _SHRINK = 0.8
 
 
-def student_optimal(problem: Problem, form: TasteFactors) -> Matching:
+def student_optimal(problem: Problem) -> Matching:
     """Gale-Shapley, which under one order of students is a single pass."""
+    form = _form(problem)
     seating = seat_in_order(form.choices, problem.market.capacities[form.order])
     return Matching(form.assignment(seating.place), "serial-choice", True)
 
 
-def above_floors(problem: Problem, form: TasteFactors, floors: Ints) -> Matching:
+def min_fill(problem: Problem) -> Matching:
     """Students choose freely for as long as the floors can still be met afterwards."""
-    choices, n = form.choices, problem.market.n_students
+    form, n = _form(problem), problem.market.n_students
+    choices, floors = form.choices, fill_floors(problem.market.capacities, problem.min_fill, n)
     seats, floors = problem.market.capacities[form.order], floors[form.order]
     seating = seat_in_order(choices, seats, floors)
     if (seating.size < floors).any():
@@ -43,11 +46,12 @@ def above_floors(problem: Problem, form: TasteFactors, floors: Ints) -> Matching
     return Matching(form.assignment(seating.place), "serial-choice", False)
 
 
-def leximin(problem: Problem, form: TasteFactors) -> Matching:
+def leximin(problem: Problem) -> Matching:
     """Search from the best of a few starts, of which Gale-Shapley is one."""
     began, seconds, passes = time.monotonic(), problem.time_limit, problem.work_budget
     if passes is None and seconds is None:
         passes = _DEFAULT_PASSES
+    form = _form(problem)
     choices, seats = form.choices, problem.market.capacities[form.order]
     best = _best_start(choices, seats, _common_sizes(problem, form))
     rng, done, fruitless = np.random.default_rng(problem.seed), 0, 0
@@ -59,6 +63,11 @@ def leximin(problem: Problem, form: TasteFactors) -> Matching:
         fruitless = 0 if improve(choices, seats, best, rng) else fruitless + 1
         done += 1
     return Matching(form.assignment(best.place), "cut-off-search", False)
+
+
+def _form(problem: Problem) -> TasteFactors:
+    assert isinstance(problem.market._form, TasteFactors)
+    return problem.market._form
 
 
 def _common_sizes(problem: Problem, form: TasteFactors) -> Ints:

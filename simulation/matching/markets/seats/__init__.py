@@ -1,0 +1,1 @@
+"""Seats by programme and by category."""

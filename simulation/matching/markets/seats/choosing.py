@@ -1,0 +1,73 @@
+"""How one programme chooses among applicants when seats are reserved.
+
+Applicants come best first, and each takes the first category on her group's ladder that has room.
+Unused seats are then passed on, and the programme chooses afresh, until no more can be passed on.
+This is the backward transfer of Aygun and Turhan (How to de-reserve reserves, 2023).
+"""
+
+import numpy as np
+
+from simulation.matching.compiled import Ints, kernel, routine
+
+NOBODY = -1
+
+
+@routine
+def choose(
+    groups: Ints, seats: Ints, ladder: Ints, target: Ints, label: Ints, limit: Ints, used: Ints
+) -> int:
+    """How many applicants are refused. Fills in each one's category, as `label`, and for each
+    category the seats that it has with those received (`limit`) and the seats `used`."""
+    for category in range(len(seats)):
+        limit[category] = seats[category]
+    while True:
+        refused, before = 0, limit.sum()
+        for category in range(len(seats)):
+            used[category] = 0
+        for applicant in range(len(groups)):
+            category = first_with_room(ladder, groups[applicant], limit, used)
+            label[applicant] = category
+            if category == NOBODY:
+                refused += 1
+            else:
+                used[category] += 1
+        pass_on(seats, used, target, limit)
+        if refused == 0 or limit.sum() == before:
+            return refused
+
+
+@routine
+def first_with_room(ladder: Ints, group: int, limit: Ints, used: Ints) -> int:
+    for rung in range(ladder.shape[1]):
+        category = ladder[group, rung]
+        if category == NOBODY or used[category] < limit[category]:
+            return category
+    return NOBODY
+
+
+@routine
+def pass_on(seats: Ints, used: Ints, target: Ints, limit: Ints) -> None:
+    """Fill `limit` with each category's own seats and the unused ones that reach it."""
+    for category in range(len(seats)):
+        limit[category] = seats[category]
+    for source in range(len(seats)):
+        # Every earlier source has been passed on already, so send on only what is new.
+        category, new = source, _unused(limit[source], used[source])
+        while new > 0 and target[category] != NOBODY:
+            category = target[category]
+            before = _unused(limit[category], used[category])
+            limit[category] += new
+            new = _unused(limit[category], used[category]) - before if category < source else 0
+
+
+@routine
+def _unused(limit: int, used: int) -> int:
+    return max(limit - used, 0)
+
+
+@kernel
+def pass_on_all(seats: Ints, used: Ints, target: Ints) -> Ints:
+    limit = np.empty_like(seats)
+    for column in range(len(seats)):
+        pass_on(seats[column], used[column], target, limit[column])
+    return limit

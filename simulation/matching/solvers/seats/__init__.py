@@ -1,0 +1,1 @@
+"""Solvers for markets with programmes or reserved seats."""

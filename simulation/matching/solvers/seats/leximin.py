@@ -1,0 +1,112 @@
+"""Search the quotas of a market with programmes or reserves for a leximin-better matching."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from simulation.matching.compiled import Ints
+from simulation.matching.judging.stability import compare_tuples
+from simulation.matching.markets.problem import Problem
+from simulation.matching.solvers.seats.holding import Outcome, descend
+from simulation.matching.solvers.seats.seating import Floors, Seater
+
+MOST_ENUMERATED = 5_000
+_PACE = 0.7
+_DESCENTS = 4
+
+
+def can_enumerate(problem: Problem) -> bool:
+    """Whether there are few quotas, and every stable matching is the students' best for some."""
+    seats = problem.market.capacities
+    if np.log(seats + 1.0).sum() > math.log(MOST_ENUMERATED) or problem.market._pools.releasing:
+        return False
+    if problem.nest is not None:
+        return True
+    lists, ties = problem.preferences, problem.tie_break
+    best = np.zeros(problem.market.n_students, dtype=np.int64)
+    np.maximum.at(best, lists.student, lists.college_value)
+    rank = np.argsort(np.lexsort((ties.student_position, -best)))
+    listed, college = rank[lists.student[lists.by_college]], lists.college[lists.by_college]
+    return lists.strict and bool(((np.diff(listed) > 0) | (np.diff(college) > 0)).all())
+
+
+def enumerated(seater: Seater, start: Outcome, may_go_on: Callable[[], bool]) -> Iterator[Outcome]:
+    for quotas in itertools.product(*(range(seats + 1) for seats in start.seating.quotas)):
+        if not may_go_on():
+            return
+        yield Outcome(start.problem, seater.seat(np.array(quotas, dtype=np.int64), start.seating))
+
+
+def best_of(best: Outcome, others: Iterable[Outcome]) -> Outcome:
+    for other in others:
+        if compare_tuples(other.leximin_tuple, best.leximin_tuple) > 0:
+            best = other
+    return best
+
+
+def search(seater: Seater, start: Outcome, may_go_on: Callable[[], bool]) -> Outcome:
+    """Raise the lowest colleges to the lowest student, and then try single quotas.
+
+    That student loses as seats are held back, so the first descent aims too high. Each later one
+    starts afresh, and aims between the lowest student and the lowest college of the best so far.
+    """
+    reachable = _wanted_colleges(start.problem)
+    best, aim = start, math.inf
+
+    def floors_for(outcome: Outcome) -> Floors:
+        return Floors(reachable * int(min(aim, _lowest(outcome.students))), True)
+
+    for _ in range(_DESCENTS):
+        steps = descend(seater, start, floors_for, _PACE)
+        before = best
+        if may_go_on():
+            best = best_of(best, _while(steps, may_go_on))
+        if best is before:
+            break
+        aim = math.sqrt(_lowest(best.students)) * math.sqrt(_lowest(best.colleges()))
+    return _polished(seater, start, best, may_go_on)
+
+
+def _polished(
+    seater: Seater, start: Outcome, best: Outcome, may_go_on: Callable[[], bool]
+) -> Outcome:
+    """Keep any change to one quota, or any move of a seat between two, that does better."""
+    rng, seats = np.random.default_rng(start.problem.seed), start.seating.quotas
+    offering = np.flatnonzero(seats)
+    fruitless = 0
+    while may_go_on() and fruitless < 12 * len(offering):
+        quotas, sizes = best.seating.quotas.copy(), np.diff(best.holders.first)
+        for column in rng.choice(offering, rng.integers(1, 4)):
+            lower = rng.integers(0, sizes[column] + 1)
+            raised = rng.integers(quotas[column], seats[column] + 1)
+            near = (sizes[column] - 1, quotas[column] - 1, quotas[column] + 1)
+            quotas[column] = np.clip(rng.choice((*near, lower, raised)), 0, seats[column])
+        looser = best if (quotas <= best.seating.quotas).all() else start
+        trial = Outcome(start.problem, seater.seat(quotas, looser.seating))
+        verdict = compare_tuples(trial.leximin_tuple, best.leximin_tuple)
+        best, fruitless = trial if verdict >= 0 else best, 0 if verdict > 0 else fruitless + 1
+    return best
+
+
+def _while(steps: Iterator[Outcome], may_go_on: Callable[[], bool]) -> Iterator[Outcome]:
+    for outcome in steps:
+        yield outcome
+        if not may_go_on():
+            return
+
+
+def _lowest(values: Ints) -> int:
+    return int(values[values > 0].min(initial=values.max()))
+
+
+def _wanted_colleges(problem: Problem) -> Ints:
+    """1 for each college that has a seat which someone would accept and whom it would value."""
+    market, nest = problem.market, problem.nest
+    if nest is None:
+        lists = problem.preferences
+        able = np.bincount(lists.college[lists.college_value > 0], minlength=market.n_colleges) > 0
+    else:
+        able = (nest.appeal > 0) & (nest.v_programme > 0)
+    return (np.bincount(market._colleges, able & (market.capacities > 0)) > 0).astype(np.int64)
