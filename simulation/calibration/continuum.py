@@ -6,7 +6,7 @@ clock each college gains students at the rate of its weight, until it is full or
 
 import numpy as np
 
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.model.reputation import Record, follow_outcomes
 from simulation.scenario import Scenario
 

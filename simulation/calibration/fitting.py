@@ -14,7 +14,7 @@ from simulation.calibration.history import History
 from simulation.calibration.pace import MEMORIES, fit_pace, persistence_by_lag
 from simulation.calibration.trials import SPREADS, changed, starts, with_colleges
 from simulation.errors import InputError
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.model.founding import mid_ranks
 from simulation.scenario import Scenario, load_scenario
 

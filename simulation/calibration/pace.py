@@ -5,7 +5,7 @@ import pandas as pd
 
 from simulation.calibration.continuum import one_year
 from simulation.calibration.trials import changed, minimise, starts
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.scenario import Scenario
 
 MEMORIES = 1 - np.geomspace(0.4, 0.005, 12)

@@ -8,7 +8,7 @@ from simulation.calibration.fitting import Calibration
 from simulation.calibration.history import History
 from simulation.calibration.trials import SPREADS, minimise, starts, with_colleges
 from simulation.errors import InputError
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.model import AdmissionsModel
 from simulation.scenario import Scenario, load_scenario
 

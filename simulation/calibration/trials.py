@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.model.founding import found_colleges
 from simulation.scenario import Scenario, load_scenario
 

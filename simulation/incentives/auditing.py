@@ -19,9 +19,7 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import MENUS, Strategy, menu
 from simulation.incentives.truth import SIDES, Side, Truth
 from simulation.matching import Market, solve
-from simulation.matching.compiled import Ints
-from simulation.matching.markets import checks
-from simulation.matching.markets.ties import Ties
+from simulation.matching.toolkit import Ints, Ties, checks
 
 Row = dict[str, Any]
 Progress = Callable[[int, int], object]

@@ -8,7 +8,7 @@ from simulation.incentives.defences import Defences, screen
 from simulation.incentives.lists import nearly_ranked_leximin
 from simulation.incentives.reports import Reports
 from simulation.matching import Market, Matching, is_stable
-from simulation.matching.judging.stability import compare_tuples, leximin_steps
+from simulation.matching.toolkit import compare_tuples, leximin_steps
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from simulation.incentives.clearing import Round
 from simulation.incentives.effects import Baseline
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import Outlook, Strategy
-from simulation.matching.compiled import Ints
+from simulation.matching.toolkit import Ints
 
 
 class Cohorts:

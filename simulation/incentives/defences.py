@@ -11,7 +11,7 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.incentives.reports import Claims, Reports
 from simulation.incentives.truth import SIDES, Side, Truth, ideal_of
-from simulation.matching.compiled import Floats, Ints
+from simulation.matching.toolkit import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import Strategy
 from simulation.incentives.truth import SIDES, Side
 from simulation.matching import Matching
-from simulation.matching.compiled import Floats, Ints
+from simulation.matching.toolkit import Floats, Ints
 
 _RERUNS = 20
 

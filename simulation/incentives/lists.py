@@ -21,11 +21,14 @@ import numpy as np
 
 from simulation.incentives.reports import Reports
 from simulation.matching import Market, Matching
-from simulation.matching.compiled import Flags, Ints
-from simulation.matching.judging.stability import leximin_steps
-from simulation.matching.markets.problem import Problem
-from simulation.matching.markets.ranked import RankedMarket
-from simulation.matching.solvers.ranked.leximin import bounded_leximin_sizes
+from simulation.matching.toolkit import (
+    Flags,
+    Ints,
+    Problem,
+    RankedMarket,
+    bounded_leximin_sizes,
+    leximin_steps,
+)
 
 _MOST_TRIED = 6  # students with cut lists, whose 2**6 subsets are each solved
 

@@ -9,7 +9,7 @@ from simulation.errors import InputError
 from simulation.incentives.strategies import Outlook, Report, Strategy
 from simulation.incentives.truth import SIDES, Side, Truth
 from simulation.matching import Market
-from simulation.matching.compiled import Floats, Ints
+from simulation.matching.toolkit import Floats, Ints
 
 
 def _nobody() -> Ints:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from simulation.errors import InputError, suggestion
 from simulation.incentives.truth import Side, Truth
 from simulation.matching import solve
-from simulation.matching.compiled import Floats, Ints
+from simulation.matching.toolkit import Floats, Ints
 
 MENUS: dict[Side, tuple[str, ...]] = {
     "student": (

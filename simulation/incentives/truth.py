@@ -7,11 +7,15 @@ import numpy as np
 
 from simulation.errors import InputError
 from simulation.matching import Market
-from simulation.matching.compiled import Floats, Ints
-from simulation.matching.markets.factoring import FactorPair, factors_of
-from simulation.matching.markets.problem import Problem
-from simulation.matching.markets.ranked import RankedMarket
-from simulation.matching.markets.ties import Ties
+from simulation.matching.toolkit import (
+    FactorPair,
+    Floats,
+    Ints,
+    Problem,
+    RankedMarket,
+    Ties,
+    factors_of,
+)
 
 Side = Literal["student", "college"]
 SIDES: tuple[Side, Side] = ("student", "college")
@@ -25,6 +29,10 @@ class Truth:
     def __init__(self, market: Market, ties: Ties = "keep", seed: int = 0) -> None:
         self._problem = Problem(market, ties, seed)
         self.market = market
+        if self._problem.by_seat:
+            raise InputError(
+                "misreporting cannot be studied in a market with programmes or reserved seats"
+            )
 
     def count(self, side: Side) -> int:
         return self.market.n_students if side == "student" else self.market.n_colleges

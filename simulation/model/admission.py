@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulation.matching import Market, Matching
-from simulation.matching.compiled import Floats, Ints
+from simulation.matching.toolkit import Floats, Ints
 from simulation.model.year import Year
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simulation.matching.compiled import Flags, Floats
+from simulation.matching.toolkit import Flags, Floats
 from simulation.model.admission import Admission
 
 Rows = dict[str, np.ndarray]

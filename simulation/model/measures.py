@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulation.matching import Market, waste
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.model.admission import Admission
 from simulation.model.agents import College
 from simulation.model.bands import band_means

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from simulation.errors import InputError
 from simulation.incentives.strategies import Strategy
 from simulation.matching import POLICIES, Market, Matching, solve
-from simulation.matching.judging.stability import valid
+from simulation.matching.toolkit import valid
 from simulation.model.reputation import ReputationRule
 from simulation.model.year import Year
 from simulation.scenario import Scenario

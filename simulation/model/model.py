@@ -13,7 +13,7 @@ from simulation.incentives.clearing import ClearingHouse
 from simulation.incentives.defences import Defences
 from simulation.incentives.reports import Reports
 from simulation.matching import POLICIES, Market
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.model import bands
 from simulation.model.admission import Admission, student_outcomes
 from simulation.model.agents import College

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.scenario import Scenario
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simulation.matching import Tastes
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.model.founding import starting_seats
 from simulation.model.year import Year
 from simulation.scenario import Scenario

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simulation.matching import Market
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 from simulation.model.tastes import appeal, tastes_of
 from simulation.model.year import Year
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from simulation.matching.compiled import Flags, Floats, Ints
+from simulation.matching.toolkit import Flags, Floats, Ints
 from simulation.model.streams import stream
 from simulation.scenario import Scenario
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from simulation.matching.markets.tastes.draws import MOST_SPREAD
+from simulation.matching.toolkit import MOST_SPREAD
 from simulation.scenario.section import Section, Share, Weight
 
 

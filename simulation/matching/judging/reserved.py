@@ -24,7 +24,7 @@ def category_names(pools: Pools, holders: Holders) -> NDArray[np.str_]:
 
 def room(pools: Pools, holders: Holders) -> Flags:
     """For each column and group, whether one more member would fit without displacing anyone."""
-    used = holders.count(holders.labels(pools), len(pools.names))
+    used = holders.count(holders.labels(pools, pressed=True), len(pools.names))
     free = pass_on_all(pools.seats, used, pools.target) > used
     for _ in pools.names:  # a seat that is passed on is free only if it ends up empty
         free &= np.where(pools.target == NOBODY, True, free[:, pools.target])
@@ -40,12 +40,15 @@ class Exposure:
     used: Ints  # by column and category, with as few in open seats as ties allow
 
     @classmethod
-    def of(cls, pools: Pools, holders: Holders, tier: Ints) -> "Exposure":
-        """Holders of one column with the same `tier` are equal in its eyes."""
+    def of(cls, pools: Pools, holders: Holders, tier: Ints, safe: Flags) -> "Exposure":
+        """Holders of one column with the same `tier` are equal in its eyes. One is `safe` if no
+        better student wants the column."""
+        safe_in_open = np.bincount(holders.column[safe], minlength=len(pools.seats))
         lowest, used = _expose(
             holders.first,
             pools.group[holders.student],
             tier,
+            np.minimum(safe_in_open, pools.seats[:, 0]),
             pools.seats,
             pools.own_first,
             pools.target,
@@ -65,14 +68,22 @@ class Exposure:
         # A category that is claimed passes nothing on, as if it were full.
         taken = np.where(claimed, pools.seats.sum(axis=1, keepdims=True), self.used)
         short = (self.used > pass_on_all(pools.seats, taken, pools.target)).any(axis=1)
-        return pools.by_group(vacant & claimed) & short[:, None]
+        return pools.by_group(vacant & claimed) & np.reshape(short, (-1, 1))
 
 
 @kernel
 def _expose(
-    first: Ints, groups: Ints, tier: Ints, seats: Ints, ladder: Ints, target: Ints, open_first: bool
+    first: Ints,
+    groups: Ints,
+    tier: Ints,
+    safe: Ints,
+    seats: Ints,
+    ladder: Ints,
+    target: Ints,
+    open_first: bool,
 ) -> tuple[Ints, Ints]:
-    """Where open seats fill first, the fewest best holders have them that lets the others fit."""
+    """Where open seats fill first, the `safe` best holders have them, and as few more as it takes
+    for the others to fit."""
     lowest, used = np.full_like(seats, NOBODY), np.zeros_like(seats)
     label, limit = np.empty_like(groups), seats[0].copy()
     among_reserved = np.where(target == 0, NOBODY, target)
@@ -83,7 +94,8 @@ def _expose(
             seats[column].copy(),
             used[column],
         )
-        low, rest, own[0] = start, stop if open_first else start, 0
+        low, rest = (start + safe[column], stop) if open_first else (start, start)
+        own[0] = 0
         while low < rest:
             middle = (low + rest) // 2
             if choose(groups[middle:stop], own, ladder, among_reserved, label, limit, count):

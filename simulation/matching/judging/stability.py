@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simulation.errors import InputError
-from simulation.matching.compiled import Floats, Ints
+from simulation.matching.compiled import Flags, Floats, Ints
 from simulation.matching.judging.demand import demand, preferred
 from simulation.matching.judging.reserved import Exposure, category_names, room
 from simulation.matching.markets import grid
@@ -65,20 +65,24 @@ def blocking_pairs(
     holders = Holders.of(problem, checked)
     held, held_position = holders.value, position[holders.student]
     tier = np.cumsum((np.diff(held, prepend=0) != 0) | (np.diff(held_position, prepend=0) != 0))
-    exposure = Exposure.of(pools, holders, tier)
+    wanted = np.zeros(pools.seats.shape, dtype=np.bool_)
+    top_value, top_position = np.full((2, market.n_colleges), -1)
+    for student, college, value in preferred(problem, checked) if market.reserves else ():
+        wanted[college, pools.group[student]] = True
+        before = top_value.copy()
+        np.maximum.at(top_value, college, value)
+        top_position[top_value > before] = market.n_students
+        tops = value == top_value[college]
+        np.minimum.at(top_position, college[tops], position[student[tops]])
+    rival = top_value[holders.column], top_position[holders.column]
+    exposure = Exposure.of(pools, holders, tier, ~_above(*rival, held, held_position))
     worst_value = np.append(held, np.iinfo(np.int64).max)[exposure.lowest]
     worst_position = np.append(held_position, 0)[exposure.lowest]
-    if market.reserves:
-        wanted = np.zeros(pools.seats.shape, dtype=np.bool_)
-        for student, college, _ in preferred(problem, checked):
-            wanted[college, pools.group[student]] = True
-        worst_value[exposure.overdrawn(wanted)] = -1
+    worst_value[exposure.overdrawn(wanted)] = -1
     found: list[tuple[int, int]] = []
     for student, college, value in preferred(problem, checked):
         seat = college, pools.group[student]
-        blocks = (value > worst_value[seat]) | (
-            (value == worst_value[seat]) & (position[student] < worst_position[seat])
-        )
+        blocks = _above(value, position[student], worst_value[seat], worst_position[seat])
         found += zip(student[blocks].tolist(), college[blocks].tolist(), strict=True)
         if limit is not None and len(found) >= limit:
             break
@@ -131,6 +135,10 @@ def compare_tuples(first: Ints, second: Ints) -> int:
     """1 if the first leximin tuple is better, -1 if it is worse, 0 if they are equal."""
     index = (first != second).argmax()
     return int(np.sign(first[index] - second[index]))
+
+
+def _above(value: Ints, position: Ints, other_value: Ints, other_position: Ints) -> Flags:
+    return (value > other_value) | ((value == other_value) & (position < other_position))
 
 
 def _free_seats(market: Market, assignment: Ints) -> Ints:

@@ -6,6 +6,7 @@ import numpy as np
 
 from simulation.matching.compiled import Ints
 from simulation.matching.judging.demand import demand
+from simulation.matching.judging.reserved import room
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.seats.choosing import NOBODY
@@ -50,7 +51,9 @@ def count_seats(market: Market, matching: Matching) -> SeatCounts:
     asked = np.repeat(empty.any(axis=1, keepdims=True), len(pools.names), axis=1)
     wanted = demand(problem, matching.assignment, asked, by_column=True)[1]
     may_take = np.array([reach[:, rungs[rungs != NOBODY]].any(axis=1) for rungs in pools.ladder])
-    held_back = empty * (wanted @ may_take)
+    # A seat that is passed on goes to the best applicant, who may leave another category's empty.
+    admissible = wanted & room(pools, holders) if pools.releasing else wanted
+    held_back = empty * (admissible @ may_take)
     barred = (empty - held_back) * wanted.any(axis=1, keepdims=True)
     return SeatCounts(
         pools.seats, enrolled + released, released, held_back, barred, empty - held_back - barred

@@ -241,11 +241,6 @@ class Market:
         return self._views[ties, seed]
 
     @property
-    def _by_seat(self) -> bool:
-        """Whether the market has programmes or reserves."""
-        return self._reserves is not None or self._owner is not None
-
-    @property
     def _colleges(self) -> Ints:
         """The college of each column."""
         return np.arange(self.n_colleges) if self._owner is None else self._owner

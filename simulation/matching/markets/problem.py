@@ -75,6 +75,11 @@ class Problem:
     def has_tastes(self) -> bool:
         return not isinstance(self.market._form, Factors | Sparse | Table)
 
+    @property
+    def by_seat(self) -> bool:
+        """Whether the market has programmes or reserves."""
+        return self.market.reserves is not None or self.market._owner is not None
+
     def require_ranked(self, algorithm: str) -> RankedMarket:
         view = self.market._view(self.ties, self.seed)[1]
         if isinstance(view, str):

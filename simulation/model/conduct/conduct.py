@@ -12,7 +12,7 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import Strategy, menu
 from simulation.incentives.truth import Side, Truth
 from simulation.matching import Market
-from simulation.matching.compiled import Flags, Floats, Ints
+from simulation.matching.toolkit import Flags, Floats, Ints
 from simulation.model.admission import Admission
 from simulation.model.agents import College
 from simulation.model.conduct.learning import LastYear, peers_results, replayed_gains

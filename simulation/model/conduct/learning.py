@@ -10,7 +10,7 @@ from simulation.incentives.defences import expected_gain
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import Strategy
 from simulation.incentives.truth import Side
-from simulation.matching.compiled import Floats, Ints
+from simulation.matching.toolkit import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

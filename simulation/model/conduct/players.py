@@ -3,7 +3,7 @@
 import mesa
 import numpy as np
 
-from simulation.matching.compiled import Floats
+from simulation.matching.toolkit import Floats
 
 TRUTHFUL = 0
 

@@ -14,14 +14,24 @@ NOBODY = -1
 
 @routine
 def choose(
-    groups: Ints, seats: Ints, ladder: Ints, target: Ints, label: Ints, limit: Ints, used: Ints
+    groups: Ints,
+    seats: Ints,
+    ladder: Ints,
+    target: Ints,
+    label: Ints,
+    limit: Ints,
+    used: Ints,
+    pressed: bool = False,
 ) -> int:
-    """How many applicants are refused. Fills in each one's category, as `label`, and for each
-    category the seats that it has with those received (`limit`) and the seats `used`."""
+    """How many applicants are refused. Fills in each one's category, as `label`, and the seats
+    `used` in each category. `limit` is room to work in.
+
+    Seats are passed on only while someone is refused, or as if someone were if `pressed`.
+    """
     for category in range(len(seats)):
         limit[category] = seats[category]
     while True:
-        refused, before = 0, limit.sum()
+        refused = 0
         for category in range(len(seats)):
             used[category] = 0
         for applicant in range(len(groups)):
@@ -31,9 +41,19 @@ def choose(
                 refused += 1
             else:
                 used[category] += 1
-        pass_on(seats, used, target, limit)
-        if refused == 0 or limit.sum() == before:
+        # Seats move one step along a chain at a time, since each category may use what it gets.
+        passed = 0
+        for category in range(len(seats)):
+            passed += (limit[category] - used[category]) * (target[category] != NOBODY)
+        if not (refused or pressed) or seats.sum() + passed == limit.sum():
             return refused
+        unused = used
+        for category in range(len(seats)):
+            unused[category] = limit[category] - used[category]
+            limit[category] = seats[category]
+        for category in range(len(seats)):
+            if target[category] != NOBODY:
+                limit[target[category]] += unused[category]
 
 
 @routine

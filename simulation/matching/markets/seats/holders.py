@@ -37,16 +37,18 @@ class Holders:
     def column(self) -> Ints:
         return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
 
-    def labels(self, pools: Pools) -> Ints:
+    def labels(self, pools: Pools, *, pressed: bool = False) -> Ints:
         """Each holder's category under the rule, or NOBODY if no seat fits her.
 
         Where the rule would not have chosen these students, but they fit if each group fills its
         own seats first, that is how they are seated.
         """
         groups = pools.group[self.student]
-        label = choose_all(self.first, groups, pools.seats, pools.ladder, pools.target)
+        label = choose_all(self.first, groups, pools.seats, pools.ladder, pools.target, pressed)
         if (label == NOBODY).any():
-            packed = choose_all(self.first, groups, pools.seats, pools.own_first, pools.target)
+            packed = choose_all(
+                self.first, groups, pools.seats, pools.own_first, pools.target, False
+            )
             label = np.where(np.isin(self.column, self.column[label == NOBODY]), packed, label)
         return label
 
@@ -58,11 +60,13 @@ class Holders:
 
 
 @kernel
-def choose_all(first: Ints, groups: Ints, seats: Ints, ladder: Ints, target: Ints) -> Ints:
+def choose_all(
+    first: Ints, groups: Ints, seats: Ints, ladder: Ints, target: Ints, pressed: bool
+) -> Ints:
     label, limit, used = np.empty_like(groups), seats[0].copy(), seats[0].copy()
     for column in range(len(seats)):
         own = slice(first[column], first[column + 1])
-        choose(groups[own], seats[column], ladder, target, label[own], limit, used)
+        choose(groups[own], seats[column], ladder, target, label[own], limit, used, pressed)
     return label
 
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
@@ -24,12 +25,15 @@ def can_enumerate(problem: Problem) -> bool:
         return False
     if problem.nest is not None:
         return True
-    lists, ties = problem.preferences, problem.tie_break
-    best = np.zeros(problem.market.n_students, dtype=np.int64)
-    np.maximum.at(best, lists.student, lists.college_value)
-    rank = np.argsort(np.lexsort((ties.student_position, -best)))
-    listed, college = rank[lists.student[lists.by_college]], lists.college[lists.by_college]
-    return lists.strict and bool(((np.diff(listed) > 0) | (np.diff(college) > 0)).all())
+    lists, one_order = problem.preferences, TopologicalSorter[int]()
+    listed, college = lists.student[lists.by_college], lists.college[lists.by_college]
+    for place in np.flatnonzero(np.diff(college) == 0):
+        one_order.add(listed[place + 1], listed[place])
+    try:
+        one_order.prepare()
+    except CycleError:
+        return False
+    return lists.strict
 
 
 def enumerated(seater: Seater, start: Outcome, may_go_on: Callable[[], bool]) -> Iterator[Outcome]:

@@ -1,0 +1,38 @@
+"""What the rest of this project may use beyond the public names. Users are promised none of it."""
+
+from simulation.matching.compiled import Flags, Floats, Ints
+from simulation.matching.judging.stability import compare_tuples, faults, leximin_steps, valid
+from simulation.matching.judging.vacancies import SeatCounts, count_seats
+from simulation.matching.markets import checks
+from simulation.matching.markets.factoring import FactorPair, factors_of
+from simulation.matching.markets.problem import Problem
+from simulation.matching.markets.ranked import RankedMarket
+from simulation.matching.markets.seats.reserves import OPEN, ReserveRule, routes
+from simulation.matching.markets.tastes.draws import MOST_SPREAD
+from simulation.matching.markets.ties import Ties
+from simulation.matching.solvers.ranked.leximin import bounded_leximin_sizes
+from simulation.matching.solvers.solving import BY_SEAT
+
+__all__ = [
+    "BY_SEAT",
+    "MOST_SPREAD",
+    "OPEN",
+    "FactorPair",
+    "Flags",
+    "Floats",
+    "Ints",
+    "Problem",
+    "RankedMarket",
+    "ReserveRule",
+    "SeatCounts",
+    "Ties",
+    "bounded_leximin_sizes",
+    "checks",
+    "compare_tuples",
+    "count_seats",
+    "factors_of",
+    "faults",
+    "leximin_steps",
+    "routes",
+    "valid",
+]
