@@ -53,7 +53,7 @@ def test_the_scan_finds_what_a_table_would():
 def test_rules_that_hold_seats_back_stay_stable(policy):
     changed = 0
     for seed in range(60):
-        market, case = nested_case(seed)
+        market, _ = nested_case(seed)
         found = solve(market, policy, work_budget=30)
         usual = solve(market, "gale-shapley").assignment
         assert is_stable(market, found.assignment), seed
