@@ -14,6 +14,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from analysis.paths import user_path
+
 FORMAT = 1
 BASE = "base"
 WORLD = ["replicate", "policy"]  # the columns that tell one world from another
@@ -106,7 +108,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
 
     Raises `ResultsError` if the folder is in a newer format, or a file is missing or damaged.
     """
-    path = Path(folder).expanduser()
+    path = user_path(folder)
     manifest = _read_manifest(path)
     tables = {}
     if not manifest["complete"]:

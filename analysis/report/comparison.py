@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.paths import user_path
 from analysis.report.blocks import Block, Finding, Section, Table
 from analysis.report.page import write_page
 from analysis.results import Results, ResultsError, load_results
@@ -19,7 +20,7 @@ def write_comparison(
     folders: Sequence[str | os.PathLike[str]], path: str | os.PathLike[str]
 ) -> Path:
     """Write one self-contained page that sets the last years of several runs side by side."""
-    runs = _load([Path(folder) for folder in folders])
+    runs = _load([user_path(folder) for folder in folders])
     last = pd.concat(
         [run.last_year.assign(run=name) for name, run in runs.items()], ignore_index=True
     )
@@ -32,7 +33,7 @@ def write_comparison(
         f"This page compares {listing(runs)}, each in its last year. Within a run, policies are "
         "paired by replicate. Across runs nothing is paired, and the settings below differ."
     )
-    return write_page(Path(path), "Comparison of runs", [introduction], sections)
+    return write_page(user_path(path), "Comparison of runs", [introduction], sections)
 
 
 def _load(folders: list[Path]) -> dict[str, Results]:

@@ -13,6 +13,7 @@ from simulation.errors import InputError, suggestion
 from simulation.files.labels import locate, quoted
 from simulation.files.options import DETECT, ReadOptions
 from simulation.files.table import Table, read_table
+from simulation.paths import user_path
 
 REQUIRED = ("year", "college", "seats", "enrolled", "cutoff")
 OPTIONAL = ("region", "founded")
@@ -92,9 +93,9 @@ def read_history(
             )
     if cutoff_is not in ("mark", "rank"):
         raise InputError(f"a cut-off is a 'mark' or a 'rank', not {cutoff_is!r}")
-    admissions = marks = _admissions(Path(table), mapped, options)
+    admissions = marks = _admissions(user_path(table), mapped, options)
     if cutoffs is not None:
-        more = _more_cutoffs(Path(cutoffs), mapped, options, admissions["college"].unique())
+        more = _more_cutoffs(user_path(cutoffs), mapped, options, admissions["college"].unique())
         marks = pd.concat([admissions, more[~more["year"].isin(admissions["year"])]])
     by_year = marks.pivot(index="college", columns="year", values="cutoff")
     standing = by_year.rank(pct=True, ascending=cutoff_is == "mark").dropna(axis=1, how="all")

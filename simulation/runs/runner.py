@@ -4,7 +4,6 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -12,6 +11,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from simulation.errors import InputError
+from simulation.paths import user_path
 from simulation.runs.cluster import connect, on_cluster
 from simulation.runs.folder import ResultFolder, claim
 from simulation.runs.limits import choose_workers
@@ -77,7 +77,7 @@ def carried_out(
             out = stack.enter_context(tempfile.TemporaryDirectory(prefix="admitsim-"))
         # First, so that --force clears nothing away for the sake of a cluster that is not there.
         client = None if scheduler is None else stack.enter_context(connect(scheduler))
-        folder = stack.enter_context(claim(Path(out).expanduser(), plan, force))
+        folder = stack.enter_context(claim(user_path(out), plan, force))
         if not folder.complete:
             try:
                 _do_jobs(folder, workers, client, progress)

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from simulation.errors import InputError, suggestion
 from simulation.files.text import read_text
+from simulation.paths import user_path
 from simulation.scenario.colleges import FILES
 from simulation.scenario.keys import explain, flatten, with_settings
 from simulation.scenario.schema import FORMAT, Scenario
@@ -81,10 +82,11 @@ def _locate(source: str) -> Path:
     built_in = built_in_scenarios()
     if source in built_in:
         return built_in[source]
-    if not Path(source).is_file():
-        hint = "" if Path(source).suffix else f" {suggestion(source, built_in)}"
+    path = user_path(source)
+    if not path.is_file():
+        hint = "" if path.suffix else f" {suggestion(source, built_in)}"
         raise InputError(f"{source}: there is no such scenario file or built-in scenario.{hint}")
-    return Path(source)
+    return path
 
 
 def _read(path: Path) -> dict[str, Any]:

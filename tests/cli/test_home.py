@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from analysis import write_report
-from simulation import run
+from analysis import load_results, write_comparison, write_report
+from simulation import load_scenario, run
+from simulation.calibration import read_history
 from tests.runs.helpers import small
 
 
@@ -38,10 +39,31 @@ def test_a_list_of_folders(admitsim, home):
 
 def test_a_name_that_only_begins_with_a_tilde_stays(admitsim):
     assert admitsim("new", "~draft.toml")[0] == 0
-    assert Path("~draft.toml").is_file()
+    assert load_scenario("~draft.toml").name == "~draft"
+    run(small(), "~old")
+    assert len(load_results("~old").years) == 18
 
 
 def test_a_report_from_python(home):
     run(small(), home / "a")
     assert write_report("~/a") == home / "a" / "report.html"
     assert (home / "a" / "report.html").is_file()
+
+
+def test_a_comparison_from_python(home):
+    for seed, name in enumerate("ab"):
+        run(small(seed=seed), f"~/{name}")
+    assert write_comparison(["~/a", "~/b"], "~/both.html") == home / "both.html"
+
+
+def test_a_scenario_and_the_table_beside_it(home):
+    (home / "mine.toml").write_text('[colleges]\nfile = "c.csv"\n')
+    (home / "c.csv").write_text("name,seats\nA,30\nB,20\n")
+    assert [college.seats for college in load_scenario("~/mine.toml").colleges.listed] == [30, 20]
+
+
+def test_admissions_and_their_cutoffs(home):
+    rows = "".join(f"2023,{name},9,{8 - i},{90 - i}\n" for i, name in enumerate("ABCDEF"))
+    (home / "t.csv").write_text("year,college,seats,enrolled,cutoff\n" + rows)
+    (home / "c.csv").write_text("year,college,cutoff\n2022,A,80\n2022,B,70\n")
+    assert list(read_history("~/t.csv", cutoffs="~/c.csv").standing.columns) == [2022, 2023]

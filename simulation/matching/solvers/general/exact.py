@@ -13,6 +13,7 @@ from ortools.sat.python import cp_model
 from simulation.matching.solvers.general.budget import Budget
 from simulation.matching.solvers.general.formulation import Formulation
 from simulation.matching.solvers.general.incumbent import Incumbent
+from simulation.waiting import result_of
 
 # What CP-SAT's work costs in the search's steps. Its own count leaves out most of its start-up.
 _STEPS_PER_UNIT = 3e8
@@ -82,7 +83,7 @@ def _solve(
     solver.parameters.catch_sigint_signal = False
     with ThreadPoolExecutor(1) as pool:
         try:
-            status = pool.submit(solver.solve, model).result()
+            status = result_of(pool.submit(solver.solve, model))
         finally:
             solver.stop_search()
     start_up = _STEPS_PER_CONSTRAINT * (len(model.proto.constraints) + 100)
