@@ -1,6 +1,8 @@
 """A real Dask scheduler and workers on loopback, each in an empty folder of its own."""
 
+import errno
 import importlib
+import re
 import socket
 import subprocess
 import sys
@@ -14,6 +16,7 @@ from simulation.runs import cluster
 from tests.runs.helpers import after_each_job, assert_same, contents, small
 
 pytest.importorskip("distributed")
+dask = pytest.importorskip("dask")
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +65,56 @@ def test_a_worker_with_other_versions_is_refused(nodes, monkeypatch):
     monkeypatch.setattr(cluster, "versions", lambda: upgraded)
     with pytest.raises(InputError, match=r"numpy .* there, 99 here"):
         run(small(), scheduler=nodes.address)
+
+
+@pytest.mark.parametrize("code", [errno.ENOENT, errno.ECONNRESET])
+def test_a_jobs_own_error_is_not_blamed_on_the_scheduler(nodes, code):
+    def rule(record, scenario):
+        raise OSError(code, "no luck", "weights.csv")
+
+    with pytest.raises(OSError, match="on a worker of the cluster") as caught:
+        run(small(), scheduler=nodes.address, mechanisms=Mechanisms(reputation=rule))
+    assert (caught.value.errno, caught.value.filename) == (code, "weights.csv")
+    assert "rule" in [entry.name for entry in caught.traceback]
+
+
+def test_a_module_that_the_workers_lack_is_named(nodes):
+    rule = Mechanisms(reputation=lambda record, scenario: __import__("absent_package"))
+    with pytest.raises(InputError, match="the cluster lacks absent_package"):
+        run(small(), scheduler=nodes.address, mechanisms=rule)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "settings", "cause"),
+    [
+        ("tls", {}, "needs TLS certificates. Set ca-file"),
+        ("tls", {"tls.ca-file": "ca.pem"}, "needs TLS certificates"),
+        ("tls", {"tls.ca-file": "ca.pem", "tls.client.cert": "me.pem"}, r"ca.pem, me.pem \(No su"),
+        ("tls", {"tls.ca-file": __file__, "tls.client.cert": "A\nKEY"}, r"\.py \(.*no certificate"),
+        ("tcp", {"require-encryption": True}, "encryption required"),
+    ],
+)
+def test_a_fault_in_the_tls_settings_is_named(nodes, scheme, settings, cause):
+    settings = {f"distributed.comm.{key}": value for key, value in settings.items()}
+    with dask.config.set(settings), pytest.raises(InputError, match=cause):
+        run(small(), scheduler=nodes.address.replace("tcp", scheme))
+
+
+def test_the_documented_command_asks_for_a_worker_with_one_thread_on_each_core(nodes):
+    """Dask's own command, on 16 cores as it believes, with a stand-in for its workers."""
+    manual = (Path(__file__).parents[2] / "docs" / "running.md").read_text(encoding="utf-8")
+    options = re.search(r"^dask worker \S+ (.*?) *#", manual, re.MULTILINE)[1].split()
+    program = (
+        "import dask.system; dask.system.CPU_COUNT = 16\n"
+        "from distributed.cli import dask_worker\n"
+        "class Nanny:\n"
+        "    def __init__(self, *_, nthreads, **__): print(nthreads)\n"
+        "    def __await__(self): return self.finished().__await__()\n"
+        "    async def finished(self): pass\n"
+        "dask_worker.Nanny = Nanny; dask_worker.main()"
+    )
+    command = [sys.executable, "-c", program, nodes.address, *options]
+    assert subprocess.check_output(command, text=True, timeout=120).split() == ["1"] * 16
 
 
 def test_an_absent_scheduler_is_refused_before_force_clears_anything(tmp_path, monkeypatch):
