@@ -5,6 +5,7 @@ import socket
 from collections.abc import Callable
 
 from simulation.errors import InputError
+from simulation.explorer.access import NO_FRAMING, own_page_only
 from simulation.extras import require
 from simulation.scenario import Scenario
 
@@ -31,7 +32,8 @@ def serve(scenario: Scenario, port: int, announce: Callable[[str], None]) -> Non
     except OSError as error:
         cause = os.strerror(error.errno or 0)
         raise InputError(f"cannot listen on port {port}: {cause}. Choose another --port") from None
-    config = uvicorn.Config("solara.server.starlette:app", log_level="warning")
+    application = own_page_only(require("solara.server.starlette", "explore").app)
+    config = uvicorn.Config(application, log_level="warning", headers=[NO_FRAMING])
     config.load()
     announce(f"http://{_HOST}:{listener.getsockname()[1]}")
     uvicorn.Server(config).run(sockets=[listener])

@@ -1,9 +1,5 @@
-import os
 import re
 import shutil
-import signal
-import subprocess
-import sys
 
 import pytest
 
@@ -14,20 +10,6 @@ BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 pytestmark = pytest.mark.skipif(not BROWSER, reason="there is no Chromium or Chrome on PATH")
-
-
-@pytest.fixture
-def address(tmp_path):
-    command = [sys.executable, "-m", "simulation", "explore", "--port", "0", "--no-open"]
-    # A script that is not bundled must fail here, not be fetched.
-    environment = os.environ | {"SOLARA_ASSETS_CDN": "bundled-only:", "SOLARA_HOME": str(tmp_path)}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline()).group()
-            server.send_signal(signal.SIGINT)
-            assert server.wait(60) == 0
-        finally:
-            server.kill()
 
 
 @pytest.fixture

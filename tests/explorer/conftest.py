@@ -1,0 +1,23 @@
+import os
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    """Where `admitsim explore` is listening, on loopback."""
+    command = [sys.executable, "-m", "simulation", "explore", "--port", "0", "--no-open"]
+    home = tmp_path_factory.mktemp("solara")
+    # A script that is not bundled must fail here, not be fetched.
+    environment = os.environ | {"SOLARA_ASSETS_CDN": "bundled-only:", "SOLARA_HOME": str(home)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as server:
+        try:
+            yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline()).group()
+            server.send_signal(signal.SIGINT)
+            assert server.wait(60) == 0
+        finally:
+            server.kill()
