@@ -26,8 +26,17 @@ _TLS_SETTINGS = "ca-file, client.cert and client.key under distributed.comm.tls 
 def connect(address: str) -> Any:
     """A Dask client, to be used in a `with` block."""
     dask = require("distributed", "cluster")
+
+    class Client(dask.Client):  # type: ignore[name-defined]
+        def start(self, **options: Any) -> None:
+            try:
+                super().start(**options)
+            except BaseException:
+                self.close()  # Dask does so only after some errors, and else hangs at exit
+                raise
+
     try:
-        return dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         encrypted = address.startswith(("tls://", "wss://"))
         cause = (encrypted and _certificate_fault(dask)) or (

@@ -100,6 +100,14 @@ def test_a_fault_in_the_tls_settings_is_named(nodes, scheme, settings, cause):
         run(small(), scheduler=nodes.address.replace("tcp", scheme))
 
 
+def test_the_command_says_no_more_than_that(nodes, tmp_path):
+    address = nodes.address.replace("tcp", "tls")
+    command = [sys.executable, "-m", "simulation", "run", "baseline", "--scheduler", address]
+    ended = subprocess.run([*command, "--out", tmp_path], capture_output=True, text=True)
+    assert ended.returncode == 2
+    assert re.fullmatch(r"error: .* needs TLS certificates.*\n", ended.stderr)
+
+
 def test_the_documented_command_asks_for_a_worker_with_one_thread_on_each_core(nodes):
     """Dask's own command, on 16 cores as it believes, with a stand-in for its workers."""
     manual = (Path(__file__).parents[2] / "docs" / "running.md").read_text(encoding="utf-8")
