@@ -59,6 +59,7 @@ def total_column(table: Table, columns: Columns) -> int | None:
 
 def seats_in(table: Table, categories: list[int]) -> np.ndarray:
     """Seats by row and category. A blank or a dash is none."""
+    table.refuse_shared(categories)
     seats = table.matrix(categories, blanks=True, whole=True)
     return np.rint(np.nan_to_num(seats)).astype(np.int64)
 

@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from simulation.errors import InputError, suggestion
+from simulation.files.cutoffs import check_meaning, read_cutoffs
 from simulation.files.labels import header_key
 from simulation.files.table import Table
 
@@ -84,20 +85,28 @@ class Columns:
                 continue
             for index in self.spare(table):
                 name = table.header[index]
+                if table.titles and ours in map(header_key, table.titles[index].groups):
+                    name = ours  # the header has it, but over several columns
                 theirs = header_key(name.split("(")[0])  # "Reputation (0-1)"
                 swapped = sorted(theirs) == sorted(ours)
                 if swapped or SequenceMatcher(None, ours, theirs).ratio() > 0.82:
                     raise table.error(
                         f"this looks like {ours!r}. To use it, rename it or set colleges.columns."
-                        f'{ours} = "{name}". To go without it, set colleges.columns.{ours} = "".',
+                        f'{ours} = "{table.full_name(index)}". To go without it, set '
+                        f'colleges.columns.{ours} = "".',
                         column=index,
                     )
 
 
-def optional_column(table: Table, ours: str, column: int) -> np.ndarray:
+def optional_column(
+    table: Table, ours: str, column: int, cutoff_is: str | None = None
+) -> np.ndarray:
     """The values of an optional column. Blanks are NaN, or "" in text."""
     if ours in ("region", "field"):
         return np.array(table.groups(column), dtype=object)
+    if ours == "cutoff":
+        check_meaning(table, column, cutoff_is)
+        return read_cutoffs(table, column, cutoff_is)
     minimum = -1 if ours == "appeal" else 0
     values = table.matrix([column], blanks=True, minimum=minimum, whole=ours == "founded")[:, 0]
     if ours == "appeal":
@@ -108,6 +117,6 @@ def optional_column(table: Table, ours: str, column: int) -> np.ndarray:
             values > 1,
             column,
             f"is above 1, but {ours} runs from 0 to 1. Rescale it or, to order colleges by a mark "
-            f'or score, map it as the cut-off: colleges.columns.cutoff = "{table.header[column]}".',
+            f'or rank, map it as the cut-off: colleges.columns.cutoff = "{table.header[column]}".',
         )
     return values

@@ -36,13 +36,15 @@ def read_colleges(
     where: Mapping[str, str | int | float | bool] = _NOTHING,
     options: ReadOptions = DETECT,
     matrix: MatrixOptions = _UNSAID,
+    cutoff_is: str | None = None,
 ) -> pd.DataFrame:
     """A row per college: `name`, `seats`, and those of `OPTIONAL` that the file has.
 
     `columns` maps these names to the file's. `name` may map to several columns, which are joined
     by a space; an optional one may map to "" to go without it. `where` keeps the rows that have
     the given values. Blanks are NaN, or "" in `region`. A seat matrix also gives `programmes`:
-    for each college, a list of dicts with the keys of `ListedProgramme`.
+    for each college, a list of dicts with the keys of `ListedProgramme`. `cutoff_is` is "mark" or
+    "rank" if the user said which.
     """
     mapped = checked_mapping(columns)
     fields = None
@@ -56,8 +58,10 @@ def read_colleges(
     plain.refuse_near_misses(table, OPTIONAL)
     table = table.where(where)
     if _is_matrix(table, plain, mapped, matrix):
-        return read_matrix(table, Columns.of(table, mapped, where, KNOWN), matrix, fields)
-    return _row_per_college(table, plain)
+        return read_matrix(
+            table, Columns.of(table, mapped, where, KNOWN), matrix, fields, cutoff_is
+        )
+    return _row_per_college(table, plain, cutoff_is)
 
 
 def _is_matrix(table: Table, plain: Columns, mapped: Mapped, matrix: MatrixOptions) -> bool:
@@ -86,7 +90,7 @@ def _is_matrix(table: Table, plain: Columns, mapped: Mapped, matrix: MatrixOptio
     return wide
 
 
-def _row_per_college(table: Table, columns: Columns) -> pd.DataFrame:
+def _row_per_college(table: Table, columns: Columns, cutoff_is: str | None) -> pd.DataFrame:
     seats = columns["seats"] if "seats" in columns else table.index("seats", _seats_remedy())
     colleges: dict[str, object] = {
         "name": table.labels(
@@ -101,7 +105,7 @@ def _row_per_college(table: Table, columns: Columns) -> pd.DataFrame:
     }
     for ours in OPTIONAL:
         if ours in columns:
-            colleges[ours] = optional_column(table, ours, columns[ours]).tolist()
+            colleges[ours] = optional_column(table, ours, columns[ours], cutoff_is).tolist()
     return pd.DataFrame(colleges)
 
 

@@ -12,16 +12,29 @@ import pyarrow as pa
 import pyarrow.csv
 
 from simulation.errors import InputError
+from simulation.files.cells import LINE_BREAK
 from simulation.files.grid import Grid, make_grid, to_columns
+from simulation.files.limits import check_size
 
 # In a draw the earlier one wins: commas turn up inside names and numbers, tabs do not.
 _SEPARATORS = "\t;|,"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _SAMPLE_ROWS = 200
+# Sites often give such a file the extension xls.
+_MARKUP = re.compile(
+    r"\s*(?:<(?:\?xml|!doctype|!--|html|head|meta|style|body|div|table)|MIME-V)", re.I
+)
 
 
 def read_delimited(text: str, path: Path) -> Grid:
+    if _MARKUP.match(text):
+        raise InputError(
+            f"{path}: this is a web page or XML, whatever its name. "
+            "Open it in a spreadsheet and save it as xlsx or CSV."
+        )
+    if "_x000" in text:
+        text = re.sub(LINE_BREAK, " ", text)
     # Lines that are not data are blanked, not removed, so that row numbers stay true.
     if "```" in text[:100]:
         text = _CODE_FENCE.sub("", text)
@@ -85,4 +98,5 @@ def _split_any(text: str, separator: str, path: Path) -> _Split:
             f'({error}). Close it, and double any mark inside a cell: "The ""New"" College".'
         ) from None
     widths = np.array([len(row) for row in rows], dtype=np.int64)
+    check_size(path, len(rows) * int(widths.max(initial=0)))  # short rows are padded
     return to_columns(rows), np.array(starts[:-1], dtype=np.int64), widths

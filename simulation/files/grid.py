@@ -22,6 +22,7 @@ class Grid:
     exact: np.ndarray  # by row and column: stored as a number, so its "." is a decimal point
     separator: str | None = None  # text files only
     widths: np.ndarray | None = None  # text files only: how many fields each row had
+    merged: np.ndarray | None = None  # by row and column: the number of its merged cell, or 0
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -37,6 +38,7 @@ class Grid:
             rows=self.rows[indices],
             exact=self.exact[indices],
             widths=None if self.widths is None else self.widths[indices],
+            merged=None if self.merged is None else self.merged[indices],
         )
 
     def select(self, indices: Sequence[int]) -> "Grid":
@@ -46,6 +48,7 @@ class Grid:
             columns=[self.columns[index] for index in indices],
             positions=self.positions[list(indices)],
             exact=self.exact[:, list(indices)],
+            merged=None if self.merged is None else self.merged[:, list(indices)],
         )
 
 
@@ -56,14 +59,19 @@ def make_grid(
     exact: np.ndarray | None = None,
     separator: str | None = None,
     widths: np.ndarray | None = None,
+    *,
+    positions: np.ndarray | None = None,
+    merged: np.ndarray | None = None,
 ) -> Grid:
     """A grid of `columns`, trimmed, without the rows and columns that are wholly blank."""
-    trimmed = [pc.utf8_trim(column, _PADDING) for column in columns]
+    columns = [trimmed(column) for column in columns]
+    if positions is None:
+        positions = np.arange(1, len(columns) + 1)
     if exact is None:
         exact = np.zeros((len(rows), len(columns)), dtype=bool)
-    grid = Grid(source, trimmed, rows, np.arange(1, len(columns) + 1), exact, separator, widths)
+    grid = Grid(source, columns, rows, positions, exact, separator, widths, merged)
     used_rows, used_columns = np.zeros(len(rows), dtype=bool), []
-    for index, column in enumerate(trimmed):
+    for index, column in enumerate(columns):
         used = filled(column)
         used_rows |= used
         if used.any():
@@ -75,6 +83,10 @@ def make_grid(
 def to_columns(rows: Sequence[Sequence[str]]) -> list[pa.Array]:
     """Rows of any lengths as columns, padded with blanks."""
     return [pa.array(cells, pa.string()) for cells in zip_longest(*rows, fillvalue="")]
+
+
+def trimmed(cells: pa.Array) -> pa.Array:
+    return pc.utf8_trim(cells, _PADDING)
 
 
 def filled(cells: pa.Array) -> np.ndarray:

@@ -16,6 +16,7 @@ from simulation.files.numbers import CellError, looks_numeric, parse_numbers
 from simulation.files.options import ReadOptions, option
 from simulation.files.parquet import read_parquet
 from simulation.files.text import decode, read_bytes
+from simulation.files.workbook import SIGNATURES, read_sheets
 
 _log = logging.getLogger(__name__)
 
@@ -41,17 +42,10 @@ def read_grid(path: Path, options: ReadOptions, names: Collection[str] = ()) -> 
 
 def parse_grid(data: bytes, path: Path, options: ReadOptions, names: Collection[str] = ()) -> Grid:
     """As `read_grid`, from content that has been read already. A pipe can be read only once."""
-    if data.startswith(b"PK\x03\x04"):
-        from simulation.files.workbook import read_sheets  # openpyxl is slow to import
-
+    if data.startswith(SIGNATURES):
         grid = _choose_sheet(read_sheets(data, path, options.sheet), path, names)
     elif data.startswith(b"PAR1") and b"\0" in data:
         grid = read_parquet(data, path)
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path}: this is an old (xls) or password-protected workbook. "
-            "Save it as xlsx or CSV, without a password."
-        )
     else:
         grid = read_delimited(decode(data, path, options.encoding), path)
     if not len(grid):

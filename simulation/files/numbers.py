@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from simulation.files.cells import RECALCULATE
 from simulation.files.grid import filled, matches
 from simulation.files.options import option
 
@@ -79,7 +80,7 @@ def is_prose(cells: pa.Array) -> bool:
     present = cells.filter(pa.array(filled(cells)))
     if not len(present) or present[0].as_py()[0].isdigit():
         return False
-    return not looks_numeric(cells).any() and not matches(cells, f"{_BLANK}|[#=].*").all()
+    return not looks_numeric(cells).any() and not matches(cells, f"{_BLANK}|(?:[#=]|Err:).*").all()
 
 
 def _cast(cells: pa.Array, present: np.ndarray) -> np.ndarray:
@@ -167,8 +168,8 @@ def _why_not(cell: str, decimal: str) -> str:
             f"and check {option('decimal')} if you gave it."
         )
     if cell.startswith("="):
-        return "is a formula with no stored result. Open the file in a spreadsheet and save it."
-    if cell.startswith("#"):
+        return RECALCULATE
+    if cell.startswith(("#", "Err:")):
         return "is a spreadsheet error, not a number. Mend the formula, or clear the cell."
     return "is not a number. Write the number alone, or delete the row if it holds units or notes."
 

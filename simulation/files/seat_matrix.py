@@ -62,7 +62,11 @@ class _Rows:
 
 
 def read_matrix(
-    table: Table, columns: Columns, options: MatrixOptions, fields: Fields | None
+    table: Table,
+    columns: Columns,
+    options: MatrixOptions,
+    fields: Fields | None,
+    cutoff_is: str | None,
 ) -> pd.DataFrame:
     """A row per college, as `read_colleges` describes it."""
     columns.refuse_near_misses(table, ("field", "appeal"))
@@ -90,8 +94,8 @@ def read_matrix(
     owners = [f"the college {quoted(name)}" for name in rows.college_names]
     for ours in OPTIONAL:
         if ours == "cutoff" and ours in columns and len(open_rows):
-            cutoffs = pd.Series(optional_column(table.take(open_rows), ours, columns[ours]))
-            medians = cutoffs.groupby(rows.college[open_rows]).median()
+            cutoffs = optional_column(table.take(open_rows), ours, columns[ours], cutoff_is)
+            medians = pd.Series(cutoffs).groupby(rows.college[open_rows]).median()
             colleges[ours] = medians.reindex(range(len(owners))).tolist()
         elif ours != "cutoff" and ours in columns:
             values = optional_column(table, ours, columns[ours])

@@ -1,4 +1,4 @@
-"""The one reader of tables: CSV, TSV, xlsx and Parquet.
+"""The one reader of tables: CSV, TSV, xlsx, xls, ods and Parquet.
 
     table = read_table(path, options, names=["year", "college", "seats"]).where({"year": 2024})
     colleges = table.labels("college", unique=True)
@@ -16,32 +16,39 @@ import numpy as np
 import pyarrow as pa
 
 from simulation.errors import InputError
-from simulation.files.grid import Grid, filled, matches
+from simulation.files.body import first_shared, read_body
+from simulation.files.cells import FAULTS, NO_LABELS, codes_in_full
+from simulation.files.filters import rows_with
+from simulation.files.grid import Grid, matches
+from simulation.files.heading import Title
 from simulation.files.labels import (
     header_key,
     key,
     listing,
     locate,
     look_alikes,
-    loose_key,
     near_label,
     quoted,
     shape,
     tidy,
 )
 from simulation.files.layout import TOTAL, find_header, read_grid, without_summaries
-from simulation.files.numbers import CellError, check_range, looks_numeric, parse_numbers
+from simulation.files.numbers import CellError, check_range, parse_numbers
 from simulation.files.options import DETECT, ReadOptions
 
 __all__ = ["ReadOptions", "Table", "read_table"]
 
 Column = str | int  # a name, in any letter case and spacing, or an index into `Table.header`
+_NO_NAMES = {
+    "": "is where a name should be. Fill it in, or delete a row of units or totals.",
+    f"{TOTAL}|all|average:?": "marks a row of totals. Delete it, or reword it if it is a name.",
+}
 
 
 def read_table(path: Path, options: ReadOptions = DETECT, names: Collection[str] = ()) -> "Table":
     """Read a table. `names` are columns that it should have; they help to find its header."""
     grid = read_grid(path, options, names)
-    return Table.below(grid, find_header(grid, names), options)
+    return Table.below(grid, find_header(grid, names), options, names)
 
 
 @dataclass(frozen=True)
@@ -52,27 +59,15 @@ class Table:
     grid: Grid
     decimal: str | None
     short_rows: np.ndarray  # numbers of the text file's rows that have too few fields
+    titles: tuple[Title, ...] = ()  # what else a header of several rows calls each column
 
     @classmethod
-    def below(cls, grid: Grid, header: int | None, options: ReadOptions) -> "Table":
-        """The table whose header is the grid's row at index `header`; None if it has no header."""
-        names = [""] * len(grid.columns) if header is None else grid.row(header)
-        body = grid.take(np.arange(0 if header is None else header + 1, len(grid)))
-        used = [
-            index for index, name in enumerate(names) if name or filled(body.columns[index]).any()
-        ]
-        body = without_summaries(body.select(used), options.decimal)
-        if not len(body):
-            raise InputError(
-                f"{grid.source}: there are no rows of data below the header "
-                f"({listing(names)}). Save or export the whole table again."
-            )
-        short_rows = np.empty(0, dtype=np.int64)
-        if header is not None and grid.widths is not None and body.widths is not None:
-            last = grid.positions[max(index for index, name in enumerate(names) if name)]
-            _refuse_long_rows(body, body.widths, int(grid.widths[header]), int(last))
-            short_rows = body.rows[body.widths < last]
-        return cls(tuple(tidy(names[index]) for index in used), body, options.decimal, short_rows)
+    def below(
+        cls, grid: Grid, header: int | None, options: ReadOptions, names: Collection[str] = ()
+    ) -> "Table":
+        """The table whose header has the grid's row at index `header`; None if it has no header."""
+        titles, body, short_rows = read_body(grid, header, options.decimal, names)
+        return cls(tuple(title.name for title in titles), body, options.decimal, short_rows, titles)
 
     def __len__(self) -> int:
         return len(self.grid)
@@ -82,17 +77,29 @@ class Table:
         return replace(self, grid=self.grid.take(rows))
 
     def has(self, name: str) -> bool:
-        return header_key(name) in map(header_key, self.header)
+        return bool(self._called(name))
+
+    def full_name(self, column: int) -> str:
+        """The column's name, with all that stands over it in a header of several rows."""
+        return (self.titles and " ".join(self.titles[column].parts)) or self.header[column]
+
+    def _called(self, name: str) -> list[int]:
+        wanted = header_key(name)
+        found = [index for index, own in enumerate(self.header) if header_key(own) == wanted]
+        return found or [index for index, title in enumerate(self.titles) if wanted in title.keys]
 
     def index(self, column: Column, remedy: str = "Add it, or correct its header.") -> int:
         """Where `column` is in the header. `remedy` ends the message if it is absent."""
         if isinstance(column, int):
             return column
-        found = [i for i, name in enumerate(self.header) if header_key(name) == header_key(column)]
+        found = self._called(column)
         if len(found) > 1:
             found = [index for index in found if self.header[index] == column] or found
         if len(found) > 1:
             first, second = self.grid.positions[found[:2]]
+            names = [self.header[index] for index in found]
+            if len(set(map(header_key, names))) > 1:
+                raise self.error(f"{column!r} could be any of {listing(names)}. {remedy}")
             raise self.error(f"columns {first} and {second} are both {column!r}. Rename one.")
         if not found:
             raise self.error(
@@ -124,32 +131,27 @@ class Table:
         """The rows in which each named column has the given value."""
         table = self
         for name, wanted in conditions.items():
-            cells = table.text(name)
-            spelt = tidy(str(wanted))
-            keep = np.array([loose_key(cell) == loose_key(spelt) for cell in cells])
-            if isinstance(wanted, bool):
-                words = "true|yes|y|1|1.0" if wanted else "false|no|n|0|0.0"
-                keep = matches(pa.array(cells), words)
-            elif not isinstance(wanted, str):
-                numeric = np.flatnonzero(looks_numeric(pa.array(cells)))
-                values = table.take(numeric).numbers(name, minimum=None)
-                keep[:] = False
-                keep[numeric] = values == wanted
-            if not keep.any():
-                raise table.error(
-                    f"no row has the value {spelt!r}. "
-                    f"Filter on one of {listing(list(dict.fromkeys(cells)))}.",
-                    column=name,
-                )
-            kept = without_summaries(table.grid.take(np.flatnonzero(keep)), self.decimal)
+            kept = without_summaries(table.grid.take(rows_with(table, name, wanted)), self.decimal)
             table = replace(table, grid=kept)
         return table
 
     def text(self, column: Column) -> list[str]:
         """A column as text, "" where blank."""
-        encoded = self.grid.columns[self.index(column)].dictionary_encode()
+        encoded = self._spelt(column).dictionary_encode()
+        self._refuse_any(encoded, column, FAULTS)
         distinct = [tidy(cell) for cell in encoded.dictionary.to_pylist()]
         return [distinct[code] for code in encoded.indices.to_numpy().tolist()]
+
+    def _spelt(self, column: Column) -> pa.Array:
+        index = self.index(column)
+        return codes_in_full(self.grid.columns[index], self.grid.exact[:, index])
+
+    def _refuse_any(self, encoded: pa.Array, column: Column, problems: Mapping[str, str]) -> None:
+        """Raise for a cell that matches one of the patterns in `problems`."""
+        if matches(encoded.dictionary, "|".join(problems)).any():
+            for pattern, problem in problems.items():
+                wrong = matches(encoded.dictionary, pattern)
+                self.refuse(wrong[encoded.indices.to_numpy()], column, problem)
 
     def groups(self, column: Column) -> list[str]:
         """A column of regions or the like. `NORTH` and `North.` take the spelling that is first."""
@@ -178,23 +180,15 @@ class Table:
     def coded_labels(self, column: Column | Sequence[Column]) -> tuple[np.ndarray, list[str]]:
         """As `labels`, but a code for each row, and the distinct labels in order of appearance."""
         parts = [column] if isinstance(column, str | int) else list(column)
-        cells = self.grid.columns[self.index(parts[0])]
+        for part in parts:
+            encoded = self._spelt(part).dictionary_encode()
+            self._refuse_any(encoded, part, FAULTS | NO_LABELS)
         if len(parts) > 1:
-            cells = pa.array([" ".join(row) for row in zip(*map(self.text, parts), strict=True)])
-        encoded = cells.dictionary_encode()
-        spellings, codes = (
-            list(map(tidy, encoded.dictionary.to_pylist())),
-            encoded.indices.to_numpy(),
-        )
-        for pattern, problem in (
-            ("", "is where a name should be. Fill it in, or delete a row of units or totals."),
-            (
-                f"{TOTAL}|all|average:?",
-                "marks a row of totals. Delete the row, or reword it if it is a name.",
-            ),
-            ("#(N/A|REF!|VALUE!|NAME\\?)", "is a spreadsheet error, not a name. Mend the formula."),
-        ):
-            self.refuse(matches(pa.array(spellings), pattern)[codes], parts[0], problem)
+            joined = [" ".join(row) for row in zip(*map(self.text, parts), strict=True)]
+            encoded = pa.array(joined).dictionary_encode()
+        spellings = list(map(tidy, encoded.dictionary.to_pylist()))
+        codes = encoded.indices.to_numpy()
+        self._refuse_any(pa.DictionaryArray.from_arrays(codes, spellings), parts[0], _NO_NAMES)
         first: dict[str, int] = {}
         merged = np.array([first.setdefault(key(label), len(first)) for label in spellings])
         kept = np.unique(merged, return_index=True)[1]
@@ -230,10 +224,20 @@ class Table:
         """A column of finite floats. With `blanks`, a blank or `NA` is NaN and not an error."""
         return self.matrix([column], blanks=blanks, minimum=minimum)[:, 0]
 
-    def whole_numbers(self, column: Column) -> np.ndarray:
-        """A column of counts."""
-        values = self.matrix([column], whole=True)[:, 0]
-        return np.rint(values).astype(np.int64)
+    def whole_numbers(self, column: Column, *, shared: bool = False) -> np.ndarray:
+        """A column of counts. Only with `shared`, as for years, may a merged cell serve many."""
+        if not shared:
+            self.refuse_shared([column])
+        return np.rint(self.matrix([column], whole=True)[:, 0]).astype(np.int64)
+
+    def refuse_shared(self, columns: Sequence[Column]) -> None:
+        """A count in a merged cell may be for each of its rows, or for all of them together."""
+        if found := first_shared(self.grid, [self.index(column) for column in columns]):
+            raise self._cell_error(
+                *found,
+                "is in a merged cell, so it could be the count for each or for all together. "
+                "Unmerge the cell, and give each its own figure.",
+            )
 
     def matrix(
         self,
@@ -271,18 +275,3 @@ class Table:
 
 def _first(column: Column | Sequence[Column]) -> Column:
     return column if isinstance(column, str | int) else column[0]
-
-
-def _refuse_long_rows(body: Grid, widths: np.ndarray, header_width: int, last_named: int) -> None:
-    """A separator inside an unquoted cell shifts the rest of its row past the header."""
-    long = widths > max(header_width, widths.min())
-    for cells, position in zip(body.columns, body.positions, strict=True):
-        if position > last_named:
-            long |= filled(cells)
-    if long.any():
-        row = int(np.argmax(long))
-        raise InputError(
-            f"{body.source}, row {body.rows[row]}: it has {widths[row]} cells, but the header "
-            f"names {last_named}. Name every column, and put quotation marks around a cell that "
-            f"contains {body.separator!r}."
-        )

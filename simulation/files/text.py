@@ -55,6 +55,10 @@ def decode(data: bytes, path: Path, encoding: str | None) -> str:
                 f"{option('encoding')}: {encoding!r} is not an encoding. "
                 f"Common ones are utf-8, {', '.join(_CODE_PAGES)}."
             ) from None
+    if data.startswith(b"%PDF-"):
+        raise InputError(
+            f"{path}: this is a PDF. Copy its table into a spreadsheet, and save that."
+        )
     declared = _unicode_form(data)
     try:
         text = data.decode(declared or "utf-8")

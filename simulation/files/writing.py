@@ -15,7 +15,8 @@ SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _CELL_CHARACTERS = 32_767
 _LARGEST_EXACT = 10**15  # a spreadsheet keeps 15 digits
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?$)\s*[=+\-@]")
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# What XML cannot hold, and text that would be taken for the escape of such a character.
+_TO_ESCAPE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
@@ -89,8 +90,6 @@ def _cell(sheet: Any, value: Any) -> Any:
         return None
     from openpyxl.cell import WriteOnlyCell
 
-    cell = WriteOnlyCell(
-        sheet, _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value))
-    )
+    cell = WriteOnlyCell(sheet, _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value)))
     cell.data_type = "s"  # openpyxl would make a formula of "=1+1" and an error of "#N/A"
     return cell

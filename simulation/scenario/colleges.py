@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from simulation.paths import user_path
 from simulation.scenario.section import Seats, Section, Share
 
 _MOST_COLLEGES = 100_000
@@ -144,13 +145,13 @@ class Colleges(CollegeFile):
             return data
         folders = (info.context or {}).get("folders", {})
         paths = {
-            key: folders.get(key, Path()) / Path(name).expanduser()
+            key: folders.get(key, Path()) / user_path(name)
             for key in FILES
             if (name := getattr(table, key)) is not None
         }
         path = paths["file"]
         return {key: value for key, value in data.items() if key not in keys} | {
-            "listed": _rows(path, paths.get("fields_file"), table),
+            "listed": _rows(path, paths.get("fields_file"), table, data.get("cutoff_is")),
             "source": path.name,
             "source_sha256": hashlib.sha256(path.read_bytes()).hexdigest(),
         }
@@ -181,12 +182,16 @@ def _without_unset(dumped: dict[str, Any], *keys: str) -> dict[str, Any]:
     }
 
 
-def _rows(path: Path, fields_file: Path | None, table: CollegeFile) -> list[dict[str, Any]]:
+def _rows(
+    path: Path, fields_file: Path | None, table: CollegeFile, cutoff_is: Any
+) -> list[dict[str, Any]]:
     from simulation.files.categories import MatrixOptions
     from simulation.files.colleges import read_colleges
     from simulation.files.table import ReadOptions
 
     options = ReadOptions(encoding=table.encoding, decimal=table.decimal, sheet=table.sheet)
     matrix = MatrixOptions(tuple(table.categories), table.open_category, fields_file)
-    rows = read_colleges(path, table.columns, table.where, options, matrix).to_dict("records")
+    said = cutoff_is if cutoff_is in ("mark", "rank") else None  # any other is refused later
+    colleges = read_colleges(path, table.columns, table.where, options, matrix, said)
+    rows = colleges.to_dict("records")
     return [{key: cell for key, cell in row.items() if cell == cell and cell != ""} for row in rows]

@@ -108,7 +108,7 @@ def test_a_formula_without_a_result_is_not_a_blank(workbook):
         ("name,seats,Quality (0-1)\nA,1,0.5\n", "looks like 'quality'"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"PAR1\0 cut short", "damaged"),
-        (b"\xd0\xcf\x11\xe0", "xls"),
+        (b"\xd0\xcf\x11\xe0", "damaged or has a password"),
     ],
 )
 def test_refusals_name_the_place_and_cause(save, content, message):

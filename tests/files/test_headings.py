@@ -1,0 +1,107 @@
+import pytest
+
+from simulation import InputError
+from simulation.files.colleges import read_colleges
+from simulation.files.table import read_table
+from tests.files.books import xlsx
+
+DATA = "A,10,8,11,9\nB,20,18,21,19\n"
+BY_YEAR = ("name", "2023 seats", "2023 filled", "2024 seats", "2024 filled")
+
+
+@pytest.mark.parametrize("names", [(), ("name", "2024 seats"), ("name", "seats")])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "name,2023,,2024,\n,seats,filled,seats,filled\n",
+        ",2023,,2024,\nname,seats,filled,seats,filled\n",
+        ",2023,2023,2024,2024\nname,seats,filled,seats,filled\n",
+        "name,2023,2023,2024,2024\nUnnamed: 0_level_1,seats,filled,seats,filled\n",
+        ",2023,2023,2024,2024\n,seats,filled,seats,filled\nname,,,,\n",
+        "Seats\n\nname,2023,,2024,\n,seats,filled,seats,filled\n(1),(2),(3),(4),(5)=(4)-2\n",
+    ],
+)
+def test_a_name_that_stands_twice_is_joined_to_its_group(save, header, names):
+    table = read_table(save(header + DATA), names=names)
+    assert table.header == BY_YEAR
+    assert table.labels("name") == ["A", "B"]
+    assert table.whole_numbers("seats 2024").tolist() == [11, 21]
+    with pytest.raises(InputError, match="'seats' could be any of '2023 seats', '2024 seats'"):
+        table.index("seats")
+
+
+def test_three_rows(save):
+    rows = [["name", "Seats"], [None, 2023, None, 2024], [None, "open", "SC", "open", "SC"]]
+    merged = [(0, 0, 2, 0), (0, 1, 0, 4), (1, 1, 1, 2), (1, 3, 1, 4)]
+    table = read_table(save(xlsx([*rows, ["A", 1, 2, 3, 4]], merged)))
+    assert table.matrix(["Seats 2024 SC", "2023 SC"]).tolist() == [[4, 2]]
+
+
+def test_categories_under_one_heading(save):
+    path = save("name,programme,Seats,,\n,,open,SC,Total\nA,x,3,1,4\n")
+    assert read_colleges(path)["programmes"][0] == [{"name": "x", "seats": {"open": 3, "SC": 1}}]
+
+
+def test_names_that_are_wrapped_over_two_rows(save):
+    path = save("College,Total,Closing\nname,seats,mark\nA,5,190\nB,6,180\n")
+    columns = {"name": "College name", "seats": "Total seats", "cutoff": "Closing mark"}
+    assert read_colleges(path, columns).to_numpy().tolist() == [["A", 5, 190], ["B", 6, 180]]
+
+
+def test_an_optional_column_that_heads_a_group_is_not_passed_over(save):
+    with pytest.raises(InputError, match=r'colleges\.columns\.cutoff = "Cut-off 2023"'):
+        read_colleges(save("name,seats,Cut-off,\n,,2023,2024\nA,5,190,191\n"))
+
+
+def test_numbers_under_a_merged_heading(save):
+    def header(group):
+        rows = [["student", group], [None, 1, 2], ["s1", 5, 6]]
+        return read_table(save(xlsx(rows, [(0, 1, 0, 2)]))).header
+
+    assert header("College") == ("student", "1", "2")
+    assert header("Choice") == ("student", "Choice 1", "Choice 2")
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("student,A,B\n1,2,3\n2,1,3\n", 2),
+        ("college,seats\n1,2\nB,4\n3,5\n", 3),
+        ("student,A,B\ns1,1,2\ns2,2,1\n", 2),
+        ("student,A,B\n,1,2\ns2,2,1\n", 2),
+        (",A,B\nname,,\ns2,2,1\n", 2),
+        ("student,choices,\n,A,B\ns2,B,A\n", 2),
+        ("student,choices,\ns1,A,B\ns2,C,D\n", 2),
+        ("name,seats,region\n,many,North\nB,2,South\n", 2),
+        ("0,1,2\n0,1,2\n1,2,1\n", 2),
+        ("year,name,seats\n2024,A,1\n2024,Name,2\n", 2),
+    ],
+)
+def test_rows_of_data_are_not_taken_for_a_header(save, text, rows):
+    for content in (text, xlsx([line.split(",") for line in text.splitlines()])):
+        table = read_table(save(content), names=["student", "choices"])
+        assert (len(table), table.header) == (rows, tuple(text.split("\n")[0].split(",")))
+
+
+@pytest.mark.parametrize("title", ["Region,North", "Seats", ",Region", "Year:,2024,"])
+def test_a_title_names_no_column(save, title):
+    table = read_table(save(f"{title}\nname,seats,town\nA,5,x\n"), names=["name", "seats"])
+    assert (table.header, table.has("region")) == (("name", "seats", "town"), False)
+
+
+def test_what_is_left_out_or_doubtful_gets_a_note(save, caplog):
+    table = read_table(save("name,seats\n1,2\nA,5\nname,seats\n1,2\nB,6\nFonte: DGES\n"))
+    assert table.labels("name") == ["A", "B"]
+    for note in ("row 2: left out, as it numbers", "row 4: left out", "So is row 5", "row 7: left"):
+        assert note in caplog.text
+    assert len(read_table(save("code,seats,year\n1,2,3\n140,5,2024\n"))) == 2
+    assert "row 2: read as data" in caplog.text
+
+
+def test_a_filter_on_cells_that_were_merged_before_the_export(save, caplog):
+    text = "year,name,seats\n2023,A,1\n,B,2\n2024,A,3\n,B,4\n"
+    with pytest.raises(InputError, match="row 5, column 'year': a blank may stand for the value"):
+        read_colleges(save(text), where={"year": 2024})
+    ticked = save("aided,name,seats\nx,A,1\n,B,2\nx,C,3\n")
+    assert read_colleges(ticked, where={"aided": "x"})["name"].tolist() == ["A", "C"]
+    assert "row 3: rows like this one are left out" in caplog.text
