@@ -1,8 +1,9 @@
-"""Colleges choose their lies as docs/misreporting.md says, recomputed from the result tables."""
+"""Agents choose their lies as docs/misreporting.md says, recomputed from the result tables."""
 
 import numpy as np
 import pytest
 
+from simulation.incentives import Report, Strategy
 from tests.meaning.worlds import world
 
 MENU = ["truthful", "deflate-10", "hide-50"]
@@ -73,3 +74,34 @@ def test_a_best_response_is_a_lie_only_if_it_gains_more_than_it_costs():
     liars = tables["strategies"].query("year == 2 and strategy != 'truthful'")
     assert 0 < len(worth_it) < len(best)
     assert set(liars["college"]) == set(worth_it["name"])
+
+
+def students_lying(strategies=(), **settings):
+    lying = {"student_share": 1, "rule": "imitation", "student_strategies": MENU[1:2]} | settings
+    market = {"students.count": 2000, "years": 3, "policies": ["gale-shapley"]}
+    return world(market | {"misreporting": lying}, strategies=strategies)["adoption"]
+
+
+def test_the_first_liars_are_those_who_think_again_and_draw_a_lie_by_lot():
+    adoption = students_lying(revision=0.5, experiment=0.8).query("strategy != 'truthful'")
+    assert adoption["share"][:2].tolist() == pytest.approx([0, 0.5 * 0.8 / 2], abs=0.025)
+
+
+def test_a_student_starts_with_the_strategy_of_her_rank_last_year():
+    liars = []
+
+    def note_ranks(outlook):
+        liars.append(set(outlook.rank))
+        return Report()
+
+    noted = [Strategy("noted", "student", note_ranks)]
+    students_lying(noted, student_strategies=[], revision=0.2, experiment=1)
+    before, after = liars
+    # A fifth think again, and half of those draw the truth.
+    assert len(before & after) / len(before) == pytest.approx(0.9, abs=0.06)
+
+
+def test_students_watch_as_many_peers_as_their_own_setting_says():
+    usual = students_lying(peers=1, student_peers=1)
+    assert students_lying(peers=30, student_peers=1).equals(usual)
+    assert not students_lying(peers=1, student_peers=30).equals(usual)

@@ -80,3 +80,23 @@ def test_an_audit_says_what_a_lie_brings_and_whom_it_harms():
     text = said(audit.section(results))
     assert "20% of colleges could gain" in text
     assert "3 more seats and adds 2 to a value of 5, at the cost of 7 students and 4 coll" in text
+
+
+def test_a_defence_is_complete_only_if_neither_side_can_gain():
+    results = tiny_run(LYING | {"misreporting": LYING["misreporting"] | {"audit_students": 2}})
+    write(results.tables["incentives"], gain=1.0)
+    write(results.tables["variant_incentives"], gain=0.0)
+    write(results.tables["variant_incentives"], "variant == 'weak' and side == 'student'", gain=0.5)
+    assert "Only “strong” removes every gain" in said(defences.section(results))
+
+
+def test_an_audit_counts_a_loss_only_where_value_falls():
+    results = tiny_run(LYING)
+    trials = results.tables["incentives"]
+    write(trials, gain=0.0)
+    write(trials, "rank == 1", gain=1.0, risk=0.3)
+    write(trials, "rank > 3", gain=-1.0)
+    section = audit.section(results)
+    assert "that lie loses 30% of the time" in said(section)
+    by_strategy = next(x.rows for x in section.body if "Lose" in getattr(x, "rows", ()))
+    assert by_strategy[["Gain", "Lose"]].drop_duplicates().to_numpy().tolist() == [["20%", "40%"]]

@@ -2,8 +2,8 @@
 
 import pytest
 
-from analysis import paired_differences, summary_table
-from analysis.sections import overview, students
+from analysis import escape_times, paired_differences, summary_table
+from analysis.sections import hierarchy, overview, students
 from tests.meaning.made_up import row, said, tiny_run, write
 
 
@@ -92,3 +92,40 @@ def test_the_caution_counts_the_years_that_are_not_proven():
     results = tiny_run()
     write(results.years, "policy == 'leximin' and year == 2", optimal=False)
     assert "not proven optimal in 25% of its years" in " ".join(overview.section(results).cautions)
+
+
+def test_empty_colleges_are_told_apart_from_starved_ones():
+    results = with_lead(with_lead(tiny_run(), "starved_colleges", -1), "empty_colleges", -4)
+    assert "with no students at all is 1 under leximin" in said(overview.section(results))
+
+
+def test_an_interval_is_students_t_at_95_percent():
+    results = with_lead(tiny_run(), "unplaced", 1)
+    write(results.years, "policy == 'leximin' and replicate == 1", unplaced=8.0)
+    # Differences of 1 and 3 have a standard error of 1, and t with one degree of freedom is 12.71.
+    assert summary_table(results, ["unplaced"]).iloc[0, -1] == "+2 (−10.71 to 14.71)"
+
+
+def test_a_replicate_that_one_policy_lacks_counts_for_neither():
+    years = with_lead(tiny_run(), "unplaced", 2).years
+    write(years, "replicate == 1", unplaced=100.0)
+    found = paired_differences(years.query("replicate == 0 or policy != 'leximin'"), ["unplaced"])
+    assert found.loc[0, ["baseline_mean", "policy_mean", "replicates"]].tolist() == [5, 7, 1]
+
+
+def test_the_interval_of_a_share_ends_at_none_and_at_all():
+    results = tiny_run()
+    write(results.years, students_worse=0.2)
+    write(results.years, "replicate == 1", students_worse=0.6)
+    assert "40% (95% interval 0% to 100%) of students get less" in said(students.section(results))
+
+
+def test_an_escape_counts_from_its_first_year_and_the_median_counts_those_that_never_come():
+    results = tiny_run()
+    colleges = results.colleges
+    colleges["rank"] = colleges["college"].str[-1].astype(int)
+    risen = "policy == 'leximin' and replicate == 0 and year > 2"
+    write(colleges, f"{risen} and college == 'College 05'", rank=4)
+    write(colleges, f"{risen} and college == 'College 04'", rank=5)
+    assert escape_times(colleges)["years"].dropna().tolist() == [2]
+    assert row(hierarchy.section(results), "Leximin")[:3] == ["1 of 2", "over 3", "2.50"]

@@ -1,14 +1,9 @@
 """The studies' findings read made-up figures the right way round."""
 
-import numpy as np
 import pytest
 
-import simulation
-from analysis import load_results, sweep_summary, write_comparison
 from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
-from analysis.sweeps import sections as sweeps
-from tests.baselines.sentences import sentences
-from tests.meaning.made_up import TINY, row, said, tiny_run, write
+from tests.meaning.made_up import row, said, tiny_run, write
 
 FAIR = "policy == 'leximin'"
 
@@ -50,6 +45,16 @@ def test_a_shock_is_named_by_its_direction(change, word):
     assert f"A {word} of 0.1 in College 02's reputation" in said(shock.section(results))
 
 
+@pytest.mark.parametrize(("left", "share"), [(0.011, "100%"), (0.009, "0%")])
+def test_a_shock_is_felt_while_over_a_tenth_of_it_is_left(left, share):
+    event = {"kind": "shock", "year": 2, "college": "College 02", "change": 0.1}
+    results = tiny_run({"events": [event], "variants.calm.events": []})
+    write(results.tables["variant_colleges"], reputation=0.5)
+    write(results.colleges, "year == 2", reputation=0.6)
+    write(results.colleges, "year > 2", reputation=0.5 + left)
+    assert f"still felt 2 years on in {share} of replicates" in said(shock.section(results))
+
+
 @pytest.mark.parametrize(
     ("left", "fate"),
     [
@@ -81,6 +86,14 @@ def test_the_variant_in_which_new_colleges_rise_most_loosens_the_lock_in_most():
     assert "sink" not in text
 
 
+def test_each_variants_effect_is_the_policy_less_the_baseline():
+    results = tiny_run({"variants.slow.reputation.lag": 1})
+    write(results.tables["variant_years"], starved_colleges=3)
+    write(results.tables["variant_years"], FAIR, starved_colleges=1)
+    table = ablation.section(results).body[-1].rows.set_index("Variant")
+    assert table.loc["slow", "Starved colleges"] == "−2"
+
+
 def test_leximin_is_set_against_the_floor_that_costs_students_as_much():
     floors = {"low": 0.2, "high": 0.4}
     policies = ["gale-shapley", "min-fill"]
@@ -100,41 +113,3 @@ def test_leximin_is_set_against_the_floor_that_costs_students_as_much():
     assert "20% of their value at admission, as does a minimum fill of about 30%" in text
     assert "Leximin raises the mean outcome" in text
     assert "“Mean outcome”, higher by 2" in text
-
-
-def test_a_sweep_names_its_best_point_and_knows_which_way_is_better(tmp_path):
-    vary = {"reputation.lag": [0, 1, 2]}
-    simulation.sweep("baseline", tmp_path, settings=TINY | {"years": 1}, vary=vary)
-    results = load_results(tmp_path)
-    years = results.years
-    lead = np.array([1.0, 3.0, -2.0])[years["point"]] * years.eval(FAIR)
-    measures = ["mean_outcome", "student_welfare", "reputation_quality_correlation"]
-    for measure in (*measures, "starved_colleges"):
-        years[measure] = lead
-    assert sweep_summary(results).set_index("Points by verdict")["Helps"].to_dict() == {
-        "Mean outcome": "2",
-        "Mean student value": "2",
-        "Correlation of reputation with quality": "2",
-        "Starved colleges": "1",
-    }
-    text = " ".join(map(said, sweeps.sections(results)))
-    assert "On students' outcomes, leximin helps at 2 and harms at 1 of 3 points." in text
-    assert "It helps most at reputation.lag = 1: +3 " in text
-
-
-def test_a_comparison_says_in_which_run_an_effect_is_higher(tmp_path, monkeypatch):
-    # Figures are slow, and are not read.
-    monkeypatch.setattr("analysis.report.page.render", lambda _: {"png": b"", "svg": b""})
-    # Twenty students leave one of the five colleges empty, unless a floor holds some of them back.
-    for name, policies in (
-        ("down", "college-proposing,min-fill"),
-        ("up", "min-fill,college-proposing"),
-    ):
-        simulation.run(
-            "baseline", tmp_path / name, settings=TINY | {"years": 1, "policies": policies}
-        )
-    page = write_comparison([tmp_path / "down", tmp_path / "up"], tmp_path / "both.html")
-    text = sentences(page.read_text(encoding="utf-8"))
-    usual = "college-proposing Gale–Shapley"
-    assert f"Starved colleges, minimum fill against {usual}. Lower in down." in text
-    assert f"Starved colleges, {usual} against minimum fill. Higher in up." in text

@@ -35,6 +35,7 @@ def test_the_measures_of_a_year():
         "outcome_top_band": 0.3,
         "outcome_bottom_band": 0.45,
         "mean_quality": 2.2 / 3,
+        "reputation_gini": (0.3 + 0.5 + 0.2) / (3 * 1.6),  # the gaps between pairs
         "reputation_start_correlation": 1,
         "newest_best_rank": 2,
         "newest_mean_rank": 2.5,
@@ -135,3 +136,38 @@ def test_luck_and_drawn_quality_have_the_spread_that_is_set():
     assert (colleges["outcome"] - colleges["quality"] / 2).std() == approx(0.2, rel=0.1)
     quartiles = colleges["quality"].quantile([0, 0.25, 0.5, 0.75, 1])
     assert quartiles.tolist() == approx([0.4, 0.45, 0.5, 0.55, 0.6], abs=0.01)
+
+
+def test_reputation_follows_the_cohort_that_was_admitted_the_lag_ago():
+    rule = {"lag": 2, "memory": 0, "outcome_weight": 1, "fill_weight": 0}
+    settings = listed(seats=[5]) | {"students.count": 5, "years": 5, "reputation": rule}
+    college = world(settings)["colleges"]
+    assert college["next_reputation"][2:].tolist() == approx(college["outcome"][:3].tolist())
+
+
+def test_a_college_that_is_exactly_on_the_line_stays_open():
+    settings = {"years": 2, "colleges.starved_below": 0.75, "colleges.close_after": 1}
+    assert world(FIVE | settings)["colleges"].query("year == 2")["college"].tolist() == ["A", "B"]
+
+
+def test_a_college_that_closes_gives_up_its_rank():
+    settings = FIVE | listed(seats=[100, 4]) | {"years": 2, "reputation.rule": "frozen"}
+    event = {"kind": "open", "year": 2, "college": "New", "seats": 2, "quality": 0.5}
+    tables = world(settings | {"colleges.close_after": 1, "events": [event | {"reputation": 0.1}]})
+    assert tables["colleges"].query("year == 2")[["college", "rank"]].to_numpy().tolist() == [
+        ["New", 1]
+    ]
+
+
+def test_a_shock_stops_at_the_lowest_reputation():
+    event = {"kind": "shock", "year": 1, "college": "C", "change": -0.9}
+    colleges = world(FIVE | {"events": [event], "reputation.floor": 0.05})["colleges"]
+    assert colleges["reputation"].tolist() == [0.8, 0.5, 0.05]
+
+
+def test_who_gains_and_who_loses_beside_the_other_policy():
+    settings = FIVE | listed(seats=[5, 2, 2]) | {"policies": ["gale-shapley", "min-fill"]}
+    tables = world(settings, "min-fill")
+    assert tables["colleges"]["enrolled"].tolist() == [3, 1, 1]  # and not 5, 0 and 0
+    shares = ["students_better", "students_worse", "colleges_better", "colleges_worse"]
+    assert tables["years"].loc[0, shares].tolist() == approx([0, 2 / 5, 2 / 3, 1 / 3])

@@ -1,11 +1,12 @@
 """Small worlds for the tests of meaning, whose right answers are worked out apart from the code."""
 
-from simulation import AdmissionsModel, load_scenario
+from simulation import AdmissionsModel, Mechanisms, load_scenario
 
 
-def world(settings, policy="gale-shapley"):
+def world(settings, policy="gale-shapley", **mechanisms):
     """One world's tables, for one year unless the settings say otherwise."""
-    return AdmissionsModel(load_scenario("baseline", {"years": 1} | settings), policy).run()
+    scenario = load_scenario("baseline", {"years": 1} | settings)
+    return AdmissionsModel(scenario, policy, mechanisms=Mechanisms(**mechanisms)).run()
 
 
 def listed(**columns):
