@@ -7,6 +7,7 @@ from simulation.matching.markets import checks
 from simulation.matching.markets.factoring import FactorPair, factors_of
 from simulation.matching.markets.problem import Problem
 from simulation.matching.markets.ranked import RankedMarket
+from simulation.matching.markets.ranks import CONVERSIONS, refuse_merging, values_of_ranks
 from simulation.matching.markets.seats.reserves import OPEN, ReserveRule, routes
 from simulation.matching.markets.tastes.draws import MOST_SPREAD
 from simulation.matching.markets.ties import Ties
@@ -15,6 +16,7 @@ from simulation.matching.solvers.solving import BY_SEAT
 
 __all__ = [
     "BY_SEAT",
+    "CONVERSIONS",
     "MOST_SPREAD",
     "OPEN",
     "FactorPair",
@@ -33,6 +35,8 @@ __all__ = [
     "factors_of",
     "faults",
     "leximin_steps",
+    "refuse_merging",
     "routes",
     "valid",
+    "values_of_ranks",
 ]

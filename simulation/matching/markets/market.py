@@ -1,19 +1,23 @@
 """A market: students, colleges, their values for each other, and seats."""
 
 import copy
-from typing import get_args
+from collections.abc import Mapping
+from typing import Any, get_args
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.markets import checks, grid
+from simulation.matching.markets.building import factor_pair, sparse_form
 from simulation.matching.markets.forms import Form
 from simulation.matching.markets.forms.factors import Factors, tiers
-from simulation.matching.markets.forms.sparse import Sparse
 from simulation.matching.markets.forms.table import Table
+from simulation.matching.markets.labels import Labels
 from simulation.matching.markets.ranked import RankedMarket
+from simulation.matching.markets.ranks import Lists, pairs_of_lists, refuse_merging, seats_by_label
 from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.seats.reserves import Pools, Reserves
 from simulation.matching.markets.tastes.draws import Tastes
@@ -56,6 +60,7 @@ class Market:
         checks.same_order(student_values, college_values, capacities)
         seats = checks.seats(capacities, *u.shape)
         self._adopt(Table.snapped(u, v, seats), seats, student_order, college_order)
+        self._labels = Labels.of_table(student_values, u.shape)
 
     @classmethod
     def from_factors(
@@ -76,8 +81,8 @@ class Market:
         `tastes` multiply the students' values; the students must then come in rank order.
         With `programmes`, factors and capacities are per programme, and tastes are nested.
         """
-        u = _factor_pair(student_factors, "student_factors")
-        v = _factor_pair(college_factors, "college_factors")
+        u = factor_pair(student_factors, "student_factors")
+        v = factor_pair(college_factors, "college_factors")
         checks.same_length(v[0], "college_factors[0]", len(u[0]), "student")
         checks.same_length(v[1], "college_factors[1]", len(u[1]), "college")
         seats = checks.seats(capacities, len(u[0]), len(u[1]))
@@ -115,21 +120,36 @@ class Market:
         Pairs without a row are unacceptable. `shape` gives the numbers of students and colleges
         where the last ones appear in no row.
         """
-        given = checks.numbers(0 if capacities is None else capacities, "capacities").shape
-        limits = (np.inf, given[0] if given else np.inf) if shape is None else shape
-        rows = checks.whole_numbers(students, "students", 0, limits[0] - 1)
-        columns = checks.whole_numbers(colleges, "colleges", 0, limits[1] - 1)
-        u = checks.numbers(student_values, "student_values", 1)
-        v = checks.numbers(college_values, "college_values", 1)
-        for name, column in {"colleges": columns, "student_values": u, "college_values": v}.items():
-            checks.same_length(column, name, len(rows), "entry of students")
-        n_students, n_colleges = (
-            int(indices.max(initial=-1) + 1 if limit == np.inf else limit)
-            for indices, limit in zip((rows, columns), limits, strict=True)
-        )
-        seats = checks.seats(capacities, n_students, n_colleges)
-        form = Sparse.snapped((n_students, n_colleges), rows * n_colleges + columns, u, v, seats)
-        return cls._of(form, seats, student_order, college_order)
+        given = (students, colleges, student_values, college_values)
+        return cls._of(*sparse_form(*given, capacities, shape), student_order, college_order)
+
+    @classmethod
+    def from_lists(
+        cls,
+        student_lists: Lists,
+        college_lists: Lists,
+        capacities: Mapping[Any, int] | ArrayLike | None = None,
+        *,
+        conversion: str = "borda",
+    ) -> "Market":
+        """A market from ranked lists. A pair is acceptable only if each lists the other.
+
+        Parameters
+        ----------
+        student_lists, college_lists
+            By label, each one's list of the other side, best first: `{"Ann": ["X", "Y"]}`. An
+            inner list is a tie. Students and colleges are indexed in the order of the keys.
+        capacities
+            Seats by label, in the colleges' order, or one number for all.
+        conversion
+            How ranks become the values that leximin needs: "borda", "share" or "reciprocal".
+        """
+        pairs, labels, lengths = pairs_of_lists(student_lists, college_lists, conversion)
+        seats = seats_by_label(capacities, labels.colleges)
+        market = cls.from_pairs(*pairs, seats, shape=(len(student_lists), len(college_lists)))
+        refuse_merging(lengths, conversion, market)
+        market._labels = labels
+        return market
 
     @property
     def n_students(self) -> int:
@@ -159,6 +179,16 @@ class Market:
         u[pairs.student, pairs.college] = grid.unsnap(pairs.student_value, self._form.digits)
         v[pairs.student, pairs.college] = grid.unsnap(pairs.college_value, self._form.digits)
         return u, v
+
+    def to_frame(self, matching: Any) -> pd.DataFrame:
+        """A `Matching` or an assignment, by the labels of the market's lists or data frames.
+
+        The columns are `student`, `college` (None if she is unplaced) and `student_value`; from
+        lists also her `choice`, where 1 is her first; and with reserves her seat's `category`.
+        """
+        assignment = self._checked(getattr(matching, "assignment", matching))
+        categories = getattr(matching, "categories", None)
+        return self._labels.frame(assignment, self.values(assignment)[0], categories)
 
     def with_quotas(self, quotas: ArrayLike) -> "Market":
         """The same market with each college held to its quota, where that is below its seats.
@@ -213,6 +243,7 @@ class Market:
     ) -> None:
         self._form = form
         self._capacities = seats
+        self._labels = Labels.of_table(None, form.shape)
         self._reserves = None
         self._pools = Pools.of(None, seats, form.shape[0])
         self._owner: Ints | None = None  # the college of each column, where they differ
@@ -260,12 +291,3 @@ class Market:
         student_steps[placed], gained = self._form.lookup(placed, colleges)
         np.add.at(college_steps, self._colleges[colleges], gained)
         return student_steps, college_steps
-
-
-def _factor_pair(factors: tuple[ArrayLike, ArrayLike], name: str) -> tuple[Floats, Floats]:
-    if len(factors) != 2:
-        raise InputError(f"{name} must be a pair: a factor per student and a factor per college")
-    pair = checks.numbers(factors[0], f"{name}[0]", 1), checks.numbers(factors[1], f"{name}[1]", 1)
-    for side, factor in enumerate(pair):
-        checks.largest(factor, f"{name}[{side}]", missing=False)
-    return pair
