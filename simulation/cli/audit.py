@@ -78,25 +78,38 @@ def audit(
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
     sheet: options.Sheet = None,
+    ranks: options.Ranks = False,
+    values: options.Values = False,
+    ranks_in: options.RanksIn = None,
+    conversion: options.Conversion = "borda",
+    column: options.Column = None,
+    repeats: options.Repeats = None,
 ) -> None:
     """Find who could gain by misreporting, taking the files' values as true."""
     from simulation.cli import audit_summary as summary
+    from simulation.cli import matching_summary
     from simulation.files.atomic import check_destination, is_empty
     from simulation.files.markets import read_market
     from simulation.files.options import ReadOptions
+    from simulation.files.preferences.meaning import Meaning
     from simulation.incentives import Defences
     from simulation.incentives.strategies import MENUS
 
     if out is not None:
         check_destination(out, (students, colleges, capacities), force or is_empty(out))
-    labelled = read_market(students, colleges, capacities, ReadOptions(encoding, decimal, sheet))
+    said = options.ranks_or_values(ranks, values, ranks_in)
+    meaning = Meaning(said, ranks_in, conversion, column or (), repeats, refuses_reserves="audit")
+    how = ReadOptions(encoding, decimal, sheet)
+    labelled = read_market(students, colleges, capacities, how, meaning)
+    matching_summary.note_unused_minimum(labelled, "Only 'match --policy min-fill' aims at it.")
     audits = _audit_each(
         labelled,
         list(dict.fromkeys(policy or ["gale-shapley", "leximin"])),
         student_strategies=student_strategy or MENUS["student"],
         college_strategies=college_strategy or MENUS["college"],
         students=sample,
-        newest=_indices(newest, labelled.colleges) if newest else None,
+        newest=matching_summary.indices(newest or [], labelled.colleges, "--newest", "college")
+        or None,
         group_share=group_share,
         draws=draws,
         defences=Defences(clearing_house, complete_lists, band, normalise, audit_rate, penalty),
@@ -107,9 +120,12 @@ def audit(
     if out is not None:
         summary.write(out, audits)
     if as_json:
-        summary.print_json(audits)
+        summary.print_json(audits, labelled)
         return
     summary.show(audits)
+    if labelled.converted:
+        matching_summary.say_conversion(labelled.converted, labelled.conversion)
+    matching_summary.say_warnings(labelled.warnings)
     if out is not None:
         say(f"Wrote {out}")
 
@@ -138,13 +154,3 @@ def _audit_each(
                 **settings,
             ).named(labelled.students, labelled.colleges)
     return audits
-
-
-def _indices(names: list[str], colleges: tuple[str, ...]) -> list[int]:
-    from simulation.files.labels import locate
-
-    indices = locate(names, colleges).tolist()
-    if -1 in indices:
-        name = names[indices.index(-1)]
-        raise InputError(f"--newest: there is no college {name!r}. {suggestion(name, colleges)}")
-    return indices

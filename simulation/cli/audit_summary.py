@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from simulation.cli.terminal import say, show_table
+from simulation.files.markets import LabelledMarket
 from simulation.files.writing import write_table, write_workbook
 from simulation.incentives import Audit
 
@@ -53,11 +54,15 @@ def write(path: Path, audits: Mapping[str, Audit]) -> None:
         write_table(path, tables["incentives"])
 
 
-def print_json(audits: Mapping[str, Audit]) -> None:
-    records = {
+def print_json(audits: Mapping[str, Audit], labelled: LabelledMarket) -> None:
+    records: dict[str, object] = {
         name: table.astype(object).where(table.notna(), None).to_dict("records")
         for name, table in _tables(audits).items()
     }
+    if labelled.converted:
+        records["conversion"] = labelled.conversion
+    if labelled.warnings:
+        records["warnings"] = labelled.warnings
     print(json.dumps(records, indent=2, allow_nan=False))
 
 

@@ -5,21 +5,28 @@ from typing import Annotated
 
 import typer
 
+from simulation.errors import InputError
+
 Students = Annotated[
     Path,
     typer.Argument(
         metavar="STUDENTS",
-        help="The students' values: a row per student and a column per college. Or, given alone, "
-        "rows of student, college, student_value and college_value.",
+        help="The students' choices, ranks or values: a row per student, or rows of student, "
+        "college and rank. It may hold the colleges' side too.",
     ),
 ]
 Colleges = Annotated[
     Path | None,
-    typer.Argument(metavar="COLLEGES", help="The colleges' values, laid out like STUDENTS."),
+    typer.Argument(
+        metavar="COLLEGES", help="The colleges' lists, ranks or values, or one merit list."
+    ),
 ]
 Capacities = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="Rows of college and seats. Default: room for everyone."),
+    typer.Option(
+        metavar="FILE",
+        help="Rows of college and seats, perhaps by category. Default: room for everyone.",
+    ),
 ]
 Ties = Annotated[
     str,
@@ -45,3 +52,60 @@ Sheet = Annotated[
     str | None, typer.Option(metavar="NAME", help="The sheet to read from each workbook.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+Ranks = Annotated[
+    bool, typer.Option("--ranks", help="The numbers in the tables are ranks, where 1 is best.")
+]
+Values = Annotated[
+    bool, typer.Option("--values", help="They are values, though they may look like ranks.")
+]
+RanksIn = Annotated[
+    str | None,
+    typer.Option(
+        metavar="students|colleges", help="One side's numbers are ranks, and the other's values."
+    ),
+]
+Conversion = Annotated[
+    str,
+    typer.Option(metavar="borda|share|reciprocal", help="How ranks become values for leximin."),
+]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="OURS=YOURS",
+        help="Name a column, as in student=Name or choice=Wunsch. Repeat it for several.",
+    ),
+]
+Repeats = Annotated[
+    str | None,
+    typer.Option(metavar="first|last", help="Which row counts if a student answered twice."),
+]
+OpenCategory = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The category of seats that is for anyone. Default: open."),
+]
+ReserveRule = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="over-and-above (the default) fills open seats first, and minimum-guarantee last.",
+    ),
+]
+Release = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="FROM=TO", help="Pass a category's empty seats on, as in ST=SC or SC=open."
+    ),
+]
+Also = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="GROUP=CATEGORY", help="Let a group take a second category's seats, as in SCA=SC."
+    ),
+]
+
+
+def ranks_or_values(ranks: bool, values: bool, ranks_in: str | None) -> bool | None:
+    """True for --ranks, False for --values, and None for neither."""
+    if ranks + values + (ranks_in is not None) > 1:
+        raise InputError("give only one of --ranks, --values and --ranks-in.")
+    return ranks if ranks or values else None

@@ -5,13 +5,19 @@ from dataclasses import asdict
 
 import numpy as np
 
-from simulation.cli.matching_summary import Facts, number, outcome, say_outcome
+from simulation.cli.matching_summary import Facts, number, outcome, say_outcome, say_warnings
 from simulation.cli.terminal import say
 from simulation.files.markets import LabelledMarket
-from simulation.matching import Market, blocking_pairs, leximin_tuple, solve
-from simulation.matching.judging.measures import approximation_factor, measure
-from simulation.matching.judging.stability import faults
-from simulation.matching.markets.ties import Ties
+from simulation.matching import (
+    Market,
+    approximation_factor,
+    blocking_pairs,
+    leximin_tuple,
+    measure,
+    seat_categories,
+    solve,
+)
+from simulation.matching.toolkit import Ties, faults
 
 PAIR_LIMIT = 100_000  # a careless matching of a large market has millions of blocking pairs
 _LINES_SHOWN = 10
@@ -32,6 +38,7 @@ def judge(
     verdict: Facts = {
         "valid": not len(unwilling) and not len(overfull),
         "stable": False,
+        "warnings": labelled.warnings,
         "over_capacity": [
             {"college": colleges[j], "students": int(sizes[j]), "seats": int(seats[j])}
             for j in overfull
@@ -43,13 +50,14 @@ def judge(
     if not verdict["valid"]:
         return verdict
     pairs = blocking_pairs(market, assignment, ties, seed=seed, limit=PAIR_LIMIT + 1)
+    categories = seat_categories(market, assignment, ties, seed=seed) if market.reserves else None
     return verdict | {
         "stable": not pairs,
         "blocking_pairs": [
             {"student": students[i], "college": colleges[j]} for i, j in pairs[:PAIR_LIMIT]
         ],
         "more_blocking_pairs": len(pairs) > PAIR_LIMIT,
-        **outcome(market, assignment),
+        **outcome(labelled, assignment, categories),
         **asdict(measure(market, assignment)),
         "leximin": _distance(market, assignment, not pairs, ties, time_limit, seed),
     }
@@ -90,6 +98,7 @@ def _distance(
 def say_verdict(verdict: Facts) -> None:
     if not verdict["valid"]:
         _say_faults(verdict)
+        say_warnings(verdict["warnings"])
         return
     say("Valid: yes, no college is over capacity and every pair is acceptable")
     if pairs := verdict["blocking_pairs"]:
@@ -98,6 +107,7 @@ def say_verdict(verdict: Facts) -> None:
         _say_some([f"{_pair(pair)} prefer each other" for pair in pairs])
     else:
         say("Stable: yes, there is no blocking pair")
+    say_warnings(verdict["warnings"])
     say_outcome(verdict)
     _say_measures(verdict)
     _say_distance(verdict)
@@ -119,6 +129,8 @@ def _say_faults(verdict: Facts) -> None:
     _say_some(
         [
             "college {college!r}: students {students:,}, seats {seats:,}".format(**college)
+            + ", but some are in seats reserved for others"
+            * (college["students"] <= college["seats"])
             for college in verdict["over_capacity"]
         ]
     )

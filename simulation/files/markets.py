@@ -1,34 +1,69 @@
-"""A user's own market: two tables of values or one of pairs, and the colleges' seats."""
+"""A user's own market, from files of preferences and seats in any of their forms."""
 
+import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from simulation.errors import InputError
-from simulation.files import headers
-from simulation.files.capacities import read_capacities
-from simulation.files.labels import listing, locate
+from simulation.files.labels import locate
 from simulation.files.options import DETECT, ReadOptions
-from simulation.files.table import Table, read_table
-from simulation.files.values import TRANSPOSED, align_colleges, align_students, read_values
-from simulation.matching import Market
+from simulation.files.preferences.aligning import (
+    align_tables,
+    all_colleges,
+    for_each_student,
+    share_known,
+)
+from simulation.files.preferences.capacities import Seats, read_seats, seats_beside
+from simulation.files.preferences.columns import ColumnMap
+from simulation.files.preferences.forms import Reader
+from simulation.files.preferences.groups import reserves_of
+from simulation.files.preferences.meaning import UNSAID, Meaning
+from simulation.files.preferences.opening import open_files
+from simulation.files.preferences.ranks import Judge
+from simulation.files.preferences.sides import Lists, Merit, Names
+from simulation.files.preferences.sources import Elsewhere
+from simulation.files.preferences.stated import Stated, join
+from simulation.files.preferences.values import Values
+from simulation.matching import Market, Reserves
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class LabelledMarket:
-    """A market, and what its files call each student and each college."""
+    """A market, what its files call each student and each college, and what they state."""
 
     market: Market
     students: tuple[str, ...]
     colleges: tuple[str, ...]
+    stated: Callable[[], Stated]  # two tables of values are turned into pairs only on demand
+    converted: tuple[str, ...] = ()  # the sides, "students" and "colleges", that gave ranks
+    conversion: str = UNSAID.conversion
+    minimum: np.ndarray | None = None  # the fewest students that each college should have
+    minimum_column: str = ""
+    warnings: list[str] = field(default_factory=list)
 
     def placements(self, assignment: np.ndarray) -> dict[str, str | None]:
         """Each student's college by name, None if she is unplaced."""
         names = (*self.colleges, None)  # -1 picks the last
-        return dict(zip(self.students, (names[index] for index in assignment), strict=True))
+        return dict(zip(self.students, map(names.__getitem__, assignment.tolist()), strict=True))
+
+    def converted_by(self, conversion: str) -> Market:
+        """The market with other values for the same ranks."""
+        market = self.stated().market(self.market.capacities, conversion)
+        return market.with_reserves(self.market.reserves)
+
+
+@dataclass(frozen=True)
+class _Contents:
+    mine: Lists | Values
+    theirs: Lists | Values | Merit | None
+    seats: Seats | None
+    groups: tuple[Names, np.ndarray] | None
 
 
 def read_market(
@@ -36,90 +71,120 @@ def read_market(
     colleges: Path | None = None,
     capacities: Path | None = None,
     options: ReadOptions = DETECT,
+    meaning: Meaning = UNSAID,
+    other_headers: Sequence[str] = (),
 ) -> LabelledMarket:
-    """Read both sides' tables of values or, with no `colleges`, one file of pairs.
+    """Read a market in any of the forms of docs/match.md.
 
-    Students and colleges keep the order and the spelling that they have in `students`.
-    Without `capacities` every college has room for everyone.
+    Students keep the order and the spelling that they have in `students`. Without seats, every
+    college has room for everyone. `other_headers` are those of the command's other files, at
+    which a `--column` may be aimed.
     """
-    if colleges is None:
-        return _read_pairs(students, capacities, options)
-    first, second = read_values(students, options), read_values(colleges, options)
-    if _fit(second.students, first.colleges) + _fit(second.colleges, first.students) > (
-        _fit(second.students, first.students) + _fit(second.colleges, first.colleges)
-    ):
-        raise second.table.error(
-            f"its rows are the columns of {students}, so one of the two {TRANSPOSED}"
-        )
-    rows, columns = align_students(first, second), align_colleges(first, second)
-    seats = None
-    if capacities is not None:
-        listed = read_capacities(capacities, first.colleges, options)
-        if _fit(listed.colleges, first.students) > _fit(listed.colleges, first.colleges):
-            raise first.table.error(
-                f"its rows are the colleges of {capacities}, so it {TRANSPOSED}"
-            )
-        listed.refuse_strangers(first.colleges, students)
-        seats = listed.seats[listed.rows_of(first.colleges, students)]
-    if capacities is None or _fit(first.colleges, first.students) == 1:
-        # The labels cannot show which way round the tables are, but their first cells may.
-        first.refuse_college_corner()
-        second.refuse_college_corner()
-    build = partial(Market, first.values, second.values[np.ix_(rows, columns)], seats)
-    return _labelled(build, f"{students} and {colleges}", first.students, first.colleges)
-
-
-def _labelled(
-    build: Callable[[], Market], source: str, students: Sequence[str], colleges: Sequence[str]
-) -> LabelledMarket:
-    try:
-        return LabelledMarket(build(), tuple(students), tuple(colleges))
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-
-
-def _fit(labels: Sequence[str], known: Sequence[str]) -> float:
-    """The share of `labels` that are in `known`."""
-    return float((locate(labels, known) >= 0).mean())
-
-
-def _read_pairs(path: Path, capacities: Path | None, options: ReadOptions) -> LabelledMarket:
-    table = read_table(path, options, [name for names in headers.PAIRS.values() for name in names])
-    columns = []
-    for ours, names in headers.PAIRS.items():
-        if (name := headers.first(table.header, names)) is None:
-            raise table.error(
-                f"there is no column {ours!r} among {listing(table.header)}. A file given alone "
-                f"needs the columns {', '.join(headers.PAIRS)}. If this is the students' table "
-                "with a column per college, give the colleges' table after it."
-            )
-        columns.append(table.index(table.header[name]))  # refuses a name that stands twice
-    student, students = table.repeating_labels(columns[0])
-    college, colleges = table.repeating_labels(columns[1])
-    _refuse_repeated_pairs(table, student * len(colleges) + college, columns[1])
-    values = table.matrix(columns[2:], blanks=True)
-    seats = None
-    if capacities is not None:
-        listed = read_capacities(capacities, colleges, options)
-        rows = listed.rows_of(colleges, path)
-        unlisted = np.setdiff1d(np.arange(len(listed.colleges)), rows)  # nobody applies to these
-        colleges += [listed.colleges[row] for row in unlisted]
-        seats = listed.seats[np.concatenate([rows, unlisted])]
-    shape = len(students), len(colleges)
-    build = partial(
-        Market.from_pairs, student, college, values[:, 0], values[:, 1], seats, shape=shape
+    judge = Judge(meaning)
+    paths = {"student": students, "college": colleges, "seats": capacities}
+    contents = _read(paths, options, meaning, judge, other_headers)
+    mine, theirs, seats = contents.mine, contents.theirs, contents.seats
+    if isinstance(mine, Values) and isinstance(theirs, Values):
+        theirs = align_tables(mine, theirs)
+    names, index = all_colleges(
+        mine, None if isinstance(theirs, Merit) else theirs, seats.colleges if seats else None
     )
-    return _labelled(build, str(path), students, colleges)
+    if isinstance(mine, Values) and (
+        seats is None or share_known(names, mine.students.labels) == 1
+    ):
+        # The labels cannot show which way round the tables are, but their first cells may.
+        mine.refuse_college_corner()
+        if isinstance(theirs, Values):
+            theirs.refuse_college_corner()
+    rows = np.arange(len(names)) if seats is None else locate(names, seats.colleges.labels)
+    total = None if seats is None else seats.total[rows]
+    stated: Callable[[], Stated] = cache(partial(_stated, mine, theirs, names, index))
+    converted: tuple[str, ...] = ()
+    if (
+        isinstance(mine, Values)
+        and isinstance(theirs, Values)
+        and mine.kind == theirs.kind != "rank"
+    ):
+        build = partial(Market, mine.number, theirs.number, total)
+    else:
+        pairs = stated()
+        stated, build = lambda: pairs, partial(pairs.market, total, meaning.conversion)
+        sides = {"students": pairs.students, "colleges": pairs.colleges}
+        converted = tuple(name for name, side in sides.items() if side and side.rank is not None)
+    reserves, labels = _reserves(contents, rows, meaning), tuple(mine.students.labels)
+    del contents, mine, theirs  # they hold the files' text
+    try:
+        market = build().with_reserves(reserves)
+    except InputError as error:
+        source = f"{students} and {colleges}" if colleges else students
+        raise InputError(f"{source}: {error}") from None
+    labelled = LabelledMarket(
+        market, labels, tuple(names), stated, converted, meaning.conversion, warnings=judge.warnings
+    )
+    if seats is None or seats.minimum is None:
+        return labelled
+    return replace(labelled, minimum=seats.minimum[rows], minimum_column=seats.minimum_column)
 
 
-def _refuse_repeated_pairs(table: Table, pairs: np.ndarray, column: int) -> None:
-    order = np.argsort(pairs, kind="stable")
-    repeats = np.flatnonzero(np.diff(pairs[order]) == 0)
-    if len(repeats):
-        earlier, later = order[repeats[0] :][:2].tolist()
-        raise table.error(
-            f"this student and college are a duplicate of row {table.grid.rows[earlier]}. "
-            "Delete one of the two rows.",
-            later,
-            column,
+def _read(
+    paths: dict[str, Path | None],
+    options: ReadOptions,
+    meaning: Meaning,
+    judge: Judge,
+    other_headers: Sequence[str],
+) -> _Contents:
+    files = open_files(paths, options, ColumnMap(meaning.columns))
+    if meaning.columns:
+        files.mapping.refuse_unmatched([*files.headers(), *other_headers])
+    first, second, reader = files.students, files.colleges, Reader(meaning, judge)
+    mine = reader.students(first, second, files.seats)
+    theirs = reader.colleges(first, second, mine, Elsewhere.of(first.table, files.seats))
+    groups = [name for register in reader.registers for name in register.group_names()]
+    third, seats = files.seats_table(mine.colleges.labels), None
+    if reader.only_seats and third is not None:
+        raise InputError(
+            f"{paths['college']}: it holds no lists, ranks or scores of students. Leave it out, or "
+            "name its columns with --column."
         )
+    if table := second if reader.only_seats else third:
+        seats = read_seats(table, mine.colleges.labels, groups, meaning)
+    elif reader.college_rows is not None:
+        seats = seats_beside(*reader.college_rows, groups, meaning)
+    members = reader.groups(seats) if seats and seats.reserved else None
+    for columns in (first, second, third):
+        if columns is not None:
+            columns.note_unused()
+    if theirs is None:
+        _log.warning(
+            "note: no file says whom colleges prefer, so they take all students as equal. Where "
+            "that decides, earlier rows come first, unless --ties lottery draws lots."
+        )
+    return _Contents(mine, theirs, seats, members)
+
+
+def _stated(
+    mine: Lists | Values,
+    theirs: Lists | Values | Merit | None,
+    colleges: Sequence[str],
+    index: np.ndarray,
+) -> Stated:
+    return join(
+        mine.lists("student") if isinstance(mine, Values) else mine,
+        theirs.lists("college") if isinstance(theirs, Values) else theirs,
+        colleges,
+        index,
+    )
+
+
+def _reserves(contents: _Contents, rows: np.ndarray, meaning: Meaning) -> Reserves | None:
+    if contents.seats is None or contents.groups is None:
+        if meaning.reserve_rule or meaning.release or meaning.also:
+            raise InputError(
+                "--reserve-rule, --release and --also are for reserved seats, and there are none. "
+                "Give --capacities with rows of college, category and seats."
+            )
+        return None
+    listed, groups = contents.groups
+    groups = groups[for_each_student(contents.mine.students, listed, "group")]
+    seats = {name: counts[rows] for name, counts in contents.seats.reserved.items()}
+    return reserves_of(seats, groups, meaning)

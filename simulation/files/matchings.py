@@ -1,18 +1,20 @@
 """Rows of student and college, blank if she is unplaced."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from simulation.errors import InputError
-from simulation.files import headers
 from simulation.files.grid import Grid
 from simulation.files.labels import listing, locate
 from simulation.files.layout import HEAD_ROWS, find_header, read_grid
 from simulation.files.markets import LabelledMarket
 from simulation.files.options import DETECT, ReadOptions
+from simulation.files.preferences import headers
+from simulation.files.preferences.columns import ColumnMap, Columns
 from simulation.files.table import Table, read_table
 from simulation.files.writing import write_table
 
@@ -22,11 +24,29 @@ _HEADER = ("student", "college")
 _UNPLACED = ("na", "n/a", "nan", "none", "null", "-", "-1", "unplaced", "unmatched", "unassigned")
 
 
-def read_matching(path: Path, market: LabelledMarket, options: ReadOptions = DETECT) -> np.ndarray:
+def open_matching(path: Path, options: ReadOptions = DETECT) -> Grid:
+    return read_grid(path, options, headers.STUDENT + headers.COLLEGE)
+
+
+def top_cells(grid: Grid) -> list[str]:
+    """The cells among which the header lies, if there is one."""
+    return [cell for index in range(min(len(grid), 5)) for cell in grid.row(index) if cell]
+
+
+def read_matching(
+    file: Path | Grid,
+    market: LabelledMarket,
+    options: ReadOptions = DETECT,
+    mapped: Sequence[str] = (),
+) -> np.ndarray:
     """The college index of each student, or -1. A student without a row is unplaced."""
-    grid = read_grid(path, options, headers.STUDENT + headers.COLLEGE)
-    table = Table.below(grid, _header(grid, market), options)
-    student, college = _columns(table, market)
+    grid, mapping = (
+        file if isinstance(file, Grid) else open_matching(file, options),
+        ColumnMap(mapped),
+    )
+    columns = Columns(Table.below(grid, _header(grid, market, mapping), options), mapping)
+    student, college = _columns(columns, market)
+    table, path = columns.table, grid.source
     table.labels(student, unique=True, remedy="A student has one place: delete one of the rows.")
     remedy = "Correct the name, or check that this matching belongs to this market."
     students = table.lookup(student, market.students, f"is not a student of the market. {remedy}")
@@ -39,24 +59,32 @@ def read_matching(path: Path, market: LabelledMarket, options: ReadOptions = DET
     return assignment
 
 
-def write_matching(path: Path, market: LabelledMarket, assignment: np.ndarray) -> None:
-    rows = list(market.placements(assignment).items())
-    write_table(path, pd.DataFrame(rows, columns=list(_HEADER)))
+def write_matching(
+    path: Path, market: LabelledMarket, assignment: np.ndarray, categories: np.ndarray | None = None
+) -> None:
+    colleges = np.array([*market.colleges, None], dtype=object)[assignment]
+    table = pd.DataFrame(dict(zip(_HEADER, (market.students, colleges), strict=True)))
+    write_table(path, table if categories is None else table.assign(category=categories))
 
 
 def is_matching_file(path: Path) -> bool:
     """Whether `path` holds what `write_matching` writes."""
+    return has_header(path, _HEADER, (*_HEADER, "category"))
+
+
+def has_header(path: Path, *known: Sequence[str]) -> bool:
     try:
-        return read_table(path).header == _HEADER
+        return path.is_file() and read_table(path).header in map(tuple, known)
     except InputError:
         return False
 
 
-def _header(grid: Grid, market: LabelledMarket) -> int | None:
+def _header(grid: Grid, market: LabelledMarket, mapping: ColumnMap) -> int | None:
     """The row that names the students or, failing that, the first unless it is a student's."""
     for index in range(min(len(grid), HEAD_ROWS)):
         row = grid.row(index)
-        if headers.find(row, headers.STUDENT) and headers.find(row, headers.COLLEGE):
+        roles = mapping.roles(row)
+        if all(x in roles or headers.find(row, headers.ROLES[x]) for x in _HEADER):
             return index
     first = grid.row(0)
     if (locate(first, market.students) >= 0).any() or (locate(first, market.colleges) >= 0).any():
@@ -64,21 +92,24 @@ def _header(grid: Grid, market: LabelledMarket) -> int | None:
     return find_header(grid)
 
 
-def _columns(table: Table, market: LabelledMarket) -> tuple[int, int]:
-    students = headers.find(table.header, headers.STUDENT)
-    colleges = headers.find(table.header, headers.COLLEGE)
+def _columns(columns: Columns, market: LabelledMarket) -> tuple[int, int]:
+    students, colleges = (
+        [columns.joined(columns.mapped[x])] if x in columns.mapped else columns.candidates(x)
+        for x in _HEADER
+    )
+    table = columns.table
     if len(table.header) == 2:
         college = colleges[0] if colleges else 1 - students[0] if students else 1
         return 1 - college, college
     if not students or not colleges:
         raise table.error(
             f"there are no columns 'student' and 'college' among {listing(table.header)}. "
-            "Give it these two."
+            "Give it these two, or name yours with --column."
         )
 
-    def best(columns: list[int], known: tuple[str, ...]) -> int:
+    def best(found: list[int], known: tuple[str, ...]) -> int:
         """Of an ID and a name, the one that the market uses."""
-        column = max(columns, key=lambda index: (locate(table.text(index), known) >= 0).sum())
+        column = max(found, key=lambda index: (locate(table.text(index), known) >= 0).sum())
         return table.index(table.header[column])  # refuses a name that stands twice
 
     return best(students, market.students), best(colleges, market.colleges)

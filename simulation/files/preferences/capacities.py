@@ -1,0 +1,279 @@
+"""Colleges' seats: in all, by category, and the fewest students that each should have."""
+
+import logging
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from simulation.files.grid import Grid, filled
+from simulation.files.labels import header_key, listing, locate, quoted
+from simulation.files.layout import HEAD_ROWS, find_header, is_total
+from simulation.files.numbers import looks_numeric
+from simulation.files.preferences import headers
+from simulation.files.preferences.columns import ColumnMap, Columns, flag
+from simulation.files.preferences.meaning import Meaning
+from simulation.files.preferences.sides import Names, per_label
+from simulation.matching.toolkit import OPEN
+
+_log = logging.getLogger(__name__)
+
+_NAMES = (*headers.COLLEGE, "name")
+_SEATS = r"seats?|places|quota|capacity|intake"
+# `SC seats` and `Reserved for SC` are the category `SC`, and `Reserved seats` is `Reserved`.
+_AROUND_A_CATEGORY = [
+    re.compile(rf"^(?:(?:{words})[\W_]+)+|(?:[\W_]+(?:{words}))+$", re.IGNORECASE)
+    for words in (f"{_SEATS}|for", "reserved|for")
+]
+_NAME_OPEN = "Name the category that is for anyone with --open-category NAME"
+
+
+@dataclass(frozen=True)
+class Seats:
+    """An entry per college. `reserved` has one array for each category but the open one."""
+
+    colleges: Names
+    total: np.ndarray
+    reserved: dict[str, np.ndarray] = field(default_factory=dict)
+    minimum: np.ndarray | None = None
+    minimum_column: str = ""  # as a message names it
+
+
+def seats_header(grid: Grid, colleges: Sequence[str], mapping: ColumnMap) -> int | None:
+    """The row that names the seats, or else the row above the figures, if there is one."""
+    head = [grid.row(index) for index in range(min(len(grid), HEAD_ROWS))]
+    has_figure = [looks_numeric(pa.array(row)).any() for row in head]
+    for index, row in enumerate(head):
+        named = headers.find(row, headers.SEATS) or "seats" in mapping.roles(row)
+        in_words = not has_figure[index] or headers.find(row, headers.COLLEGE)
+        if named and in_words and sum(map(bool, row)) > 1:
+            return index
+        if has_figure[index] and (locate(row, colleges) >= 0).any() and all(has_figure[index:][:3]):
+            rows = (x for x in range(index) if not has_figure[x] or headers.find(head[x], _NAMES))
+            return max(rows, default=None)
+    return find_header(grid)
+
+
+def read_seats(
+    columns: Columns, colleges: Sequence[str], groups: Collection[str], meaning: Meaning
+) -> Seats:
+    """A file of seats. The market's `colleges` and `groups` show what a header does not."""
+    label = _label(columns, colleges)
+    codes, labels = columns.table.coded_labels(label)
+    names = Names.in_column(columns.table, label, codes, labels)
+    category = _category_column(columns, len(labels) < len(codes), groups, meaning)
+    if category is None:
+        columns.table.labels(label, unique=True)
+        if (seats := seats_beside(columns, names, codes, groups, meaning)) is not None:
+            return seats
+    column = _seats_column(columns)
+    if category is None:
+        return _completed(columns, names, codes, columns.table.whole_numbers(column), {}, meaning)
+    return _from_rows(columns, names, codes, category, column, meaning)
+
+
+def seats_beside(
+    columns: Columns, names: Names, codes: np.ndarray, groups: Collection[str], meaning: Meaning
+) -> Seats | None:
+    """The seats in named columns of a table whose rows belong to the colleges `codes`, if any."""
+    table = columns.table
+    categories = _category_columns(columns, groups, meaning)
+    columns.used.update(categories.values())
+    found = columns.candidates("seats")
+    if categories and "seats" not in columns.mapped:
+        found += [i for i in columns.unclaimed() if is_total(table.header[i]) and i not in found]
+    column = columns.take("seats", [index for index in found if columns.is_numeric(index)] or found)
+    if column is None and not categories:
+        return None
+    total = None
+    if column is not None:
+        total = per_label(table, column, codes, table.whole_numbers(column), "college")
+    parts = {name: _counts(columns, index, codes) for name, index in categories.items()}
+    return _completed(columns, names, codes, total, parts, meaning)
+
+
+def _label(columns: Columns, colleges: Sequence[str]) -> int:
+    table = columns.table
+    label: int | None
+    if columns.mapped.get("college"):
+        label = columns.joined(columns.mapped["college"])
+    else:
+        about = [i for role in ("seats", "min_seats", "category") for i in columns.candidates(role)]
+        others = [index for index in columns.free() if index not in about]
+        named = [i for i in headers.find(table.header, _NAMES) if i in others]
+
+        def fit(index: int) -> int:
+            return int((locate(colleges, table.text(index)) >= 0).sum())
+
+        label = max(named or others, key=fit, default=None)
+        if label is not None and not fit(label):  # a name beside the codes that students give
+            codes = [i for i in headers.find(table.header, headers.LABEL) if i in others]
+            label = max([label, *codes], key=fit)
+    if label is None or len(table.header) < 2:
+        raise table.error(
+            f"there are no columns 'college' and 'seats' among {listing(table.header)}. "
+            "Give it these two."
+        )
+    columns.used.add(label)
+    return label
+
+
+def _seats_column(columns: Columns) -> int:
+    """The column that is called the seats or, failing that, the only one that is left."""
+    column, free = columns.take("seats"), columns.unclaimed()
+    if column is not None:
+        return column
+    if len(free) == 1 and not columns.candidates("min_seats"):
+        columns.used.add(free[0])
+        return free[0]
+    likely = [i for i in free if re.search(_SEATS, headers.words(columns.header[i]))]
+    numbers = [columns.header[i] for i in likely or free if columns.is_numeric(i)]
+    question = ""
+    if numbers and numbers[0]:
+        question = (
+            f" Which of {listing(numbers)} holds the seats? Say so with "
+            f"{flag('seats', numbers[0])}. If they are categories, n{_NAME_OPEN[1:]}."
+        )
+    raise columns.table.error(
+        f"there are no columns 'college' and 'seats' among {listing(columns.header)}."
+        + (question or " Give it these two.")
+    )
+
+
+def _category_column(
+    columns: Columns, repeated: bool, groups: Collection[str], meaning: Meaning
+) -> int | None:
+    """The column of rows' categories. With a row per college, it may be the college's own kind."""
+    known = {header_key(name) for name in groups}
+
+    def fits(index: int) -> bool:
+        cells = set(columns.sample(index))
+        shared = known & set(map(header_key, cells))
+        return any(map(meaning.is_open, cells)) and (repeated or bool(shared))
+
+    named = columns.candidates("category")
+    if "category" in columns.mapped:
+        return columns.take("category")
+    found = [index for index in columns.unclaimed() if fits(index)]
+    return columns.take("category", found or named * repeated)
+
+
+def _category_columns(
+    columns: Columns, groups: Collection[str], meaning: Meaning
+) -> dict[str, int]:
+    """The columns that each hold one category's seats, by the category's name."""
+    header, known = columns.header, {header_key(name) for name in groups}
+    about = headers.SEATS + headers.LABEL + headers.COLLEGE + headers.ROLES["min_seats"]
+    names = {}
+    for index in columns.unclaimed():
+        whole = header[index]
+        counts = columns.is_numeric(index) or not filled(columns.table.grid.columns[index]).any()
+        if whole and counts and not is_total(whole) and not headers.find([whole], about):
+            name = whole
+            for around in _AROUND_A_CATEGORY * 2:
+                if header_key(name) not in known and not meaning.is_open(name):
+                    name = around.sub("", name) or name
+            names[index] = name
+    has_open = any(map(meaning.is_open, names.values()))
+    found = [i for i, name in names.items() if header_key(name) in known or meaning.is_open(name)]
+    has_total = bool(columns.candidates("seats"))
+    if has_total and not any(header_key(name) in known for name in names.values()):
+        return {}
+    if found and (has_open or not has_total):
+        found = list(names)  # a category need not have a student
+    elif found:
+        found = [i for i in names if i in found or "reserv" in headers.words(header[i])]
+    categories: dict[str, int] = {}
+    for index in found:
+        for name in (x for x in categories if header_key(x) == header_key(names[index])):
+            raise columns.table.error(
+                f"the columns {listing([header[categories[name]], header[index]])} could each be "
+                f"the seats of {quoted(name)}. Leave one out with {flag('ignore', header[index])}."
+            )
+        categories[names[index]] = index
+    return categories
+
+
+def _counts(columns: Columns, column: int, codes: np.ndarray) -> np.ndarray:
+    """Each college's whole number, where a blank is 0."""
+    table = columns.table
+    cells = table.matrix([column], blanks=True, whole=True)[:, 0]
+    counts = np.nan_to_num(per_label(table, column, codes, cells, "college"))
+    return np.rint(counts).astype(np.int64)
+
+
+def _from_rows(
+    columns: Columns, names: Names, codes: np.ndarray, category: int, column: int, meaning: Meaning
+) -> Seats:
+    """Rows of college, category and seats. A college's row `total` is checked."""
+    table = columns.table
+    table.refuse(
+        ~filled(table.grid.columns[category]),
+        category,
+        "is where a category should be. Write 'open' for seats that anyone may take.",
+    )
+    counts = table.whole_numbers(column)
+    spellings: dict[str, str] = {}
+    parts: dict[str, np.ndarray] = {}
+    rows: dict[tuple[int, str], int] = {}
+    for row, (college, cell) in enumerate(zip(codes.tolist(), table.text(category), strict=True)):
+        name = spellings.setdefault("" if is_total(cell) else header_key(cell), cell)
+        if (earlier := rows.setdefault((college, name), row)) != row:
+            raise table.error(
+                f"this college and category are a duplicate of row {table.grid.rows[earlier]}. "
+                "Add the two up or, if they are programmes, name both columns with --column "
+                "college=HEADER.",
+                *(row, category),
+            )
+        if name not in parts:
+            parts[name] = np.full(len(names.labels), -1 if is_total(name) else 0, dtype=np.int64)
+        parts[name][college] = counts[row]
+    total = parts.pop(spellings[""]) if "" in spellings else None
+    if total is not None:
+        total = np.where(total < 0, sum(parts.values()), total)
+    return _completed(columns, names, codes, total, parts, meaning)
+
+
+def _completed(
+    columns: Columns,
+    names: Names,
+    codes: np.ndarray,
+    total: np.ndarray | None,
+    parts: dict[str, np.ndarray],
+    meaning: Meaning,
+) -> Seats:
+    """Seats from a total, its `parts` by category, or both."""
+    table = columns.table
+    reserved = {name: part for name, part in parts.items() if not meaning.is_open(name)}
+    if reserved and meaning.refuses_reserves:
+        raise table.error(
+            f"it reserves seats for {listing(list(reserved))}, and {meaning.refuses_reserves} "
+            "knows nothing of reserved seats. Give it only each college's total."
+        )
+    has_open = len(reserved) < len(parts)
+    summed = sum(parts.values(), np.zeros(len(names.labels), dtype=np.int64))
+    if total is None and not has_open:
+        raise table.error(
+            f"none of the categories {listing(list(parts))} is {meaning.open_category or OPEN!r}. "
+            f"{_NAME_OPEN} or, if there is none, add 'open' with 0 seats."
+        )
+    total = summed if total is None else total.astype(np.int64)
+    if (wrong := (summed != total) if has_open else (summed > total)).any():
+        college = int(np.argmax(wrong))
+        raise names.error(
+            college,
+            f"the categories {listing(list(parts))} add up to {summed[college]:,} seats, but "
+            f"{quoted(names.labels[college])} has {total[college]:,} in all. Correct one of them, "
+            "or leave out a column that is no category with --column ignore=HEADER.",
+        )
+    if reserved and not has_open and (summed == total).all():
+        _log.warning("note: %s: no seat is open. Is that wrong? %s.", names.source, _NAME_OPEN)
+    found = [index for index in columns.candidates("min_seats") if columns.is_numeric(index)]
+    if (column := columns.take("min_seats", found)) is None:
+        return Seats(names, total, reserved)
+    minimum = _counts(columns, column, codes)
+    table.refuse((minimum > total)[codes], column, "is more than the college's seats. Lower it.")
+    place = f"{names.source}: the column {quoted(table.header[column])}"
+    return Seats(names, total, reserved, minimum, place)
