@@ -17,6 +17,13 @@ MEMORY = 3 * 2**30
 PARTS = {"xlsx": "xl/sheet.xml", "ods": "content.xml"}
 NUMBERS = (b"0", b"-1", b"1048576", b"4294967295", b"1e999", b"nan", b"", b"9" * 30)
 PIECES = (b'"', b"\n", b",", b";", b"\0", b"\xff", b"=", b"(1)", b"Total", b"_xD800_", b"1e+999")
+TEXT_EDITS = [(rb"\d+", NUMBERS), (rb"\w+", (*PIECES, b"")), (rb"[^\n]*\n", (b"",))]
+XML_EDITS = [  # these leave the XML well formed, so that the damage reaches the reader
+    (rb'(?<=[>"A-H])\d+(?=[<":])', NUMBERS),
+    (rb"(?<=>)[^<]+", PIECES[:4] + PIECES[6:]),
+    (rb"<(c|row|v|[\w:-]+-(?:cell|row))\b[^<]*[^/]>.*?</\1>|<mergeCell .*?/>", (b"",)),
+    (rb' [\w:-]+="[^"]*"', (b"",)),
+]
 
 
 def scrambled(random, data):
@@ -26,11 +33,9 @@ def scrambled(random, data):
     return data[:start] + noise + data[end:]
 
 
-def edited(random, text):
+def edited(random, text, edits):
     for _ in range(random.randint(1, 3)):
-        pattern, choices = random.choice(
-            [(rb"\d+", NUMBERS), (rb"\w+", (*PIECES, b"")), (rb"<[^<]*|[^\n]*\n", (b"",))]
-        )
+        pattern, choices = random.choice(edits)
         if places := list(re.finditer(pattern, text)):
             found = random.choice(places)
             new = random.choice([*choices, found.group() * 2])
@@ -45,9 +50,9 @@ def damaged(random, kind, data):
     if way == "cut":
         return data[: random.randrange(len(data))], kind != "csv"
     if way == "edit" and kind == "csv":
-        return edited(random, data), False
+        return edited(random, data, TEXT_EDITS), False
     if way == "edit" and kind in PARTS:
-        return with_part(data, PARTS[kind], lambda text: edited(random, text)), False
+        return with_part(data, PARTS[kind], lambda text: edited(random, text, XML_EDITS)), False
     return scrambled(random, data), kind in PARTS  # zip has checksums for all of its content
 
 

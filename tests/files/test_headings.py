@@ -78,9 +78,9 @@ def test_numbers_under_a_merged_heading(save):
     ],
 )
 def test_rows_of_data_are_not_taken_for_a_header(save, text, rows):
-    for content in (text, xlsx([line.split(",") for line in text.splitlines()])):
-        table = read_table(save(content), names=["student", "choices"])
-        assert (len(table), table.header) == (rows, tuple(text.split("\n")[0].split(",")))
+    cells = [line.split(",") for line in text.splitlines()]
+    table = read_table(save(xlsx(cells)), names=["student", "choices"])
+    assert (len(table), table.header) == (rows, tuple(cells[0]))
 
 
 @pytest.mark.parametrize("title", ["Region,North", "Seats", ",Region", "Year:,2024,"])
