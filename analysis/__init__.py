@@ -6,6 +6,7 @@ from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profi
 from analysis.figures.trends import plot_difference, plot_measure
 from analysis.misreporting.figures import plot_adoption, plot_gain_by_rank, plot_harm
 from analysis.mobility import escape_times, mobility_matrix, rank_persistence
+from analysis.report.blocks import Chart, Finding, Section, Table
 from analysis.report.building import write_report
 from analysis.report.comparison import write_comparison
 from analysis.results import Results, ResultsError, load_results
@@ -17,8 +18,12 @@ from analysis.sweeps.sections import sweep_summary
 from analysis.sweeps.sobol import sobol_indices
 
 __all__ = [
+    "Chart",
+    "Finding",
     "Results",
     "ResultsError",
+    "Section",
+    "Table",
     "escape_times",
     "load_results",
     "mobility_matrix",

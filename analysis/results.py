@@ -74,6 +74,12 @@ class Results:
         )
 
     @property
+    def modules(self) -> list[str]:
+        """The names of the user's own modules that the run had."""
+        roles = self.manifest.get("mechanisms", {})
+        return [role.removeprefix("modules.") for role in roles if role.startswith("modules.")]
+
+    @property
     def variants(self) -> dict[str, dict[str, Any]]:
         """The dotted keys that each variant changes."""
         return {name: _flat(keys) for name, keys in self.scenario.get("variants", {}).items()}

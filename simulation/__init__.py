@@ -8,17 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from simulation.errors import InputError
-    from simulation.model import AdmissionsModel, Mechanisms, Record, Year
+    from simulation.model import AdmissionsModel, Mechanisms, Module, Record, Year
     from simulation.runs.runner import run
     from simulation.runs.sweeps import sweep
-    from simulation.scenario import Scenario, load_scenario
+    from simulation.scenario import Scenario, Settings, load_scenario
 
 __all__ = [
     "AdmissionsModel",
     "InputError",
     "Mechanisms",
+    "Module",
     "Record",
     "Scenario",
+    "Settings",
     "Year",
     "load_scenario",
     "run",
@@ -29,8 +31,10 @@ _HOMES = {
     "AdmissionsModel": "model",
     "InputError": "errors",
     "Mechanisms": "model",
+    "Module": "model",
     "Record": "model",
     "Scenario": "scenario",
+    "Settings": "scenario",
     "Year": "model",
     "load_scenario": "scenario",
     "run": "runs.runner",

@@ -1,13 +1,15 @@
 """Which sections a stored run's report has."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
 from analysis.misreporting import audit, defences, spread
 from analysis.paths import user_path
 from analysis.report.blocks import Section
+from analysis.report.modules import own_sections
 from analysis.report.ownership import drafting
 from analysis.report.page import write_page
 from analysis.results import Results, load_results
@@ -33,15 +35,19 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
 )
 
 
-def write_report(folder: str | os.PathLike[str]) -> Path:
-    """Write `report.html` and `figures/` from the results stored in `folder`."""
+def write_report(folder: str | os.PathLike[str], *, modules: Sequence[Any] = ()) -> Path:
+    """Write `report.html` and `figures/` from the results stored in `folder`.
+
+    `modules` are your own subclasses of `simulation.Module`, whose sections then come first.
+    """
     path = user_path(folder)
     results = load_results(path)
     if results.manifest["kind"] == "sweep":
         sections = sweeps.sections(results)
         introduction = sweeps.introduction(results)
     else:
-        sections = [section for build in RUN_SECTIONS if (section := build(results))]
+        sections = own_sections(results, modules)
+        sections += [section for build in RUN_SECTIONS if (section := build(results))]
         introduction = [results.scenario["description"], *overview.introduction(results)]
     title = results.scenario["name"]
     with drafting(path) as draft:

@@ -7,7 +7,7 @@ clock each college gains students at the rate of its weight, until it is full or
 import numpy as np
 
 from simulation.matching.toolkit import Floats
-from simulation.model.reputation import Record, follow_outcomes
+from simulation.model.modules.reputation import Record, follow_outcomes
 from simulation.scenario import Scenario
 
 _WIDEST = 300.0  # log weights further apart than this would overflow, and change nothing

@@ -29,8 +29,8 @@ def starts(scenario: Scenario) -> list[tuple[Floats, Floats]]:
     count = min(-(-_QUALITY_DRAWS // len(scenario.colleges.listed)), 20)
     drawn = (found_colleges(scenario, replicate)[0] for replicate in range(count))
     return [
-        (np.array([c.reputation for c in charters]), np.array([c.quality for c in charters]))
-        for charters in drawn
+        (np.array([c.reputation for c in colleges]), np.array([c.quality for c in colleges]))
+        for colleges in drawn
     ]
 
 

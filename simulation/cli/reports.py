@@ -5,17 +5,22 @@ from typing import Annotated
 
 import typer
 
+from simulation.cli.run import ModuleFiles, load_modules
 from simulation.cli.terminal import say
 from simulation.errors import InputError
 
 _OUR_MARK = b"<title>Comparison of runs \xc2\xb7 admitsim</title>"
 
 
-def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")]) -> None:
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
+    modules: ModuleFiles = None,
+) -> None:
     """Rebuild a report and its figures from stored results."""
     from analysis import write_report
 
-    say(f"Report: {write_report(folder)}")
+    own = load_modules(modules)
+    say(f"Report: {write_report(folder, modules=own.modules if own else ())}")
 
 
 def compare(

@@ -8,6 +8,7 @@ import typer
 from simulation.cli.terminal import complain, say, show_table
 
 if TYPE_CHECKING:
+    from simulation.model import Mechanisms
     from simulation.runs.plan import Plan
     from simulation.scenario import Scenario
 
@@ -25,6 +26,12 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")
 ]
+ModuleFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--module", metavar="FILE", help="A Python file with modules of your own. May be repeated."
+    ),
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace other results in the folder.")]
 
 _INTERRUPTED = 130
@@ -39,12 +46,14 @@ def run(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     force: Force = False,
+    modules: ModuleFiles = None,
 ) -> None:
     """Simulate a scenario and write its tables and report. Repeat the command to resume."""
     from simulation.runs.plan import plan_run
 
     loaded = load(scenario, settings)
-    carry_out(plan_run(loaded), out or default_folder(loaded.name), jobs, scheduler, force)
+    plan = plan_run(loaded, load_modules(modules))
+    carry_out(plan, out or default_folder(loaded.name), jobs, scheduler, force)
 
 
 def load(source: str, settings: list[str] | None) -> "Scenario":
@@ -52,6 +61,14 @@ def load(source: str, settings: list[str] | None) -> "Scenario":
     from simulation.scenario.keys import parse_setting
 
     return load_scenario(source, dict(map(parse_setting, settings or ())))
+
+
+def load_modules(files: list[Path] | None) -> "Mechanisms | None":
+    if not files:
+        return None
+    from simulation.runs.module_files import mechanisms_in
+
+    return mechanisms_in(files)
 
 
 def default_folder(name: str, suffix: str = "") -> Path:
@@ -74,7 +91,9 @@ def carry_out(
         with carried_out(plan, out, jobs, scheduler, force, progress=True) as folder:
             import analysis
 
-            report = analysis.write_report(folder.path)
+            report = analysis.write_report(
+                folder.path, modules=plan.mechanisms.modules if plan.mechanisms else ()
+            )
             results = analysis.load_results(folder.path)
     except KeyboardInterrupt as interrupt:
         complain(explained("interrupted", interrupt))

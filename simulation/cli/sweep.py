@@ -8,12 +8,14 @@ import typer
 from simulation.cli.run import (
     Force,
     Jobs,
+    ModuleFiles,
     ScenarioName,
     Scheduler,
     Settings,
     carry_out,
     default_folder,
     load,
+    load_modules,
 )
 from simulation.cli.terminal import say
 from simulation.errors import InputError
@@ -44,6 +46,7 @@ def sweep(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     force: Force = False,
+    modules: ModuleFiles = None,
 ) -> None:
     """Map where leximin helps, does nothing and harms. Repeat the command to resume.
 
@@ -61,7 +64,7 @@ def sweep(
             raise InputError(f"--vary {key} is given twice; list all its values at once")
         keys[key] = values
     loaded = load(scenario, settings)
-    plan = plan_sweep(loaded, keys, sample, sobol)
+    plan = plan_sweep(loaded, keys, sample, sobol, load_modules(modules))
     if loaded.variants:
         say(f"A sweep leaves out the scenario's variants: {', '.join(loaded.variants)}.")
     folder = default_folder(loaded.name, "-sobol" if sobol else "-sweep")

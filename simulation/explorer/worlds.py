@@ -8,9 +8,9 @@ import pandas as pd
 from simulation.errors import InputError
 from simulation.model import AdmissionsModel, Mechanisms
 from simulation.model.founding import starting_seats
-from simulation.model.mechanisms import world_policies
 from simulation.model.model import joined
-from simulation.model.reputation import RULES
+from simulation.model.modules.reputation import RULES
+from simulation.model.worlds import world_names
 from simulation.scenario import Scenario, load_scenario
 
 _LIARS = {
@@ -81,7 +81,7 @@ class SideBySide(mesa.Model):
             self.settings = adjusted(base, kwargs)
         except InputError as error:
             self.settings, self.problem = base, str(error)
-        self.policies = world_policies(Mechanisms(), self.settings)[:2]
+        self.policies = world_names(self.settings, Mechanisms())[:2]
         self.worlds = [AdmissionsModel(self.settings, policy) for policy in self.policies]
         self.tables: dict[str, pd.DataFrame] = {}
 

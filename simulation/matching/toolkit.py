@@ -4,11 +4,13 @@ from simulation.matching.compiled import Flags, Floats, Ints
 from simulation.matching.judging.stability import compare_tuples, faults, leximin_steps, valid
 from simulation.matching.judging.vacancies import SeatCounts, count_seats
 from simulation.matching.markets import checks
+from simulation.matching.markets.deriving import reweighted, with_columns
 from simulation.matching.markets.factoring import FactorPair, factors_of
 from simulation.matching.markets.problem import Problem
 from simulation.matching.markets.ranked import RankedMarket
 from simulation.matching.markets.ranks import CONVERSIONS, refuse_merging, values_of_ranks
 from simulation.matching.markets.seats.reserves import OPEN, ReserveRule, routes
+from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.markets.tastes.draws import MOST_SPREAD
 from simulation.matching.markets.ties import Ties
 from simulation.matching.solvers.ranked.leximin import bounded_leximin_sizes
@@ -36,7 +38,10 @@ __all__ = [
     "faults",
     "leximin_steps",
     "refuse_merging",
+    "reweighted",
     "routes",
+    "split_all",
     "valid",
     "values_of_ranks",
+    "with_columns",
 ]

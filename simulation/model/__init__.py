@@ -2,7 +2,8 @@
 
 from simulation.model.mechanisms import Mechanisms
 from simulation.model.model import AdmissionsModel
-from simulation.model.reputation import Record
+from simulation.model.module import Module
+from simulation.model.modules.reputation import Record
 from simulation.model.year import Year
 
-__all__ = ["AdmissionsModel", "Mechanisms", "Record", "Year"]
+__all__ = ["AdmissionsModel", "Mechanisms", "Module", "Record", "Year"]

@@ -1,12 +1,37 @@
-"""The college agent."""
-
-from collections import deque
+"""The agents."""
 
 import mesa
+import numpy as np
 
-from simulation.model.conduct.players import Player
-from simulation.model.founding import Charter
-from simulation.scenario import Scenario
+from simulation.matching.toolkit import Floats
+from simulation.model.founding import NewCollege
+
+TRUTHFUL = 0
+
+
+class Player(mesa.Agent):
+    """An agent with a `strategy`: 0 for the truth, and from 1 up the lies on its side's menu."""
+
+    def __init__(self, model: mesa.Model, strategy: int = TRUTHFUL) -> None:
+        super().__init__(model)
+        self.strategy = strategy
+
+    def reconsider(self, prospects: Floats) -> None:
+        """Take the strategy with the best prospect; NaN is one that the agent knows nothing of.
+
+        Habit wins a tie, and after it the earlier strategy.
+        """
+        known = np.nan_to_num(prospects, nan=-np.inf)
+        if known.max() > known[self.strategy]:
+            self.strategy = int(known.argmax())
+
+
+class StrategicStudent(Player):
+    """A student who is willing to lie. She knows her place on the rank list, counted from 0."""
+
+    def __init__(self, model: mesa.Model, place: int, strategy: int) -> None:
+        super().__init__(model, strategy)
+        self.place = place
 
 
 class College(Player):
@@ -16,24 +41,22 @@ class College(Player):
     What that year did to them waits in `next_reputation` and `next_quality`.
     """
 
-    def __init__(self, model: mesa.Model, charter: Charter, settings: Scenario) -> None:
+    def __init__(self, model: mesa.Model, start: NewCollege) -> None:
         super().__init__(model)
-        self.settings = settings
-        self.name = charter.name
-        self.region = charter.region
-        self.newest = charter.newest
-        self.seats = charter.seats
-        self.is_open = charter.open_at_start
-        self.start_reputation = self.reputation = self.next_reputation = charter.reputation
-        self.quality = self.next_quality = charter.quality
+        self.name = start.name
+        self.region = start.region
+        self.newest = start.newest
+        self.seats = start.seats
+        self.opens_in = start.opens_in
+        self.is_open = not start.opens_in
+        self.start_reputation = self.reputation = self.next_reputation = start.reputation
+        self.quality = self.next_quality = start.quality
         self.rank = 0
         self.enrolled = 0
         self.value = 0.0
         self.intake = self.outcome = float("nan")
         self.starved_years = 0
         self.has_closed = False
-        self._studying: deque[float | None] = deque()
-        self._last_known: dict[str, float] = {}
 
     @property
     def fill(self) -> float:
@@ -41,33 +64,11 @@ class College(Player):
 
     def begin_year(self) -> None:
         self.reputation, self.quality = self.next_reputation, self.next_quality
-        if self.is_open and 0 < self.settings.colleges.close_after <= self.starved_years:
-            self.is_open, self.has_closed = False, True
 
-    def enrol(self, students: int, value: float, intake: float, outcome: float) -> None:
-        """Take a cohort, with its mean exam percentile and mean outcome, and grow or decay."""
+    def enrol(
+        self, students: int, value: float, intake: float, outcome: float, starved_below: float
+    ) -> None:
+        """Take a cohort, with its mean exam percentile and mean outcome."""
         self.enrolled, self.value, self.intake, self.outcome = students, value, intake, outcome
-        fill = students / max(self.seats, 1)
-        starved = fill < self.settings.colleges.starved_below
+        starved = students / max(self.seats, 1) < starved_below
         self.starved_years = self.starved_years + 1 if starved else 0
-        pace = self.settings.quality
-        gain, loss = pace.growth * fill * (1 - self.quality), pace.decay * (1 - fill) * self.quality
-        self.next_quality = self.quality + gain - loss
-
-    def publish(self) -> tuple[float, float]:
-        """This year's public record: the outcome of the cohort that graduates, and the intake.
-
-        Until its first cohort graduates, a college's reputation stands in for its outcome.
-        """
-        self._studying.append(self.outcome if self.enrolled else None)
-        outcome = self.reputation
-        if len(self._studying) > self.settings.reputation.lag:
-            outcome = self._record("outcome", self._studying.popleft())
-        return outcome, self._record("intake", self.intake if self.enrolled else None)
-
-    def _record(self, measure: str, value: float | None) -> float:
-        if value is not None:
-            self._last_known[measure] = value
-        elif self.settings.reputation.empty_record == "zero":
-            return 0.0
-        return self._last_known.setdefault(measure, self.reputation)

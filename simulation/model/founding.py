@@ -1,5 +1,6 @@
 """The colleges that a replicate starts with, and those that will open later."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,22 +10,26 @@ from simulation.matching.toolkit import Flags, Floats, Ints
 from simulation.model.streams import stream
 from simulation.scenario import Scenario
 from simulation.scenario.colleges import Colleges
-from simulation.scenario.events import Opening
+from simulation.scenario.events import Event, Opening
 
 
 @dataclass(frozen=True)
-class Charter:
+class NewCollege:
+    """A college as it starts."""
+
     name: str
     seats: int
     reputation: float
     quality: float
     region: str | None
     newest: bool
-    open_at_start: bool
+    opens_in: int  # a year, or 0 if it is there from the start
 
 
-def found_colleges(scenario: Scenario, replicate: int) -> tuple[list[Charter], Ints]:
-    """Every college, and their starting order. A lottery orders equal starting reputations."""
+def found_colleges(
+    scenario: Scenario, replicate: int, events: Sequence[Event] = ()
+) -> tuple[list[NewCollege], Ints]:
+    """Every college, and the first ones' order. A lottery orders equal starting reputations."""
     settings, names = scenario.colleges, scenario.colleges.names
     reputation = starting_reputations(settings)
     lottery = stream(scenario.seed, replicate, 0, "starting order").permutation(len(names))
@@ -34,16 +39,16 @@ def found_colleges(scenario: Scenario, replicate: int) -> tuple[list[Charter], I
     floor = scenario.reputation.floor
     regions = _regions(scenario, replicate, order)
     columns = (seats, reputation.clip(min=floor), quality, np.array(regions), newest)
-    charters = [
-        Charter(name, *row, open_at_start=True)  # type: ignore[misc]
+    colleges = [
+        NewCollege(name, *row, opens_in=0)  # type: ignore[misc]
         for name, *row in zip(names, *(column.tolist() for column in columns), strict=True)
     ]
-    charters += [
-        Charter(event.college, event.seats, floor, event.quality, event.region, True, False)
-        for event in scenario.events
+    colleges += [
+        NewCollege(event.college, event.seats, floor, event.quality, event.region, True, event.year)
+        for event in events
         if isinstance(event, Opening)
     ]
-    return charters, np.append(order, np.arange(len(names), len(charters)))
+    return colleges, order
 
 
 def starting_reputations(settings: Colleges) -> Floats:

@@ -5,19 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulation.matching import Market, waste
+from simulation.matching import waste
 from simulation.matching.toolkit import Floats
-from simulation.model.admission import Admission
 from simulation.model.agents import College
-from simulation.model.bands import band_means
 from simulation.model.founding import mid_ranks
+from simulation.model.modules.bands import band_means
 from simulation.model.year import Year
 
 _NAN = float("nan")
 
 
 @dataclass(frozen=True)
-class Measures:
+class YearMeasures:
     """Measures of colleges cover those with seats. docs/results.md defines each column."""
 
     policy_in_force: str
@@ -53,16 +52,9 @@ class Measures:
     colleges_worse: float
 
 
-def measure(
-    year: Year,
-    agents: Sequence[College],
-    truth: Market,
-    policy: str,
-    admission: Admission,
-    outcomes: Floats,
-    rival: Admission | None,
-) -> Measures:
-    colleges = year.colleges
+def measure(year: Year, agents: Sequence[College], policy: str) -> YearMeasures:
+    colleges, admission, outcomes = year.colleges, year.admission, year.outcomes
+    rival = next(iter(year.alternatives.values()), None)
     seated = colleges.order[colleges.seats[colleges.order] > 0]
     reputation, quality = colleges.reputation[seated], colleges.quality[seated]
     fill = admission.enrolled[seated] / colleges.seats[seated]
@@ -75,7 +67,7 @@ def measure(
     if rival:
         student_lead = admission.student_values - rival.student_values
         college_lead = college_values - rival.college_values[seated]
-    return Measures(
+    return YearMeasures(
         policy_in_force=policy,
         algorithm=admission.matching.algorithm,
         optimal=admission.matching.optimal,
@@ -84,7 +76,7 @@ def measure(
         enrolled=enrolled,
         fill=enrolled / seats if seats else _NAN,
         unplaced=len(year.cohort) - enrolled,
-        waste=waste(truth, admission.matching.assignment),
+        waste=waste(year.values.true, admission.matching.assignment),
         open_colleges=int(colleges.is_open.sum()),
         closed_colleges=sum(agent.has_closed for agent in agents),
         empty_colleges=int((fill == 0).sum()),

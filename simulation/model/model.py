@@ -1,31 +1,28 @@
-"""The Mesa model: one policy's world in one replicate."""
+"""The Mesa model: one world in one replicate."""
 
 from dataclasses import fields
-from functools import partial
 from typing import Any
 
 import mesa
 import numpy as np
 import pandas as pd
 
-from simulation.errors import InputError, suggestion
-from simulation.incentives.clearing import ClearingHouse
-from simulation.incentives.defences import Defences
-from simulation.incentives.reports import Reports
-from simulation.matching import POLICIES, Market
-from simulation.matching.toolkit import Floats
-from simulation.model import bands
-from simulation.model.admission import Admission, student_outcomes
+from simulation.errors import InputError
+from simulation.model.adapters import AllColumns
+from simulation.model.admission import Admission
 from simulation.model.agents import College
-from simulation.model.conduct.conduct import Conduct
-from simulation.model.events import apply_events, policy_in_force
+from simulation.model.cohort import Exam
 from simulation.model.founding import found_colleges
 from simulation.model.ledger import Ledger
-from simulation.model.measures import Measures, measure
-from simulation.model.mechanisms import Mechanisms, match, world_policies
-from simulation.model.reputation import RULES, Record
-from simulation.model.values import true_market
-from simulation.model.year import Standing, Year, sit_exam
+from simulation.model.measures import YearMeasures, measure
+from simulation.model.mechanisms import Mechanisms
+from simulation.model.modules.choosing import built_in_modules
+from simulation.model.outcomes import student_outcomes
+from simulation.model.seat_matrix import found_programmes
+from simulation.model.values import Appeal
+from simulation.model.valuing import values_of
+from simulation.model.worlds import World, world_names
+from simulation.model.year import Standing, Year
 from simulation.scenario import Scenario
 
 _COLLEGE_COLUMNS = (
@@ -35,7 +32,7 @@ _COLLEGE_COLUMNS = (
 
 
 class AdmissionsModel(mesa.Model):
-    """Colleges and yearly cohorts under one policy.
+    """Colleges and yearly cohorts under one policy, or in one of the scenario's named worlds.
 
     Models with the same scenario and replicate see the same colleges, cohorts and luck, whatever
     their policy. Call `step` for one year or `run` for all that remain, and `tables` for results.
@@ -53,20 +50,21 @@ class AdmissionsModel(mesa.Model):
         self.policy = policy
         self.replicate = replicate
         self.year = 0
-        self._mechanisms = mechanisms or Mechanisms()
-        if policy not in (known := [*POLICIES, *self._mechanisms.policies]):
-            raise InputError(f"there is no policy {policy!r}. {suggestion(policy, known)}")
-        charters, self._order = found_colleges(scenario, replicate)
-        self.colleges = [College(self, charter, scenario) for charter in charters]
+        self._mechanisms = own = mechanisms or Mechanisms()
+        self._world = World.named(policy, scenario, own)
+        compared = world_names(scenario, own) if scenario.matching.compare else []
+        self._others = {x: World.named(x, scenario, own).rule for x in compared if x != policy}
+        starts, self._order = found_colleges(scenario, replicate, self._world.events)
+        self.colleges = [College(self, start) for start in starts]
+        self._founded: list[College] = []  # the year's columns, to which a college adds itself
+        in_turn = sorted(starts, key=lambda start: start.opens_in)
+        self._programmes = found_programmes(scenario, replicate, in_turn)
+        self._modules = built_in_modules(self) + [kind(self, x) for kind, x in self._world.modules]
         self._ledger = Ledger()
-        self._defences = Defences(**scenario.defences.model_dump())
-        self._conduct = Conduct(
-            self, scenario, replicate, self.colleges, self._mechanisms.strategies, self._ledger
-        )
-        self._measures: Measures | None = None
+        self._measures: list[tuple[YearMeasures, dict[str, Any]]] = []
         self.datacollector = mesa.DataCollector(
             model_reporters={"year": "year"}
-            | {field.name: partial(_measured, field.name) for field in fields(Measures)},
+            | {x.name: [_latest, [self._measures, x.name]] for x in fields(YearMeasures)},
             agenttype_reporters={
                 College: {"college": "name"} | {name: name for name in _COLLEGE_COLUMNS}
             },
@@ -75,20 +73,19 @@ class AdmissionsModel(mesa.Model):
     def step(self) -> None:
         """One admission year."""
         year = self._begin_year()
-        truth = (self._mechanisms.values or true_market)(year)
-        reports = self._conduct.report(year, truth)
-        admission, alternatives = self._match(reports, truth)
-        outcomes = student_outcomes(year, admission)
-        self._enrol(year, admission, outcomes)
-        self._update_reputations()
-        self._conduct.review(year, self._house(self._in_force), reports, admission)
-        self._record(year, truth, admission, alternatives, outcomes)
+        self._offer_seats(year)
+        self._sit_exam(year)
+        self._form_beliefs(year)
+        self._act("report", year)
+        self._match(year)
+        self._study(year)
+        self._act("learn", year)
+        self._record(year)
 
     def run(self) -> dict[str, pd.DataFrame]:
         """Simulate the years that remain, and return the tables."""
         while self.year < self.settings.years:
             self.step()
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # or Mesa 3.3 keeps the model alive
         return self.tables()
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -97,8 +94,11 @@ class AdmissionsModel(mesa.Model):
             return {}
         colleges = self.datacollector.get_agenttype_vars_dataframe(College).reset_index(drop=True)
         colleges.insert(0, "year", np.repeat(np.arange(self.year) + 1, len(self.colleges)))
+        years = self.datacollector.get_model_vars_dataframe()
+        if any(further for _, further in self._measures):
+            years = years.join(pd.DataFrame([further for _, further in self._measures]))
         tables = {
-            "years": self.datacollector.get_model_vars_dataframe(),
+            "years": years,
             "colleges": colleges[colleges.pop("is_open")].reset_index(drop=True),
         } | self._ledger.tables()
         for table in tables.values():
@@ -106,103 +106,108 @@ class AdmissionsModel(mesa.Model):
             table.insert(0, "replicate", self.replicate)
         return tables
 
+    def close(self) -> None:
+        """Let a model that is dropped before its last year be freed. Mesa 3.3 would keep it."""
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    def _act(self, phase: str, year: Year) -> None:
+        for module in self._modules:
+            getattr(module, phase)(year)
+
     def _begin_year(self) -> Year:
-        """Events happen, the colleges are ranked, and a cohort sits the exam."""
         self.year += 1
         self.running = self.year < self.settings.years
-        for college in self.colleges:
+        if self.year == 1:
+            self._founded += [college for college in self.colleges if not college.opens_in]
+        self._founded += [college for college in self.colleges if college.opens_in == self.year]
+        for college in self._founded:
             college.begin_year()
-        apply_events(self.settings, self.year, self.colleges)
+        return Year(self.settings, self.replicate, self.year, self._ledger)
+
+    def _offer_seats(self, year: Year) -> None:
+        self._act("offer_seats", year)
         is_open, reputation = self._column("is_open"), self._column("reputation")
-        self._order = self._order[np.argsort(-(reputation * is_open)[self._order], kind="stable")]
+        order = np.append(self._order, np.arange(len(self._order), len(self._founded)))
+        self._order = order[np.argsort(-(reputation * is_open)[order], kind="stable")]
         for rank, index in enumerate(self._order.tolist(), start=1):
-            self.colleges[index].rank = rank
-        standing = Standing(
-            seats=self._column("seats") * is_open,
+            self._founded[index].rank = rank
+        seats = self._column("seats")
+        if (wrong := ~(seats >= 0) | (seats % 1 != 0)).any():
+            college = self._founded[wrong.argmax()]
+            raise InputError(
+                f"in year {self.year} {college.name} has {college.seats!r} seats, "
+                "but seats must be a whole number of at least 0"
+            )
+        year.colleges = Standing(
+            seats=seats.astype(np.int64) * is_open,
             reputation=reputation,
             quality=self._column("quality"),
-            region=tuple(college.region for college in self.colleges),
+            region=tuple(college.region for college in self._founded),
             is_open=is_open,
             order=self._order,
+            name=tuple(college.name for college in self._founded),
         )
-        cohort = sit_exam(self.settings, self.replicate, self.year)
-        return Year(self.settings, self.replicate, self.year, cohort, standing)
+        year.programmes = self._programmes.sized(year.colleges.seats)
 
-    @property
-    def _in_force(self) -> str:
-        return policy_in_force(self.settings, self.year, self.policy)
+    def _sit_exam(self, year: Year) -> None:
+        year.exam = Exam.drawn(self.settings.students, self.year, year.random("exam"))
+        self._act("sit_exam", year)
+        year.cohort = year.exam.ranked(self.settings.students)
 
-    def _house(self, policy: str) -> ClearingHouse:
-        solver = partial(match, self._mechanisms, policy, scenario=self.settings)
-        return ClearingHouse(policy, solver, self._defences)
+    def _form_beliefs(self, year: Year) -> None:
+        year.appeal = Appeal.neutral(len(year.programmes))
+        self._act("form_beliefs", year)
+        year.values = values_of(
+            year, AllColumns(year, self.colleges).values(self._mechanisms.values)
+        )
 
-    def _match(self, reports: Reports, truth: Market) -> tuple[Admission, dict[str, Admission]]:
-        """This world's admission, and what the other policies would make of the same reports."""
-        in_force = self._in_force
-        compared = self.settings.matching.compare
-        worlds = world_policies(self._mechanisms, self.settings) if compared else []
-        others = [policy for policy in worlds if policy != self.policy]
+    def _match(self, year: Year) -> None:
+        """This world's admission, and what the other worlds' rules make of the same reports."""
+        values, own = year.values, self._world.in_force(self.year)[1]
+        adapted, colleges = AllColumns(year, self.colleges).rule, year.programmes.college
         solved = {
-            policy: Admission.judged(self._house(policy).match(reports), truth)
-            for policy in dict.fromkeys([in_force, *others])
+            rule: Admission.judged(values.matched_by(adapted(rule)), values.true, colleges)
+            for rule in dict.fromkeys([own, *self._others.values()])
         }
-        return solved[in_force], {policy: solved[policy] for policy in others}
+        year.admission = solved[own]
+        year.alternatives = {name: solved[rule] for name, rule in self._others.items()}
+        self._act("match", year)
 
-    def _enrol(self, year: Year, admission: Admission, outcomes: Floats) -> None:
+    def _study(self, year: Year) -> None:
+        year.outcomes = student_outcomes(year)
+        self._act("study", year)
+        admission, starved_below = year.admission, self.settings.colleges.starved_below
         columns = (
             admission.enrolled,
             admission.college_values,
             admission.college_means(year.cohort.achievement),
-            admission.college_means(outcomes),
+            admission.college_means(year.outcomes),
         )
-        for college, *row in zip(self.colleges, *(c.tolist() for c in columns), strict=True):
+        for college, *row in zip(self._founded, *(c.tolist() for c in columns), strict=True):
             if college.is_open:
-                college.enrol(*row)
+                college.enrol(row[0], row[1], row[2], row[3], starved_below)
 
-    def _update_reputations(self) -> None:
-        colleges = [college for college in self.colleges if college.is_open]
-        if not colleges:
-            return
-        rows = [(c.reputation, *c.publish(), c.enrolled / max(c.seats, 1)) for c in colleges]
-        rule = self._mechanisms.reputation or RULES[self.settings.reputation.rule]
-        updated = np.asarray(rule(Record(*np.array(rows).T), self.settings), dtype=np.float64)
-        if updated.shape != (len(colleges),) or not np.isfinite(updated).all():
-            raise InputError("a reputation rule must return one finite number per open college")
-        for college, reputation in zip(colleges, updated.tolist(), strict=True):
-            college.next_reputation = max(reputation, self.settings.reputation.floor)
-
-    def _record(
-        self,
-        year: Year,
-        truth: Market,
-        admission: Admission,
-        alternatives: dict[str, Admission],
-        outcomes: Floats,
-    ) -> None:
-        in_force = self._in_force
-        rival = next(iter(alternatives.values()), None)
-        self._measures = measure(year, self.colleges, truth, in_force, admission, outcomes, rival)
+    def _record(self, year: Year) -> None:
+        self._act("record", year)
+        measures = measure(year, self._founded, self._world.in_force(self.year)[0])
+        if taken := year.measures.keys() & {"replicate", "policy", "year", *vars(measures)}:
+            raise InputError(f"year.measures: the years table has a column {taken.pop()!r} already")
+        self._measures.append((measures, year.measures))
         self.datacollector.collect(self)
-        when: dict[str, Any] = {"year": self.year}
-        self._ledger.add("bands", when | bands.band_rows(admission, outcomes))
-        for policy, other in alternatives.items():
-            rows = bands.comparison_rows(admission, other)
-            self._ledger.add("comparisons", when | {"other": policy} | rows)
-        if self.year in (1, self.settings.years):
-            seated = year.colleges.seats > 0
-            self._ledger.add("profiles", when | bands.profile_rows(admission, seated))
+        if not self.running:
+            self.close()
 
     def _column(self, attribute: str) -> np.ndarray:
-        return np.array([getattr(college, attribute) for college in self.colleges])
+        return np.array([getattr(college, attribute) for college in self._founded])
 
 
 def simulate(
     scenario: Scenario, replicate: int, mechanisms: Mechanisms | None = None
 ) -> dict[str, pd.DataFrame]:
-    """The tables of one replicate: a world per policy, on common random numbers."""
+    """The tables of one replicate: all its worlds, on common random numbers."""
     worlds = []
-    for policy in world_policies(mechanisms or Mechanisms(), scenario):
-        model = AdmissionsModel(scenario, policy, replicate, mechanisms)
+    for name in world_names(scenario, mechanisms or Mechanisms()):
+        model = AdmissionsModel(scenario, name, replicate, mechanisms)
         worlds.append(model.run())
         model.__dict__.clear()  # or its cycles pile up until a full garbage collection
     return joined(worlds)
@@ -217,5 +222,5 @@ def joined(worlds: list[dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
     }
 
 
-def _measured(name: str, model: AdmissionsModel) -> Any:
-    return getattr(model._measures, name)
+def _latest(measures: list[tuple[YearMeasures, dict[str, Any]]], name: str) -> Any:
+    return getattr(measures[-1][0], name)

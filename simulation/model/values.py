@@ -1,28 +1,61 @@
-"""The value model: what students and colleges are truly worth to each other."""
+"""What places are truly worth, what students believe, and what is reported."""
+
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from simulation.matching import Market
+from simulation.matching import Market, Matching, Tastes
 from simulation.matching.toolkit import Floats
-from simulation.model.tastes import appeal, tastes_of
-from simulation.model.year import Year
+from simulation.model.rules import Rule
 
 
-def true_market(year: Year) -> Market:
-    """A student has merit x reputation x taste; a college has merit x its factor from each."""
-    merit, colleges = year.cohort.merit, year.colleges
-    return Market.from_factors(
-        (merit, appeal(year.scenario, colleges.reputation, colleges.seats)),
-        (merit, college_factor(year)),
-        colleges.seats,
-        student_order=np.arange(len(merit)),
-        college_order=colleges.order,
-        tastes=tastes_of(year),
-    )
+@dataclass(eq=False)
+class Appeal:
+    """What multiplies every student's value for each programme. The arrays start at 1."""
+
+    true: Floats  # changes what a place is worth to her, and she knows it
+    believed: Floats  # changes only what she thinks that it is worth
+    breadth: Floats  # what its size adds, by suiting more tastes
+    tastes: Tastes | None = None
+
+    @classmethod
+    def neutral(cls, programmes: int) -> "Appeal":
+        return cls(np.ones(programmes), np.ones(programmes), np.ones(programmes))
 
 
-def college_factor(year: Year) -> Floats:
-    settings, colleges = year.scenario.values, year.colleges
-    if settings.college_model == "isometric":
-        return colleges.reputation
-    return np.where(colleges.seats > 0, settings.college_scale / colleges.seats.clip(min=1), 0)
+class HandedIn(Protocol):
+    """What the rule is given to match on."""
+
+    @property
+    def market(self) -> Market: ...
+
+    def matched_by(self, rule: Rule) -> Matching: ...
+
+
+@dataclass(frozen=True)
+class _AsGiven:
+    market: Market
+
+    def matched_by(self, rule: Rule) -> Matching:
+        return rule.match(self.market)
+
+
+@dataclass(eq=False)
+class Values:
+    """Rules match on `reported`, and are judged on `true`. By default all three are one market."""
+
+    true: Market
+    believed: Market
+    handed_in: HandedIn | None = None
+
+    @property
+    def reported(self) -> Market:
+        return self.handed_in.market if self.handed_in else self.believed
+
+    @reported.setter
+    def reported(self, market: Market) -> None:
+        self.handed_in = _AsGiven(market)
+
+    def matched_by(self, rule: Rule) -> Matching:
+        return (self.handed_in or _AsGiven(self.believed)).matched_by(rule)

@@ -1,30 +1,25 @@
-"""What one admission year starts from: a cohort, and the colleges as they stand."""
+"""The state of one admission year, which the phases fill in."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtr
 
+from simulation.matching import Reserves
 from simulation.matching.toolkit import Flags, Floats, Ints
+from simulation.model.admission import Admission
+from simulation.model.cohort import Cohort, Exam
+from simulation.model.ledger import Ledger
+from simulation.model.offer import Offer
 from simulation.model.streams import stream
+from simulation.model.values import Appeal, Values
 from simulation.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
-class Cohort:
-    """One year's students, as columns in order of exam rank."""
-
-    merit: Floats
-    ability: Floats  # a percentile, from 0 to 1
-    achievement: Floats  # the exam percentile, from 0 to 1
-
-    def __len__(self) -> int:
-        return len(self.merit)
-
-
-@dataclass(frozen=True, eq=False)
 class Standing:
-    """The colleges, as columns in a fixed order. One that is not open has no seats."""
+    """The colleges founded so far, as columns in order of founding. A closed one has no seats."""
 
     seats: Ints
     reputation: Floats
@@ -32,28 +27,59 @@ class Standing:
     region: tuple[str | None, ...]
     is_open: Flags
     order: Ints  # indices by falling reputation; equal reputations keep last year's order
+    name: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Year:
+    """What is known of the year so far. Each part appears in the phase that first needs it.
+
+    Attributes
+    ----------
+    colleges, programmes
+        The colleges and their programmes, as columns. The market has a column per programme.
+    exam, cohort
+        The candidates with their scores, and then the same students in rank order.
+    appeal, reserves
+        What the year's markets will be made from.
+    values
+        The `true`, the `believed` and the `reported` market.
+    admission, alternatives
+        This world's matching, and by name what the other worlds' rules make of the same reports.
+    outcomes
+        How each student fares afterwards.
+    measures
+        Further columns for this year's row of the `years` table.
+    """
+
     scenario: Scenario
     replicate: int
     number: int
-    cohort: Cohort
-    colleges: Standing
+    _ledger: Ledger
+    colleges: Standing = field(init=False, metadata={"phase": "sit_exam"})
+    programmes: Offer = field(init=False, metadata={"phase": "sit_exam"})
+    exam: Exam = field(init=False, metadata={"phase": "sit_exam"})
+    cohort: Cohort = field(init=False, metadata={"phase": "form_beliefs"})
+    appeal: Appeal = field(init=False, metadata={"phase": "form_beliefs"})
+    reserves: Reserves | None = None
+    values: Values = field(init=False, metadata={"phase": "report"})
+    admission: Admission = field(init=False, metadata={"phase": "match"})
+    alternatives: dict[str, Admission] = field(init=False, metadata={"phase": "match"})
+    outcomes: Floats = field(init=False, metadata={"phase": "study"})
+    measures: dict[str, Any] = field(default_factory=dict)
 
     def random(self, purpose: str) -> np.random.Generator:
         """This year's random numbers for a purpose. They are the same in every policy's world."""
         return stream(self.scenario.seed, self.replicate, self.number, purpose)
 
+    def add_rows(self, table: str, columns: Mapping[str, Any]) -> None:
+        """Add rows to a result table, given as columns. A single value fills its whole column."""
+        self._ledger.add(table, self.number, columns)
 
-def sit_exam(scenario: Scenario, replicate: int, year: int) -> Cohort:
-    settings = scenario.students
-    count = settings.in_year(year)
-    ability, noise = stream(scenario.seed, replicate, year, "exam").standard_normal((2, count))
-    by_rank = np.argsort(-(ability + settings.exam_noise * noise))
-    return Cohort(
-        merit=np.linspace(1, settings.lowest_merit, count),
-        ability=ndtr(ability[by_rank]),
-        achievement=(np.arange(count, 0, -1) - 0.5) / count,
-    )
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if part := self.__dataclass_fields__.get(name):
+                phase = part.metadata.get("phase")
+                raise AttributeError(f"year.{name} is not known before the phase {phase}")
+            raise AttributeError(f"a Year has no attribute {name!r}")

@@ -77,8 +77,11 @@ def mismatch(stored: Manifest, wanted: Manifest) -> str:
     if stored.get("kind") != wanted["kind"]:
         return f"the results of a {stored.get('kind')}"
     theirs, ours = stored["inputs"], wanted["inputs"]
+    before = {entry["key"]: entry["value"] for entry in stored.get("assumptions", ())}
+    changed = differences(wanted["versions"], stored["versions"])
+    if changed and before.keys() != {entry["key"] for entry in wanted["assumptions"]}:
+        return f"results made with other versions ({changed})"  # whose scenarios have other keys
     if theirs.get("scenario") != ours["scenario"]:
-        before = {entry["key"]: entry["value"] for entry in stored.get("assumptions", ())}
         keys = [e["key"] for e in wanted["assumptions"] if before.get(e["key"]) != e["value"]]
         differing = ", ".join(keys[:4]) or "its colleges"
         return f"the results of another scenario, which differs in {differing}"
@@ -86,7 +89,7 @@ def mismatch(stored: Manifest, wanted: Manifest) -> str:
         return f"the results of another {wanted['kind']}"
     if theirs.get("mechanisms") != ours["mechanisms"]:
         return "results made with other custom mechanisms"
-    if changed := differences(wanted["versions"], stored["versions"]):
+    if changed:
         return f"results made with other versions ({changed})"
     return ""
 

@@ -65,12 +65,26 @@ class Plan:
 
 
 def count_worlds(scenario: Scenario, mechanisms: "Mechanisms | None") -> int:
-    return len(scenario.policies) + (len(mechanisms.policies) if mechanisms else 0)
+    return (
+        len(scenario.policies)
+        + len(scenario.worlds)
+        + (len(mechanisms.policies) if mechanisms else 0)
+    )
+
+
+def completed(scenario: Scenario, mechanisms: "Mechanisms | None") -> Scenario:
+    """The scenario with the settings of the user's modules checked and written out."""
+    if not (mechanisms or scenario.modules or any(x.levers for x in scenario.worlds.values())):
+        return scenario
+    from simulation.model.mechanisms import Mechanisms, with_defaults
+
+    return with_defaults(scenario, mechanisms or Mechanisms())
 
 
 def plan_run(scenario: Scenario, mechanisms: "Mechanisms | None" = None) -> Plan:
+    scenario = completed(scenario, mechanisms)
     variants = [
-        Case(variant, labels={"variant": name}, prefix="variant_")
+        Case(completed(variant, mechanisms), labels={"variant": name}, prefix="variant_")
         for name, variant in variants_of(scenario).items()
     ]
     return Plan("run", scenario, [Case(scenario), *variants], mechanisms)

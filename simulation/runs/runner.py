@@ -49,7 +49,7 @@ def run(
     scheduler
         The address of a Dask scheduler, whose workers then do the jobs.
     mechanisms
-        Your own policies, values or reputation rule.
+        Your own modules, policies, values or reputation rule.
     force
         Replace other results in `out`. Files that admitsim did not write are never replaced.
     progress

@@ -12,7 +12,7 @@ from simulation.errors import InputError
 from simulation.extras import require
 from simulation.runs.axes import Axis, label, parse_axis
 from simulation.runs.limits import check_job_count
-from simulation.runs.plan import Case, Plan, count_worlds
+from simulation.runs.plan import Case, Plan, completed, count_worlds
 from simulation.runs.runner import carried_out
 from simulation.scenario import Scenario, load_scenario
 
@@ -81,7 +81,7 @@ def plan_sweep(
         raise InputError(f"{scenario.name}: a sweep compares policies, so it needs at least two")
     method = "sobol" if sobol is not None else "sample" if sample is not None else "grid"
     size = sample or sobol or 0
-    scenario = scenario.model_copy(update={"variants": {}})
+    scenario = completed(scenario, mechanisms).model_copy(update={"variants": {}})
     maps = [
         {key: parse_axis(scenario, key, values) for key, values in keys.items()}
         for keys in ([vary] if vary else _STANDARD_MAPS if method == "grid" else [_STANDARD_RANGES])

@@ -28,6 +28,8 @@ def custom_parts(mechanisms: "Mechanisms | None") -> dict[str, Any]:
     parts: dict[str, Any] = {}
     for field in fields(mechanisms) if mechanisms else ():
         value = getattr(mechanisms, field.name)
+        if field.name == "modules":
+            value = {module.name: module for module in value}
         if hasattr(value, "items"):
             parts |= {f"{field.name}.{name}": part for name, part in value.items()}
         elif value:

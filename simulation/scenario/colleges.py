@@ -15,13 +15,13 @@ from pydantic import (
 )
 
 from simulation.paths import user_path
-from simulation.scenario.section import Seats, Section, Share
+from simulation.scenario.settings import Seats, Settings, Share
 
 _MOST_COLLEGES = 100_000
 FILES = ("file", "fields_file")  # the keys that hold a path
 
 
-class ListedProgramme(Section):
+class ListedProgramme(Settings):
     name: str = Field(min_length=1)
     """A name that no other programme of its college has."""
     field: str | None = Field(None, min_length=1)
@@ -32,7 +32,7 @@ class ListedProgramme(Section):
     """Seats each year by category. Those under "open" are for anyone."""
 
 
-class ListedCollege(Section):
+class ListedCollege(Settings):
     name: str = Field(min_length=1)
     """A name that no other college has."""
     seats: Seats
@@ -70,7 +70,7 @@ class ListedCollege(Section):
         return _without_unset(dump(self), "programmes")
 
 
-class CollegeFile(Section):
+class CollegeFile(Settings):
     """The keys that say how to read a table. Loading replaces them with the rows that it read."""
 
     file: str | None = None

@@ -1,13 +1,15 @@
 """`[[events]]`: dated changes. Each takes effect before that year's admission."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from simulation.scenario.section import Seats, Section, Share
+from simulation.errors import known
+from simulation.matching import POLICIES
+from simulation.scenario.settings import Seats, Settings, Share
 
 
-class Dated(Section):
+class Dated(Settings):
     year: int = Field(ge=1)
     """The year in which it happens; the first is 1."""
 
@@ -55,3 +57,22 @@ class PolicyChange(Dated):
 
 
 Event = Annotated[Opening | SeatChange | Shock | PolicyChange, Field(discriminator="kind")]
+EVENT_KINDS: dict[str, type[Dated]] = {
+    get_args(kind.model_fields["kind"].annotation)[0]: kind for kind in get_args(get_args(Event)[0])
+}
+
+
+def check_events(events: dict[str, Event], colleges: list[str], worlds: list[str]) -> None:
+    """Refuse an event that names what does not exist by then. The keys are the events' places."""
+    names = dict.fromkeys(colleges)
+    for key, event in sorted(events.items(), key=lambda item: item[1].year):
+        place = f"{key}: "
+        if isinstance(event, PolicyChange):
+            known(event.use, "policy", POLICIES, place)
+            known(event.world or worlds[0], "world", worlds, place)
+        elif not isinstance(event, Opening):
+            known(event.college, "college", names, place)
+        elif event.college in names:
+            raise ValueError(f"{place}a college named {event.college!r} is already open")
+        else:
+            names[event.college] = None

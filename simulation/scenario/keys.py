@@ -2,20 +2,29 @@
 
 import copy
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from simulation.errors import InputError, suggestion
 from simulation.scenario.colleges import ListedCollege, ListedProgramme
-from simulation.scenario.events import Event
+from simulation.scenario.events import EVENT_KINDS
+from simulation.scenario.groups import Group
+from simulation.scenario.programmes import StudyField
 from simulation.scenario.schema import Scenario
+from simulation.scenario.worlds import WorldSettings
 
-EVENT_KINDS: dict[str, type[BaseModel]] = {
-    get_args(kind.model_fields["kind"].annotation)[0]: kind for kind in get_args(get_args(Event)[0])
+# The kinds of table that stand in a list or under a name of the user's, by their place.
+ENTRIES: dict[str, type[BaseModel]] = {
+    "colleges.listed": ListedCollege,
+    "colleges.listed.*.programmes": ListedProgramme,
+    "programmes.fields": StudyField,
+    "groups": Group,
+    "worlds": WorldSettings,
 }
 
 
@@ -76,13 +85,21 @@ def explain(error: ValidationError, place: str) -> InputError:
     return InputError("\n".join(f"{place}: {_fault(detail)}" for detail in error.errors()[:10]))
 
 
-def _fault(detail: ErrorDetails) -> str:
-    path = [str(part) for part in detail["loc"]]
-    entry: type[BaseModel] | None = ListedCollege if path[:2] == ["colleges", "listed"] else None
-    if entry and path[3:4] == ["programmes"] and len(path) > 5:
-        entry = ListedProgramme
+def explain_settings(
+    error: ValidationError, place: str, section: str, kind: type[BaseModel]
+) -> InputError:
+    """The same for a module's settings, which stand in `section`."""
+    faults = (_fault(detail, kind, section) for detail in error.errors()[:10])
+    return InputError("\n".join(f"{place}: {fault}" for fault in faults))
+
+
+def _fault(detail: ErrorDetails, entry: type[BaseModel] | None = None, section: str = "") -> str:
+    path = [section] * bool(section) + [str(part) for part in detail["loc"]]
+    entry = entry or ENTRIES.get(re.sub(r"\.\d+\.", ".*.", ".".join(path[:-2])))
     if path[:1] == ["events"] and len(path) > 2:
         entry = EVENT_KINDS[path.pop(2)]
+    if path[:1] == ["worlds"] and path[2:3] == ["levers"] and len(path) > 4:
+        entry = EVENT_KINDS[path.pop(4)] if path.pop(4) == "event" and len(path) > 4 else None
     key = ".".join(path)
     match detail["type"]:
         case "extra_forbidden" if entry:

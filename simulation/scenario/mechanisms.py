@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from simulation.scenario.section import Section, Share, Weight
+from simulation.scenario.settings import Settings, Share, Weight
 
 
-class Students(Section):
+class Students(Settings):
     count: int = Field(1500, ge=1, le=100_000_000)
     """Students in the first cohort."""
     growth: float = Field(0.0, gt=-1, le=1)
@@ -21,14 +21,14 @@ class Students(Section):
         return max(1, round(self.count * (1 + self.growth) ** (year - 1)))
 
 
-class Values(Section):
+class ValueSettings(Settings):
     college_model: Literal["per-seat", "isometric"] = "per-seat"
     """A college's value for a student: college_scale x merit / seats, or her value for it."""
     college_scale: float = Field(1.0, ge=0.001, le=1000)
     """The scale of per-seat values. The lower it is, the more leximin favours colleges."""
 
 
-class Matching(Section):
+class MatchingSettings(Settings):
     min_fill: Share = 0.5
     """The share of its seats that the min-fill policy tries to give every college."""
     work_budget: int = Field(10, ge=0)
@@ -37,7 +37,7 @@ class Matching(Section):
     """Whether the other policies are also solved on each year's market, for comparison."""
 
 
-class Outcomes(Section):
+class Outcomes(Settings):
     ability_weight: Weight = 0.5
     """The weight of a student's ability percentile in her outcome."""
     quality_weight: Weight = 0.5
@@ -50,7 +50,7 @@ class Outcomes(Section):
     """The quality that counts for a student who takes no seat."""
 
 
-class Quality(Section):
+class Quality(Settings):
     low: Share = 0.3
     """The lowest true quality that is drawn."""
     high: Share = 0.9
@@ -63,7 +63,7 @@ class Quality(Section):
     """The share of its quality that an empty college loses each year."""
 
 
-class LeagueTable(Section):
+class LeagueTable(Settings):
     outcomes: Weight = 0.4
     """The league table's weight on graduates' mean outcome."""
     intake: Weight = 0.3
@@ -74,7 +74,7 @@ class LeagueTable(Section):
     """Its weight on present reputation."""
 
 
-class Reputation(Section):
+class Reputation(Settings):
     rule: Literal["outcomes", "intake", "league-table", "frozen"] = "outcomes"
     """What reputation follows."""
     memory: Share = 0.8

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from simulation.incentives.strategies import MENUS, menu
-from simulation.scenario.section import Section, Share, Weight
+from simulation.scenario.settings import Settings, Share, Weight
 
 
-class Misreporting(Section):
+class MisreportingSettings(Settings):
     college_share: Share = 0.0
     """The share of colleges that are willing to lie."""
     student_share: Share = 0.0
@@ -51,7 +51,7 @@ class Misreporting(Section):
         return names
 
 
-class Defences(Section):
+class DefenceSettings(Settings):
     clearing_house: bool = False
     """The clearing house sets all values. Students still hand in a list, and colleges seats."""
     complete_lists: bool = False

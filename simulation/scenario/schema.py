@@ -5,20 +5,31 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from simulation.errors import suggestion
+from simulation.errors import known
 from simulation.matching import POLICIES
+from simulation.matching.toolkit import BY_SEAT
 from simulation.scenario.colleges import Colleges
-from simulation.scenario.events import Event, Opening, PolicyChange
-from simulation.scenario.mechanisms import Matching, Outcomes, Quality, Reputation, Students, Values
-from simulation.scenario.misreporting import Defences, Misreporting
-from simulation.scenario.section import Section
-from simulation.scenario.tastes import Tastes
+from simulation.scenario.events import Event, PolicyChange, check_events
+from simulation.scenario.groups import Group, ReserveSettings, complete_groups
+from simulation.scenario.mechanisms import (
+    MatchingSettings,
+    Outcomes,
+    Quality,
+    Reputation,
+    Students,
+    ValueSettings,
+)
+from simulation.scenario.misreporting import DefenceSettings, MisreportingSettings
+from simulation.scenario.programmes import ProgrammeSettings
+from simulation.scenario.settings import Name, Settings
+from simulation.scenario.tastes import TasteSettings
+from simulation.scenario.worlds import OwnLever, WorldSettings
 
 FORMAT = 1
 _LARGEST_COHORT = 100_000_000
 
 
-class Scenario(Section):
+class Scenario(Settings):
     """Everything that decides a run's tables. Make one with `load_scenario`."""
 
     format: int = Field(FORMAT, ge=1)
@@ -37,14 +48,22 @@ class Scenario(Section):
     """Each gets its own world. The others are compared with gale-shapley, or else the first."""
     students: Students = Students()
     colleges: Colleges = Colleges()
-    values: Values = Values()
-    tastes: Tastes = Tastes()
-    matching: Matching = Matching()
+    programmes: ProgrammeSettings = ProgrammeSettings()
+    reserves: ReserveSettings = ReserveSettings()
+    values: ValueSettings = ValueSettings()
+    tastes: TasteSettings = TasteSettings()
+    matching: MatchingSettings = MatchingSettings()
     outcomes: Outcomes = Outcomes()
     quality: Quality = Quality()
     reputation: Reputation = Reputation()
-    misreporting: Misreporting = Misreporting()
-    defences: Defences = Defences()
+    misreporting: MisreportingSettings = MisreportingSettings()
+    defences: DefenceSettings = DefenceSettings()
+    groups: dict[Name, Group] = {}
+    """Groups of students, such as {rural = {share = 0.3, score_gap = -0.5}}."""
+    worlds: dict[Name, WorldSettings] = {}
+    """Further worlds, such as {"low floor" = {rule = "min-fill", min_fill = 0.2}}."""
+    modules: dict[Name, dict[str, Any]] = {}
+    """The settings of your own modules, by name."""
     events: list[Event] = []
     """Dated changes: a college opens, seats change, a shock, another policy."""
     variants: dict[str, dict[str, Any]] = {}
@@ -61,7 +80,7 @@ class Scenario(Section):
     @classmethod
     def _check_policies(cls, policies: list[str]) -> list[str]:
         for policy in policies:
-            _known(policy, "policy", list(POLICIES))
+            known(policy, "policy", POLICIES)
             if policies.count(policy) > 1:
                 raise ValueError(f"{policy!r} is listed twice")
         return policies
@@ -86,24 +105,58 @@ class Scenario(Section):
                 f"students.growth makes the last cohort about 10^{digits:.1f} students, "
                 f"past the limit of {_LARGEST_COHORT:,}"
             )
-        names = self.colleges.names
         for pair in self.colleges.twins:
             for name in pair:
-                _known(name, "college", names, "colleges.twins: ")
-        for index, event in sorted(enumerate(self.events), key=lambda item: item[1].year):
-            place = f"events.{index}: "
-            if isinstance(event, PolicyChange):
-                _known(event.use, "policy", list(POLICIES), place)
-                _known(event.world or self.policies[0], "world", self.policies, place)
-            elif not isinstance(event, Opening):
-                _known(event.college, "college", names, place)
-            elif event.college in names:
-                raise ValueError(f"{place}a college named {event.college!r} is already open")
-            else:
-                names.append(event.college)
+                known(name, "college", self.colleges.names, "colleges.twins: ")
+        self._check_worlds()
+        self._check_seats()
         return self
 
+    def _check_worlds(self) -> None:
+        names, worlds = self.colleges.names, [*self.policies, *self.worlds]
+        events = {f"events.{index}": event for index, event in enumerate(self.events)}
+        check_events(events, names, worlds)
+        for name, world in self.worlds.items():
+            if name in POLICIES:
+                raise ValueError(f"worlds.{name}: that is a built-in policy; choose another name")
+            known(world.rule, "policy", POLICIES, f"worlds.{name}.rule: ")
+            levers = {
+                f"worlds.{name}.levers.{index}": lever
+                for index, lever in enumerate(world.levers)
+                if not isinstance(lever, OwnLever)
+            }
+            for place, lever in levers.items():
+                if isinstance(lever, PolicyChange) and lever.world not in (None, name):
+                    raise ValueError(f"{place}: a lever acts in its own world; leave `world` out")
+            check_events(events | levers, names, worlds)
 
-def _known(word: str, what: str, choices: list[str], place: str = "") -> None:
-    if word not in choices:
-        raise ValueError(f"{place}there is no {what} {word!r}. {suggestion(word, choices)}")
+    def _check_seats(self) -> None:
+        self.programmes.check(self.colleges)
+        self.reserves.check(self.colleges)
+        all_groups(self)
+        if not has_seat_matrix(self):
+            return
+        if self.misreporting.active or self.defences.normalise:
+            raise ValueError(
+                "misreporting and defences.normalise cannot be combined with programmes or "
+                "reserved seats. Switch one of them off"
+            )
+        events = [*self.events, *(x for world in self.worlds.values() for x in world.events)]
+        rules = [*self.policies, *(world.rule for world in self.worlds.values())]
+        for rule in rules + [event.use for event in events if isinstance(event, PolicyChange)]:
+            if rule not in BY_SEAT:
+                raise ValueError(
+                    f"the policy {rule} knows nothing of programmes or reserved seats. "
+                    f"Those that do are {', '.join(BY_SEAT)}"
+                )
+
+
+def has_seat_matrix(scenario: Scenario) -> bool:
+    """Whether seats are by programme or by category."""
+    listed = any(college.programmes for college in scenario.colleges.listed)
+    return bool(listed or scenario.programmes.per_college or scenario.reserves.shares)
+
+
+def all_groups(scenario: Scenario) -> dict[str, Group]:
+    """Every group with its share and category, including those that the seats imply."""
+    return complete_groups(scenario.groups, scenario.reserves.categories(scenario.colleges))

@@ -3,10 +3,10 @@
 from pydantic import Field
 
 from simulation.matching.toolkit import MOST_SPREAD
-from simulation.scenario.section import Section, Share, Weight
+from simulation.scenario.settings import Settings, Share, Weight
 
 
-class Tastes(Section):
+class TasteSettings(Settings):
     spread: float = Field(0.0, ge=0, le=MOST_SPREAD)
     """How much tastes differ: choices go as reputation to the power 1 / spread. 0 is off."""
     size_weight: Share = 0.0

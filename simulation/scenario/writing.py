@@ -14,6 +14,8 @@ _EXAMPLES = {
     "colleges.categories": '["open", "rural"]',
     "colleges.open_category": '"open"',
     "colleges.fields_file": '"fields.csv"',
+    "programmes.field_tastes": "0.1",
+    "programmes.own_tastes": "0.1",
 }
 
 

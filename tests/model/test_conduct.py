@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 from simulation import AdmissionsModel, InputError, Mechanisms, load_scenario
 from simulation.incentives import Report, Strategy
-from simulation.model.conduct.players import StrategicStudent
+from simulation.model.agents import StrategicStudent
 
 SMALL = {"years": 8, "students.count": 60, "colleges.count": 5, "colleges.seats": 16}
 

@@ -4,9 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simulation import AdmissionsModel, InputError, Mechanisms, load_scenario
-from simulation.model.tastes import appeal, tastes_of
-from simulation.model.values import true_market
+from simulation import AdmissionsModel, InputError, Mechanisms, Module, load_scenario
 
 
 def world(settings, policy="gale-shapley", source="baseline", mechanisms=None):
@@ -17,11 +15,13 @@ def world(settings, policy="gale-shapley", source="baseline", mechanisms=None):
 def years_seen(settings, policy="gale-shapley", source="regional"):
     seen = []
 
-    def watching(year):
-        seen.append(year)
-        return true_market(year)
+    class Watching(Module):
+        name = "watching"
 
-    world(settings, policy, source, Mechanisms(values=watching)).run()
+        def record(self, year):
+            seen.append(year)
+
+    world(settings, policy, source, Mechanisms(modules=[Watching])).run()
     return seen
 
 
@@ -38,7 +38,7 @@ def test_all_worlds_see_the_same_tastes_and_every_year_new_ones():
     tastes = []
     for policy in ("gale-shapley", "leximin"):
         years = years_seen(settings, policy)
-        tastes += [true_market(y).tables()[0] / y.colleges.reputation for y in years[1:]]
+        tastes += [y.values.true.tables()[0] / y.colleges.reputation for y in years[1:]]
     assert tastes[1] == pytest.approx(tastes[3], rel=1e-4)
     assert np.isclose(tastes[0], tastes[1], rtol=1e-4).mean() < 0.01
 
@@ -56,7 +56,10 @@ def test_leximin_with_tastes_is_marked_as_not_proven():
 def test_a_home_bonus_keeps_students_at_home():
     def at_home(bonus):
         (year,) = years_seen({"tastes.home_bonus": bonus, "colleges.seats": 1500})
-        tastes, favourite = tastes_of(year), np.nan_to_num(true_market(year).tables()[0]).argmax(1)
+        tastes, favourite = (
+            year.appeal.tastes,
+            np.nan_to_num(year.values.true.tables()[0]).argmax(1),
+        )
         return (tastes.student_regions == tastes.college_regions[favourite]).mean()
 
     assert at_home(1e-6) == pytest.approx(0.25, abs=0.04)
@@ -80,7 +83,7 @@ def test_named_regions_have_students_in_proportion_to_their_seats():
         {"name": "C", "seats": 300, "region": "North"},
     ]
     (year,) = years_seen({"colleges.listed": listed, "tastes.regions": 0})
-    tastes = tastes_of(year)
+    tastes = year.appeal.tastes
     assert tastes.college_regions[0] == tastes.college_regions[2] != tastes.college_regions[1]
     homes = pd.Series(tastes.student_regions).value_counts(normalize=True)
     assert homes[tastes.college_regions[1]] == pytest.approx(0.25, abs=0.04)
@@ -92,8 +95,6 @@ def test_with_full_size_weight_equal_reputations_fill_equally():
     for weight, fills in ((0.0, [0.625, 0.156]), (1.0, [0.25, 0.25])):
         tables = world(settings | {"tastes.size_weight": weight}).run()
         assert tables["colleges"]["fill"].tolist() == pytest.approx(fills, abs=0.02)
-    reputation = np.array([0.5, 0.4])
-    assert appeal(load_scenario(), reputation, np.array([10, 99])).tolist() == [0.5, 0.4]
 
 
 def test_regions_must_come_from_exactly_one_place():

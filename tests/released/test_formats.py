@@ -8,6 +8,7 @@ import pytest
 
 from analysis import load_results, write_report
 from simulation import load_scenario, run
+from simulation.model.modules.misreporting import module as misreporting
 
 STORED = Path(__file__).parent / "format-1"
 
@@ -33,8 +34,14 @@ def test_the_written_and_the_resolved_scenario_are_the_same():
     assert load_scenario(STORED / "scenario.toml") == load_scenario(STORED / "run/scenario.toml")
 
 
-def test_the_stored_scenario_still_gives_the_stored_tables():
-    """This also shows when a change moves the model's results."""
+def test_the_stored_scenario_still_gives_the_stored_tables(monkeypatch):
+    """The stored run counted a college before it opened: in drawing the liars, and as an empty
+    fifth band of the audit's victims. With the same liars, all else is the same."""
+    played = load_results(STORED / "run").tables["strategies"]
+    liars = played[played["strategy"] != "truthful"].groupby("replicate")["college"].agg(set)
+    monkeypatch.setattr(misreporting, "_willing_colleges", lambda model, _: liars[model.replicate])
     tables = run(STORED / "run/scenario.toml")
     for name, stored in load_results(STORED / "run").tables.items():
+        if name == "harms":
+            stored = stored.query("victim == 'student' or band < 5").reset_index(drop=True)
         pd.testing.assert_frame_equal(tables[name][stored.columns], stored, rtol=1e-7)

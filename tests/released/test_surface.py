@@ -7,10 +7,9 @@ from pathlib import Path
 
 import typer.main
 
-from simulation import Scenario
+from simulation import Scenario, Settings
 from simulation.cli import app
-from simulation.scenario.colleges import ListedCollege
-from simulation.scenario.keys import EVENT_KINDS, walk
+from simulation.scenario.keys import ENTRIES, EVENT_KINDS, walk
 
 PACKAGES = (
     *("simulation", "simulation.matching", "simulation.incentives", "simulation.calibration"),
@@ -18,6 +17,7 @@ PACKAGES = (
 )
 NOT_CONSTRUCTED_BY_USERS = (
     *("Audit", "Calibration", "History", "Measures", "Outlook", "Record", "Scenario", "Year"),
+    "Settings",
 )
 
 
@@ -36,7 +36,7 @@ def members(name, kind):
     yield from [name] if made_by_us else arguments(name, kind.__init__)
     if dataclasses.is_dataclass(kind):
         yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind))
-    for member in () if kind is Scenario else vars(kind):
+    for member in () if issubclass(kind, Settings) else vars(kind):
         if not member.startswith("_") and member != "observables":  # Mesa 3.5 adds that one
             value = getattr(kind, member)
             label = f"{name}.{member}"
@@ -54,7 +54,7 @@ def surface():
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"admitsim {name} {flag}" for option in command.params for flag in option.opts)
     yield from (f"key {key}" for key, _, _ in walk(Scenario()))
-    for entry, kind in {"colleges.listed": ListedCollege, **EVENT_KINDS}.items():
+    for entry, kind in (ENTRIES | EVENT_KINDS).items():
         yield from (f"key of {entry}: {key}" for key in kind.model_fields)
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from analysis import load_results
 from simulation import InputError, Mechanisms, run
-from simulation.model.values import true_market
+from simulation.model.valuing import standard_market
 from tests.runs.helpers import SMALL_OPTIONS, assert_same, small, wait_until
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
@@ -24,7 +24,7 @@ def test_lambdas_reach_workers_and_a_killed_worker_loses_only_its_job(tmp_path):
     def values(year):
         if year.replicate == 5 and trap.exists():
             os.kill(os.getpid(), signal.SIGKILL)
-        return true_market(year)
+        return standard_market(year, 1.0)
 
     scenario, folder = small(replicates=6), tmp_path / "out"
     mechanisms = Mechanisms(values=values, reputation=lambda record, _: record.fill / 2)

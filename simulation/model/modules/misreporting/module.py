@@ -1,48 +1,63 @@
 """One world's reports, year by year."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import mesa
 import numpy as np
 
 from simulation.errors import InputError
 from simulation.incentives.auditing import Plan, run_audit
 from simulation.incentives.clearing import ClearingHouse
+from simulation.incentives.defences import Defences
 from simulation.incentives.reports import Reports
-from simulation.incentives.strategies import Strategy, menu
+from simulation.incentives.strategies import menu
 from simulation.incentives.truth import Side, Truth
-from simulation.matching import Market
+from simulation.matching import Market, Matching
 from simulation.matching.toolkit import Flags, Floats, Ints
-from simulation.model.admission import Admission
-from simulation.model.agents import College
-from simulation.model.conduct.learning import LastYear, peers_results, replayed_gains
-from simulation.model.conduct.players import TRUTHFUL, Player, StrategicStudent
-from simulation.model.ledger import Ledger
+from simulation.model.adapters import AllColumns
+from simulation.model.agents import TRUTHFUL, Player, StrategicStudent
+from simulation.model.module import Module
+from simulation.model.modules.misreporting.learning import LastYear, peers_results, replayed_gains
+from simulation.model.rules import Rule
 from simulation.model.streams import stream
 from simulation.model.year import Year
-from simulation.scenario import Scenario
+from simulation.scenario.misreporting import MisreportingSettings
+
+if TYPE_CHECKING:
+    from simulation.model.model import AdmissionsModel
 
 _SIDES: tuple[Side, Side] = ("college", "student")  # students see the seats that are announced
 _BANDS = 10
 
 
-class Conduct:
-    """Who is willing to lie, what they play, and what they learn. Idle if nobody is willing.
+@dataclass(frozen=True)
+class _Screened:
+    """Reports that pass through the clearing house's defences on their way to a rule."""
 
-    Every draw comes from a stream of its own, so lying changes no cohort and no luck.
-    """
+    reports: Reports
+    defences: Defences
 
-    def __init__(
-        self,
-        model: mesa.Model,
-        scenario: Scenario,
-        replicate: int,
-        colleges: Sequence[College],
-        own_strategies: Sequence[Strategy],
-        ledger: Ledger,
-    ) -> None:
-        self._model, self._colleges, self._ledger = model, colleges, ledger
-        self._settings = settings = scenario.misreporting
+    @property
+    def market(self) -> Market:
+        return self.reports.market
+
+    def house(self, rule: Rule) -> ClearingHouse:
+        return ClearingHouse(rule.policy, rule.match, self.defences)
+
+    def matched_by(self, rule: Rule) -> Matching:
+        return self.house(rule).match(self.reports)
+
+
+class Misreporting(Module):
+    """Every draw comes from a stream of its own, so lying changes no cohort and no luck."""
+
+    settings: MisreportingSettings
+    _handed_in: _Screened
+
+    def __init__(self, model: "AdmissionsModel", settings: MisreportingSettings) -> None:
+        super().__init__(model, settings)
+        self._colleges, own_strategies = model._founded, model._mechanisms.strategies
+        self._defences = Defences(**model.settings.defences.model_dump())
         self._shares = {"college": settings.college_share, "student": settings.student_share}
         self._menus = {
             side: menu(
@@ -58,19 +73,22 @@ class Conduct:
                 raise InputError(f"misreporting.{side}_strategies is empty, so name at least one")
         self._first = 1 if settings.rule == "fixed" else TRUTHFUL
         self._players: dict[Side, dict[int, Player]] = {"college": {}, "student": {}}
-        if settings.college_share:
-            random = stream(scenario.seed, replicate, 0, "strategic colleges")
-            for index in _drawn(random, len(colleges), settings.college_share).tolist():
-                colleges[index].strategy = self._first
-                self._players["college"][index] = colleges[index]
+        self._willing = _willing_colleges(model, settings.college_share)
+        for college in model.colleges:
+            college.strategy = self._first if college.name in self._willing else TRUTHFUL
         self._last: LastYear | None = None
         self._played: dict[Side, Ints] = {}
         self._switched: dict[Side, Flags] = {}
         self._caught: dict[Side, Flags] = {}
 
-    def report(self, year: Year, market: Market) -> Reports:
+    def report(self, year: Year) -> None:
         """Those who are willing choose their strategies, and random audits catch some of them."""
-        reports = Reports.truthful(Truth(market))
+        reports = Reports.truthful(Truth(year.values.believed))
+        self._players["college"] = {
+            index: college
+            for index, college in enumerate(self._colleges)
+            if college.name in self._willing
+        }
         if self._shares["student"]:
             self._recruit_students(year)
         for side in self._sides:
@@ -84,21 +102,24 @@ class Conduct:
             for number, strategy in enumerate(self._menus[side], start=1):
                 if len(liars := np.flatnonzero((played == number) & ~caught)):
                     reports = reports.playing(strategy, liars)
-        return reports
+        year.values.handed_in = self._handed_in = _Screened(reports, self._defences)
 
-    def review(
-        self, year: Year, house: ClearingHouse, reports: Reports, admission: Admission
-    ) -> None:
-        """Keep what next year's agents may know, and record this year's conduct and audit."""
+    def learn(self, year: Year) -> None:
+        """Keep what next year's agents may know, and record this year's lies and audit."""
+        rule = AllColumns(year, self.model.colleges).rule(
+            self.model._world.in_force(year.number)[1]
+        )
+        house, reports = self._handed_in.house(rule), self._handed_in.reports
+        admission = year.admission
         values = {"student": admission.student_values, "college": admission.college_values}
         payoffs: dict[Side, Floats] = {}
         for side in self._sides:
-            lost = self._settings.cost * (self._played[side] != TRUTHFUL)
+            lost = self.settings.cost * (self._played[side] != TRUTHFUL)
             payoffs[side] = values[side] * (1 - lost - house.defences.penalty * self._caught[side])
             self._record(side, year)
         if self._sides:
             self._last = LastYear(house, reports, dict(self._played), payoffs)
-        if year.number in self._settings.audit_years:
+        if year.number in self.settings.audit_years:
             self._audit(year, house, reports.truth)
 
     def _recruit_students(self, year: Year) -> None:
@@ -113,12 +134,12 @@ class Conduct:
             for elder in elders.values():
                 elder.remove()
         self._players["student"] = {
-            place: StrategicStudent(self._model, place, habit)
+            place: StrategicStudent(self.model, place, habit)
             for place, habit in zip(places.tolist(), habits.tolist(), strict=True)
         }
 
     def _reconsider(self, side: Side, year: Year) -> None:
-        settings, last, players = self._settings, self._last, self._players[side]
+        settings, last, players = self.settings, self._last, self._players[side]
         if last is None or settings.rule == "fixed":
             return
         choices = 1 + len(self._menus[side])
@@ -126,6 +147,8 @@ class Conduct:
         thinks, tries, lot = random.random((3, len(players)))
         agents = np.array(list(players), dtype=np.int64)
         thinking = (thinks < settings.revision) & self._taking_part(side, year)[agents]
+        if side == "college":  # one that has just opened has no last year to learn from
+            thinking &= agents < last.reports.truth.count(side)
         agents, tries, lot = agents[thinking], tries[thinking], lot[thinking]
         models = agents if side == "college" else self._last_place(agents, year)
         if settings.rule == "imitation":
@@ -166,21 +189,21 @@ class Conduct:
             np.bincount(played[among], minlength=len(names))
             for among in (present, self._switched[side], self._caught[side])
         )
-        self._ledger.add(
+        year.add_rows(
             "adoption",
-            {"year": year.number, "side": side, "strategy": names, "agents": agents}
+            {"side": side, "strategy": names, "agents": agents}
             | {"share": agents / max(agents.sum(), 1), "switched": switched, "caught": caught},
         )
         if side == "college":
             colleges = np.array([college.name for college in self._colleges])[present]
-            self._ledger.add(
+            year.add_rows(
                 "strategies",
-                {"year": year.number, "college": colleges, "strategy": names[played[present]]}
+                {"college": colleges, "strategy": names[played[present]]}
                 | {"caught": self._caught[side][present]},
             )
 
     def _audit(self, year: Year, house: ClearingHouse, truth: Truth) -> None:
-        settings = self._settings
+        settings = self.settings
         plan = Plan(
             self._menus,
             settings.audit_students,
@@ -194,7 +217,19 @@ class Conduct:
         for name, table in vars(audit).items():
             if len(table):
                 columns = {column: table[column].to_numpy() for column in table}
-                self._ledger.add(name, {"year": year.number} | columns)
+                year.add_rows(name, columns)
+
+
+def _willing_colleges(model: "AdmissionsModel", share: float) -> set[str]:
+    """That share of the first colleges, and each later one by a lot of its own."""
+    seed, replicate = model.settings.seed, model.replicate
+    first = [college.name for college in model.colleges if not college.opens_in]
+    drawn = _drawn(stream(seed, replicate, 0, "strategic colleges"), len(first), share)
+    return {first[index] for index in drawn} | {
+        college.name
+        for college in model.colleges[len(first) :]
+        if stream(seed, replicate, 0, f"whether {college.name} is strategic").random() < share
+    }
 
 
 def _drawn(random: np.random.Generator, count: int, share: float) -> Ints:

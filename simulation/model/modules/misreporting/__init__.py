@@ -1,0 +1,1 @@
+"""Who lies, what they play, and what they learn."""

@@ -1,0 +1,58 @@
+"""The programmes on offer, and how a college's seats are shared among them and their categories."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from simulation.matching import Programmes
+from simulation.matching.toolkit import Floats, Ints, split_all
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """The programmes, as columns, college by college. By default each college has one."""
+
+    college: Ints  # an index into the year's colleges
+    name: np.ndarray
+    field: Ints  # an index into `fields`
+    appeal: Floats  # what it adds to its college's reputation, with its field's share
+    by_category: Ints  # its seats, with a column for each of `categories`
+    fields: tuple[str, ...]
+    categories: tuple[str, ...]  # open comes first
+
+    def __len__(self) -> int:
+        return len(self.college)
+
+    @cached_property
+    def seats(self) -> Ints:
+        return self.by_category.sum(axis=1)
+
+    @property
+    def nests(self) -> Programmes | None:
+        """None if the programmes are no more than their colleges."""
+        plain = len(self) == self.college[-1] + 1 and not self.field.any()
+        return None if plain else Programmes(self.college, self.field)
+
+    def sized(self, totals: Ints) -> "Offer":
+        """The programmes of the first colleges, with each one's seats scaled to its total."""
+        first = np.searchsorted(self.college, np.arange(len(totals) + 1))
+        seats = self.by_category[: first[-1]].copy()
+        if seats.size == len(totals):
+            seats[:, 0] = totals
+        for college in np.flatnonzero(np.add.reduceat(seats.sum(axis=1), first[:-1]) != totals):
+            own = seats[first[college] : first[college + 1]]
+            if not own.any():  # it takes the mix of categories of the colleges before it
+                own[:] = self.by_category[: first[-1]].sum(axis=0)
+            own[:] = apportion(own.ravel(), totals[college, None])[0].reshape(own.shape)
+        kept = {name: getattr(self, name)[: first[-1]] for name in _COLUMNS}
+        return replace(self, by_category=seats, **kept)
+
+
+_COLUMNS = ("college", "name", "field", "appeal")
+
+
+def apportion(weights: Ints, totals: Ints) -> Ints:
+    """A row for each total, shared by the weights. No share falls as the total grows."""
+    rounds, rest = np.divmod(totals, weights.sum())
+    return np.outer(rounds, weights) + split_all(np.tile(weights, (len(totals), 1)), rest)

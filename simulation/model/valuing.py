@@ -1,0 +1,71 @@
+"""The value model: build a year's true and believed markets."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from simulation.errors import InputError
+from simulation.matching import Market
+from simulation.matching.toolkit import Floats, Problem, reweighted
+from simulation.model.values import Values
+from simulation.model.year import Year
+
+
+def values_of(year: Year, own_model: Callable[[Year], Market] | None) -> Values:
+    appeal, own = year.appeal, own_model(year) if own_model else None
+    for name in ("true", "believed"):
+        weights = np.asarray(getattr(appeal, name))
+        if (
+            weights.shape != (len(year.programmes),)
+            or not (np.isfinite(weights) & (weights >= 0)).all()
+        ):
+            raise InputError(
+                f"year.appeal.{name} needs a finite number of at least 0 for each of the "
+                f"{len(year.programmes):,} programmes"
+            )
+
+    def market(weights: Floats) -> Market:
+        plain = standard_market(year, weights) if own is None else _adapted(year, own, weights)
+        return plain.with_reserves(year.reserves) if year.reserves else plain
+
+    true = market(appeal.true)
+    return Values(
+        true, true if (appeal.believed == 1).all() else market(appeal.true * appeal.believed)
+    )
+
+
+def standard_market(year: Year, weights: Floats) -> Market:
+    """A student has merit x appeal x taste; a college has merit x its factor from each."""
+    merit, colleges, offer = year.cohort.merit, year.colleges, year.programmes
+    settings, owner = year.scenario.values, offer.college
+    standing = (colleges.reputation[owner] + offer.appeal).clip(min=year.scenario.reputation.floor)
+    per_seat = np.where(colleges.seats > 0, settings.college_scale / colleges.seats.clip(min=1), 0)
+    return Market.from_factors(
+        (merit, standing * (weights * year.appeal.breadth)),
+        (merit, standing if settings.college_model == "isometric" else per_seat[owner]),
+        offer.seats,
+        student_order=np.arange(len(merit)),
+        college_order=np.argsort(np.argsort(colleges.order)[owner], kind="stable"),
+        tastes=year.appeal.tastes,
+        programmes=offer.nests,
+    )
+
+
+def _adapted(year: Year, market: Market, weights: Floats) -> Market:
+    """The user's market with the scenario's tastes and programmes, unless it has its own tastes."""
+    shape = len(year.cohort), len(year.programmes)
+    if not isinstance(market, Market) or (market.n_students, market.n_colleges) != shape:
+        raise InputError(
+            f"Mechanisms(values=...) returned {market!r:.80}, but year {year.number} needs a "
+            f"Market of {shape[0]:,} students and {shape[1]:,} columns, one per programme"
+        )
+    tastes, nests = year.appeal.tastes, year.programmes.nests
+    if Problem(market).has_tastes:
+        if (weights != 1).any():
+            raise InputError(
+                "Mechanisms(values=...) returned a market with tastes of its own, to which a "
+                "module's appeal cannot be added. Leave them out, and set [tastes] instead"
+            )
+    elif tastes or (weights != 1).any():
+        return reweighted(market, weights * year.appeal.breadth, tastes, nests)
+    return market.with_programmes(nests) if nests else market
