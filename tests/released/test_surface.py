@@ -35,7 +35,7 @@ def members(name, kind):
     made_by_us = issubclass(kind, Exception) or kind.__name__ in NOT_CONSTRUCTED_BY_USERS
     yield from [name] if made_by_us else arguments(name, kind.__init__)
     if dataclasses.is_dataclass(kind):
-        yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind))
+        yield from (f"{name}.{x.name}" for x in dataclasses.fields(kind) if x.name[0] != "_")
     for member in () if issubclass(kind, Settings) else vars(kind):
         if not member.startswith("_") and member != "observables":  # Mesa 3.5 adds that one
             value = getattr(kind, member)
