@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -23,7 +24,7 @@ _SAMPLE_ROWS = 1_000
 _MARK = r"(?:\d{1,3}|[a-z]|[ivx]{1,5})"
 _SUM = r"(?: ?=[\d\s()\[\]a-z+*/×÷.,%-]+)?"  # (5) = (3) + (4)
 _BRACKETED = re.compile(
-    rf"\({_MARK}{_SUM}\){_SUM}|\[{_MARK}{_SUM}\]{_SUM}|col(?:umn|\.)? ?\d+", re.IGNORECASE
+    rf"\({_MARK}{_SUM}\){_SUM}|\[{_MARK}{_SUM}\]{_SUM}|\d+\)|col(?:umn|\.)? ?\d+", re.IGNORECASE
 )
 _BARE = re.compile(rf"-?(\d{{1,3}})(?:\.0?)?{_SUM}")  # a spreadsheet takes a typed (1) for -1
 _FOOTNOTE = re.compile(
@@ -129,23 +130,29 @@ def _without(body: Grid, unwanted: np.ndarray, reason: str) -> Grid:
 
 
 def _numbers_the_columns(body: Grid) -> bool:
-    """Whether the first row is `(1) (2) (3)`, or is `1 2 3` and stands over a column of words."""
-    cells = {index: cell for index, cell in enumerate(body.row(0)) if cell}
+    """Whether the first row is `(1) (2) (3)`, or is `1 2 3` and unlike the rows below it."""
+    row, following = ([normalize("NFKC", cell) for cell in body.row(index)] for index in (0, 1))
+    cells = {index: cell for index, cell in enumerate(row) if cell}
     if len(cells) < 2:
         return False
-    if all(map(_BRACKETED.fullmatch, cells.values())):
-        again = all(_BRACKETED.fullmatch(cell) for cell in body.row(1) if cell)
-        return len(set(cells.values())) == len(cells) and not again
-    found = [_BARE.fullmatch(cell) for cell in cells.values()]
+    marks = {index: cell for index, cell in cells.items() if _BRACKETED.fullmatch(cell)}
+    if len(marks) > len(cells) / 2:  # a column may have been added since
+        again = any(_BRACKETED.fullmatch(following[index]) for index in marks)
+        return len(set(marks.values())) == len(marks) and not again
+    first = min(cells)
+    lettered = len(cells) > 2 and cells[first] in ("A", "a", "А", "甲")  # as in `A 1 2 3`
+    found = [_BARE.fullmatch(cell) for cell in list(cells.values())[lettered:]]
     numbers = [int(each[1]) for each in found if each]
-    if len(numbers) < len(cells) or numbers[0] > 1 or min(np.diff(numbers)) < 1:
+    if len(numbers) < len(found) or numbers[0] > 1 or min(np.diff(numbers)) < 1:
         return False
     counts_up = numbers[-1] - numbers[0] == len(numbers) - 1
     below = [body.columns[index][:_SAMPLE_ROWS] for index in cells]
     below = [column.filter(pc.not_equal(column, column[0])) for column in below]
-    if sum(map(_is_words, below)) > (not counts_up):  # some columns may have been deleted
+    codes = counts_up and len(below[0]) > 1 and matches(below[0], r"\d{3,}|").all()
+    # Where some columns were deleted the numbers have gaps, and more evidence is needed.
+    if not lettered and (codes or sum(map(_is_words, below)) > (not counts_up)):
         return True
-    if counts_up and len(cells) > 2 and body.row(1)[min(cells)] not in ("0", "1", "2"):
+    if counts_up and len(following[first]) > 1 + lettered:
         _log.warning(
             "note: %s, row %d: read as data. If it only numbers the columns, delete it.",
             *(body.source, body.rows[0]),
@@ -154,9 +161,7 @@ def _numbers_the_columns(body: Grid) -> bool:
 
 
 def _is_words(cells: pa.Array) -> bool:
-    return is_prose(cells.filter(pc.match_substring_regex(cells, r"^\D"))) and not (
-        looks_numeric(cells).any()
-    )
+    return is_prose(pc.utf8_ltrim(cells, "0123456789")) and not looks_numeric(cells).any()
 
 
 def _repeats(body: Grid, header_rows: Sequence[Sequence[str]]) -> np.ndarray:

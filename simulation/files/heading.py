@@ -37,7 +37,8 @@ class Title:
         """The other names that ask for this column: a part of its own, or parts in a row."""
         ends = [self.parts[start:] for start in range(len(self.parts))]
         names = [part for part in self.parts if part not in self.groups]
-        names += [" ".join(parts) for end in ends for parts in (end, end[::-1])]
+        names += [" ".join(end[::-1]) for end in ends]
+        names += [mark.join(end) for end in ends for mark in " /:>|,."]
         return set(map(header_key, names))
 
 
@@ -89,8 +90,11 @@ class _Head:
             return True
         first = self._data_columns(bottom + 2)[0]
         if first in own:  # it has a label, as data do
-            return not upper[first] and _repeats(lower) and self._groups(bottom, bottom + 1)
-        return self._groups(bottom, bottom + 1) or all(_UNIT.fullmatch(lower[i]) for i in own)
+            grouped = self._grouped(bottom, bottom + 1)
+            unlike_data = not upper[first] and _repeats(lower)
+            return bool(grouped) and (unlike_data or self._over_figures(bottom + 1, grouped))
+        units = all(_UNIT.fullmatch(lower[index]) for index in own)
+        return units or bool(self._grouped(bottom, bottom + 1))
 
     def goes_on_above(self, top: int, bottom: int) -> bool:
         """Whether the row above is more of the header. It must not be a title."""
@@ -111,21 +115,23 @@ class _Head:
         if given[0] == columns[0] and not names[given[0]]:
             return bool(_LABEL.fullmatch(header_key(upper[given[0]])))
         spans = any(self._spans(top - 1, index) for index in given)
-        return (spans or _repeats(lower)) and self._groups(top - 1, top)
+        return (spans or _repeats(lower) or _repeats(upper)) and bool(self._grouped(top - 1, top))
 
     def titles(self, top: int, bottom: int, chosen: int) -> list[Title]:
-        """A column is called by its own part, that in row `chosen` if it has several. Where that
-        does not tell it from others, it is called by all its parts."""
+        """A column is called by its lowest part or, before any group, by that in row `chosen`.
+        Where that does not tell it from others, it is called by all its parts."""
         rows = self.rows[top : bottom + 1]
         owners = self._owners(top, bottom)
         sizes = [Counter(owned) for owned in owners]
-        titles = []
+        titles: list[Title] = []
+        among_groups = False
         for column in range(len(self.grid.columns)):
             cells = [row[owned[column]] for row, owned in zip(rows, owners, strict=True)]
             shared = [size[owned[column]] > 1 for size, owned in zip(sizes, owners, strict=True)]
             parts = tuple(dict.fromkeys(filter(None, cells)))
             groups = tuple(cell for cell, many in zip(cells, shared, strict=True) if cell and many)
-            name = "" if shared[chosen - top] else cells[chosen - top]
+            among_groups = among_groups or bool(groups)  # a group may have just one column
+            name = "" if among_groups else cells[chosen - top]
             if not name or _UNIT.fullmatch(name):
                 own = [part for part in parts if part not in groups and not _UNIT.fullmatch(part)]
                 name = (own or parts or [""])[-1]
@@ -166,9 +172,11 @@ class _Head:
             owners.append(owned)
         return owners
 
-    def _groups(self, upper: int, lower: int) -> bool:
-        """Whether a cell of the upper row stands over several names."""
-        return any(owner != column for column, owner in enumerate(self._owners(upper, lower)[0]))
+    def _grouped(self, upper: int, lower: int) -> list[int]:
+        """The columns that share a cell of the upper row with others."""
+        owners = self._owners(upper, lower)[0]
+        sizes = Counter(owners)
+        return [column for column, owner in enumerate(owners) if sizes[owner] > 1]
 
     def _spans(self, row: int, column: int) -> bool:
         merged = self.merged[row]
@@ -188,23 +196,25 @@ class _Head:
             titles = self.titles(first, last, last)
             return self.wanted & set().union(*(title.keys for title in titles))
 
-        if (
-            new_bottom > bottom
-            and self._has_label(new_bottom)
-            and not self._over_figures(new_bottom)
-        ):
+        if not self.wanted:
             return False
-        return bool(self.wanted) and found(new_top, new_bottom) > found(top, bottom)
+        if new_bottom > bottom and self._has_label(new_bottom):
+            columns = self._data_columns(new_bottom + 1)
+            if not any(self._over_figures(new_bottom, [column]) for column in columns):
+                return False
+        return found(new_top, new_bottom) > found(top, bottom)
 
     def _has_label(self, row: int) -> bool:
         return bool(self.rows[row][self._data_columns(row + 1)[0]])
 
-    def _over_figures(self, row: int) -> bool:
-        """Whether the row names a column of numbers, which no row of data does."""
-        return any(
-            (is_prose(cells[row : row + 1]) and looks_numeric(cells[row + 1 :]).mean() > 0.5)
-            for cells in self.grid.columns
-        )
+    def _over_figures(self, row: int, columns: list[int]) -> bool:
+        """Whether the row has words or years where those below have other numbers."""
+        for cells in (self.grid.columns[column][row:] for column in columns):
+            named = is_prose(cells[:1]) or matches(cells[:1], _YEAR)[0]
+            figures = looks_numeric(cells[1:]) & ~matches(cells[1:], _YEAR)
+            if not named or figures.mean() <= 0.5:
+                return False
+        return True
 
     def _data_columns(self, start: int) -> list[int]:
         used = [i for i, cells in enumerate(zip(*self.rows[start:], strict=True)) if any(cells)]

@@ -102,9 +102,10 @@ class Table:
                 raise self.error(f"{column!r} could be any of {listing(names)}. {remedy}")
             raise self.error(f"columns {first} and {second} are both {column!r}. Rename one.")
         if not found:
+            names = [self.full_name(index) for index in range(len(self.header))]
             raise self.error(
-                f"there is no column {column!r} among {listing(self.header)}."
-                f"{near_label(column, self.header)} {remedy}"
+                f"there is no column {column!r} among {listing(names)}."
+                f"{near_label(column, names)} {remedy}"
             )
         return found[0]
 

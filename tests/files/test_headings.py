@@ -30,6 +30,33 @@ def test_a_name_that_stands_twice_is_joined_to_its_group(save, header, names):
         table.index("seats")
 
 
+def test_column_numbers_beside_a_column_that_was_added_later(save):
+    table = read_table(save("name,seats,year\n(1),(3),2024\nA,5,2024\n"))
+    assert table.labels("name") == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("numbers", "labels"),
+    [("1,2", ["140", "150"]), ("1,2", ["1st", "2nd"]), ("（1）,（2）", "AB"), ("1),2)", "12")],
+)
+def test_column_numbers(save, numbers, labels):
+    text = f"name,seats\n{numbers}\n" + "".join(f"{label},5\n" for label in labels)
+    assert read_table(save(text)).labels("name") == list(labels)
+
+
+def test_years_under_a_heading_are_no_data(save):
+    rows = [["College", "Seats"], ["name", 2023, 2024], ["A", 1, 2], ["B", 3, 4]]
+    table = read_table(save(xlsx(rows, [(0, 1, 0, 2)])), names=["College", "seats"])
+    assert table.whole_numbers("Seats / 2024").tolist() == [2, 4]
+    with pytest.raises(InputError, match="among 'College name', 'Seats 2023', 'Seats 2024'"):
+        table.index("seats")
+
+
+def test_a_group_of_one_column(save):
+    table = read_table(save("student,North,,South\n,A,B,C\ns1,1,2,3\n"), names=["student"])
+    assert table.header == ("student", "A", "B", "C")
+
+
 def test_three_rows(save):
     rows = [["name", "Seats"], [None, 2023, None, 2024], [None, "open", "SC", "open", "SC"]]
     merged = [(0, 0, 2, 0), (0, 1, 0, 4), (1, 1, 1, 2), (1, 3, 1, 4)]
@@ -95,7 +122,8 @@ def test_what_is_left_out_or_doubtful_gets_a_note(save, caplog):
     for note in ("row 2: left out, as it numbers", "row 4: left out", "So is row 5", "row 7: left"):
         assert note in caplog.text
     assert len(read_table(save("code,seats,year\n1,2,3\n140,5,2024\n"))) == 2
-    assert "row 2: read as data" in caplog.text
+    assert len(read_table(save("name,seats,cutoff\nA,1,2\nArts,5,9\n"))) == 2
+    assert caplog.text.count("row 2: read as data") == 2
 
 
 def test_a_filter_on_cells_that_were_merged_before_the_export(save, caplog):
