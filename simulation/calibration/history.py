@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from simulation.errors import InputError, suggestion
+from simulation.files.cutoffs import read_cutoffs
 from simulation.files.labels import locate, quoted
 from simulation.files.options import DETECT, ReadOptions
 from simulation.files.table import Table, read_table
@@ -75,7 +76,7 @@ def read_history(
     columns: Mapping[str, str] | None = None,
     *,
     cutoffs: str | os.PathLike[str] | None = None,
-    cutoff_is: Literal["mark", "rank"] = "mark",
+    cutoff_is: Literal["mark", "rank"] | None = None,
     options: ReadOptions = DETECT,
 ) -> History:
     """Read a row per college and year: `year`, `college`, `seats`, `enrolled` and `cutoff`.
@@ -83,6 +84,7 @@ def read_history(
     `columns` maps these names, and the optional `region` and `founded`, to the file's own.
     `cutoffs` is a second table of `year`, `college` and `cutoff`, for the years that the first
     lacks. A cut-off may be blank. It is a mark (higher is better) or a rank (lower is better).
+    Without `cutoff_is` it is a mark, with a warning if its column is called a rank.
     """
     mapped = dict(columns or {})
     for ours in mapped:
@@ -91,20 +93,23 @@ def read_history(
                 f"--column {ours}=...: calibration has no {ours!r} (the file's own name goes on "
                 f"the right). {suggestion(ours, REQUIRED + OPTIONAL)}"
             )
-    if cutoff_is not in ("mark", "rank"):
+    if cutoff_is not in ("mark", "rank", None):
         raise InputError(f"a cut-off is a 'mark' or a 'rank', not {cutoff_is!r}")
-    admissions = marks = _admissions(user_path(table), mapped, options)
+    admissions = marks = _admissions(user_path(table), mapped, options, cutoff_is)
     if cutoffs is not None:
-        more = _more_cutoffs(user_path(cutoffs), mapped, options, admissions["college"].unique())
+        known = admissions["college"].unique()
+        more = _more_cutoffs(user_path(cutoffs), mapped, options, cutoff_is, known)
         marks = pd.concat([admissions, more[~more["year"].isin(admissions["year"])]])
     by_year = marks.pivot(index="college", columns="year", values="cutoff")
-    standing = by_year.rank(pct=True, ascending=cutoff_is == "mark").dropna(axis=1, how="all")
+    standing = by_year.rank(pct=True, ascending=cutoff_is != "rank").dropna(axis=1, how="all")
     return History(Path(table).name, admissions, standing)
 
 
-def _admissions(path: Path, mapped: Mapping[str, str], options: ReadOptions) -> pd.DataFrame:
+def _admissions(
+    path: Path, mapped: Mapping[str, str], options: ReadOptions, cutoff_is: str | None
+) -> pd.DataFrame:
     table, column = _open(path, REQUIRED, mapped, options)
-    rows = _cutoff_rows(table, column)
+    rows = _cutoff_rows(table, column, cutoff_is)
     for name in ("seats", "enrolled"):
         rows[name] = table.whole_numbers(column[name])
     table.refuse(
@@ -121,11 +126,15 @@ def _admissions(path: Path, mapped: Mapping[str, str], options: ReadOptions) -> 
 
 
 def _more_cutoffs(
-    path: Path, mapped: Mapping[str, str], options: ReadOptions, known: np.ndarray
+    path: Path,
+    mapped: Mapping[str, str],
+    options: ReadOptions,
+    cutoff_is: str | None,
+    known: np.ndarray,
 ) -> pd.DataFrame:
     """The second table, with its colleges spelt as in the first."""
     table, column = _open(path, ("year", "college", "cutoff"), mapped, options)
-    rows = _cutoff_rows(table, column)
+    rows = _cutoff_rows(table, column, cutoff_is)
     found = locate(rows["college"].tolist(), list(known))
     if (found < 0).all():
         raise table.error(
@@ -151,13 +160,13 @@ def _find(table: Table, ours: str, mapped: Mapping[str, str]) -> int:
     return table.index(mapped.get(ours, ours), f"Say which it is with --column {ours}=NAME.")
 
 
-def _cutoff_rows(table: Table, column: Mapping[str, int]) -> pd.DataFrame:
+def _cutoff_rows(table: Table, column: Mapping[str, int], cutoff_is: str | None) -> pd.DataFrame:
     codes, colleges = table.repeating_labels(column["college"])
     rows = pd.DataFrame(
         {
-            "year": table.whole_numbers(column["year"]),
+            "year": table.whole_numbers(column["year"], shared=True),
             "college": [colleges[code] for code in codes],
-            "cutoff": table.numbers(column["cutoff"], blanks=True),
+            "cutoff": read_cutoffs(table, column["cutoff"], cutoff_is, "--cutoff-is {}"),
         }
     )
     table.refuse(

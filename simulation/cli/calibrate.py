@@ -41,8 +41,9 @@ def calibrate(
         typer.Option(metavar="FILE", help="Rows of year, college and cutoff for further years."),
     ] = None,
     cutoff_is: Annotated[
-        Cutoff, typer.Option(help="A higher mark is better, and a lower rank.")
-    ] = Cutoff.MARK,
+        Cutoff | None,
+        typer.Option(help="A higher mark is better, and a lower rank.", show_default="mark"),
+    ] = None,
     hold_out: Annotated[
         int | None,
         typer.Option(metavar="YEAR", help="Fit only the years before this one, and predict it."),
@@ -67,7 +68,7 @@ def calibrate(
         table,
         _mapping(column or []),
         cutoffs=cutoffs,
-        cutoff_is="rank" if cutoff_is is Cutoff.RANK else "mark",
+        cutoff_is=None if cutoff_is is None else "rank" if cutoff_is is Cutoff.RANK else "mark",
         options=ReadOptions(encoding, decimal, sheet),
     )
     known = history

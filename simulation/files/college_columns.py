@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from simulation.errors import InputError, suggestion
-from simulation.files.cutoffs import check_meaning, read_cutoffs
+from simulation.files.cutoffs import read_cutoffs
 from simulation.files.labels import header_key
 from simulation.files.table import Table
 
@@ -105,7 +105,6 @@ def optional_column(
     if ours in ("region", "field"):
         return np.array(table.groups(column), dtype=object)
     if ours == "cutoff":
-        check_meaning(table, column, cutoff_is)
         return read_cutoffs(table, column, cutoff_is)
     minimum = -1 if ours == "appeal" else 0
     values = table.matrix([column], blanks=True, minimum=minimum, whole=ours == "founded")[:, 0]

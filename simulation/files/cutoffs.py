@@ -14,7 +14,7 @@ from simulation.files.table import Table
 
 _log = logging.getLogger(__name__)
 
-SCENARIO_KEY = 'colleges.cutoff_is = "{}"'
+_SCENARIO_KEY = 'colleges.cutoff_is = "{}"'
 _CALLED = {
     "rank": re.compile(
         r"rank(?:s|ing)?\b|\b(?:rang|rango|air|crl|cr|position|posi[cç][aã]o|posici[oó]n|puesto|"
@@ -26,15 +26,11 @@ _BETTER = {"rank": "lower", "mark": "higher"}
 _PREPARATORY = r"\d[\d,. ]*P"  # as JoSAA marks a rank on the list for its preparatory course
 
 
-def check_meaning(table: Table, column: int, meaning: str | None, how: str = SCENARIO_KEY) -> None:
-    """Warn where the header goes against `meaning`, which is None if the user did not give it.
-
-    `how` is the way to give it, with a place for "mark" or "rank".
-    """
+def _check_meaning(table: Table, column: int, meaning: str | None, how: str) -> None:
+    """Warn where the header goes against `meaning`."""
     called, taken = _called(table, column), meaning or "mark"
-    if meaning == "mark" or called in (None, taken):
+    if meaning == "mark" or called is None or called == taken:
         return
-    assert called is not None
     _log.warning(
         "warning: %s: the column %s is read as a %s, so the %s figure is the better college. If "
         "it is a %s, set %s.%s",
@@ -45,9 +41,13 @@ def check_meaning(table: Table, column: int, meaning: str | None, how: str = SCE
 
 
 def read_cutoffs(
-    table: Table, column: int, meaning: str | None, how: str = SCENARIO_KEY
+    table: Table, column: int, meaning: str | None, how: str = _SCENARIO_KEY
 ) -> np.ndarray:
-    """Cut-offs, NaN where there is none. A rank on another list counts as none."""
+    """Cut-offs, NaN where there is none. A rank on another list counts as none.
+
+    `meaning` is "mark" or "rank", or None if the user did not say. `how` is the way to say it.
+    """
+    _check_meaning(table, column, meaning, how)
     cells = table.grid.columns[column]
     apart = matches(cells, _PREPARATORY)
     if apart.any():

@@ -21,7 +21,8 @@ _YEAR = r"(?:19|20)\d\d"
 _UNIT = re.compile(r"\(\D.*\)|\(\d+ ?[-–] ?\d+\)|\[\D.*\]|%")
 _PLACEHOLDER = re.compile(r"Unnamed: \d+_level_\d+")  # pandas, for the blanks of such a header
 _LABEL = re.compile(r"(?:student|college)?(?:id|name)?")
-_NUMBERED_GROUP = re.compile(r"choices?", re.IGNORECASE)
+_CHOICES = re.compile(r"choices?|preferences?", re.IGNORECASE)
+_ORDINAL = re.compile(r"\d+(?:st|nd|rd|th)|first|second|third|(?:four|fif|six)th", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,8 @@ class _Head:
         first = self._data_columns(bottom + 2)[0]
         if first in own:  # it has a label, as data do
             grouped = self._grouped(bottom, bottom + 1)
-            unlike_data = not upper[first] and _repeats(lower)
+            over_figures = any(self._over_figures(bottom + 1, [index]) for index in grouped)
+            unlike_data = _repeats(lower) and (over_figures or not upper[first])
             return bool(grouped) and (unlike_data or self._over_figures(bottom + 1, grouped))
         units = all(_UNIT.fullmatch(lower[index]) for index in own)
         return units or bool(self._grouped(bottom, bottom + 1))
@@ -135,8 +137,11 @@ class _Head:
             if not name or _UNIT.fullmatch(name):
                 own = [part for part in parts if part not in groups and not _UNIT.fullmatch(part)]
                 name = (own or parts or [""])[-1]
-            if groups and _NUMBERED_GROUP.fullmatch(groups[-1]) and name[:1].isdigit():
-                name = f"{groups[-1]} {name}"
+            if groups and _CHOICES.fullmatch(groups[-1]):
+                if _ORDINAL.fullmatch(name):
+                    name = f"{name} choice"
+                elif name.isdecimal() and groups[-1][0] in "Cc":  # preferences may be by college
+                    name = f"Choice {name}"
             titles.append(Title(name, parts, groups))
         counts = Counter(header_key(title.name) for title in titles)
         return [

@@ -77,13 +77,14 @@ class Table:
         return replace(self, grid=self.grid.take(rows))
 
     def has(self, name: str) -> bool:
-        return bool(self._called(name))
+        return bool(self.called(name))
 
     def full_name(self, column: int) -> str:
         """The column's name, with all that stands over it in a header of several rows."""
         return (self.titles and " ".join(self.titles[column].parts)) or self.header[column]
 
-    def _called(self, name: str) -> list[int]:
+    def called(self, name: str) -> list[int]:
+        """The columns of this name or, failing those, with it in a header of several rows."""
         wanted = header_key(name)
         found = [index for index, own in enumerate(self.header) if header_key(own) == wanted]
         return found or [index for index, title in enumerate(self.titles) if wanted in title.keys]
@@ -92,7 +93,7 @@ class Table:
         """Where `column` is in the header. `remedy` ends the message if it is absent."""
         if isinstance(column, int):
             return column
-        found = self._called(column)
+        found = self.called(column)
         if len(found) > 1:
             found = [index for index in found if self.header[index] == column] or found
         if len(found) > 1:
@@ -138,12 +139,13 @@ class Table:
 
     def text(self, column: Column) -> list[str]:
         """A column as text, "" where blank."""
-        encoded = self._spelt(column).dictionary_encode()
+        encoded = self.cells(column).dictionary_encode()
         self._refuse_any(encoded, column, FAULTS)
         distinct = [tidy(cell) for cell in encoded.dictionary.to_pylist()]
         return [distinct[code] for code in encoded.indices.to_numpy().tolist()]
 
-    def _spelt(self, column: Column) -> pa.Array:
+    def cells(self, column: Column) -> pa.Array:
+        """A column as the grid has it, but with long codes in full."""
         index = self.index(column)
         return codes_in_full(self.grid.columns[index], self.grid.exact[:, index])
 
@@ -182,7 +184,7 @@ class Table:
         """As `labels`, but a code for each row, and the distinct labels in order of appearance."""
         parts = [column] if isinstance(column, str | int) else list(column)
         for part in parts:
-            encoded = self._spelt(part).dictionary_encode()
+            encoded = self.cells(part).dictionary_encode()
             self._refuse_any(encoded, part, FAULTS | NO_LABELS)
         if len(parts) > 1:
             joined = [" ".join(row) for row in zip(*map(self.text, parts), strict=True)]

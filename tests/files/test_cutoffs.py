@@ -1,7 +1,9 @@
 import pytest
 
 from simulation import InputError, load_scenario
+from simulation.calibration import read_history
 from simulation.model.founding import starting_reputations
+from tests.files.books import xlsx
 
 
 @pytest.fixture
@@ -54,3 +56,14 @@ def test_the_ranks_of_a_seat_matrix(save, caplog):
     keys = {"file": str(path), "columns": {"cutoff": "rank"}}
     assert load_scenario("baseline", {"colleges": keys}).colleges.listed[0].cutoff == 200
     assert "cutoff_is" in caplog.text
+
+
+def test_the_ranks_of_a_history(save, caplog):
+    rows = [["year", "college", "seats", "enrolled", "rank"], [2024, "A", 5, 5, 100]]
+    rows += [[None, "B", 5, 5, 900], [None, "C", 5, 5, "3P"]]
+    path = save(xlsx(rows, [(1, 0, 3, 0)]))
+    standing = read_history(path, {"cutoff": "rank"}, cutoff_is="rank").standing
+    assert standing[2024].dropna().to_dict() == {"A": 1, "B": 0.5}
+    assert "--cutoff-is" not in caplog.text
+    assert read_history(path, {"cutoff": "rank"}).standing.loc["B", 2024] == 1
+    assert "set --cutoff-is rank" in caplog.text

@@ -2,7 +2,9 @@ import pytest
 
 from simulation import InputError
 from simulation.files.colleges import read_colleges
-from simulation.files.table import read_table
+from simulation.files.layout import read_grid
+from simulation.files.options import DETECT
+from simulation.files.table import Table, read_table
 from tests.files.books import xlsx
 
 DATA = "A,10,8,11,9\nB,20,18,21,19\n"
@@ -81,12 +83,21 @@ def test_an_optional_column_that_heads_a_group_is_not_passed_over(save):
 
 
 def test_numbers_under_a_merged_heading(save):
-    def header(group):
-        rows = [["student", group], [None, 1, 2], ["s1", 5, 6]]
+    def header(group, names=(1, 2)):
+        rows = [["student", group], [None, *names], ["s1", 5, 6]]
         return read_table(save(xlsx(rows, [(0, 1, 0, 2)]))).header
 
     assert header("College") == ("student", "1", "2")
     assert header("Choice") == ("student", "Choice 1", "Choice 2")
+    assert header("Preferences", ("1st", "2nd")) == ("student", "1st choice", "2nd choice")
+
+
+def test_a_header_whose_rows_are_both_full(save):
+    rows = [["Student", None, "College"], ["id", "value", "id", "value"], ["s1", 1, "A", 2]]
+    grid = read_grid(save(xlsx(rows, [(0, 0, 0, 1), (0, 2, 0, 3)])), DETECT)
+    for row in (0, 1):
+        table = Table.below(grid, row, DETECT)
+        assert table.header == ("Student id", "Student value", "College id", "College value")
 
 
 @pytest.mark.parametrize(
