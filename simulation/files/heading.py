@@ -45,7 +45,7 @@ class Title:
 
 def read_heading(grid: Grid, row: int, names: Collection[str]) -> tuple[list[Title], range]:
     """The title of each column and the rows of the header, of which `row` is one."""
-    head = _Head(grid.take(np.arange(min(len(grid), row + _MOST_ROWS + _SAMPLE_ROWS))), names)
+    head = _Head(grid, row, names)
     top = bottom = row
     while bottom - top + 1 < _MOST_ROWS:
         if bottom + 2 < len(head.grid) and head.goes_on_below(top, bottom):
@@ -62,11 +62,17 @@ def read_heading(grid: Grid, row: int, names: Collection[str]) -> tuple[list[Tit
     return head.titles(top, bottom, row), range(top, bottom + 1)
 
 
+def header_goes_on(grid: Grid, row: int) -> bool:
+    """Whether the row below `row` is part of the same header."""
+    head = _Head(grid, row, ())
+    return row + 2 < len(grid) and head.goes_on_below(row, row)
+
+
 class _Head:
     """The first rows of a grid. Without merged cells, its gaps and repeats show the groups."""
 
-    def __init__(self, grid: Grid, names: Collection[str]) -> None:
-        self.grid = grid
+    def __init__(self, grid: Grid, row: int, names: Collection[str]) -> None:
+        self.grid = grid = grid.take(np.arange(min(len(grid), row + _MOST_ROWS + _SAMPLE_ROWS)))
         self.wanted = {header_key(name) for name in names} - {""}
         self.merged = np.zeros(grid.exact.shape, int) if grid.merged is None else grid.merged
         self.rows = [

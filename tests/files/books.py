@@ -149,10 +149,13 @@ def xls(rows, merged=()):
 
 
 def _compound(stream):
-    """The container: a header, the table of sectors, the directory, and the stream."""
+    """The container: a header, the table of sectors, the directory, the table of small sectors
+    and the stream. A short stream lies in small sectors, and a longer one is padded to 4 KB."""
     end, free = 0xFFFFFFFE, 0xFFFFFFFF
-    count = max(8, -(-len(stream) // 512))
-    following = [0xFFFFFFFD, end, *range(3, count + 2), end] + [free] * (126 - count)
+    short = len(stream) <= 1024
+    count = 2 if short else max(8, -(-len(stream) // 512))
+    following = [0xFFFFFFFD, end, end, *range(4, count + 3), end] + [free] * (125 - count)
+    small = [*range(1, 16), end] + [free] * 112
 
     def entry(name, kind, child, first, size):
         links = struct.pack("<H2B3I", 2 * len(name) + 2, kind, 1, free, free, child)
@@ -160,10 +163,11 @@ def _compound(stream):
         return name + links + struct.pack("<36xIQ", first, size)
 
     header = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack("<16x5H10x", 62, 3, 0xFFFE, 9, 6)
-    header += struct.pack("<117I", 1, 1, 0, 4096, end, 0, end, 0, 0, *[free] * 108)
-    directory = entry("Root Entry", 5, 1, end, 0) + entry("Workbook", 2, free, 2, count * 512)
-    table = struct.pack("<128I", *following)
-    return header + table + directory.ljust(512, b"\0") + stream.ljust(count * 512, b"\0")
+    header += struct.pack("<117I", 1, 1, 0, 4096, 2, 1, end, 0, 0, *[free] * 108)
+    directory = entry("Root Entry", 5, 1, *((3, 1024) if short else (end, 0)))
+    directory += entry("Workbook", 2, free, 0 if short else 3, count * 512)
+    sectors = struct.pack("<128I", *following) + directory.ljust(512, b"\0")
+    return header + sectors + struct.pack("<128I", *small) + stream.ljust(count * 512, b"\0")
 
 
 WRITERS = {"xlsx": xlsx, "xls": xls, "ods": ods}

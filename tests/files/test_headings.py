@@ -2,6 +2,7 @@ import pytest
 
 from simulation import InputError
 from simulation.files.colleges import read_colleges
+from simulation.files.heading import header_goes_on
 from simulation.files.layout import read_grid
 from simulation.files.options import DETECT
 from simulation.files.table import Table, read_table
@@ -95,6 +96,8 @@ def test_numbers_under_a_merged_heading(save):
 def test_a_header_whose_rows_are_both_full(save):
     rows = [["Student", None, "College"], ["id", "value", "id", "value"], ["s1", 1, "A", 2]]
     grid = read_grid(save(xlsx(rows, [(0, 0, 0, 1), (0, 2, 0, 3)])), DETECT)
+    assert header_goes_on(grid, 0)
+    assert not header_goes_on(grid, 1)
     for row in (0, 1):
         table = Table.below(grid, row, DETECT)
         assert table.header == ("Student id", "Student value", "College id", "College value")
