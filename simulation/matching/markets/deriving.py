@@ -25,6 +25,7 @@ def with_columns(market: Market, columns: Ints, seats: Ints) -> Market:
         kept, choices = form.position[columns][order], form.choices
         names = ("college_key", "appeal", "region", "v_college")
         choices = choices._replace(**{name: getattr(choices, name)[kept] for name in names})
+        choices = choices._replace(lists=choices.lists.take(kept, axis=1))
         common = _factor_columns(form.common, columns)
         chosen = TasteFactors(choices, order, np.argsort(order), common, form.digits)
     elif isinstance(form, Factors):

@@ -30,6 +30,8 @@ class Choices(NamedTuple):
     u_student: Ints
     v_student: Ints
     v_college: Ints
+    own: Ints  # each student's row of `lists`, or -1
+    lists: Ints  # worths that replace those from tastes; 0 for a college that is not listed
 
 
 class Seating(NamedTuple):
@@ -57,6 +59,8 @@ def seat_in_order(
 
 @kernel
 def worth_of(c: Choices, i: int, j: int) -> int:
+    if c.own[i] >= 0:
+        return c.lists[c.own[i], j]
     worth = c.appeal[j] * c.levels[(c.student_key[i] * c.college_key[j]) >> SHIFT]
     return int(np.ceil(worth if c.home[i] == c.region[j] else worth * c.away))
 
@@ -65,6 +69,11 @@ def worth_of(c: Choices, i: int, j: int) -> int:
 def favourite(c: Choices, i: int, cut: Ints) -> tuple[int, int]:
     """Her best college among those open to her, or -1, and its worth."""
     best, most = -1, float(c.outside[i])
+    if c.own[i] >= 0:
+        for j in range(len(cut)):
+            if cut[j] > i and c.lists[c.own[i], j] > most:
+                best, most = j, float(c.lists[c.own[i], j])
+        return best, int(most)
     key, college_key, appeal, levels = c.student_key[i], c.college_key, c.appeal, c.levels
     for j in range(len(cut) * (c.u_student[i] > 0)):
         # Few colleges pass this test, which leaves out the region and the rounding.

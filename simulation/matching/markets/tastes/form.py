@@ -65,6 +65,8 @@ class TasteFactors:
             top.u_student,
             top.v_student,
             top.v_college[order],
+            np.full(n, -1, dtype=np.int64),
+            np.zeros((0, m), dtype=np.int64),
         )
         common = Factors(
             top.u_student, _rounded_up(median[:-1]), top.v_student, top.v_college, top.digits
@@ -84,6 +86,8 @@ class TasteFactors:
         taste = c.levels[c.student_key[students] * c.college_key[places] >> SHIFT]
         nearness = np.where(c.home[students] == c.region[places], 1, c.away)
         worth = _rounded_up(c.appeal[places] * taste * nearness)
+        if len(c.lists):
+            worth = np.where(c.own[students] >= 0, c.lists[c.own[students], places], worth)
         return (
             c.u_student[students] * worth * (worth > c.outside[students]),
             c.v_student[students] * c.v_college[places],
@@ -106,6 +110,8 @@ class TasteFactors:
             position=place,
             levels=c.levels,
             away=c.away,
+            own=c.own,
+            lists=c.lists.take(place, axis=1),
         )
 
     def assignment(self, place: Ints) -> Ints:

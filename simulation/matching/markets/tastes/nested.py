@@ -42,6 +42,8 @@ def untasted(u_student: Ints, appeal: Floats, v_student: Ints, v_programme: Ints
         shrink=np.ones(1),
         horizon=0,
         away=1.0,
+        own=np.full(n, -1, dtype=np.int64),
+        lists=np.zeros((0, m), dtype=np.int64),
     )
 
 

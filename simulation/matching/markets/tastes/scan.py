@@ -55,6 +55,8 @@ class Nest(NamedTuple):
     shrink: Floats  # quantiles of what one arrival multiplies the level by
     horizon: int
     away: float
+    own: Ints  # each student's row of `lists`, or -1
+    lists: Ints  # worths that replace those from tastes; 0 for a programme that is not listed
 
 
 class Bounds(NamedTuple):
@@ -90,6 +92,15 @@ def favourite(
         _renew(t, b, group, ladder, limit, used)
     best, most, work = NOBODY, least, 1
     if t.u_student[i] == 0:
+        return best, most
+    if t.own[i] >= 0:
+        for p in range(len(t.appeal)):
+            worth = t.lists[t.own[i], p]
+            wins = worth > most or (
+                worth == most and best >= 0 and t.position[p] < t.position[best]
+            )
+            if wins and first_with_room(ladder, group, limit[p], used[p]) != NOBODY:
+                best, most = p, worth
         return best, most
     _field_fits(t, i, b.fit)
     ceiling = 0.0
@@ -137,6 +148,9 @@ def worths(t: Nest, students: Ints, programmes: Ints) -> Ints:
     own = top = 0.0
     for pair in range(len(students)):
         p = programmes[pair]
+        if t.own[students[pair]] >= 0:
+            found[pair] = t.lists[t.own[students[pair]], p]
+            continue
         if students[pair] != i:
             i, c = students[pair], NOBODY
             _field_fits(t, i, fit)
