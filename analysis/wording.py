@@ -47,6 +47,12 @@ MEASURE_NAMES = {
     "newest_mean_rank": "Mean rank of the newest colleges",
 }
 
+_SEAT_NAMES = {
+    "unwanted_seats": "Seats that nobody wants",
+    "barred_seats": "Seats that nobody may take",
+    "held_back_seats": "Seats held back",
+}
+
 # The few measures by which variants and runs are set side by side.
 KEY_MEASURES = (
     "starved_colleges",
@@ -67,7 +73,7 @@ def under(years: pd.DataFrame, policy: str) -> str:
 
 
 def measure_name(measure: str) -> str:
-    return MEASURE_NAMES.get(measure, measure.replace("_", " ").capitalize())
+    return (MEASURE_NAMES | _SEAT_NAMES).get(measure, measure.replace("_", " ").capitalize())
 
 
 def capital(text: str) -> str:

@@ -14,7 +14,10 @@ from analysis.statistics import Estimate, differences, estimate, estimates
 from analysis.wording import cell, counted, number, policy_name, verdict
 
 # Variants that change only these belong to other sections.
-_STUDIED_ELSEWHERE = ("events", "matching.min_fill", "misreporting", "defences", "policies")
+_STUDIED_ELSEWHERE = (
+    *("events", "matching.min_fill", "misreporting", "defences", "policies"),
+    *("reserves", "groups"),
+)
 _LOCK_IN = "newest_mean_rank"
 
 

@@ -5,7 +5,15 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
+from analysis.experiments import (
+    ablation,
+    frontier,
+    newcomer,
+    reservations,
+    shock,
+    twins,
+    withdrawal,
+)
 from analysis.misreporting import audit, defences, spread
 from analysis.paths import user_path
 from analysis.report.blocks import Section
@@ -13,11 +21,13 @@ from analysis.report.modules import own_sections
 from analysis.report.ownership import drafting
 from analysis.report.page import write_page
 from analysis.results import Results, load_results
+from analysis.seats import fields, groups, vacancies
 from analysis.sections import assumptions, hierarchy, overview, students, variants
 from analysis.sweeps import sections as sweeps
 
 # Each gives a section, or None where the run has nothing for it.
 RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
+    reservations.section,
     twins.section,
     newcomer.section,
     shock.section,
@@ -29,6 +39,9 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
     audit.section,
     overview.section,
     students.section,
+    groups.section,
+    fields.section,
+    vacancies.section,
     hierarchy.section,
     variants.section,
     assumptions.section,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.report.blocks import Section, Table
 from analysis.results import Results
+from analysis.seats import assumptions as seats
 from analysis.wording import counted, listing
 
 _RULES = {
@@ -25,8 +26,11 @@ def section(results: Results) -> Section:
     body: list[str | Table] = [_values(scenario), _colleges(scenario), _feedback(scenario)]
     if tastes := _tastes(scenario["tastes"]):
         body.insert(1, tastes)
-    if custom := manifest.get("mechanisms"):
+    body += seats.paragraphs(results)
+    if custom := [x for x in manifest.get("mechanisms", {}) if not x.startswith("modules.")]:
         body.append(f"These parts were replaced from Python: {listing(custom)}.")
+    if results.modules:
+        body.append(f"These modules of the user's own also acted: {listing(results.modules)}.")
     if rows := manifest.get("assumptions"):
         table = [(row["key"], setting_text(row["value"]), row["help"]) for row in rows]
         settings = pd.DataFrame(table, columns=["Key", "Value", "Meaning"])

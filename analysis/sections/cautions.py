@@ -1,7 +1,7 @@
 """What a reader of any run's report should keep in mind."""
 
 from analysis.results import Results
-from analysis.sections import schedule
+from analysis.sections import schedule, worlds
 from analysis.wording import POLICY_AIMS, listing, percent
 
 
@@ -15,6 +15,8 @@ def cautions(results: Results) -> list[str]:
         )
     notes += schedule.cautions(results)
     dated = [event["year"] for event in results.scenario.get("events", [])]
+    for world in results.scenario.get("worlds", {}).values():
+        dated += [lever["year"] for lever in world["levers"] if lever["kind"] in worlds.EVENTS]
     dated += results.setting("misreporting.audit_years") or []
     if missed := sorted({year for year in dated if year > results.scenario["years"]}):
         notes.append(
@@ -32,7 +34,7 @@ def cautions(results: Results) -> list[str]:
             "Measures of colleges cover only those still open, so a policy under which starved "
             "colleges close can look more equal for it."
         )
-    leximin = years[years["policy_in_force"] == "leximin"]
+    leximin = years[worlds.rules_in_force(results) == "leximin"]
     if not leximin["optimal"].all():
         share = percent(1 - leximin["optimal"].mean()) if leximin["optimal"].any() else "any"
         notes.append(
@@ -59,7 +61,8 @@ def cautions(results: Results) -> list[str]:
         )
     if results.setting("tastes.outside_option"):
         notes.append("Unplaced students include those who prefer their outside option.")
-    if custom := [p for p in results.policies if p not in POLICY_AIMS]:
+    built_in = [*POLICY_AIMS, *results.scenario.get("worlds", {})]
+    if custom := [p for p in results.policies if p not in built_in]:
         notes.append(
             f"The stability of {listing(custom)} was not checked: it is the user's own rule."
         )

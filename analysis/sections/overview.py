@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.figures.trends import plot_measure
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
+from analysis.sections import worlds
 from analysis.sections.cautions import cautions
 from analysis.statistics import estimate
 from analysis.wording import (
@@ -59,6 +60,7 @@ def introduction(results: Results) -> list[str]:
     aims = [
         f"{capital(policy_name(p))} {POLICY_AIMS[p]}." for p in results.policies if p in POLICY_AIMS
     ]
+    aims += worlds.descriptions(results)
     tastes = results.setting("tastes.spread") or results.setting("tastes.home_bonus")
     guide = "reputation and their own tastes" if tastes else "reputation"
     return [

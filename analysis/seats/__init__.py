@@ -1,0 +1,1 @@
+"""The report on markets with groups, programmes or reserved seats."""

@@ -1,0 +1,102 @@
+"""By group: who is placed, where, and who pays for each policy."""
+
+from functools import partial
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from analysis.figures.trends import plot_intervals
+from analysis.report.blocks import Block, Chart, Finding, Section, Table
+from analysis.results import Results
+from analysis.seats.gap import Gap, group_name, shift
+from analysis.seats.paying import compared_policies, same_year, who_pays
+from analysis.statistics import differences, estimate, estimates
+from analysis.wording import cell, number, percent, policy_name, share_cell
+
+_PLOTTED = {
+    "placed": "Share placed",
+    "in_top_quarter": "Share in the top colleges",
+    "outcome": "Mean outcome",
+}
+
+
+def section(results: Results) -> Section | None:
+    groups = results.tables.get("groups")
+    if groups is None or (gap := Gap.of(groups)) is None:
+        return None
+    year, baseline = groups["year"].max(), results.policies[0]
+    last = groups[groups["year"] == year]
+    usual = last[last["policy"] == baseline]
+    body: list[Block] = [
+        "The top colleges are the quarter with the best reputations. Quality is the true quality "
+        "of the colleges at which a group's members are placed. An outcome follows ability, not "
+        "the exam score, so a gap in score matters through the college that it leads to.",
+        Table(f"Each group in year {year} under {policy_name(baseline)}.", _levels(usual)),
+    ]
+    findings, policies = [], compared_policies(results)
+    if policies:
+        shown = last[last["policy"].isin([baseline, *policies])]
+        body.append(
+            Chart(
+                "groups",
+                f"Each policy less {policy_name(baseline)} in year {year}, with 95% intervals.",
+                [partial(_plot, shown, measure) for measure in _PLOTTED],
+                columns=3,
+                height=1.1 + 0.32 * last["group"].nunique(),
+                share_y=True,
+            )
+        )
+    for policy in policies:
+        own, rows = last[last["policy"] == policy], same_year(results, "group_comparisons", policy)
+        body.append(
+            Table(
+                f"What {policy_name(policy)} does to each group, against {policy_name(baseline)} "
+                "(95% intervals). The same-year columns are means over the years.",
+                _effects(usual, own, rows),
+            )
+        )
+        before, after = gap.by_replicate(usual), gap.by_replicate(own)
+        detail = f"{gap.definition} {shift(f'In year {year} it', before, after)[1]}"
+        findings.append(Finding(gap.verdict(policy_name(policy), before, after), detail))
+        findings += who_pays(rows, "group", group_name)
+    return Section("Groups", body, findings)
+
+
+def _levels(rows: pd.DataFrame) -> pd.DataFrame:
+    means = rows.groupby("group", sort=False).mean(numeric_only=True)
+    return pd.DataFrame(
+        {
+            "Group": means.index,
+            "Students": means["students"].map(number),
+            "Mean exam percentile": means["achievement"].map(percent),
+            "Placed": means["placed"].map(partial(percent, more=1)),
+            "In a reserved seat": means["in_reserved_seat"].map(percent),
+            "In the top colleges": means["in_top_quarter"].map(percent),
+            "Quality": means["quality"].map(number),
+            "Outcome": means["outcome"].map(number),
+        }
+    )
+
+
+def _effects(usual: pd.DataFrame, own: pd.DataFrame, compared: pd.DataFrame) -> pd.DataFrame:
+    before, after = (
+        x.pivot(index="replicate", columns="group", values="outcome") for x in (usual, own)
+    )
+    rows = []
+    for group in usual["group"].unique():
+        row = {"Group": group}
+        if len(compared):
+            means = (
+                compared[compared["group"] == group].groupby("replicate").mean(numeric_only=True)
+            )
+            row["Worse off, same year"] = share_cell(estimate(means["worse"]), bounded=True)
+            row["Placed, same year (points)"] = cell(estimate(100 * means["placed_change"]))
+            row["Value, same year"] = cell(estimate(means["value_change"]))
+        rows.append(row | {"Outcome, last year": cell(estimate(after[group] - before[group]))})
+    return pd.DataFrame(rows)
+
+
+def _plot(last: pd.DataFrame, measure: str, ax: Axes) -> None:
+    gaps = differences(last, measure, ["group"])
+    plot_intervals(estimates(gaps, measure, ["group", "policy"]), "group", ax)
+    ax.set_title(_PLOTTED[measure])
