@@ -57,6 +57,12 @@ def _values(scenario: dict[str, Any]) -> str:
         if values["college_model"] == "isometric"
         else f"{values['college_scale']:g} × her merit ÷ its seats"
     )
+    if values["college_model"] == "per-seat" and "college_worth" in values:
+        worth = values["college_worth"] * values["college_scale"]
+        college = (
+            "her merit ÷ its seats, rescaled each year so that a full college is worth "
+            f"{worth:g} average students"
+        )
     return (
         f"An exam score is ability plus {students['exam_noise']:g} × noise. Merit falls from 1 for "
         f"the first rank to {students['lowest_merit']:g} for the last. Before any tastes, a "

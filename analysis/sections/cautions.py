@@ -1,6 +1,7 @@
 """What a reader of any run's report should keep in mind."""
 
 from analysis.results import Results
+from analysis.scale import proportion
 from analysis.sections import schedule, worlds
 from analysis.wording import POLICY_AIMS, listing, percent
 
@@ -43,17 +44,8 @@ def cautions(results: Results) -> list[str]:
             "budget. The true optimum could differ, and with tastes a larger budget tends to cost "
             "students more."
         )
-    if len(leximin) and not results.agrees("leximin"):
-        scale = results.setting("values.college_scale")
-        how = (
-            "Here a college values a student as she values it, so a few students lift it above her."
-            if results.setting("values.college_model") == "isometric"
-            else f"Here that scale is {scale:g}; a lower one favours colleges more."
-        )
-        notes.append(
-            "Leximin weighs a college's value, which is a sum over its students, against single "
-            f"students' values, so the scale of colleges' values decides how much it does. {how}"
-        )
+    if years["policy_in_force"].str.startswith("leximin").any():
+        notes.append(proportion(results))
     if set(years["algorithm"]) & {"ranked", "rank-order"} and years["empty_colleges"].any():
         notes.append(
             "All students rank the colleges alike, so Gale–Shapley fills them from the top and "

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results, ResultsError
+from analysis.scale import proportion
 from analysis.sections import assumptions
 from analysis.statistics import Estimate
 from analysis.sweeps.effects import (
@@ -243,6 +244,8 @@ def _cautions(results: Results) -> list[str]:
     )
     if not years.loc[years["policy_in_force"] == "leximin", "optimal"].all():
         cautions.append("Leximin is not proven optimal in some years; the optimum could differ.")
+    if years["policy_in_force"].str.startswith("leximin").any():
+        cautions.append(proportion(results))
     return cautions
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.matching import Market
 from simulation.matching.toolkit import Floats, Problem, reweighted
+from simulation.model.scale import scale_for_worth, sets_worth
 from simulation.model.values import Values
 from simulation.model.year import Year
 
@@ -24,22 +25,26 @@ def values_of(year: Year, own_model: Callable[[Year], Market] | None) -> Values:
                 f"{len(year.programmes):,} programmes"
             )
 
-    def market(weights: Floats) -> Market:
-        plain = standard_market(year, weights) if own is None else _adapted(year, own, weights)
+    def market(weights: Floats, unit: float = 1.0) -> Market:
+        plain = _adapted(year, own, weights) if own else standard_market(year, weights, unit)
         return plain.with_reserves(year.reserves) if year.reserves else plain
 
-    true = market(appeal.true)
+    true, unit = market(appeal.true), 1.0
+    if own is None and sets_worth(year.scenario.values):
+        unit = scale_for_worth(year.scenario.values, year.cohort.merit, true)
+        true = market(appeal.true, unit)
     return Values(
-        true, true if (appeal.believed == 1).all() else market(appeal.true * appeal.believed)
+        true, true if (appeal.believed == 1).all() else market(appeal.true * appeal.believed, unit)
     )
 
 
-def standard_market(year: Year, weights: Floats) -> Market:
+def standard_market(year: Year, weights: Floats, unit: float = 1.0) -> Market:
     """A student has merit x appeal x taste; a college has merit x its factor from each."""
     merit, colleges, offer = year.cohort.merit, year.colleges, year.programmes
     settings, owner = year.scenario.values, offer.college
     standing = (colleges.reputation[owner] + offer.appeal).clip(min=year.scenario.reputation.floor)
-    per_seat = np.where(colleges.seats > 0, settings.college_scale / colleges.seats.clip(min=1), 0)
+    scale = settings.college_scale * unit
+    per_seat = np.where(colleges.seats > 0, scale / colleges.seats.clip(min=1), 0)
     return Market.from_factors(
         (merit, standing * (weights * year.appeal.breadth)),
         (merit, standing if settings.college_model == "isometric" else per_seat[owner]),

@@ -26,6 +26,8 @@ class ValueSettings(Settings):
     """A college's value for a student: college_scale x merit / seats, or her value for it."""
     college_scale: float = Field(1.0, ge=0.001, le=1000)
     """The scale of per-seat values. The lower it is, the more leximin favours colleges."""
+    college_worth: float | None = Field(None, ge=0.001, le=1000)
+    """How many average students a full college is worth each year (times college_scale)."""
 
 
 class MatchingSettings(Settings):
