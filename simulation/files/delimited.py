@@ -81,7 +81,10 @@ def _split_regular(text: str, separator: str) -> _Split | None:
     lines = text.count("\n") + (not text.endswith("\n"))
     if len(table) != lines or text.count('"') % 2:
         return None
-    columns = [column.combine_chunks() for column in table.columns]
+    columns = table.columns
+    del table  # so that each column's pieces are freed once they are joined
+    for index in range(width):
+        columns[index] = columns[index].combine_chunks()
     return columns, np.arange(1, lines + 1), np.full(lines, width)
 
 

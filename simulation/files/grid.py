@@ -31,10 +31,17 @@ class Grid:
         return [column[index].as_py() for column in self.columns]
 
     def take(self, indices: np.ndarray) -> "Grid":
-        """The rows at `indices`."""
+        """The rows at `indices`. A run of neighbours shares the cells of this grid."""
+        if len(indices) > 1 and indices[0] >= 0 and (np.diff(indices) == 1).all():
+            return self._rows(slice(indices[0], indices[-1] + 1))
+        return self._rows(indices)
+
+    def _rows(self, indices: np.ndarray | slice) -> "Grid":
         return replace(
             self,
-            columns=[column.take(indices) for column in self.columns],
+            columns=[
+                x[indices] if isinstance(indices, slice) else x.take(indices) for x in self.columns
+            ],
             rows=self.rows[indices],
             exact=self.exact[indices],
             widths=None if self.widths is None else self.widths[indices],

@@ -7,9 +7,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 _WHOLE_FLOAT = re.compile(r"(\d+)[.,]0{1,2}")
 _DEFUSED = re.compile(r"^'(?=[=+@-])")  # how a CSV file keeps "=1+1" from being a formula
+_MANY = 10_000  # from here on, Arrow is worth its start
 _PADDED_NUMBER = re.compile(r"0+(\d+)")
 
 
@@ -22,6 +25,12 @@ def key(label: str) -> str:
     """Labels with one key are always the same: `1.0` is `1`, but `007` is not `7`."""
     whole = _WHOLE_FLOAT.fullmatch(label)
     return whole.group(1) if whole else label
+
+
+def are_plain(labels: pa.Array) -> bool:
+    """A quick test that `tidy` and `key` would change none of many labels."""
+    doubtful = r"[^ -~]|^ | $|  |^\d+[.,]0{1,2}$"
+    return not pc.any(pc.match_substring_regex(labels, doubtful)).as_py()
 
 
 def loose_key(label: str) -> str:
@@ -43,6 +52,10 @@ def locate(labels: Sequence[str], known: Sequence[str]) -> np.ndarray:
     A loose match counts only if it leaves no choice: one known label fits, and `labels` spells
     that label in no other way.
     """
+    if len(known) > _MANY:
+        same = pc.index_in(pa.array(labels, pa.string()), value_set=pa.array(known, pa.string()))
+        if not same.null_count:
+            return same.to_numpy().astype(np.int64)
     index = {key(label): position for position, label in enumerate(known)}
     found = np.array([index.get(key(label), -1) for label in labels], dtype=np.int64)
     if (found < 0).any():
@@ -64,6 +77,10 @@ def shape(label: str) -> str:
 
 def look_alikes(labels: Sequence[str]) -> tuple[int, int] | None:
     """The first two labels of one shape."""
+    if len(labels) > _MANY and pc.all(pc.string_is_ascii(cells := pa.array(labels))).as_py():
+        shapes = pc.ascii_rtrim(pc.ascii_lower(cells), ".")
+        if len(shapes.unique()) == len(labels):
+            return None
     seen: dict[str, int] = {}
     for index, label in enumerate(labels):
         if (first := seen.setdefault(shape(label), index)) != index:

@@ -98,16 +98,17 @@ def read_market(
             theirs.refuse_college_corner()
     rows = np.arange(len(names)) if seats is None else locate(names, seats.colleges.labels)
     total = None if seats is None else seats.total[rows]
-    stated: Callable[[], Stated] = cache(partial(_stated, mine, theirs, names, index))
+    stated: Callable[[], Stated]
     converted: tuple[str, ...] = ()
     if (
         isinstance(mine, Values)
         and isinstance(theirs, Values)
         and mine.kind == theirs.kind != "rank"
     ):
+        stated = cache(partial(_stated, mine.without_text(), theirs.without_text(), names, index))
         build = partial(Market, mine.number, theirs.number, total)
     else:
-        pairs = stated()
+        pairs = _stated(mine, theirs, names, index)
         stated, build = lambda: pairs, partial(pairs.market, total, meaning.conversion)
         sides = {"students": pairs.students, "colleges": pairs.colleges}
         converted = tuple(name for name, side in sides.items() if side and side.rank is not None)

@@ -22,6 +22,7 @@ from simulation.files.filters import rows_with
 from simulation.files.grid import Grid, matches
 from simulation.files.heading import Title
 from simulation.files.labels import (
+    are_plain,
     header_key,
     key,
     listing,
@@ -189,8 +190,13 @@ class Table:
         if len(parts) > 1:
             joined = [" ".join(row) for row in zip(*map(self.text, parts), strict=True)]
             encoded = pa.array(joined).dictionary_encode()
-        spellings = list(map(tidy, encoded.dictionary.to_pylist()))
         codes = encoded.indices.to_numpy()
+        if are_plain(encoded.dictionary):
+            self._refuse_any(encoded, parts[0], _NO_NAMES)
+            return codes.astype(np.int64), encoded.dictionary.to_numpy(
+                zero_copy_only=False
+            ).tolist()
+        spellings = list(map(tidy, encoded.dictionary.to_pylist()))
         self._refuse_any(pa.DictionaryArray.from_arrays(codes, spellings), parts[0], _NO_NAMES)
         first: dict[str, int] = {}
         merged = np.array([first.setdefault(key(label), len(first)) for label in spellings])

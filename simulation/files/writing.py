@@ -14,6 +14,7 @@ from simulation.files.atomic import atomic_write
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _CELL_CHARACTERS = 32_767
 _LARGEST_EXACT = 10**15  # a spreadsheet keeps 15 digits
+_MAYBE_FORMULA = re.compile(r"\n[\s=+\-@]")
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?$)\s*[=+\-@]")
 # What XML cannot hold, and text that would be taken for the escape of such a character.
 _TO_ESCAPE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -37,9 +38,14 @@ def _write_delimited(path: Path, table: pd.DataFrame, separator: str) -> None:
     all_ascii = all(str(name).isascii() for name in safe)
     for name in safe:
         if not pd.api.types.is_numeric_dtype(safe[name]):
-            spelling = {cell: _defused(cell) for cell in safe[name].dropna().unique()}
-            safe[name] = safe[name].astype(object).map(spelling)
-            all_ascii &= all(str(cell).isascii() for cell in spelling)
+            cells = safe[name].to_numpy(dtype=object).tolist()
+            text = "\n".join(["", *(cell for cell in cells if isinstance(cell, str))])
+            if _MAYBE_FORMULA.search(text):
+                cells = list(map(_defused, cells))
+            safe[name] = pd.Series(cells, index=safe.index, dtype=object)
+            all_ascii &= text.isascii() and all(
+                str(x).isascii() for x in cells if not isinstance(x, str)
+            )
     # Excel needs the mark to see UTF-8; other programs are better off without it.
     encoding = "ascii" if all_ascii else "utf-8-sig"
     safe.to_csv(path, sep=separator, index=False, encoding=encoding)

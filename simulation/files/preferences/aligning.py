@@ -10,6 +10,7 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.files.labels import listing, locate, look_alikes, loose_key, near_label, quoted
 from simulation.files.preferences.sides import Lists, Names
+from simulation.files.preferences.sources import Elsewhere
 from simulation.files.preferences.values import TRANSPOSED, Values
 
 _log = logging.getLogger(__name__)
@@ -20,6 +21,8 @@ _NEAR_AMONG = 50_000  # looking for a near miss among more takes too long
 
 def share_known(labels: Sequence[str], known: Sequence[str]) -> float:
     """The share of the first few `labels` that are in `known`."""
+    if len(known) > _NEAR_AMONG:
+        return Elsewhere.naming(known).share(labels[:2_000])
     return float((locate(labels[:2_000], known) >= 0).mean()) if labels else 0.0
 
 

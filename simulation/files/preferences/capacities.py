@@ -81,6 +81,8 @@ def seats_beside(
     table = columns.table
     categories = _category_columns(columns, groups, meaning)
     columns.used.update(categories.values())
+    if categories and len(codes) == len(names.labels):
+        table.refuse_shared(list(categories.values()))
     found = columns.candidates("seats")
     if categories and "seats" not in columns.mapped:
         found += [i for i in columns.unclaimed() if is_total(table.header[i]) and i not in found]
@@ -199,6 +201,8 @@ def _category_columns(
 def _counts(columns: Columns, column: int, codes: np.ndarray) -> np.ndarray:
     """Each college's whole number, where a blank is 0."""
     table = columns.table
+    if len(codes) == codes.max() + 1:  # in a college's several rows, one cell may serve for all
+        table.refuse_shared([column])
     cells = table.matrix([column], blanks=True, whole=True)[:, 0]
     counts = np.nan_to_num(per_label(table, column, codes, cells, "college"))
     return np.rint(counts).astype(np.int64)

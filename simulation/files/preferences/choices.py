@@ -157,10 +157,11 @@ def read_choices(
     else:
         rows = np.tile(np.arange(len(table), dtype=np.int32), len(found))
         ranks = np.repeat(np.arange(1, len(found) + 1, dtype=np.int32), len(table))
-        items = _Items(pa.concat_arrays([table.grid.columns[i] for i in found]), rows, ranks)
+        items = _Items(pa.concat_arrays([table.cells(i) for i in found]), rows, ranks)
     codes, labels = _coded(items.text, table, elsewhere)
     listed = codes >= 0
     owner, partner, rank = items.row[listed], codes[listed], items.rank[listed]
+    del items
     if not labels:
         raise table.error("nobody has listed anything. Fill in the choices.", column=found[0])
 
@@ -202,7 +203,7 @@ def _coded(text: pa.Array, table: Table, elsewhere: Elsewhere) -> tuple[np.ndarr
 
 def _split(table: Table, column: int, elsewhere: Elsewhere) -> _Items:
     """Lists in single cells. Brackets hold a tie: `A (B C) D`."""
-    cells = table.grid.columns[column]
+    cells = table.cells(column)
     if pc.any(pc.match_substring(cells, AFTER_RANK)).as_py():
         tiers = pc.split_pattern(cells, AFTER_RANK)
         row, rank = _places(tiers)

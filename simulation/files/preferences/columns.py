@@ -85,13 +85,22 @@ class Columns:
 
     def __init__(self, table: Table, mapping: ColumnMap) -> None:
         self.table = table
-        self.mapped = mapping.roles(table.header)
+        self.mapped = mapping.roles(self.full_names) | mapping.roles(table.header)
+        self._stacked: dict[str, list[int]] = {}  # the names that a header of several rows gives
+        for index, title in enumerate(table.titles):
+            for name in title.keys if len(title.parts) > 1 else ():
+                self._stacked.setdefault(name, []).append(index)
         self.used = set(self.mapped.get("ignore", ()))
         self._claimed = {index for indices in self.mapped.values() for index in indices}
 
     @property
     def header(self) -> tuple[str, ...]:
         return self.table.header
+
+    @property
+    def full_names(self) -> list[str]:
+        """With all that stands over each column in a header of several rows."""
+        return [self.table.full_name(index) for index in range(len(self.header))]
 
     def free(self) -> list[int]:
         return [index for index in range(len(self.header)) if index not in self.used]
@@ -108,6 +117,9 @@ class Columns:
         if role in ("student", "college"):
             names = tuple(map(headers.corner, names))
         found = headers.find(names, headers.ROLES[role])
+        if not found and self._stacked:
+            found = [i for x in headers.ROLES[role] for i in self._stacked.get(header_key(x), ())]
+            found = list(dict.fromkeys(found))
         return [index for index in found if index not in self.used | self._claimed]
 
     def take(self, role: str, among: Sequence[int] | None = None) -> int | None:

@@ -109,8 +109,6 @@ class Reader:
         if has_both_values(columns) and is_long(columns):
             raise columns.table.error(_GIVE_ALONE)
         students, colleges = mine.students.labels, mine.colleges.labels
-        numbers = [columns.header[index] for index in number_columns(columns)]
-        by_college = share_known(numbers, colleges) > 0
         if found := list_columns(columns, Elsewhere.naming(colleges), Elsewhere.naming(students)):
             owners = owners_of(columns, "college", Elsewhere.naming(colleges), self.meaning.repeats)
             self.college_rows = columns, owners, np.arange(len(owners.labels))
@@ -120,6 +118,8 @@ class Reader:
             self.registers.append(Register(columns, columns.table, rows.students, rows.student))
             self.college_rows = columns, rows.colleges, rows.college
             return rows.own_lists("college", self.judge, alone=False)
+        numbers = [columns.header[index] for index in number_columns(columns)]
+        by_college = share_known(numbers, colleges) > 0
         if merit_columns(columns) and not by_college:
             known = Elsewhere.naming(students)
             self._register(columns, owners_of(columns, "student", known, self.meaning.repeats))
@@ -172,10 +172,11 @@ class Reader:
 
 def _are_twins(first: Columns, second: Columns) -> bool:
     """Whether two files are laid out as two tables of values, and not as lists of numbers."""
-    names = [first.header[index] for index in number_columns(first) if index]
+    found = [index for index, name in enumerate(first.header) if headers.choice_number(name)]
+    names = [first.header[index] for index in found if first.is_numeric(index)]
     if len(first.table) != len(second.table) or share_known(names, second.header) < 1:
         return False
-    cells = {cell for index in number_columns(first) if index for cell in first.sample(index)}
+    cells = {cell for index in found for cell in first.sample(index)}
     return share_known(list(cells - {"", "0"}), second.table.text(0)) < 1
 
 

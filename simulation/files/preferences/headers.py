@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from simulation.files.labels import header_key
 
@@ -83,16 +84,15 @@ _ABOUT_A_CHOICE = re.compile(r"\b(?:why|reasons?|comments?|explain|motivation|no
 _BRACKETED = re.compile(r"(.+?)\s*\[(.+)\]")
 
 
+_key = lru_cache(maxsize=10_000)(header_key)
+
+
 def find(header: Sequence[str], names: Sequence[str]) -> list[int]:
     """Where `header` has any of `names`, in the order of `names`."""
     places: dict[str, list[int]] = {}
     for index, name in enumerate(header):
-        places.setdefault(header_key(name), []).append(index)
-    return [index for name in map(header_key, names) for index in places.get(name, ())]
-
-
-def first(header: Sequence[str], names: Sequence[str]) -> int | None:
-    return next(iter(find(header, names)), None)
+        places.setdefault(_key(name), []).append(index)
+    return [index for name in map(_key, names) for index in places.get(name, ())]
 
 
 def corner(name: str) -> str:

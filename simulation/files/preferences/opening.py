@@ -31,7 +31,8 @@ class Files:
 
     def headers(self) -> list[str]:
         tables = (self.students, self.colleges, self.seats_table(()))
-        return [name for columns in tables if columns for name in columns.header]
+        names = (name for x in tables if x is not None for name in (*x.header, *x.full_names))
+        return list(dict.fromkeys(names))
 
 
 def open_files(paths: dict[str, Path | None], options: ReadOptions, mapping: ColumnMap) -> Files:

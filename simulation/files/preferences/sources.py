@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from simulation.errors import InputError
 from simulation.files.grid import Grid, filled
+from simulation.files.heading import header_goes_on
 from simulation.files.layout import HEAD_ROWS, find_header, parse_grid
 from simulation.files.numbers import looks_numeric
 from simulation.files.options import ReadOptions
@@ -129,7 +130,8 @@ def as_table(source: Source, part: str, options: ReadOptions, mapping: ColumnMap
     index = _wide_header(source) if named is None else named
     names = source.row(index)
     last = max(position for position, name in enumerate(names) if name)
-    if last + 1 < len(names) and headers.find([names[last]], headers.ROLES["choice"]):
+    runs_on = last + 1 < len(names) and headers.find([names[last]], headers.ROLES["choice"])
+    if runs_on and not header_goes_on(source, index):
         body = source.take(np.arange(index + 1, len(source)))  # the list runs on to the right
         return _with_choices(body, names[:last], options)
     return Table.below(source, index, options)

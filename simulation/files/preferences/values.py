@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 
 from simulation.errors import InputError
 from simulation.files.grid import matches
@@ -13,7 +14,7 @@ from simulation.files.layout import is_total
 from simulation.files.numbers import is_prose
 from simulation.files.preferences import headers
 from simulation.files.preferences.choices import NO_CHOICE, is_spelt
-from simulation.files.preferences.columns import Columns
+from simulation.files.preferences.columns import SAMPLE_ROWS, Columns
 from simulation.files.preferences.owners import find_label, one_row_each
 from simulation.files.preferences.ranks import Judge, settle_zeros
 from simulation.files.preferences.sides import Kind, Lists, Names
@@ -37,6 +38,14 @@ class Values:
     def turned(self) -> "Values":
         """The table whose rows were the colleges, as their header may have said."""
         return Values(self.colleges, self.students, self.number.T, self.kind, "")
+
+    def without_text(self) -> "Values":
+        """The same, but unable to point into its file, whose text can then be freed."""
+        students, colleges = (
+            Names(x.labels, x.source, lambda _, problem: InputError(problem))
+            for x in (self.students, self.colleges)
+        )
+        return replace(self, students=students, colleges=colleges)
 
     def judged(self, side: str, judge: Judge) -> "Values":
         """With its kind settled, where the cells did not spell it."""
@@ -93,8 +102,14 @@ def number_columns(columns: Columns) -> list[int]:
         # An unnamed column before the students' labels is a data frame's row numbers.
         if (table.header[index] or index)
         and index not in about_the_form
-        and (not is_prose(table.grid.columns[index]) or is_spelt(table, index))
+        and (not _is_prose(table.grid.columns[index]) or is_spelt(table, index))
     ]
+
+
+def _is_prose(cells: pa.Array) -> bool:
+    """One number anywhere makes a college of a column, unless it begins with many words."""
+    first = cells[:SAMPLE_ROWS]
+    return (is_prose(first) and len(first.unique()) > 20) or is_prose(cells)
 
 
 def read_values(

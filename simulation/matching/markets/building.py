@@ -40,9 +40,7 @@ def sparse_form(
         for indices, limit in zip((rows, columns), limits, strict=True)
     )
     seats = checks.seats(capacities, n_students, n_colleges)
-    cell = rows * n_colleges
-    cell += columns
-    return Sparse.snapped((n_students, n_colleges), cell, u, v, seats), seats
+    return Sparse.snapped((n_students, n_colleges), rows, columns, u, v, seats), seats
 
 
 def _indices(values: ArrayLike, name: str, count: float) -> Ints:

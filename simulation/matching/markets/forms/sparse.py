@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulation.errors import InputError
-from simulation.matching.compiled import Floats, Ints
+from simulation.matching.compiled import Floats, Ints, kernel
 from simulation.matching.markets.forms.table import NOT_RANKED, Table, snap_both
 from simulation.matching.markets.pairs import Pairs
 from simulation.matching.markets.ranked import RankedMarket
@@ -27,24 +27,30 @@ class Sparse:
     def snapped(
         cls,
         shape: tuple[int, int],
-        cell: Ints,
+        students: Ints,
+        colleges: Ints,
         student_values: Floats,
         college_values: Floats,
         capacities: Ints,
     ) -> "Sparse":
         most_summed = min(shape[0], int(capacities.max()))
         u, v, digits = snap_both(student_values, college_values, most_summed)
-        order = np.argsort(cell, kind="stable")
-        repeats = np.flatnonzero(np.diff(cell[order]) == 0)
-        if len(repeats):
-            first, second = order[repeats[0] :][:2]
-            student, college = divmod(cell[first], shape[1])
+        cell = students * shape[1]
+        cell += colleges
+        if not _sort_nearby(cell, u, v):
+            order = np.argsort(cell, kind="stable")
+            cell, u, v = cell[order], u[order], v[order]
+        if (repeated := cell[1:] == cell[:-1]).any():
+            student, college = divmod(cell[repeated.argmax()], shape[1])
+            first, second = np.flatnonzero((students == student) & (colleges == college))[:2]
             raise InputError(
                 f"rows {first} and {second} both give student {student} and college {college}; "
                 "keep one of them"
             )
-        order = order[u[order] > 0]
-        return cls(shape, cell[order], u[order], v[order], digits)
+        if not u.all():
+            acceptable = u > 0
+            cell, u, v = cell[acceptable], u[acceptable], v[acceptable]
+        return cls(shape, cell, u, v, digits)
 
     def lookup(self, students: Ints, colleges: Ints) -> tuple[Ints, Ints]:
         wanted = students * self.shape[1] + colleges
@@ -55,24 +61,67 @@ class Sparse:
         return self.student_values[row] * found, self.college_values[row] * found
 
     def pairs(self, start: int, stop: int) -> Pairs:
-        offsets = np.searchsorted(self.cell, np.arange(start, stop + 1) * self.shape[1])
-        rows = slice(offsets[0], offsets[-1])
+        first, last = np.searchsorted(self.cell, np.array([start, stop]) * self.shape[1])
+        offsets, college = np.empty(stop - start + 1, np.int64), np.empty(last - first, np.int64)
+        _split(self.cell[first:last], start, self.shape[1], offsets, college)
         return Pairs(
-            offsets - offsets[0],
-            self.cell[rows] % self.shape[1],
-            self.student_values[rows],
-            self.college_values[rows],
+            offsets, college, self.student_values[first:last], self.college_values[first:last]
         )
 
     def ranked(self, capacities: Ints, ties: TieBreak) -> RankedMarket | str:
-        student, college = np.divmod(self.cell, self.shape[1])
-        seated = capacities[college] > 0
-        listing, listed = (np.count_nonzero(np.bincount(x[seated])) for x in (student, college))
-        if listing * listed != seated.sum():
+        if not _complete(self.cell, capacities):
             return NOT_RANKED[0]
+        student, college = np.divmod(self.cell, self.shape[1])
         u, v = np.zeros((2, *self.shape), dtype=np.int64)
         u[student, college], v[student, college] = self.student_values, self.college_values
         return Table(u, v, self.digits).ranked(capacities, ties)
 
     def nest(self, ties: TieBreak) -> None:
         return None
+
+
+@kernel
+def _sort_nearby(cell: Ints, u: Ints, v: Ints) -> bool:
+    """Sort by insertion, which is linear if each student's rows are together. Else give up."""
+    moves_left = 1_000
+    for row in range(1, len(cell)):
+        own, own_u, own_v, place = cell[row], u[row], v[row], row
+        while place > 0 and cell[place - 1] > own:
+            cell[place], u[place], v[place] = cell[place - 1], u[place - 1], v[place - 1]
+            place -= 1
+        cell[place], u[place], v[place] = own, own_u, own_v
+        moves_left += 32 - (row - place)
+        if moves_left < 0:
+            return False
+    return True
+
+
+@kernel
+def _split(cell: Ints, first_student: int, colleges: int, offsets: Ints, college: Ints) -> None:
+    """Fill in where each student's rows begin, and each row's college."""
+    row = 0
+    for index in range(len(offsets)):
+        offsets[index], base = row, (first_student + index) * colleges
+        while row < len(cell) and cell[row] < base + colleges:
+            college[row] = cell[row] - base
+            row += 1
+
+
+@kernel
+def _complete(cell: Ints, capacities: Ints) -> bool:
+    """Whether all students who list any college with a seat list the same such colleges."""
+    listed, count, row = np.zeros(len(capacities), dtype=np.bool_), 0, 0
+    while row < len(cell):
+        base, own = cell[row] - cell[row] % len(capacities), 0
+        while row < len(cell) and cell[row] < base + len(capacities):
+            college = cell[row] - base
+            if capacities[college] > 0:
+                if count > 0 and not listed[college]:
+                    return False
+                listed[college] = True
+                own += 1
+            row += 1
+        if 0 < own < count:
+            return False
+        count = max(count, own)
+    return True
