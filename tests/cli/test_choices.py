@@ -119,7 +119,7 @@ def test_why_a_student_missed_a_college(match):
 def test_lower_quotas(match, caplog):
     seats = "college,min_seats,seats\nA,0,4\nB,2,4\nC,0,4\n"
     facts = match("--policy min-fill --json --why cy", FORM, seats=seats)
-    assert [facts["matching"][name] for name in ("ann", "bob", "cy")] == ["B", "A", "B"]
+    assert facts["matching"] == {"ann": "B", "bob": "A", "cy": "B", "di": "C"}
     assert "the policy leaves empty 3 of the seats" in reasons(facts, "cy")["A"]
     assert (facts["below_minimum"], caplog.text) == ([], "")
     assert match("--json", FORM, seats=seats)["below_minimum"] == ["B"]

@@ -78,6 +78,7 @@ def test_notes(save, caplog, students, colleges, note):
             {},
             "row 3, column 'choice 2': 'D' is not a college",
         ),
+        (STUDENTS.replace("cy,C", "cy,#REF!"), None, {}, "row 4.*spreadsheet error"),
         (STUDENTS + "ann,C,,\n", COLLEGES, {}, "row 5.*duplicate of row 2.*--repeats"),
         (STUDENTS + "Ann,C,,\n", COLLEGES, {}, "row 5.*'Ann' is nearly 'ann'"),
         (STUDENTS, COLLEGES.replace("B,ann", "B,anne"), {}, "row 3.*Did you mean 'ann'"),

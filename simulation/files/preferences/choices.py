@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulation.errors import InputError
+from simulation.files.cells import FAULTS, NO_LABELS
 from simulation.files.grid import filled, matches
-from simulation.files.labels import key, listing, tidy
+from simulation.files.labels import key, listing, quoted, tidy
 from simulation.files.preferences import headers
 from simulation.files.preferences.columns import SAMPLE_ROWS, Columns, flag
 from simulation.files.preferences.documents import AFTER_RANK, BETWEEN_TIED
@@ -170,6 +171,9 @@ def read_choices(
         entry = entries[np.argmin(owner[entries])]
         return table.error(problem, int(owner[entry]), found[min(rank[entry], len(found)) - 1])
 
+    for pattern, problem in (FAULTS | NO_LABELS).items():
+        for label in np.flatnonzero(matches(pa.array(labels), pattern)).tolist():
+            raise error(label, f"{quoted(labels[label])} {problem}")
     partners = Names(labels, table.grid.source, error)
     if side == "student":
         return Lists(owners, partners, owner, partner, rank, "rank", typed=True)

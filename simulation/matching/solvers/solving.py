@@ -120,7 +120,7 @@ def solve(
 
 
 def _solver(problem: Problem, policy: str, algorithm: str) -> Solver:
-    if problem.by_seat or problem.floors is not None:
+    if problem.by_seat or (problem.floors is not None and problem.has_tastes):
         if policy not in BY_SEAT or algorithm != "auto":
             named = policy if algorithm == "auto" else f"the algorithm {algorithm!r}"
             raise InputError(

@@ -17,13 +17,13 @@ def min_fill(problem: Problem) -> Matching:
     """
     if ranked := problem.ranked:
         count = len(ranked.students)
-        floors = fill_floors(ranked.capacities, problem.min_fill, count)
+        floors = _floors(problem, ranked.colleges, ranked.capacities, count)
         sizes = sizes_above_floors(ranked.capacities, floors, count)
         return Matching(ranked.assignment(sizes), "rank-order", True)
     preferences = problem.preferences
     seats = problem.market.capacities * (np.diff(preferences.college_start) > 0)
     applying = np.bincount(preferences.student[seats[preferences.college] > 0])
-    floors = fill_floors(seats, problem.min_fill, int(np.count_nonzero(applying)))
+    floors = _floors(problem, np.arange(len(seats)), seats, int(np.count_nonzero(applying)))
     unconstrained = deferred_acceptance(preferences, seats)
     if (_enrolled(unconstrained.assignment, seats) >= floors).all():
         return unconstrained
@@ -34,6 +34,13 @@ def min_fill(problem: Problem) -> Matching:
         if np.array_equal(improved, assignment):
             return Matching(assignment, "floors-first", False)
         quotas = _enrolled(improved, seats)
+
+
+def _floors(problem: Problem, colleges: Ints, seats: Ints, n_students: int) -> Ints:
+    """The floors of `colleges`, which have these `seats`: those given, or else by the share."""
+    if problem.floors is None:
+        return fill_floors(seats, problem.min_fill, n_students)
+    return fill_floors(np.minimum(problem.floors[colleges], seats), 1, n_students)
 
 
 def fill_floors(seats: Ints, share: float, n_students: int) -> Ints:
