@@ -1,5 +1,6 @@
 """The model behind the explorer: two policies' worlds that step together."""
 
+import weakref
 from typing import Any
 
 import mesa
@@ -83,6 +84,8 @@ class SideBySide(mesa.Model):
             self.settings, self.problem = base, str(error)
         self.policies = world_names(self.settings, Mechanisms())[:2]
         self.worlds = [AdmissionsModel(self.settings, policy) for policy in self.policies]
+        for world in self.worlds:  # a reset or a closed page drops the pair without a word
+            weakref.finalize(self, world.close)
         self.tables: dict[str, pd.DataFrame] = {}
 
     @property

@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import pandas as pd
 
 from simulation import load_scenario
@@ -43,3 +46,13 @@ def test_a_bad_seed_is_shown_and_nothing_is_simulated():
     model = SideBySide(BASE, lot="seven")
     model.step()
     assert "'seven'" in model.problem and model.year == 0
+
+
+def test_worlds_that_a_reset_drops_midway_are_freed():
+    model = SideBySide(BASE)
+    model.step()
+    worlds = [weakref.ref(world) for world in model.worlds]
+    del model
+    gc.collect()  # the pair, which lets go of its worlds
+    gc.collect()
+    assert [world() for world in worlds] == [None, None]
