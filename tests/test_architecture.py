@@ -3,6 +3,8 @@
 import ast
 from pathlib import Path
 
+from simulation import matching
+
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     *("errors", "extras", "matching", "incentives", "files", "scenario", "model", "calibration"),
@@ -45,3 +47,12 @@ def test_matching_has_three_layers():
     edges = [(own, other) for own, other in inside if own not in ("__init__", "toolkit")]
     assert ("solvers", "markets") in edges
     assert [edge for edge in edges if order.index(edge[0]) < order.index(edge[1])] == []
+
+
+def test_other_packages_use_only_the_faces_of_matching():
+    outside = {
+        other[2]
+        for own, other in imports()
+        if own[1] != "matching" and other[:2] == ["simulation", "matching"]
+    }
+    assert outside - set(matching.__all__) == {"toolkit"}

@@ -9,6 +9,8 @@ import pytest
 import typer.main
 from typer.testing import CliRunner
 
+from analysis import load_results
+from analysis.report.modules import own_sections
 from simulation import load_scenario, run
 from simulation.cli import app
 from simulation.scenario import built_in_scenarios
@@ -39,7 +41,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     plt.switch_backend("agg")
     namespace = {}
     for name, language, block in BLOCK.findall(text_of(page)):
-        if name and language in ("text", "toml", "csv"):
+        if name and language in ("text", "toml", "csv", "python"):
             Path(name).write_text(block, encoding="utf-8")
         if language == "python":
             exec(compile(block, page.name, "exec"), namespace)
@@ -85,6 +87,23 @@ def test_the_scenario_reference_is_complete():
 
 
 def test_the_result_reference_is_complete():
-    tables = run("baseline", settings={"years": 1, "replicates": 1})
+    tables = run("reservations", settings={"years": 1, "replicates": 1, "students.count": 100})
     names = [column for table in tables.values() for column in table.columns]
     assert [name for name in names if f"`{name}`" not in text_of("results.md")] == []
+
+
+def test_a_module_in_one_file_reaches_workers_tables_and_the_report(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, _, block in BLOCK.findall(text_of("extending.md")):
+        if name:
+            Path(name).write_text(block, encoding="utf-8")
+    (words,) = commands(
+        "".join(b for _, kind, b in BLOCK.findall(text_of("extending.md")) if kind == "sh")
+    )
+    quick = ["--set", "years=2", "--set", "replicates=2", "--jobs", "2", "--out", "out"]
+    assert CliRunner().invoke(app, words + quick, catch_exceptions=False).exit_code == 0
+    results = load_results("out")
+    assert results.scenario["modules"] == {"rumours": {"weight": 0.8, "noise": 0.1}}
+    assert len(results.tables["rumours"]) == 2 * 2 * 2 * 4
+    assert ">Rumours</h2>" in Path("out/report.html").read_text(encoding="utf-8")
+    assert "whose sections are not in this report" in own_sections(results, ())[0].cautions[0]

@@ -50,8 +50,6 @@ def _groups(results: Results) -> str:
         f"{group_name(name)} {percent(x / students.sum())}" for name, x in students.items()
     )
     text = f"The cohort is divided as follows: {shares}."
-    if any("share" not in given.get(name, {}) for name in students.index if name != "open"):
-        text += " A group with no stated share has its category's share of the seats."
     for key, what in (("score_gap", "exam score at equal ability"), ("ability_gap", "ability")):
         gaps = [f"{group_name(name)} {x[key]:+g}" for name, x in given.items() if x[key]]
         text += (

@@ -11,7 +11,7 @@ from analysis.results import Results
 from analysis.seats.gap import Gap, group_name, shift
 from analysis.seats.paying import compared_policies, same_year, who_pays
 from analysis.statistics import differences, estimate, estimates
-from analysis.wording import cell, number, percent, policy_name, share_cell
+from analysis.wording import cell, listing, number, percent, policy_name, share_cell
 
 _PLOTTED = {
     "placed": "Share placed",
@@ -59,7 +59,26 @@ def section(results: Results) -> Section | None:
         detail = f"{gap.definition} {shift(f'In year {year} it', before, after)[1]}"
         findings.append(Finding(gap.verdict(policy_name(policy), before, after), detail))
         findings += who_pays(rows, "group", group_name)
-    return Section("Groups", body, findings)
+    return Section("Groups", body, findings, _cautions(results, usual))
+
+
+def _cautions(results: Results, usual: pd.DataFrame) -> list[str]:
+    given, notes = results.scenario.get("groups", {}), []
+    names = [name for name in usual["group"].unique() if name != "open"]
+    if assumed := [name for name in names if "share" not in given.get(name, {})]:
+        notes.append(
+            f"No share of the cohort was given for {listing(assumed)}, so each has its category's "
+            "share of the seats. Real shares differ, and they decide which seats stay empty; set "
+            "them under [groups]."
+        )
+    last = results.last_year[results.last_year["policy"] == results.policies[0]]
+    stranded = (last["student_minimum"] == 0).all() and last["fill"].max() < 1
+    if "leximin" in results.policies and stranded:
+        notes.append(
+            "Some students find no seat that they may take, although seats are empty. Leximin "
+            "never leaves another student unplaced, so it can then hold back very little."
+        )
+    return notes
 
 
 def _levels(rows: pd.DataFrame) -> pd.DataFrame:

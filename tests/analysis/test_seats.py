@@ -115,3 +115,13 @@ def test_the_study_gives_a_report_in_which_names_stay_text(tmp_path):
     assert all(f">{title}</h2>" in page for title in ("Reserved seats", "Groups", "Fields"))
     assert "&lt;b&gt;$x$" in page and "<b>$x$" not in page
     assert "variant_programmes" in load_results(tmp_path).tables
+
+
+def test_cautions_name_assumed_shares_and_stranded_students():
+    results = tiny_run(SEATS)
+    write(results.years, student_minimum=0.0, fill=0.5)
+    assumed, stranded = groups.section(results).cautions
+    assert "No share of the cohort was given for low" in assumed and "find no seat" in stranded
+    write(results.years, student_minimum=0.1)
+    results.scenario["groups"]["low"]["share"] = 0.3
+    assert groups.section(results).cautions == []
