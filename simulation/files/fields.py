@@ -44,6 +44,8 @@ def read_fields(path: Path, mapped: Mapped, options: ReadOptions) -> Fields:
         column = table.index(name, how_to_map("field"))
     codes, programmes = table.coded_labels(keys)
     fields = np.array(table.groups(column), dtype=object)
+    if not (fields != "").any():
+        raise table.error("it is blank in every row. Give the fields.", column=column)
     owners = [f"the programme {quoted(name)}" for name in programmes]
     return Fields(table.grid.source, programmes, agreed(table, column, fields, codes, owners))
 

@@ -93,6 +93,9 @@ def test_fields_from_a_file_beside_the_scenario(save, caplog):
     save(with_column(WIDE, "field", "law", "", ""))
     with pytest.raises(InputError, match=r"row 2.*'law' here, but in 'civil' in .*fields\.csv"):
         load_scenario(path)
+    save("programme,field\nP1,\n", "fields.csv")
+    with pytest.raises(InputError, match=r"fields\.csv, column 'field': it is blank in every row"):
+        load_scenario(path)
     save("programme,field\nP1,civil\nP1,law\n", "fields.csv")
     with pytest.raises(InputError, match=r"fields\.csv, row 3.*'law' here, but 'civil' in row 2"):
         load_scenario(path)
