@@ -1,3 +1,4 @@
+import heapq
 import random
 
 import numpy as np
@@ -125,3 +126,43 @@ def test_long_lists_with_ties():
     rng = np.random.default_rng(3)
     u = rng.integers(1, 20, (30, 300))
     assert gale_shapley(Market(u, rng.random(u.shape))) == u.argmax(axis=1).tolist()
+
+
+def one_proposal_at_a_time(u, v, seats):
+    """Ties go to the earlier row or column."""
+    lists = [sorted(np.flatnonzero(row), key=lambda j, row=row: -row[j])[::-1] for row in u]
+    held, free = [[] for _ in seats], list(range(len(u)))
+    while free:
+        student = free.pop()
+        if lists[student]:
+            college = lists[student].pop()
+            heapq.heappush(held[college], (v[student, college], -student))
+            if len(held[college]) > seats[college]:
+                free.append(-heapq.heappop(held[college])[1])
+    places = {-student: college for college, own in enumerate(held) for _, student in own}
+    return [places.get(student, -1) for student in range(len(u))]
+
+
+@pytest.mark.parametrize("levels", [4, 10**12])
+def test_a_large_market_in_any_form_and_order_of_rows(levels):
+    rng = np.random.default_rng(levels)
+    u, v = rng.integers(1, levels, (2, 5000, 30))
+    u[rng.random(u.shape) < 0.2] = 0
+    seats = rng.integers(0, 300, 30) * (np.arange(30) > 0)
+    expected = one_proposal_at_a_time(u, v, seats)
+    cells = np.arange(u.size).reshape(u.shape)
+    markets = [Market(u, v, seats)]
+    for order in (rng.permuted(cells, axis=1).ravel(), rng.permutation(u.size)):
+        pairs = *np.divmod(order, 30), u.flat[order], v.flat[order]
+        markets.append(Market.from_pairs(*pairs, seats))
+    for market in markets:
+        result = solve(market, "gale-shapley")
+        assert result.assignment.tolist() == expected
+        assert result.optimal == (levels > 4)
+
+
+@pytest.mark.parametrize("second", [2, 3])
+def test_one_students_tie_in_a_large_market_is_noticed(second):
+    u = np.tile([3.0, 2.0, 1.0], (40_000, 1))
+    u[0], u[-1, 1] = [1, 2, 3], second
+    assert solve(Market(u, np.ones_like(u)), "gale-shapley").optimal == (second == 2)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Ints, kernel, routine
 from simulation.matching.markets.ties import TieBreak
 
+_PAIRS_AT_ONCE = 100_000  # few enough to stay in the cache
 MOST_CELLS = 10_000_000
 WITHOUT_TABLE = "With tastes, use gale-shapley, min-fill, or leximin with the algorithm 'auto'"
 
@@ -115,6 +117,31 @@ class Preferences(Pairs):
         return not _any_tie(self.college[self.by_college], self.college_value[self.by_college])
 
 
+@dataclass(frozen=True, eq=False)
+class ShortLists:
+    """Only what deferred acceptance reads of `Preferences`, in 13 bytes a pair and not 32."""
+
+    start: Ints
+    college: NDArray[np.int32]
+    level: NDArray[np.int8]  # neighbours on a list have the same level if they tie
+    college_value: Ints
+    applicants: Ints  # per college
+
+    @classmethod
+    def of(cls, pairs: Callable[[int, int], Pairs], most: int, ties: TieBreak) -> "ShortLists":
+        """`pairs` gives those of a run of students, and there are at `most` so many in all."""
+        students, position = len(ties.student_position), ties.college_position
+        start, applicants = np.zeros(students + 1, np.int64), np.zeros(len(position), np.int64)
+        columns = np.empty(most, np.int32), np.empty(most, np.int8), np.empty(most, np.int64)
+        step = max(1, _PAIRS_AT_ONCE * students // max(most, 1))
+        for first in range(0, students, step):
+            some = pairs(first, min(first + step, students))
+            given = some.start, some.college, some.student_value, some.college_value
+            _add_lists(*given, position, start[first:], *columns, applicants)
+        college, level, value = columns
+        return cls(start, college[: start[-1]], level[: start[-1]], value[: start[-1]], applicants)
+
+
 def _any_tie(owner: Ints, value: Ints) -> bool:
     return bool(((owner[1:] == owner[:-1]) & (value[1:] == value[:-1])).any())
 
@@ -133,13 +160,46 @@ def _sort_lists(
     order = np.empty(len(position), dtype=np.int64)
     for student in range(len(start) - 1):
         first, stop = start[student], start[student + 1]
-        if stop - first > 128 or not _count_better(value[first:stop], order):
-            _shell_sort(value[first:stop], college[first:stop], position, order)
+        _order_list(value[first:stop], college[first:stop], position, order)
         for place in range(stop - first):
             pair = first + order[place]
             ordered[0, first + place] = college[pair]
             ordered[1, first + place] = value[pair]
             ordered[2, first + place] = college_value[pair]
+
+
+@kernel
+def _add_lists(
+    start: Ints,
+    college: Ints,
+    value: Ints,
+    college_value: Ints,
+    position: Ints,
+    new_start: Ints,
+    new_college: NDArray[np.int32],
+    level: NDArray[np.int8],
+    new_value: Ints,
+    applicants: Ints,
+) -> None:
+    """As `_sort_lists`, into the columns of `ShortLists` from `new_start[0]` on."""
+    order, end = np.empty(len(position), dtype=np.int64), new_start[0]
+    for student in range(len(start) - 1):
+        first, stop = start[student], start[student + 1]
+        _order_list(value[first:stop], college[first:stop], position, order)
+        odd, previous = False, -1
+        for place in range(stop - first):
+            pair = first + order[place]
+            odd, previous = odd ^ (value[pair] != previous), value[pair]
+            new_college[end], level[end], new_value[end] = college[pair], odd, college_value[pair]
+            applicants[college[pair]] += 1
+            end += 1
+        new_start[student + 1] = end
+
+
+@routine
+def _order_list(value: Ints, college: Ints, position: Ints, order: Ints) -> None:
+    if len(value) > 128 or not _count_better(value, order):
+        _shell_sort(value, college, position, order)
 
 
 @routine

@@ -40,20 +40,22 @@ class Table:
         students, colleges = np.flatnonzero(rows), np.flatnonzero(columns)
         if len(students):
             first_row = self.student_values[students[0], colleges]
-            students = common_order(
-                students, self.college_values[students, colleges[0]], ties.student_position
-            )
+            first_column = colleges[0]
             colleges = common_order(colleges, first_row, ties.college_position)
-        fault = _first_fault(
-            self.student_values,
-            self.college_values,
-            students,
-            colleges,
-            ties.student_position[students] * ties.students_settled,
-            ties.college_position[colleges] * ties.colleges_settled,
-        )
-        if fault:
-            return NOT_RANKED[fault - 1]
+            # A few students show most faults, and then all the rest need no sorting.
+            for some in (students[:_FEW], students)[len(students) <= _FEW :]:
+                values = self.college_values[some, first_column]
+                students = common_order(some, values, ties.student_position)
+                fault = _first_fault(
+                    self.student_values,
+                    self.college_values,
+                    students,
+                    colleges,
+                    ties.student_position[students] * ties.students_settled,
+                    ties.college_position[colleges] * ties.colleges_settled,
+                )
+                if fault:
+                    return NOT_RANKED[fault - 1]
         u, v = self.student_values, self.college_values
         if not np.array_equal(students, np.arange(u.shape[0])):
             u, v = u[students], v[students]
@@ -68,6 +70,7 @@ class Table:
         return None
 
 
+_FEW = 32
 NOT_RANKED = (
     "some lists are incomplete",
     "students do not share one strict order of the colleges",
