@@ -1,3 +1,4 @@
+import re
 from functools import partial
 
 import pandas as pd
@@ -5,7 +6,7 @@ import pytest
 
 from simulation import InputError, load_scenario
 from simulation.files.colleges import read_colleges
-from simulation.files.table import read_table
+from simulation.files.table import ReadOptions, read_table
 from simulation.files.writing import write_table
 from tests.files.books import WRITERS, Formula, ods, with_part, xls, xlsx
 
@@ -45,6 +46,12 @@ def test_only_a_number_is_spread_across_columns(save):
     table = read_table(save(xlsx(rows, [(1, 0, 1, 1), (1, 2, 1, 3)])))
     assert table.matrix(["A", "B"]).tolist() == [[1.125, 1.125], [2, 3]]
     assert table.text("remark") == ["", "late"]
+
+
+def test_content_beneath_a_merged_cell_is_not_read(save):
+    rows = [["name", "region", "seats"], ["A", "unseen", 1], ["unseen"], ["B", "N", 2]]
+    colleges = read_colleges(save(xlsx(rows, [(1, 0, 2, 1)])))
+    assert colleges.to_numpy().tolist() == [["A", 1, ""], ["B", 2, "N"]]
 
 
 def test_overlapping_merged_cells_are_refused(save):
@@ -89,6 +96,38 @@ def test_a_zero_that_stands_in_for_a_result(save, calculation, other, trusted):
     else:
         with pytest.raises(InputError, match=r"row 3, column 'seats': '=40\+20 \(never calc"):
             read_colleges(path)
+
+
+def test_results_that_stand_in_in_xls(save):
+    def book(result):
+        return xls([["name", "seats", "cutoff"], ["A", 5, Formula(result)]])
+
+    request = bytes(6) + b"\7\0\x1e", b"\2" + bytes(5) + b"\7\0\x1e"
+    assert read_colleges(save(book(0)))["cutoff"].tolist() == [0]
+    with pytest.raises(InputError, match=r"row 2, column 'cutoff'.*no stored result"):
+        read_colleges(save(book(0).replace(*request)))
+    empty_text = book(None).replace(b"\x1e\x28\0", b"\x17\0\0")
+    assert read_colleges(save(empty_text))["cutoff"].isna().all()
+
+
+def test_ods_with_repeated_rows_a_bare_zero_and_a_hidden_sheet(save):
+    def change(text):
+        sheet = re.search(rb"<table:table .*</table:table>", text).group()
+        blanks = b'<table:table-row table:number-rows-repeated="3"><table:table-cell/>'
+        shown = sheet.replace(b'"data">', b'"data">' + blanks + b"</table:table-row>")
+        hidden = sheet.replace(b'"data"', b'"old" table:style-name="off"')
+        style = (
+            b'<office:automatic-styles xmlns:style="s"><style:style style:name="off">'
+            b'<style:table-properties table:display="false"/></style:style>'
+            b"</office:automatic-styles><office:body>"
+        )
+        text = text.replace(sheet, hidden + shown.replace(b"<text:p>0</text:p>", b""))
+        return text.replace(b"<office:body>", style)
+
+    path = save(with_part(ods([HEADER, ["A", Formula(0)]]), "content.xml", change))
+    with pytest.raises(InputError, match=r"sheet 'data', row 5, column 'seats'.*no stored result"):
+        read_colleges(path)
+    assert read_colleges(path, options=ReadOptions(sheet="old"))["seats"].tolist() == [0]
 
 
 def test_an_uncalculated_header(save):
