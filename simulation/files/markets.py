@@ -7,6 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from simulation.errors import InputError
 from simulation.files.labels import locate
@@ -114,6 +115,7 @@ def read_market(
         converted = tuple(name for name, side in sides.items() if side and side.rank is not None)
     reserves, labels = _reserves(contents, rows, meaning), tuple(mine.students.labels)
     del contents, mine, theirs  # they hold the files' text
+    pa.default_memory_pool().release_unused()
     try:
         market = build().with_reserves(reserves)
     except InputError as error:
