@@ -14,6 +14,9 @@ _POLICY_NAMES = {
     "college-proposing": "college-proposing Gale–Shapley",
     "nash-welfare": "Nash welfare",
     "least-envy": "least envy",
+    "leximin-quotas": "leximin quotas",
+    "leximin-floors": "leximin floors",
+    "extended-seats": "extended seats",
 }
 
 POLICY_AIMS = {
@@ -24,6 +27,11 @@ POLICY_AIMS = {
     "nash-welfare": "maximises the product of everyone's values",
     "egalitarian": "looks only at the single worst-off student or college",
     "least-envy": "minimises envy among students and among colleges",
+    "leximin-quotas": "is Gale–Shapley with each college held to the size that leximin is expected "
+    "to give it",
+    "leximin-floors": "is Gale–Shapley with floors taken from the sizes that leximin is expected "
+    "to give",
+    "extended-seats": "limits how many students may sit above their colleges' floors",
 }
 
 MEASURE_NAMES = {

@@ -25,6 +25,9 @@ _COLOURS = {
     "nash-welfare": "#CC79A7",
     "egalitarian": "#E69F00",
     "least-envy": "#000000",
+    "leximin-quotas": "#AA4499",
+    "leximin-floors": "#332288",
+    "extended-seats": "#999933",
 }
 _SPARE_COLOURS = ("#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#661100")
 _INDIC_FONTS = ("Noto Sans Tamil", "Noto Sans Devanagari", "Nirmala UI", "Arial Unicode MS")

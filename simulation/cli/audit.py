@@ -31,10 +31,10 @@ def audit(
         int, typer.Option(min=0, help="How many students to audit, evenly over the ranks.")
     ] = 200,
     student_strategy: Annotated[
-        list[str] | None, _names("Such as deflate-10 or cut-to-reach. Default: all kinds.")
+        list[str] | None, _names("Such as deflate-10, cut-to-reach or hide-group.")
     ] = None,
     college_strategy: Annotated[
-        list[str] | None, _names("Such as deflate-2 or hide-10. Default: all kinds.")
+        list[str] | None, _names("Such as deflate-2, hide-10 or overstate-100.")
     ] = None,
     newest: Annotated[
         list[str] | None, _names("A college that lies in a group. Default: the last quarter.")
@@ -84,6 +84,15 @@ def audit(
     conversion: options.Conversion = "borda",
     column: options.Column = None,
     repeats: options.Repeats = None,
+    open_category: options.OpenCategory = None,
+    reserve_rule: options.ReserveRule = None,
+    release: options.Release = None,
+    also: options.Also = None,
+    college_sample: Annotated[
+        int | None, typer.Option(min=0, help="How many colleges to audit. Default: all.")
+    ] = None,
+    min_fill: Annotated[float, typer.Option(metavar="SHARE", help="As in match.")] = 0.5,
+    floor_share: Annotated[float, typer.Option(metavar="SHARE", help="As in match.")] = 1.0,
 ) -> None:
     """Find who could gain by misreporting, taking the files' values as true."""
     from simulation.cli import audit_summary as summary
@@ -94,20 +103,28 @@ def audit(
     from simulation.files.preferences.meaning import Meaning
     from simulation.incentives import Defences
     from simulation.incentives.strategies import MENUS
+    from simulation.matching.toolkit import TAKE_FLOORS
 
     if out is not None:
         check_destination(out, (students, colleges, capacities), force or is_empty(out))
     said = options.ranks_or_values(ranks, values, ranks_in)
-    meaning = Meaning(said, ranks_in, conversion, column or (), repeats, refuses_reserves="audit")
+    reserving = open_category, reserve_rule, release or (), also or ()
+    meaning = Meaning(said, ranks_in, conversion, column or (), repeats, *reserving)
     how = ReadOptions(encoding, decimal, sheet)
     labelled = read_market(students, colleges, capacities, how, meaning)
-    matching_summary.note_unused_minimum(labelled, "Only 'match --policy min-fill' aims at it.")
+    policies = list(dict.fromkeys(policy or ["gale-shapley", "leximin"]))
+    if not set(policies) & set(TAKE_FLOORS):
+        sequel = "Only --policy min-fill aims at it, or extended-seats."
+        matching_summary.note_unused_minimum(labelled, sequel)
     audits = _audit_each(
         labelled,
-        list(dict.fromkeys(policy or ["gale-shapley", "leximin"])),
+        policies,
         student_strategies=student_strategy or MENUS["student"],
         college_strategies=college_strategy or MENUS["college"],
         students=sample,
+        colleges=college_sample,
+        min_fill=min_fill,
+        floor_share=floor_share,
         newest=matching_summary.indices(newest or [], labelled.colleges, "--newest", "college")
         or None,
         group_share=group_share,
@@ -138,6 +155,7 @@ def _audit_each(
 
     from simulation import incentives
     from simulation.matching import POLICIES
+    from simulation.matching.toolkit import TAKE_FLOORS
 
     for policy in policies:  # before any of the work, not after the first policy's
         if policy not in POLICIES:
@@ -151,6 +169,7 @@ def _audit_each(
                 labelled.market,
                 policy,
                 on_progress=lambda done, total: bar.update(task, completed=done, total=total),
+                floors=labelled.minimum if policy in TAKE_FLOORS else None,
                 **settings,
             ).named(labelled.students, labelled.colleges)
     return audits

@@ -10,6 +10,9 @@ from simulation.cli.terminal import say, show_table
 from simulation.files.markets import LabelledMarket
 from simulation.files.writing import write_table, write_workbook
 from simulation.incentives import Audit
+from simulation.incentives.strategies import FURTHER, PLACEBO
+from simulation.incentives.truth import SIDES
+from simulation.matching.toolkit import TAKE_SIZES
 
 _LARGEST_SHOWN = 3  # per policy and side
 
@@ -38,11 +41,29 @@ def show(audits: Mapping[str, Audit]) -> None:
     say()
     say("These are lower bounds: only the listed strategies were tried. Risk is the chance of a")
     say("loss when the lie is fixed before the cohort is known.")
+    _say_tried(trials)
+    if planned := [policy for policy in audits if policy in TAKE_SIZES]:
+        say(f"Under {' and '.join(planned)}, sizes were planned on the true values and kept fixed.")
     if unproven := int((~trials["proven"]).sum()):
         say(
             f"{unproven:,} of {int((trials['strategy'] != 'truthful').sum()):,} trials are not "
             "proven: they rest on a search, or the policy refused the report. A change counts only "
             "if it is well beyond what the search gives by chance, so small gains are missed."
+        )
+
+
+def _say_tried(trials: pd.DataFrame) -> None:
+    for side in SIDES:
+        names = trials.loc[trials["side"] == side, "strategy"].unique().tolist()
+        if lies := [name for name in names if name not in ("truthful", PLACEBO)]:
+            kinds = {name.rstrip("0123456789.") for name in lies}
+            others = [name for name in FURTHER[side] if name.rstrip("0123456789") not in kinds]
+            untried = f" --{side}-strategy can also try {', '.join(others)}." * bool(others)
+            say(f"{side.capitalize()}s tried {', '.join(lies)}.{untried}")
+    if len(placebos := trials[trials["strategy"] == PLACEBO]):
+        say(
+            "A truthful report, matched afresh as a placebo, showed a gain in "
+            f"{(placebos['gain'] > 0).sum():,} of {len(placebos):,} trials."
         )
 
 

@@ -17,7 +17,13 @@ if TYPE_CHECKING:
     from simulation.matching.toolkit import Ties
 
 _ROWS_SHOWN = 30
-_ORDINAL = ("gale-shapley", "college-proposing", "min-fill")  # these look only at the order
+# These look only at the order.
+_ORDINAL = ("gale-shapley", "college-proposing", "min-fill", "extended-seats")
+_PLANNED_ON_REPORTS = (
+    "the sizes were planned on these same files, so a report could move them. To fix them "
+    "beforehand, give leximin's sizes from an earlier year as the seats, with gale-shapley, or as "
+    "min_seats, with extended-seats."
+)
 _SHARE_FOR_COMPARING = 0.25  # of the result's own time, for each other conversion
 _LEAST_SECONDS = 8.0  # a result that came sooner counts as having taken this long
 
@@ -30,7 +36,8 @@ def match(
         str,
         typer.Option(
             metavar="NAME",
-            help="leximin, gale-shapley, min-fill, college-proposing or, in a ranked market, "
+            help="leximin, gale-shapley, min-fill, college-proposing, leximin-quotas, "
+            "leximin-floors, extended-seats or, in a ranked market, "
             "nash-welfare, egalitarian or least-envy.",
         ),
     ] = "leximin",
@@ -41,7 +48,7 @@ def match(
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     min_fill: Annotated[
-        float, typer.Option(metavar="SHARE", help="The share of seats that min-fill aims at.")
+        float, typer.Option(metavar="SHARE", help="The floor of min-fill and extended-seats.")
     ] = 0.5,
     out: Annotated[
         Path | None,
@@ -67,6 +74,9 @@ def match(
     reserve_rule: options.ReserveRule = None,
     release: options.Release = None,
     also: options.Also = None,
+    floor_share: Annotated[
+        float, typer.Option(metavar="SHARE", help="How much of each size leximin-floors keeps.")
+    ] = 1.0,
     cutoffs: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write each college's cut-off in each category."),
@@ -86,6 +96,7 @@ def match(
     from simulation.files.preferences.meaning import Meaning
     from simulation.files.writing import write_table
     from simulation.matching import is_stable, leximin_tuple, solve
+    from simulation.matching.toolkit import TAKE_FLOORS, TAKE_SIZES
 
     _check_destinations(out, cutoffs, (students, colleges, capacities), force)
     said = options.ranks_or_values(ranks, values, ranks_in)
@@ -95,12 +106,22 @@ def match(
     labelled = read_market(students, colleges, capacities, how, meaning)
     asked = summary.indices(why or [], labelled.students, "--why", "student")
     market, tie_rule = labelled.market, cast("Ties", ties)
-    floors = labelled.minimum if policy == "min-fill" else None
+    floors = labelled.minimum if policy in TAKE_FLOORS else None
     if floors is None:
-        summary.note_unused_minimum(labelled, "Only --policy min-fill aims at it.")
+        summary.note_unused_minimum(
+            labelled, "Only --policy min-fill aims at it, or extended-seats."
+        )
     began = time.monotonic()
     result = solve(
-        market, policy, algorithm, tie_rule, time_limit, seed=seed, min_fill=min_fill, floors=floors
+        market,
+        policy,
+        algorithm,
+        tie_rule,
+        time_limit,
+        seed=seed,
+        min_fill=min_fill,
+        floors=floors,
+        floor_share=floor_share,
     )
     seconds = max(time.monotonic() - began, _LEAST_SECONDS) if time_limit is None else time_limit
     if out is not None:
@@ -116,6 +137,8 @@ def match(
         "stable": is_stable(market, result.assignment, tie_rule, seed=seed),
         **summary.outcome(labelled, result.assignment, result.categories),
     }
+    if policy in TAKE_SIZES:
+        facts["warnings"] = [*facts["warnings"], _PLANNED_ON_REPORTS]
     if policy == "leximin" and labelled.converted:
         seconds *= _SHARE_FOR_COMPARING
         facts["other_conversions"] = conversions.compare(labelled, result, tie_rule, seconds, seed)

@@ -12,7 +12,7 @@ from simulation.files.labels import header_key
 from simulation.files.table import Table
 
 REQUIRED = ("name", "seats")
-OPTIONAL = ("reputation", "cutoff", "quality", "region", "founded")
+OPTIONAL = ("reputation", "cutoff", "quality", "region", "founded", "min_seats")
 OF_MATRICES = ("programme", "category", "field", "appeal", "total")
 KNOWN = REQUIRED + OPTIONAL + OF_MATRICES
 _JOINABLE = ("name", "programme", "category")
@@ -107,7 +107,8 @@ def optional_column(
     if ours == "cutoff":
         return read_cutoffs(table, column, cutoff_is)
     minimum = -1 if ours == "appeal" else 0
-    values = table.matrix([column], blanks=True, minimum=minimum, whole=ours == "founded")[:, 0]
+    whole = ours in ("founded", "min_seats")
+    values = table.matrix([column], blanks=True, minimum=minimum, whole=whole)[:, 0]
     if ours == "appeal":
         problem = "is above 1, but appeal is added to reputation, and runs from -1 to 1."
         table.refuse(values > 1, column, f"{problem} Rescale it.")

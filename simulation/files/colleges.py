@@ -103,6 +103,8 @@ def _row_per_college(table: Table, columns: Columns, cutoff_is: str | None) -> p
         ),
         "seats": table.whole_numbers(seats),
     }
+    if "min_seats" in columns:
+        table.refuse_shared([columns["min_seats"]])
     for ours in OPTIONAL:
         if ours in columns:
             colleges[ours] = optional_column(table, ours, columns[ours], cutoff_is).tolist()

@@ -2,6 +2,6 @@
 
 from simulation.incentives.auditing import Audit, audit
 from simulation.incentives.defences import Defences
-from simulation.incentives.strategies import Outlook, Report, Strategy
+from simulation.incentives.outlook import Outlook, Report, Strategy
 
 __all__ = ["Audit", "Defences", "Outlook", "Report", "Strategy", "audit"]

@@ -15,16 +15,17 @@ from simulation.incentives.clearing import ClearingHouse, Round
 from simulation.incentives.commitment import Cohorts
 from simulation.incentives.defences import Defences
 from simulation.incentives.effects import Baseline, Effect
+from simulation.incentives.harm import Harm
+from simulation.incentives.outlook import Strategy
 from simulation.incentives.reports import Reports
-from simulation.incentives.strategies import MENUS, Strategy, menu
+from simulation.incentives.strategies import MENUS, PLACEBO, is_placebo, menu, named
 from simulation.incentives.truth import SIDES, Side, Truth
-from simulation.matching import Market, solve
-from simulation.matching.toolkit import Ints, Ties, checks
+from simulation.matching import Market, planned_sizes, solve
+from simulation.matching.toolkit import TAKE_SIZES, Ints, Ties, checks
 
 Row = dict[str, Any]
 Progress = Callable[[int, int], object]
 
-_BANDS = 10
 _EFFECT = {
     **dict.fromkeys(("truthful_value", "gain", "places", "seats"), float),
     **{"students_harmed": int, "student_loss": float, "colleges_harmed": int},
@@ -92,10 +93,11 @@ class Plan:
     group_share: float
     draws: int
     cohort_spread: float
+    colleges: int | None = None
 
     def __post_init__(self) -> None:
-        if self.students < 0 or self.draws < 0:
-            raise InputError("the numbers of students and of draws must be 0 or more")
+        if min(self.students, self.draws, self.colleges or 0) < 0:
+            raise InputError("the numbers of students, of colleges and of draws must be 0 or more")
         if not (0 <= self.group_share <= 1 and 0 <= self.cohort_spread <= 1):
             raise InputError("the group's share and the cohort's spread must be from 0 to 1")
 
@@ -107,6 +109,7 @@ def audit(
     student_strategies: Iterable[str | Strategy] = MENUS["student"],
     college_strategies: Iterable[str | Strategy] = MENUS["college"],
     students: int = 200,
+    colleges: int | None = None,
     newest: ArrayLike | None = None,
     group_share: float = 0.1,
     draws: int = 6,
@@ -116,6 +119,10 @@ def audit(
     seed: int = 0,
     work_budget: int = 10,
     on_progress: Progress | None = None,
+    min_fill: float = 0.5,
+    floors: ArrayLike | None = None,
+    sizes: ArrayLike | None = None,
+    floor_share: float = 1.0,
 ) -> Audit:
     """Try every strategy for every college and a sample of students, one liar at a time.
 
@@ -125,16 +132,18 @@ def audit(
     ----------
     student_strategies, college_strategies
         Built-in names, or your own. Of equally good ones the first is the best response.
-    students
-        How many students to audit, evenly spread over the ranks.
+    students, colleges
+        How many to audit, evenly spread over the ranks. By default, all colleges with seats.
     newest
         Indices of the colleges that also lie as one group. By default, the last-ranked quarter.
     group_share
         The share of students, drawn at random, who also lie as one group.
     draws, cohort_spread
         How many other cohorts a profitable lie is tried on, and how much their size varies.
-    ties, seed, work_budget
+    ties, seed, work_budget, min_fill, floors, floor_share
         As in `solve`.
+    sizes
+        As in `solve`. By default they are planned on the true market, and no report moves them.
     on_progress
         Called with the number of agents done and their total.
     """
@@ -142,10 +151,23 @@ def audit(
         "student": menu("student", student_strategies),
         "college": menu("college", college_strategies),
     }
-    solver = partial(solve, policy=policy, seed=seed, work_budget=work_budget)
-    house = ClearingHouse(policy, solver, defences or Defences())
     truth = Truth(market, ties, seed)
-    plan = Plan(menus, students, newest, group_share, draws, cohort_spread)
+    if sizes is None and policy in TAKE_SIZES:
+        sizes = planned_sizes(truth.settled, seed=seed, work_budget=work_budget)
+    floors, sizes = (
+        None if given is None else checks.whole_numbers(given, name, 0)
+        for name, given in (("floors", floors), ("sizes", sizes))
+    )
+    solver = partial(
+        solve,
+        policy=policy,
+        seed=seed,
+        work_budget=work_budget,
+        min_fill=min_fill,
+        floor_share=floor_share,
+    )
+    house = ClearingHouse(policy, solver, defences or Defences(), floors, sizes)
+    plan = Plan(menus, students, newest, group_share, draws, cohort_spread, colleges)
     return run_audit(truth, house, plan, np.random.default_rng(seed), on_progress)
 
 
@@ -157,19 +179,23 @@ def run_audit(
     on_progress: Progress | None = None,
 ) -> Audit:
     baseline = Baseline(Round(house, Reports.truthful(truth)))
+    if truth.computed or truth.by_seat:
+        plan = replace(plan, menus={side: _with_placebo(side, x) for side, x in plan.menus.items()})
     groups = _groups(truth, plan, random)
     cohorts = Cohorts(baseline, plan.draws, plan.cohort_spread, random)
     rows: dict[str, list[Row]] = {name: [] for name in _COLUMNS}
-    audited = {side: _audited(truth, side, plan.students).tolist() for side in SIDES}
+    sample = zip(SIDES, (plan.students, plan.colleges), strict=True)
+    audited = {side: _audited(truth, side, count).tolist() for side, count in sample}
     done, total = itertools.count(), sum(map(len, audited.values()))
     for side, agents in audited.items():
-        harm = _Harm(truth, side)
+        harm = Harm(truth, side)
         for agent in agents:
             if on_progress:
                 on_progress(next(done), total)
             who = {"side": side, "agent": agent, "rank": truth.ranks[side][agent]}
             for strategy, effect, row in _trials(baseline, side, np.array([agent]), plan):
-                if strategy and row["gain"] > 0:
+                wanted = row["best"] or not (truth.computed or truth.by_seat)  # searches are dear
+                if strategy and row["gain"] > 0 and wanted and not is_placebo(strategy):
                     row["risk"], row["committed_gain"] = cohorts.risk(strategy, agent)
                     if row["best"]:
                         harm.add(effect)
@@ -188,6 +214,11 @@ def run_audit(
     )
 
 
+def _with_placebo(side: Side, lies: list[Strategy]) -> list[Strategy]:
+    needless = not lies or PLACEBO in [strategy.name for strategy in lies]
+    return lies if needless else [*lies, named(side, PLACEBO)]
+
+
 def _trials(
     baseline: Baseline, side: Side, agents: Ints, plan: Plan
 ) -> Iterator[tuple[Strategy | None, Effect, Row]]:
@@ -202,26 +233,25 @@ def _trials(
     for played, effect, row in trials:
         row["proven"] = effect.matching.optimal or played is None
     # A gain that is proven is preferred to a larger one that is not.
-    best = max(
-        (row for *_, row in trials), key=lambda x: (x["proven"] and x["gain"] > 0, x["gain"])
-    )
+    lies = (row for played, _, row in trials if not (played and is_placebo(played)))
+    best = max(lies, key=lambda x: (x["proven"] and x["gain"] > 0, x["gain"]))
     return ((strategy, effect, row | {"best": row is best}) for strategy, effect, row in trials)
 
 
-def _audited(truth: Truth, side: Side, students: int) -> Ints:
+def _audited(truth: Truth, side: Side, most: int | None = None) -> Ints:
     order = truth.orders[side]
     if side == "college":
-        return order[truth.market.capacities[order] > 0]
-    count = min(students, len(order))
+        order = order[truth.seats[order] > 0]
+    count = len(order) if most is None else min(most, len(order))
     return order[(2 * np.arange(count) + 1) * len(order) // max(2 * count, 1)]
 
 
 def _groups(truth: Truth, plan: Plan, random: np.random.Generator) -> dict[tuple[Side, str], Ints]:
-    colleges, count = _audited(truth, "college", 0), truth.market.n_students
+    colleges, count = _audited(truth, "college"), truth.market.n_students
     if plan.newest is None:
         name, newest = "last-ranked colleges", colleges[len(colleges) * 3 // 4 :]
     else:
-        given = checks.whole_numbers(plan.newest, "newest", 0, truth.market.n_colleges - 1)
+        given = checks.whole_numbers(plan.newest, "newest", 0, len(truth.seats) - 1)
         name, newest = "newest colleges", np.unique(given)
     share = np.sort(random.permutation(count)[: round(plan.group_share * count)])
     groups: dict[tuple[Side, str], Ints] = {
@@ -229,30 +259,3 @@ def _groups(truth: Truth, plan: Plan, random: np.random.Generator) -> dict[tuple
         ("student", f"{plan.group_share * 100:g}% of students"): share,
     }
     return {key: members for key, members in groups.items() if len(members)}
-
-
-class _Harm:
-    """The others' changes in value by band of rank, summed over one side's profitable lies."""
-
-    def __init__(self, truth: Truth, side: Side) -> None:
-        self._side = side
-        self._band = {
-            victim: (rank - 1) * min(_BANDS, len(rank)) // len(rank)
-            for victim, rank in truth.ranks.items()
-        }
-        self._totals = {victim: np.zeros((2, _BANDS)) for victim in SIDES}
-
-    def add(self, effect: Effect) -> None:
-        for victim, totals in self._totals.items():
-            changes = effect.changes(victim)
-            others = ~np.isnan(changes)
-            totals[0] += np.bincount(self._band[victim][others], changes[others], _BANDS)
-            totals[1] += np.bincount(self._band[victim][others], minlength=_BANDS)
-
-    def rows(self) -> list[Row]:
-        return [
-            {"side": self._side, "victim": victim, "band": band, "value_change": total / count}
-            for victim, totals in self._totals.items()
-            for band, (total, count) in enumerate(totals.T, start=1)
-            if count
-        ]

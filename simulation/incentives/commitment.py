@@ -6,8 +6,8 @@ import numpy as np
 
 from simulation.incentives.clearing import Round
 from simulation.incentives.effects import Baseline
+from simulation.incentives.outlook import Outlook, Strategy
 from simulation.incentives.reports import Reports
-from simulation.incentives.strategies import Outlook, Strategy
 from simulation.matching.toolkit import Ints
 
 
@@ -27,7 +27,8 @@ class Cohorts:
             students = np.repeat(np.arange(count), random.poisson(rate, count))
             if len(students):
                 reports = Reports.truthful(known.truth.with_cohort(students))
-                self._draws.append((students, Baseline(Round(known.round.house, reports))))
+                house = known.round.house.for_cohort(len(students) / count)
+                self._draws.append((students, Baseline(Round(house, reports))))
 
     def risk(self, strategy: Strategy, agent: int) -> tuple[float, float]:
         """The chance of a loss and the mean gain, over the cohorts that the agent is in.

@@ -4,7 +4,7 @@ The house's own estimate of a value is taken to be the true value. In the model 
 reputation and seats are public. A house that knows less would do worse.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,9 +63,9 @@ def screen(defences: Defences, reports: Reports) -> Reports:
         if band is not None:
             claims = _banded(claims, truth, side, band)
         if defences.normalise:
-            claims = _normalised(claims, truth, side, reports.seats)
+            claims = _normalised(claims, truth, side, truth.totals(reports.seats))
         screened[side] = claims
-    return Reports(truth, reports.seats, screened)
+    return replace(reports, claims=screened)
 
 
 def expected_gain(defences: Defences, lying: Floats, truthful: Floats) -> Floats:

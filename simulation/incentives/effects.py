@@ -1,19 +1,20 @@
 """What a lie does to the liars and to everyone else, judged on true values."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simulation.incentives.clearing import Round
 from simulation.incentives.defences import expected_gain
+from simulation.incentives.noise import Noise
+from simulation.incentives.outlook import Strategy
 from simulation.incentives.reports import Reports
-from simulation.incentives.strategies import Strategy
+from simulation.incentives.strategies import is_placebo
 from simulation.incentives.truth import SIDES, Side
 from simulation.matching import Matching
 from simulation.matching.toolkit import Floats, Ints
 
-_RERUNS = 20
+_CONFIRMATIONS = 2
 
 
 class Baseline:
@@ -22,34 +23,39 @@ class Baseline:
     def __init__(self, round_: Round) -> None:
         self.round, self.truth = round_, round_.truth
         self.values = self._values(round_.matching.assignment)
+        self._noise = Noise(round_)
 
     def effect(self, strategy: Strategy, agents: Ints) -> "Effect":
-        matching = self.round.instead(self.round.reports.playing(strategy, agents))
-        unchanged = np.array_equal(matching.assignment, self.round.matching.assignment)
-        values = self.values if unchanged else self._values(matching.assignment)
-        if not (unchanged or matching.optimal or self.round.matching.optimal):
-            for side, (low, high) in self._noise.items():
+        reports = self.round.reports.playing(strategy, agents)
+        matching = self._trial(strategy, reports, agents)
+        if np.array_equal(matching.assignment, self.round.matching.assignment):
+            return Effect(self, strategy.side, agents, matching, self.values)
+        values = self._values(matching.assignment)
+        if not (matching.optimal or self.round.matching.optimal):
+            for side, (low, high) in self._noise.ranges.items():
                 by_chance = (low <= values[side]) & (values[side] <= high)
                 values[side] = np.where(by_chance, self.values[side], values[side])
+            if strategy.side == "student" and self.truth.computed:
+                self._confirm(strategy, reports, agents, values["student"])
         return Effect(self, strategy.side, agents, matching, values)
 
-    @cached_property
-    def _noise(self) -> dict[Side, tuple[Floats, Floats]]:
-        """The values that a search might give each agent although nobody lies.
+    def _trial(
+        self, strategy: Strategy, reports: Reports, agents: Ints, again: int = 0
+    ) -> Matching:
+        noisy = self.round.house.searches and not self.round.matching.optimal
+        if noisy and is_placebo(strategy):
+            return self._noise.placebo(int(agents[0]) + again)
+        return self.round.instead(replace(reports, blur=again))
 
-        The same market is searched again with its students shuffled. The range of each agent's
-        values is then doubled, since an audit gives chance many tries.
-        """
-        random, seen = np.random.default_rng(0), [self.values]
-        for _ in range(_RERUNS):
-            order = random.permutation(self.truth.market.n_students)
-            matching = self.round.house.match(Reports.truthful(self.truth.with_cohort(order)))
-            seen.append(self._values(matching.assignment[np.argsort(order)]))
-        noise = {}
-        for side in SIDES:
-            low, high = np.quantile([values[side] for values in seen], [0, 1], axis=0)
-            noise[side] = low - (high - low) / 2, high + (high - low) / 2
-        return noise
+    def _confirm(self, strategy: Strategy, reports: Reports, agents: Ints, values: Floats) -> None:
+        """A student's value moves in jumps, which reruns may miss. So her gain must come again."""
+        truthful = self.values["student"][agents]
+        for again in range(1, _CONFIRMATIONS + 1):
+            if not (gaining := values[agents] > truthful).any():
+                return
+            matching = self._trial(strategy, reports, agents, again)
+            failed = gaining & (self._values(matching.assignment)["student"][agents] <= truthful)
+            values[agents[failed]] = truthful[failed]
 
     def _values(self, assignment: Ints) -> dict[Side, Floats]:
         return dict(zip(SIDES, self.truth.market.values(assignment), strict=True))
@@ -83,12 +89,11 @@ class Effect:
         truthful = self.before.values[self.side][self.agents]
         row = {"truthful_value": truthful.mean(), "gain": self.gains.mean()}
         moved = self.values[self.side][self.agents] != truthful  # false too for a search's noise
-        if self.side == "student":
-            row |= {"places": (self._places() * moved).mean(), "seats": np.nan}
-        else:
-            row |= {"places": np.nan, "seats": (self._seats() * moved).mean()}
+        unit, rise = ("places", self._places) if self.side == "student" else ("seats", self._seats)
+        row |= {"places": np.nan, "seats": np.nan}
+        row[unit] = (rise() * moved).mean() if moved.any() else 0.0
         for side in SIDES:
-            changes = self.changes(side)
+            changes = np.empty(0) if self.values is self.before.values else self.changes(side)
             losses = -changes[changes < 0]
             row |= {f"{side}s_harmed": len(losses), f"{side}_loss": losses.sum()}
         return row
@@ -104,8 +109,8 @@ class Effect:
         return old - new
 
     def _seats(self) -> Ints:
-        slots = self.before.truth.market.n_colleges + 1
-        old, new = (np.bincount(x + 1, minlength=slots)[1:] for x in self._assignments())
+        truth = self.before.truth
+        old, new = (truth.totals(truth.enrolled(x)) for x in self._assignments())
         return (new - old)[self.agents]
 
     def _assignments(self) -> tuple[Ints, Ints]:

@@ -36,7 +36,7 @@ _MOST_TRIED = 6  # students with cut lists, whose 2**6 subsets are each solved
 def nearly_ranked_leximin(reports: Reports) -> Matching | None:
     """The proven optimum, or None where the argument above does not reach it or is not needed."""
     true, claims = reports.truth.ranked, reports.claims["student"]
-    if not (true and len(claims.rewritten)):
+    if not (true and len(claims.rewritten)) or len(reports.copied):
         return None
     colleges = true.colleges[reports.seats[true.colleges] > 0]
     places = reports.truth.ranks["student"][claims.rewritten] - 1

@@ -6,10 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from simulation.errors import InputError
-from simulation.incentives.strategies import Outlook, Report, Strategy
+from simulation.incentives.checking import checked
+from simulation.incentives.outlook import Outlook, Strategy
 from simulation.incentives.truth import SIDES, Side, Truth
 from simulation.matching import Market
-from simulation.matching.toolkit import Floats, Ints
+from simulation.matching.toolkit import Floats, Ints, restating
+
+_BLUR = 1e-3
 
 
 def _nobody() -> Ints:
@@ -59,9 +62,16 @@ class Claims:
 
 @dataclass(frozen=True, eq=False)
 class Reports:
+    """`seats` are per column. `hidden` students claim no group, and `split` colleges offer each
+    programme as two. A `blur` above 0 seeds a change to all colleges' values that is too small to
+    mean anything, and so shows what a search does by chance."""
+
     truth: Truth
     seats: Ints
     claims: dict[Side, Claims]
+    hidden: Ints = field(default_factory=_nobody)
+    split: Ints = field(default_factory=_nobody)
+    blur: int = 0
 
     @classmethod
     def truthful(cls, truth: Truth) -> "Reports":
@@ -69,27 +79,35 @@ class Reports:
 
     def honest(self, side: Side, agents: Ints) -> "Reports":
         """These agents tell the truth, and the others report as before."""
-        seats = self.seats
-        if side == "college":
-            seats = seats.copy()
-            seats[agents] = self.truth.market.capacities[agents]
-        return Reports(self.truth, seats, self.claims | {side: self.claims[side].without(agents)})
+        claims = self.claims | {side: self.claims[side].without(agents)}
+        if side == "student":
+            return replace(self, claims=claims, hidden=_without(self.hidden, agents))
+        own = np.isin(self.truth.owner, agents)
+        seats = np.where(own, self.truth.market.capacities, self.seats)
+        return replace(self, seats=seats, claims=claims, split=_without(self.split, agents))
 
     def playing(self, strategy: Strategy, agents: Ints) -> "Reports":
         """These agents play the strategy, and the others report as before."""
-        side = strategy.side
-        if not self.truth.factors:
-            self.truth.check_tables()
-        report = strategy.report(Outlook(self.truth, side, agents, self.seats))
+        side, truth = strategy.side, self.truth
+        if not truth.factors:
+            truth.check_tables()
+        report = strategy.report(Outlook(truth, side, agents, self.seats))
         try:
-            scales, rows, seats = _checked(report, self.truth, side, agents)
+            scales, rows, seats = checked(report, truth, side, agents)
         except (TypeError, ValueError) as error:
             raise InputError(f"the {side} strategy {strategy.name!r}: {error}") from None
         if rows is not None:  # now, or a trial would take this for the policy's refusal
-            self.truth.check_tables()
+            truth.check_tables()
         others = self.honest(side, agents)
-        if seats is not None:
-            others.seats[agents] = seats
+        if seats is not None or report.programmes == "merge":
+            others._offer(
+                agents, truth.seats[agents] if seats is None else seats, report.programmes
+            )
+        if report.programmes == "split":
+            others = replace(others, split=np.union1d(others.split, agents))
+        if report.hide_group and truth.market.reserves:
+            members = agents[restating.groups_of(truth.market)[agents] > 0]
+            others = replace(others, hidden=np.union1d(others.hidden, members))
         claims = others.claims[side].adding(agents, scales, rows)
         return replace(others, claims=others.claims | {side: claims})
 
@@ -102,77 +120,125 @@ class Reports:
         return table
 
     @cached_property
+    def weights(self) -> Floats:
+        """What multiplies each college's values, where a college can report no more than that.
+
+        One that rewrote its values counts as having scaled them, by as much as it changed the
+        worth of its intake under Gale-Shapley, or of the last student if it has none.
+        """
+        truth, claims = self.truth, self.claims["college"]
+        weights = claims.scale_of(truth.count("college"))
+        if len(claims.rewritten):
+            college = np.append(truth.owner, -1)[truth.usual(self.seats)]
+            intake = college == claims.rewritten[:, None]
+            intake[:, truth.orders["student"][-1]] |= ~intake.any(axis=1)
+            rows = claims.rows, truth.values("college", claims.rewritten)
+            said, true = (np.nansum(x * intake, axis=1) for x in rows)
+            weights[claims.rewritten] = np.divide(said, true, np.ones_like(true), where=true > 0)
+        return weights
+
+    @cached_property
+    def copied(self) -> Ints:
+        """The columns that are split. Their second halves are added after all others."""
+        if not len(self.split):
+            return self.split
+        return np.flatnonzero(np.isin(self.truth.owner, self.split) & (self.seats > 1))
+
+    def halved(self, per_column: Ints) -> Ints:
+        """Counts for the columns of `market`."""
+        halves = per_column[self.copied] // 2
+        counts = np.append(per_column, halves)
+        counts[self.copied] -= halves
+        return counts
+
+    @cached_property
     def market(self) -> Market:
         """The market as reported. If nobody lies it is the true one itself."""
-        truth, claims = self.truth, self.claims
-        if any(len(claims[side].rewritten) for side in SIDES):
+        truth, market = self.truth, self._valued()
+        if market is truth.settled and (self.seats <= market.capacities).all():
+            if not len(self.hidden):
+                fewer = (self.seats < market.capacities).any()
+                return market.with_quotas(self.seats) if fewer else market
+        elif not (truth.by_seat or truth.computed or len(self.copied)):
+            return market
+        groups = restating.groups_of(truth.market).copy()
+        groups[self.hidden] = 0
+        if len(self.copied):
+            market = restating.with_copies(market, self.copied)
+        columns = np.append(np.arange(len(self.seats)), self.copied)
+        return restating.laid_out(market, truth.market, self.halved(self.seats), groups, columns)
+
+    def market_with(self, student_values: Floats) -> Market:
+        """The reported values and seats as tables, without programmes or reserves."""
+        truth = self.truth
+        if truth.has_programmes:
+            colleges = truth.tables[1] * self.weights[truth.owner]
+        else:
+            colleges = self.table("college").T
+        return Market(student_values, colleges * self._by_column, self.seats, **truth.tie_orders)
+
+    def same_as(self, other: "Reports") -> bool:
+        return self.blur == other.blur and all(map(_same, self._parts(), other._parts()))
+
+    def _parts(self) -> list[np.ndarray]:
+        claims = [part for side in SIDES for part in vars(self.claims[side]).values()]
+        return [self.seats, self.hidden, self.copied, *claims]
+
+    def _offer(self, colleges: Ints, totals: Ints, programmes: str | None) -> None:
+        """Share each total among the college's programmes, or give it to the most wanted one."""
+        truth, true = self.truth, self.truth.market.capacities
+        if not truth.has_programmes:
+            self.seats[colleges] = totals
+            return
+        for college, total in zip(colleges, totals, strict=True):
+            own = np.flatnonzero((truth.owner == college) & (true > 0))
+            if programmes == "merge" and len(own):
+                self.seats[own] = total * (own == own[truth.appeal[own].argmax()])
+            else:
+                self.seats[own] = restating.shared_out(true[None, own], np.array([total]))[0]
+
+    @cached_property
+    def _by_column(self) -> Floats:
+        """What multiplies each column's values, beyond what its college says of them."""
+        truth = self.truth
+        scale = np.ones(truth.count("college"))
+        if truth.per_seat:
+            claimed = truth.totals(self.seats)
+            np.divide(truth.seats, claimed, scale, where=claimed > truth.seats)
+            if not truth.has_programmes:  # each half counts as a college, with half the seats
+                scale[self.copied] *= 2
+        if self.blur:
+            scale *= 1 + _BLUR * np.random.default_rng(self.blur).uniform(-1, 1, len(scale))
+        return scale[truth.owner]
+
+    def _valued(self) -> Market:
+        truth, claims, students = self.truth, self.claims, self.claims["student"]
+        rewritten = any(len(claims[side].rewritten) for side in SIDES)
+        scaled = any(len(claims[side].scaled) for side in SIDES) or (self._by_column != 1).any()
+        reshaped = len(self.copied) or (self.seats > truth.market.capacities).any()
+        if not (rewritten or scaled or reshaped):
+            return truth.settled
+        if not (truth.computed or (truth.factors and not rewritten)):
             return self.market_with(self.table("student"))
-        if not any(len(claims[side].scaled) for side in SIDES):
-            all_seats = (self.seats == truth.market.capacities).all()
-            return truth.settled if all_seats else truth.settled.with_quotas(self.seats)
-        if not truth.factors:
-            return self.market_with(self.table("student"))
+        by_student = students.scale_of(truth.count("student"))
+        by_column = self.weights[truth.owner] * self._by_column
+        if truth.computed:
+            return restating.revalued(
+                truth.computed, by_student, by_column, students.rewritten, students.rows, self.seats
+            )
+        assert truth.factors
         (u_student, u_college), (v_student, v_college) = truth.factors
-        students, colleges = (claims[side].scale_of(truth.count(side)) for side in SIDES)
         return Market.from_factors(
-            (u_student * students, u_college),
-            (v_student, v_college * colleges),
+            (u_student * by_student, u_college),
+            (v_student, v_college * by_column),
             self.seats,
             **truth.tie_orders,
         )
 
-    def market_with(self, student_values: Floats) -> Market:
-        return Market(student_values, self.table("college").T, self.seats, **self.truth.tie_orders)
 
-    def same_as(self, other: "Reports") -> bool:
-        return np.array_equal(self.seats, other.seats) and all(
-            _same(mine, theirs)
-            for side in SIDES
-            for mine, theirs in zip(
-                vars(self.claims[side]).values(), vars(other.claims[side]).values(), strict=True
-            )
-        )
+def _without(agents: Ints, others: Ints) -> Ints:
+    return np.setdiff1d(agents, others) if len(agents) else agents
 
 
 def _same(first: np.ndarray, second: np.ndarray) -> bool:
     return first.size == second.size == 0 or np.array_equal(first, second, equal_nan=True)
-
-
-def _checked(
-    report: Report, truth: Truth, side: Side, agents: Ints
-) -> tuple[Floats, Floats | None, Ints | None]:
-    """The report's scales, rows and seats, one per agent. A ValueError says what is wrong."""
-    if not isinstance(report, Report):
-        raise ValueError(f"it must return a Report, not {type(report).__name__}")
-    scales = np.broadcast_to(np.asarray(report.scale, dtype=np.float64), agents.shape)
-    if not ((scales > 0) & (scales < np.inf)).all():
-        raise ValueError("a scale must be finite and above 0")
-    rows = seats = None
-    if report.values is not None:
-        rows = _checked_rows(
-            np.asarray(report.values, np.float64), truth.values(side, agents), side
-        )
-    if report.seats is not None:
-        if side == "student":
-            raise ValueError("only colleges report seats")
-        seats = np.broadcast_to(report.seats, agents.shape)
-        if not ((seats >= 0) & (seats <= truth.market.capacities[agents]) & (seats % 1 == 0)).all():
-            raise ValueError("seats must be whole numbers from 0 to the college's true seats")
-    return scales, rows, seats
-
-
-def _checked_rows(rows: Floats, true: Floats, side: Side) -> Floats | None:
-    if rows.shape != true.shape:
-        raise ValueError(f"values has shape {rows.shape}, but needs {true.shape}")
-    if ((rows < 0) | np.isinf(rows)).any():
-        raise ValueError("values must be finite and at least 0, or NaN")
-    if side == "student":
-        rows = np.where((rows > 0) & (true > 0), rows, np.nan)
-    else:
-        rows = np.where(np.isnan(true), np.nan, rows)
-        dropped = (np.isnan(rows) & ~np.isnan(true)).any()
-        order = np.argsort(-true, axis=1, kind="stable")
-        steps, true_steps = (np.diff(np.take_along_axis(x, order, 1)) for x in (rows, true))
-        if dropped or (steps > 0).any() or (steps[true_steps == 0] != 0).any():
-            raise ValueError("a college cannot drop or reorder students, as exam rank is public")
-    return None if np.array_equal(rows, true, equal_nan=True) else rows

@@ -1,17 +1,16 @@
-"""Ways to misreport. A strategy turns what some agents of one side know into their reports."""
+"""The built-in ways to misreport."""
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from simulation.errors import InputError, suggestion
-from simulation.incentives.truth import Side, Truth
-from simulation.matching import solve
+from simulation.incentives.outlook import Outlook, Report, Strategy
+from simulation.incentives.truth import Side
 from simulation.matching.toolkit import Floats, Ints
 
 MENUS: dict[Side, tuple[str, ...]] = {
@@ -24,75 +23,16 @@ MENUS: dict[Side, tuple[str, ...]] = {
         *("paper", "hide-10", "hide-50"),
     ),
 }
+# These are tried only on request.
+FURTHER: dict[Side, tuple[str, ...]] = {
+    "student": ("drop-under-50", "hide-group"),
+    "college": ("overstate-100", "split", "merge"),
+}
+PLACEBO = "placebo"
 
 _LARGEST_FACTOR = 100_000  # a smaller report would keep too few digits beside the true values
 _STEEPNESS = 8
 _STEEPEST_DROP = 1e-3
-
-
-class Outlook:
-    """What the agents who play one strategy know. Every array has a row for each of them."""
-
-    def __init__(self, truth: Truth, side: Side, agents: Ints, announced: Ints) -> None:
-        self._truth, self._side, self._agents, self._announced = truth, side, agents, announced
-
-    @cached_property
-    def values(self) -> Floats:
-        """Their true values for the other side, with NaN where unacceptable."""
-        return self._truth.values(self._side, self._agents)
-
-    @property
-    def rank(self) -> Ints:
-        """Their ranks on their own side, from 1."""
-        return self._truth.ranks[self._side][self._agents]
-
-    @property
-    def seats(self) -> Ints:
-        """For colleges, their true seats."""
-        return self._truth.market.capacities[self._agents]
-
-    @property
-    def reach(self) -> Ints:
-        """For students, the college that Gale-Shapley gives them at the announced seats, or -1."""
-        market = self._truth.settled
-        if (self._announced < market.capacities).any():
-            market = market.with_quotas(self._announced)
-        return solve(market, "gale-shapley").assignment[self._agents]
-
-
-@dataclass(frozen=True, eq=False)
-class Report:
-    """What those agents hand in. Whatever is left out is reported truly.
-
-    Attributes
-    ----------
-    scale
-        Multiplies their values: one number, or one for each of them.
-    values
-        Replaces `Outlook.values`. A student leaves a college off her list with NaN. A college
-        must keep its order of the students, since exam rank cannot be misreported.
-    seats
-        For colleges, the seats that they own to.
-    """
-
-    scale: ArrayLike = 1.0
-    values: ArrayLike | None = None
-    seats: ArrayLike | None = None
-
-
-@dataclass(frozen=True)
-class Strategy:
-    """A named way for students or colleges to misreport."""
-
-    name: str
-    side: Side
-    report: Callable[[Outlook], Report]
-
-    def __post_init__(self) -> None:
-        if self.side not in MENUS:
-            raise InputError(
-                f"the strategy {self.name!r} needs the side student or college, not {self.side!r}"
-            )
 
 
 def menu(side: Side, choices: Iterable[str | Strategy]) -> list[Strategy]:
@@ -109,20 +49,31 @@ def menu(side: Side, choices: Iterable[str | Strategy]) -> list[Strategy]:
 
 
 def named(side: Side, name: str) -> Strategy:
-    """A built-in strategy. The number in deflate-10, inflate-10 and hide-10 is free."""
+    """A built-in strategy. Where a name ends in a number, that number is free."""
     if name in _PLAIN[side]:
         return Strategy(name, side, _PLAIN[side][name])
-    found = re.fullmatch(r"(deflate|inflate|hide)-([0-9]+(?:\.[0-9]+)?)", name)
-    if not found or (found[1], side) == ("hide", "student"):
-        raise InputError(f"a {side} has no strategy {name!r}. {suggestion(name, MENUS[side])}")
+    found = re.fullmatch(r"([a-z-]+)-([0-9]+(?:\.[0-9]+)?)", name)
+    if not found or found[1] not in ("deflate", "inflate", *_BY_PERCENTAGE[side]):
+        choices = (*MENUS[side], *FURTHER[side], PLACEBO)
+        raise InputError(f"a {side} has no strategy {name!r}. {suggestion(name, choices)}")
     number = float(found[2])
-    if found[1] == "hide":
-        if not 0 < number < 100:
-            raise InputError(f"{name}: the percentage of seats must be above 0 and below 100")
-        return Strategy(name, side, partial(_hide, number))
+    if found[1] in _BY_PERCENTAGE[side]:
+        lie, limit = _BY_PERCENTAGE[side][found[1]]
+        if not 0 < number < limit:
+            raise InputError(f"{name}: the percentage of seats must be above 0 and below {limit:,}")
+        return Strategy(name, side, partial(lie, number))
     if not 1 < number <= _LARGEST_FACTOR:
         raise InputError(f"{name}: the factor must be above 1 and at most {_LARGEST_FACTOR:,}")
     return Strategy(name, side, partial(_scale, number if found[1] == "inflate" else 1 / number))
+
+
+def _placebo(outlook: Outlook) -> Report:
+    """The truth. The audit matches on it afresh, and judges the result as it would a lie's."""
+    return Report()
+
+
+def is_placebo(strategy: Strategy) -> bool:
+    return strategy.report is _placebo
 
 
 def _scale(factor: float, outlook: Outlook) -> Report:
@@ -132,6 +83,26 @@ def _scale(factor: float, outlook: Outlook) -> Report:
 def _hide(percent: float, outlook: Outlook) -> Report:
     hidden = np.ceil(np.round(outlook.seats * percent / 100, 9))
     return Report(seats=outlook.seats - hidden)
+
+
+def _overstate(percent: float, outlook: Outlook) -> Report:
+    return Report(seats=outlook.seats + np.ceil(np.round(outlook.seats * percent / 100, 9)))
+
+
+def _rearrange(how: Literal["split", "merge"], outlook: Outlook) -> Report:
+    return Report(programmes=how)
+
+
+def _hide_group(outlook: Outlook) -> Report:
+    return Report(hide_group=True)
+
+
+def _drop_under(percent: float, outlook: Outlook) -> Report:
+    """Below her reach, list no college that a floor at this share of its seats would top up."""
+    truth, announced, values = outlook._truth, outlook._announced, outlook.values
+    enrolled = truth.totals(truth.enrolled(truth.usual(announced)))
+    short = (enrolled < truth.totals(announced) * percent / 100)[truth.owner]
+    return Report(values=_without(values, short & (values < _at(values, outlook.reach))))
 
 
 def _steepen(outlook: Outlook) -> Report:
@@ -204,6 +175,18 @@ _PLAIN: dict[Side, dict[str, Callable[[Outlook], Report]]] = {
         "cut-to-reach": _cut_to_reach,
         "cut-to-first": _cut_to_first,
         "reach-first": _reach_first,
+        "hide-group": _hide_group,
+        PLACEBO: _placebo,
     },
-    "college": {"steepen": _steepen, "paper": _paper_college},
+    "college": {
+        "steepen": _steepen,
+        "paper": _paper_college,
+        "split": partial(_rearrange, "split"),
+        "merge": partial(_rearrange, "merge"),
+        PLACEBO: _placebo,
+    },
+}
+_BY_PERCENTAGE: dict[Side, dict[str, tuple[Callable[[float, Outlook], Report], int]]] = {
+    "student": {"drop-under": (_drop_under, 100)},
+    "college": {"hide": (_hide, 100), "overstate": (_overstate, 1000)},
 }

@@ -17,7 +17,7 @@ from simulation.matching.markets.problem import Matching
 from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.seats.reserves import Reserves
 from simulation.matching.markets.tastes.draws import Tastes
-from simulation.matching.solvers.solving import POLICIES, solve
+from simulation.matching.solvers.solving import POLICIES, planned_sizes, solve
 
 __all__ = [
     "POLICIES",
@@ -32,6 +32,7 @@ __all__ = [
     "is_stable",
     "leximin_tuple",
     "measure",
+    "planned_sizes",
     "seat_categories",
     "solve",
     "waste",

@@ -3,7 +3,7 @@
 from simulation.matching.compiled import Flags, Floats, Ints
 from simulation.matching.judging.stability import compare_tuples, faults, leximin_steps, valid
 from simulation.matching.judging.vacancies import SeatCounts, count_seats
-from simulation.matching.markets import checks
+from simulation.matching.markets import checks, restating
 from simulation.matching.markets.deriving import reweighted, with_columns
 from simulation.matching.markets.factoring import FactorPair, factors_of
 from simulation.matching.markets.problem import Problem
@@ -14,13 +14,15 @@ from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.markets.tastes.draws import MOST_SPREAD
 from simulation.matching.markets.ties import Ties
 from simulation.matching.solvers.ranked.leximin import bounded_leximin_sizes
-from simulation.matching.solvers.solving import BY_SEAT
+from simulation.matching.solvers.solving import BY_SEAT, TAKE_FLOORS, TAKE_SIZES
 
 __all__ = [
     "BY_SEAT",
     "CONVERSIONS",
     "MOST_SPREAD",
     "OPEN",
+    "TAKE_FLOORS",
+    "TAKE_SIZES",
     "FactorPair",
     "Flags",
     "Floats",
@@ -38,6 +40,7 @@ __all__ = [
     "faults",
     "leximin_steps",
     "refuse_merging",
+    "restating",
     "reweighted",
     "routes",
     "split_all",

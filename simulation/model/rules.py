@@ -1,28 +1,62 @@
-"""A matching rule with its parameters."""
+"""A matching rule with its parameters, and the records from which it may plan."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from numpy.typing import ArrayLike
 
-from simulation.matching import Market, Matching, solve
-from simulation.matching.toolkit import valid
+from simulation.matching import Market, Matching, planned_sizes, solve
+from simulation.matching.toolkit import TAKE_FLOORS, TAKE_SIZES, Ints, valid
 
 Policy = Callable[[Market], Matching | ArrayLike]
 
 
 @dataclass(frozen=True)
 class Rule:
-    """Equal rules give equal matchings."""
+    """Within one year, equal rules give equal matchings."""
 
     policy: str
     min_fill: float
     work_budget: int
     own: Policy | None = field(default=None, compare=False)  # the user's function of that name
+    floor_share: float = 1.0
+    listed_floors: bool = True  # whether the colleges' own floors, if any, replace `min_fill`
+    floors: Ints | None = field(default=None, compare=False)
+    sizes: Ints | None = field(default=None, compare=False)
 
     def match(self, market: Market) -> Matching:
         if self.own is None:
-            return solve(market, self.policy, work_budget=self.work_budget, min_fill=self.min_fill)
+            return solve(
+                market,
+                self.policy,
+                work_budget=self.work_budget,
+                min_fill=self.min_fill,
+                floors=self.floors,
+                sizes=self.sizes,
+                floor_share=self.floor_share,
+            )
         result = self.own(market)
         assignment = result.assignment if isinstance(result, Matching) else result
         return Matching(valid(market, assignment, f"the policy {self.policy!r}"), "custom", False)
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """What the clearing house knows in a year before it reads any report."""
+
+    expected: Callable[[], Market]
+    floors: Ints | None  # for each college
+    _sizes: dict[int, Ints] = field(default_factory=dict, init=False)  # by work budget
+
+    def given_to(self, rule: Rule) -> Rule:
+        """The rule with the year's floors or planned sizes, if it takes any."""
+        if rule.policy in TAKE_FLOORS and rule.listed_floors:
+            return replace(rule, floors=self.floors)
+        if rule.policy in TAKE_SIZES:
+            return replace(rule, sizes=self.sizes(rule.work_budget))
+        return rule
+
+    def sizes(self, work_budget: int) -> Ints:
+        if work_budget not in self._sizes:
+            self._sizes[work_budget] = planned_sizes(self.expected(), work_budget=work_budget)
+        return self._sizes[work_budget]

@@ -7,7 +7,7 @@ import numpy as np
 
 from simulation.matching import Market, Matching, Tastes
 from simulation.matching.toolkit import Floats
-from simulation.model.rules import Rule
+from simulation.model.rules import Records, Rule
 
 
 @dataclass(eq=False)
@@ -48,6 +48,7 @@ class Values:
     true: Market
     believed: Market
     handed_in: HandedIn | None = None
+    records: Records | None = None  # for the rules that are fixed before any report
 
     @property
     def reported(self) -> Market:
@@ -58,4 +59,5 @@ class Values:
         self.handed_in = _AsGiven(market)
 
     def matched_by(self, rule: Rule) -> Matching:
+        rule = self.records.given_to(rule) if self.records else rule
         return (self.handed_in or _AsGiven(self.believed)).matched_by(rule)

@@ -29,6 +29,8 @@ class World:
             usual.min_fill if own.min_fill is None else own.min_fill,
             usual.work_budget if own.work_budget is None else own.work_budget,
             mechanisms.policies.get(name),
+            scenario.quotas.floor_share if own.floor_share is None else own.floor_share,
+            listed_floors=own.min_fill is None,
         )
         modules = own_modules(scenario, mechanisms, name)
         return cls(name, rule, [*scenario.events, *own.events], modules)

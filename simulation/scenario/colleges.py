@@ -47,6 +47,8 @@ class ListedCollege(Settings):
     """The region whose students count it as home."""
     founded: float | None = None
     """Founding year, which picks out the newest colleges."""
+    min_seats: Seats | None = None
+    """Its floor under min-fill and extended-seats. Once any has one, the others have none."""
     programmes: list[ListedProgramme] = []
     """Its programmes. Without any, it has one, whose seats are all open."""
 
@@ -61,13 +63,18 @@ class ListedCollege(Settings):
                 f"the programmes of {college.name!r} have {total:,} seats, but its total is "
                 f"{college.seats:,}. Correct them, or leave the total out"
             )
+        if (college.min_seats or 0) > college.seats:
+            raise ValueError(
+                f"the min_seats of {college.name!r}, {college.min_seats:,}, is more than its "
+                f"{college.seats:,} seats. Lower it"
+            )
         if repeated := _repeated(programme.name for programme in college.programmes):
             raise ValueError(f"{college.name!r} has two programmes named {repeated[0]!r}")
         return college
 
     @model_serializer(mode="wrap")
     def _dump(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return _without_unset(dump(self), "programmes")
+        return _without_unset(dump(self), "programmes", "min_seats")
 
 
 class CollegeFile(Settings):
@@ -194,4 +201,7 @@ def _rows(
     said = cutoff_is if cutoff_is in ("mark", "rank") else None  # any other is refused later
     colleges = read_colleges(path, table.columns, table.where, options, matrix, said)
     rows = colleges.to_dict("records")
+    for row in rows:
+        if row.get("min_seats", -1) >= 0:  # blanks have made it a column of floats
+            row["min_seats"] = int(row["min_seats"])
     return [{key: cell for key, cell in row.items() if cell == cell and cell != ""} for row in rows]

@@ -1,4 +1,4 @@
-"""The `[misreporting]` and `[defences]` sections. Both are off by default."""
+"""The `[misreporting]`, `[defences]` and `[quotas]` sections. All are off by default."""
 
 from typing import Annotated, Literal, Self
 
@@ -32,7 +32,9 @@ class MisreportingSettings(Settings):
     audit_years: list[Annotated[int, Field(ge=1)]] = []
     """Years in which every strategy is tried for one liar at a time, for the incentives table."""
     audit_students: int = Field(default=200, ge=0)
-    """How many students that audit takes, evenly over the ranks. It takes every college."""
+    """How many students that audit takes, evenly over the ranks."""
+    audit_colleges: int | None = Field(default=None, ge=0)
+    """The same for colleges. By default it takes them all."""
     group_share: Share = 0.1
     """The share of students whom the audit also tries as one group."""
     draws: int = Field(default=6, ge=0, le=10_000)
@@ -70,3 +72,12 @@ class DefenceSettings(Settings):
         if self.penalty and not self.audit_rate:
             raise ValueError("a penalty needs an audit_rate above 0, or nobody is ever caught")
         return self
+
+
+class QuotaSettings(Settings):
+    floor_share: Share = 1.0
+    """The share of each planned size that leximin-floors keeps as a floor."""
+    error: float = Field(0.0, ge=0, le=2)
+    """The house plans on appeals that are each wrong by a log-normal factor of this spread."""
+    learns: Literal["nothing", "seats", "reports"] = "nothing"
+    """What it believes of colleges' reports last year: their seats, or their values too."""

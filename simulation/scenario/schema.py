@@ -19,7 +19,7 @@ from simulation.scenario.mechanisms import (
     Students,
     ValueSettings,
 )
-from simulation.scenario.misreporting import DefenceSettings, MisreportingSettings
+from simulation.scenario.misreporting import DefenceSettings, MisreportingSettings, QuotaSettings
 from simulation.scenario.programmes import ProgrammeSettings
 from simulation.scenario.settings import Name, Settings
 from simulation.scenario.tastes import TasteSettings
@@ -53,6 +53,7 @@ class Scenario(Settings):
     values: ValueSettings = ValueSettings()
     tastes: TasteSettings = TasteSettings()
     matching: MatchingSettings = MatchingSettings()
+    quotas: QuotaSettings = QuotaSettings()
     outcomes: Outcomes = Outcomes()
     quality: Quality = Quality()
     reputation: Reputation = Reputation()
@@ -92,11 +93,6 @@ class Scenario(Settings):
         if not any(self.reputation.league_table.model_dump().values()):
             raise ValueError("reputation.league_table needs at least one weight above 0")
         self.tastes.check_regions(any(college.region for college in self.colleges.listed))
-        if self.tastes.active and (self.misreporting.active or self.defences.normalise):
-            raise ValueError(
-                "misreporting and defences.normalise cannot be combined with tastes, where leximin "
-                "is a search and its noise would pass for a liar's gain. Switch one of them off"
-            )
         digits = math.log10(self.students.count) + (self.years - 1) * math.log10(
             1 + self.students.growth
         )
@@ -136,19 +132,20 @@ class Scenario(Settings):
         all_groups(self)
         if not has_seat_matrix(self):
             return
-        if self.misreporting.active or self.defences.normalise:
-            raise ValueError(
-                "misreporting and defences.normalise cannot be combined with programmes or "
-                "reserved seats. Switch one of them off"
-            )
-        events = [*self.events, *(x for world in self.worlds.values() for x in world.events)]
-        rules = [*self.policies, *(world.rule for world in self.worlds.values())]
-        for rule in rules + [event.use for event in events if isinstance(event, PolicyChange)]:
+        for rule in all_rules(self):
             if rule not in BY_SEAT:
                 raise ValueError(
                     f"the policy {rule} knows nothing of programmes or reserved seats. "
                     f"Those that do are {', '.join(BY_SEAT)}"
                 )
+
+
+def all_rules(scenario: Scenario) -> list[str]:
+    """The built-in policies that match in some world and year."""
+    worlds = scenario.worlds.values()
+    events = [*scenario.events, *(event for world in worlds for event in world.events)]
+    changes = [event.use for event in events if isinstance(event, PolicyChange)]
+    return [*scenario.policies, *(world.rule for world in worlds), *changes]
 
 
 def has_seat_matrix(scenario: Scenario) -> bool:

@@ -30,7 +30,9 @@ class WorldSettings(Settings):
     rule: str = "gale-shapley"
     """The policy that matches in it."""
     min_fill: Share | None = None
-    """Its own matching.min_fill."""
+    """Its own matching.min_fill, which also replaces the colleges' min_seats."""
+    floor_share: Share | None = None
+    """Its own quotas.floor_share."""
     work_budget: int | None = Field(None, ge=0)
     """Its own matching.work_budget."""
     levers: list[Lever] = []

@@ -62,3 +62,21 @@ def test_bad_options_are_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         audit(options)
     assert Path("notes.csv").read_text() == "mine"
+
+
+def test_floors_from_a_file_reach_match_and_audit_and_cannot_be_raised_by_a_lie():
+    Path("v.csv").write_text("student,Old,New\na,12,5\nb,9,4\nc,6,3\nd,3,1\n")
+    Path("seats.csv").write_text("college,seats\nOld,4\nNew,2\n")
+    Path("floors.csv").write_text("college,min_seats,seats\nOld,0,4\nNew,2,2\n")
+
+    def run(line):
+        return CliRunner().invoke(app, line.split(), catch_exceptions=False).stdout
+
+    found = run("match v.csv v.csv --capacities floors.csv --policy extended-seats --json")
+    assert list(json.loads(found)["matching"].values()) == ["Old", "Old", "New", "New"]
+    assert "planned on these same files" in run("match v.csv v.csv --policy leximin-quotas")
+    Path("floors.csv").write_text("college,min_seats,seats\nOld,0,4\nNew,1,2\n")
+    for file, share in (("seats.csv", 0.5), ("floors.csv", 0)):
+        lie = "--policy min-fill --min-fill 0.26 --college-strategy overstate-100 --sample 0"
+        summary = json.loads(run(f"audit v.csv v.csv --capacities {file} {lie} --json"))["summary"]
+        assert summary[0]["can_gain"] == share

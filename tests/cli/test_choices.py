@@ -162,9 +162,10 @@ def test_reserved_seats_are_explained_and_enforced(match):
         status, output = match("--matching m.csv", GROUPS, seats=seats, command="verify")
         assert status == 1
         assert verdict in output
-    status, output = match("", GROUPS, seats=seats, command="audit")
-    assert status == 2
-    assert "audit knows nothing of reserved seats" in output
+    status, output = match("--student-strategy hide-group", GROUPS, seats=seats, command="audit")
+    assert status == 0
+    assert "Students tried hide-group." in output
+    assert "showed a gain in 0 of" in output
 
 
 def test_a_column_may_be_mapped_in_the_matching_alone(match):

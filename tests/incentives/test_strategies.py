@@ -97,7 +97,7 @@ def test_normalising_makes_a_colleges_best_intake_worth_one_whatever_its_scale()
     [
         ("college", Report(values=[[1, 2, 3, 4, 5, 6]]), "exam rank"),
         ("college", Report(values=[[6, 5, 4, 3, 2, NAN]]), "exam rank"),
-        ("college", Report(seats=4), "true seats"),
+        ("college", Report(seats=301), "true seats"),
         ("student", Report(seats=1), "only colleges"),
         ("student", Report(scale=0), "above 0"),
         ("student", Report(values=[1, 2]), "shape"),

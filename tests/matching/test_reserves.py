@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from simulation.errors import InputError
-from simulation.incentives import audit
 from simulation.matching import (
     Market,
     Programmes,
@@ -194,5 +193,3 @@ def test_a_solver_that_knows_no_reserves_refuses_them():
     for call in [("egalitarian",), ("leximin", "fast"), ("leximin", "cp-sat")]:
         with pytest.raises(InputError, match="knows nothing of programmes or reserved seats"):
             solve(market, *call)
-    with pytest.raises(InputError, match="programmes or reserved seats"):
-        audit(market)

@@ -251,11 +251,6 @@ def _completed(
     """Seats from a total, its `parts` by category, or both."""
     table = columns.table
     reserved = {name: part for name, part in parts.items() if not meaning.is_open(name)}
-    if reserved and meaning.refuses_reserves:
-        raise table.error(
-            f"it reserves seats for {listing(list(reserved))}, and {meaning.refuses_reserves} "
-            "knows nothing of reserved seats. Give it only each college's total."
-        )
     has_open = len(reserved) < len(parts)
     summed = sum(parts.values(), np.zeros(len(names.labels), dtype=np.int64))
     if total is None and not has_open:

@@ -21,7 +21,6 @@ class Meaning:
     reserve_rule: str | None = None
     release: Sequence[str] = ()
     also: Sequence[str] = ()
-    refuses_reserves: str = ""  # the command, if it is one that cannot honour reserved seats
 
     def __post_init__(self) -> None:
         for flag, given, choices in (

@@ -57,6 +57,8 @@ class Problem:
     work_budget: int | None = None
     min_fill: float = 0.5
     floors: Ints | None = None
+    sizes: Ints | None = None
+    floor_share: float = 1.0
 
     @property
     def tie_break(self) -> TieBreak:

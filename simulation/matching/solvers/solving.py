@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from numpy.typing import ArrayLike
 
 from simulation.errors import InputError, suggestion
+from simulation.matching.compiled import Ints
 from simulation.matching.markets import checks
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
@@ -22,10 +24,25 @@ from simulation.matching.solvers.general import solvers as general
 from simulation.matching.solvers.paper.fast import fast
 from simulation.matching.solvers.paper.fast_const import fast_const
 from simulation.matching.solvers.paper.fast_gen import fast_gen
+from simulation.matching.solvers.planned import solvers as planned
 from simulation.matching.solvers.seats import solvers as seats
 from simulation.matching.solvers.tastes import solvers as tastes
 
 Solver = Callable[[Problem], Matching]
+
+
+def _auto(problem: Problem, policy: str) -> Matching:
+    return _solver(problem, policy, "auto")(problem)
+
+
+# These are made of other policies, and so serve every form of market.
+_PLANNED: dict[str, Solver] = {
+    "leximin-quotas": partial(planned.leximin_quotas, _auto),
+    "leximin-floors": partial(planned.leximin_floors, _auto),
+    "extended-seats": partial(planned.given_floors, _auto),
+}
+TAKE_SIZES = ("leximin-quotas", "leximin-floors")
+TAKE_FLOORS = ("min-fill", "extended-seats")
 
 SOLVERS: dict[str, dict[str, Solver]] = {
     "leximin": {
@@ -43,6 +60,7 @@ SOLVERS: dict[str, dict[str, Solver]] = {
     "nash-welfare": {"auto": nash_welfare},
     "egalitarian": {"auto": egalitarian},
     "least-envy": {"auto": least_envy},
+    **{policy: {"auto": solver} for policy, solver in _PLANNED.items()},
 }
 
 POLICIES = tuple(SOLVERS)
@@ -60,6 +78,7 @@ BY_SEAT: dict[str, Solver] = {
     "leximin": seats.leximin,
     "gale-shapley": seats.gale_shapley,
     "min-fill": seats.min_fill,
+    **_PLANNED,
 }
 
 
@@ -74,6 +93,8 @@ def solve(
     work_budget: int | None = None,
     min_fill: float = 0.5,
     floors: ArrayLike | None = None,
+    sizes: ArrayLike | None = None,
+    floor_share: float = 1.0,
 ) -> Matching:
     """Find the stable matching that a policy asks for.
 
@@ -94,9 +115,15 @@ def solve(
         Stops a search after about this many passes over the market. Unlike a time limit, it
         gives the same result on every machine.
     min_fill
-        The share of its seats that the "min-fill" policy tries to give every college.
+        The share of its seats that "min-fill" and "extended-seats" try to give every college.
     floors
-        For "min-fill", how many students it tries to give each college, in place of that share.
+        For those two, how many students they try to give each college, in place of that share.
+    sizes
+        For "leximin-quotas" and "leximin-floors", each column's size, as `planned_sizes` gives it
+        for the market that was expected. By default they are planned on this very market, whose
+        reports then move them.
+    floor_share
+        The share of each planned size that "leximin-floors" keeps as a floor.
     """
     if policy not in SOLVERS:
         raise InputError(f"unknown policy {policy!r}. {suggestion(policy, SOLVERS)}")
@@ -111,12 +138,46 @@ def solve(
     if not 0 <= min_fill <= 1:
         raise InputError(f"the minimum fill must be a share from 0 to 1, not {min_fill}")
     if floors is not None:
-        if policy != "min-fill":
-            raise InputError(f"floors are for the policy min-fill, and {policy} would ignore them")
+        _check_taken("floors", policy, TAKE_FLOORS)
         floors = checks.whole_numbers(floors, "floors", 0)
         checks.same_length(floors, "floors", int(market._colleges.max()) + 1, "college")
-    problem = Problem(market, ties, seed, time_limit, work_budget, min_fill, floors)
+    if sizes is not None:
+        _check_taken("sizes", policy, TAKE_SIZES)
+        sizes = checks.whole_numbers(sizes, "sizes", 0)
+        checks.same_length(sizes, "sizes", market.n_colleges, "college or programme")
+    if not 0 <= floor_share <= 1:
+        raise InputError(f"the floor share must be from 0 to 1, not {floor_share}")
+    problem = Problem(
+        market, ties, seed, time_limit, work_budget, min_fill, floors, sizes, floor_share
+    )
     return _solver(problem, policy, algorithm)(problem)
+
+
+def planned_sizes(
+    market: Market,
+    ties: Ties = "keep",
+    time_limit: float | None = None,
+    *,
+    seed: int = 0,
+    work_budget: int | None = None,
+) -> Ints:
+    """Leximin's size for each college or programme, to be passed to `solve` as `sizes`.
+
+    Parameters
+    ----------
+    market
+        The market that the clearing house expects, made from public facts such as last year's.
+        With reserves, a size is the smallest quota that offers the seats which leximin fills.
+    ties, time_limit, seed, work_budget
+        As in `solve`.
+    """
+    found = solve(market, "leximin", "auto", ties, time_limit, seed=seed, work_budget=work_budget)
+    return planned.sizes_of(market, found)
+
+
+def _check_taken(name: str, policy: str, takers: tuple[str, ...]) -> None:
+    if policy not in takers:
+        raise InputError(f"{name} are for {' and '.join(takers)}, and {policy} would ignore them")
 
 
 def _solver(problem: Problem, policy: str, algorithm: str) -> Solver:

@@ -10,6 +10,7 @@ from simulation.model.modules.groups import Groups
 from simulation.model.modules.misreporting.module import Misreporting
 from simulation.model.modules.programmes import SeatRecords
 from simulation.model.modules.quality import QualityChange
+from simulation.model.modules.records import PublicRecords, needs_records
 from simulation.model.modules.reputation import Reputations
 from simulation.model.modules.reserves import ReservedSeats
 from simulation.model.modules.tastes import StudentTastes
@@ -29,6 +30,7 @@ def built_in_modules(model: "AdmissionsModel") -> list[Module]:
         (groups, Groups, groups),
         (len(model._programmes.categories) > 1, ReservedSeats, scenario.reserves),
         (scenario.tastes.active, StudentTastes, scenario.tastes),
+        (needs_records(scenario), PublicRecords, scenario.quotas),
         (lying, Misreporting, scenario.misreporting),
         (scenario.quality.growth or scenario.quality.decay, QualityChange, scenario.quality),
         (True, Reputations, scenario.reputation),

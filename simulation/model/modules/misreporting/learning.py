@@ -7,8 +7,8 @@ import numpy as np
 
 from simulation.incentives.clearing import ClearingHouse, Round
 from simulation.incentives.defences import expected_gain
+from simulation.incentives.outlook import Strategy
 from simulation.incentives.reports import Reports
-from simulation.incentives.strategies import Strategy
 from simulation.incentives.truth import Side
 from simulation.matching.toolkit import Floats, Ints
 
@@ -34,7 +34,7 @@ def peers_results(last: LastYear, side: Side, agents: Ints, choices: int, peers:
     """
     truth = last.reports.truth
     order = truth.orders[side]
-    ideal = truth.ideal(side, truth.market.capacities)[order]
+    ideal = truth.ideal(side, truth.seats)[order]
     played = (last.strategies[side][order, None] == np.arange(choices)) & (ideal > 0)[:, None]
     shares = last.payoffs[side][order] / np.where(ideal > 0, ideal, 1)
     place = truth.ranks[side][agents] - 1

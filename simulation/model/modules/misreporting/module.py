@@ -1,6 +1,5 @@
 """One world's reports, year by year."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,17 +7,16 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.incentives.auditing import Plan, run_audit
 from simulation.incentives.clearing import ClearingHouse
-from simulation.incentives.defences import Defences
+from simulation.incentives.defences import Defences, screen
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import menu
 from simulation.incentives.truth import Side, Truth
-from simulation.matching import Market, Matching
 from simulation.matching.toolkit import Flags, Floats, Ints
 from simulation.model.adapters import AllColumns
 from simulation.model.agents import TRUTHFUL, Player, StrategicStudent
 from simulation.model.module import Module
+from simulation.model.modules.misreporting.house import Claimed, Screened
 from simulation.model.modules.misreporting.learning import LastYear, peers_results, replayed_gains
-from simulation.model.rules import Rule
 from simulation.model.streams import stream
 from simulation.model.year import Year
 from simulation.scenario.misreporting import MisreportingSettings
@@ -30,29 +28,11 @@ _SIDES: tuple[Side, Side] = ("college", "student")  # students see the seats tha
 _BANDS = 10
 
 
-@dataclass(frozen=True)
-class _Screened:
-    """Reports that pass through the clearing house's defences on their way to a rule."""
-
-    reports: Reports
-    defences: Defences
-
-    @property
-    def market(self) -> Market:
-        return self.reports.market
-
-    def house(self, rule: Rule) -> ClearingHouse:
-        return ClearingHouse(rule.policy, rule.match, self.defences)
-
-    def matched_by(self, rule: Rule) -> Matching:
-        return self.house(rule).match(self.reports)
-
-
 class Misreporting(Module):
     """Every draw comes from a stream of its own, so lying changes no cohort and no luck."""
 
     settings: MisreportingSettings
-    _handed_in: _Screened
+    _handed_in: Screened
 
     def __init__(self, model: "AdmissionsModel", settings: MisreportingSettings) -> None:
         super().__init__(model, settings)
@@ -83,7 +63,9 @@ class Misreporting(Module):
 
     def report(self, year: Year) -> None:
         """Those who are willing choose their strategies, and random audits catch some of them."""
-        reports = Reports.truthful(Truth(year.values.believed))
+        values, own_model = year.values, self.model._mechanisms.values
+        per_seat = year.scenario.values.college_model == "per-seat" and own_model is None
+        reports = Reports.truthful(Truth(values.believed, per_seat=per_seat))
         self._players["college"] = {
             index: college
             for index, college in enumerate(self._colleges)
@@ -102,14 +84,20 @@ class Misreporting(Module):
             for number, strategy in enumerate(self._menus[side], start=1):
                 if len(liars := np.flatnonzero((played == number) & ~caught)):
                     reports = reports.playing(strategy, liars)
-        year.values.handed_in = self._handed_in = _Screened(reports, self._defences)
+        learns = year.scenario.quotas.learns
+        values.handed_in = self._handed_in = Screened(
+            reports, self._defences, values.records, learns
+        )
+        if values.records and self._last and learns != "nothing":
+            claimed = Claimed.of(screen(self._defences, self._last.reports), learns)
+            values.records = claimed.entered_in(values.records, per_seat)
 
     def learn(self, year: Year) -> None:
         """Keep what next year's agents may know, and record this year's lies and audit."""
         rule = AllColumns(year, self.model.colleges).rule(
             self.model._world.in_force(year.number)[1]
         )
-        house, reports = self._handed_in.house(rule), self._handed_in.reports
+        house, reports = self._handed_in.house_over_the_years(rule), self._handed_in.reports
         admission = year.admission
         values = {"student": admission.student_values, "college": admission.college_values}
         payoffs: dict[Side, Floats] = {}
@@ -211,6 +199,7 @@ class Misreporting(Module):
             settings.group_share,
             settings.draws,
             settings.cohort_spread,
+            settings.audit_colleges,
         )
         audit = run_audit(truth, house, plan, year.random("audit"))
         audit = audit.named(college=[college.name for college in self._colleges])

@@ -1,0 +1,1 @@
+"""Rules whose quotas or floors are fixed before any report is read (see docs/quotas.md)."""

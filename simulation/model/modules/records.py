@@ -1,0 +1,53 @@
+"""The clearing house's public records: the market that it expects, and each college's floor."""
+
+import copy
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from simulation.matching import Market
+from simulation.matching.toolkit import TAKE_SIZES, Ints
+from simulation.model.adapters import AllColumns
+from simulation.model.module import Module
+from simulation.model.rules import Records
+from simulation.model.valuing import values_of
+from simulation.model.year import Year
+from simulation.scenario import Scenario
+from simulation.scenario.misreporting import QuotaSettings
+from simulation.scenario.schema import all_rules
+
+
+class PublicRecords(Module):
+    settings: QuotaSettings
+
+    def report(self, year: Year) -> None:
+        year.values.records = Records(cache(partial(self._expected, year)), self._floors(year))
+
+    def _expected(self, year: Year) -> Market:
+        """The house knows the rank list, homes, groups, seats and reputations. It knows how widely
+        tastes differ but not whose they are, so it draws its own."""
+        appeal, random = year.appeal, year.random("the house's guesses")
+        if appeal.tastes is None and not self.settings.error:
+            return year.values.believed
+        seed, guess = int(random.integers(2**63)), copy.copy(year)
+        errors = random.lognormal(0, self.settings.error, len(year.colleges.seats))
+        guess.appeal = replace(
+            appeal,
+            believed=appeal.believed * errors[year.programmes.college],
+            tastes=appeal.tastes and replace(appeal.tastes, seed=seed),
+        )
+        own_model = AllColumns(guess, self.model.colleges).values(self.model._mechanisms.values)
+        return values_of(guess, own_model).believed
+
+    def _floors(self, year: Year) -> Ints | None:
+        floors = _listed_floors(year.scenario)
+        return np.array([floors.get(name, 0) for name in year.colleges.name]) if floors else None
+
+
+def needs_records(scenario: Scenario) -> bool:
+    return bool(set(all_rules(scenario)) & set(TAKE_SIZES) or _listed_floors(scenario))
+
+
+def _listed_floors(scenario: Scenario) -> dict[str, int]:
+    return {x.name: x.min_seats for x in scenario.colleges.listed if x.min_seats is not None}
