@@ -23,6 +23,7 @@ from analysis.wording import (
 )
 
 _SIDES = ("student", "college")
+_PLACEBO = "placebo"
 
 
 def section(results: Results) -> Section | None:
@@ -33,8 +34,10 @@ def section(results: Results) -> Section | None:
     years = sorted({trials["year"].min(), trials["year"].max()})
     shown, first = trials[trials["year"].isin(years)], trials[trials["year"] == years[0]]
     sides = [side for side in _SIDES if side in set(trials["side"])]
+    sampled = results.setting("misreporting.audit_colleges") is not None
+    colleges = "A sample of colleges" if sampled else "Each college"
     body: list[Block] = [
-        "Each college, and a sample of students spread over the ranks, tries each strategy while "
+        f"{colleges}, and a sample of students spread over the ranks, tries each strategy while "
         "everyone else tells the truth. The matching is made on the reports and judged on true "
         "values. Risk is the chance of a loss when the lie is fixed first and the cohort is then "
         "drawn afresh. Brackets give 95% intervals; a figure without one was the same in every "
@@ -66,9 +69,14 @@ def section(results: Results) -> Section | None:
     if len(groups):
         caption = f"Groups whose members all tell the same lie, in year {years[0]}."
         body.append(Table(caption, _groups(groups[groups["best"]])))
-    best = first[first["best"]].groupby("policy", sort=False)
-    findings = [_finding(str(policy), rows, results.years) for policy, rows in best]
+    by_policy = first.groupby("policy", sort=False)
+    findings = [_finding(str(policy), rows, results.years) for policy, rows in by_policy]
     findings.sort(key=lambda finding: "no lie" in finding.lead)
+    safe = [str(x) for x, rows in by_policy if not rows.loc[rows["best"], "gains"].any()]
+    steady = (results.years["policy"] == results.years["policy_in_force"]).all()
+    if steady and len(safe) > 1 and len(findings) > 2:  # the same lies were tried in every world
+        lead = f"Under {listing(map(policy_name, safe))} no lie that was tried pays."
+        findings[-len(safe) :] = [Finding(lead, findings[-1].detail)]
     return Section("Who could gain by lying", body, findings, _cautions(trials))
 
 
@@ -144,17 +152,28 @@ def _groups(best: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _finding(policy: str, best: pd.DataFrame, years: pd.DataFrame) -> Finding:
+def _tried(trials: pd.DataFrame, side: str) -> str:
+    names = trials.loc[trials["side"] == side, "strategy"].unique()
+    lies = [name for name in names if name not in ("truthful", _PLACEBO)]
+    said = f"{side.capitalize()}s tried {listing(lies) if lies else 'no lie'}"
+    untried = side == "college" and not any(name.startswith("overstate-") for name in lies)
+    return f"{said}{', but did not overstate their seats' * untried}."
+
+
+def _finding(policy: str, trials: pd.DataFrame, years: pd.DataFrame) -> Finding:
+    best = trials[trials["best"]]
     where, year = under(years, policy), best["year"].iloc[0]
     if not best["gains"].any():
         audited = best.groupby("side", sort=False).size() / best["replicate"].nunique()
         who = listing(counted(count, str(side)) for side, count in audited.items())
         detail = f"Each strategy was tried for {who} in each replicate of year {year}."
-        return Finding(f"{where} no lie that was tried pays.", detail)
+        tried = (_tried(trials, str(side)) for side in audited.index)
+        return Finding(f"{where} no lie that was tried pays.", " ".join([detail, *tried]))
     shares, details = [], []
     for side, rows in best.groupby("side", sort=False):
         shares.append(f"{share_with_interval(_mean(rows, 'gains'))} of {side}s")
         if (gaining := rows[rows["gains"]]).empty:
+            details.append(f"No {side} gains. {_tried(trials, str(side))}")
             continue
         mean = gaining.mean(numeric_only=True)
         rise = (
@@ -185,6 +204,13 @@ def _cautions(trials: pd.DataFrame) -> list[str]:
         caution += (
             f" {counted(unproven, 'trial')} had no proven answer: a search was needed, or the "
             "policy refused the report."
+        )
+    if len(placebos := trials[trials["strategy"] == _PLACEBO]):
+        false = placebos["gains"].sum()
+        caution += (
+            " As a placebo, a truthful report was matched afresh and judged like a lie. It showed "
+            f"a gain in {number(false) if false else 'none'} of {counted(len(placebos), 'trial')}"
+            f"{', so as large a share of other gains may be noise' * bool(false)}."
         )
     return [caution]
 

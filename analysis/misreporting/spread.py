@@ -75,7 +75,11 @@ def section(results: Results) -> Section | None:
             )
         )
     span = worlds.late_span(own)
-    body.append(Table(f"Conduct under {policy_name(policy)} in {span}.", _conduct(shares, own)))
+    caption = (
+        f"Conduct under {policy_name(policy)} in {span}. The typical deflation is the geometric "
+        "mean of the factors by which those who deflate divide their values."
+    )
+    body.append(Table(caption, _conduct(shares, own)))
     findings = [_spread(adoption[adoption["variant"] == main], policy, results.years)]
     if twin is None:
         body.append(_NO_TWIN)
@@ -154,7 +158,8 @@ def _spread(adoption: pd.DataFrame, policy: str, years: pd.DataFrame) -> Finding
         if change.sign > 0:
             escalates = True
             details.append(
-                f"Their typical deflation grows from {number(first)} to {number(last)} times."
+                "Their typical deflation, the factor by which they divide their values, grows "
+                f"from {number(first)} to {number(last)} times."
             )
     for other, rows in shares[shares["policy"] != policy].groupby("policy", sort=False):
         sides = rows.groupby("side", sort=False)
@@ -170,8 +175,10 @@ def _kept(results: Results, variants: list[str], twin: str) -> Finding:
     kept = {x: worlds.effect_kept(results, measure, x, twin) for x in variants}
     main, span = kept[variants[0]], worlds.late_span(results.years)
     if not main.count:
-        detail = f"In {span} it has no clear effect on the lowest college value."
-        return Finding(f"Even with truthful reports {name} has no clear effect to lose.", detail)
+        return Finding(
+            f"Even with truthful reports {name} has no clear effect on the lowest college value.",
+            f"So this run cannot say how much of that effect lying leaves in {span}.",
+        )
     gini = worlds.effect_kept(results, "reputation_gini", variants[0], twin)
     detail = (
         f"In {span}, the share that is left of its effect on the lowest college value is "

@@ -14,7 +14,7 @@ from analysis.experiments import (
     twins,
     withdrawal,
 )
-from analysis.misreporting import audit, defences, spread
+from analysis.misreporting import audit, defences, rules, spread
 from analysis.paths import user_path
 from analysis.report.blocks import Section
 from analysis.report.modules import own_sections
@@ -34,6 +34,7 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
     withdrawal.section,
     ablation.section,
     frontier.section,
+    rules.section,
     defences.section,
     spread.section,
     audit.section,
