@@ -47,6 +47,8 @@ class AllColumns:
             return rule
 
         def on_all(market: Market) -> Matching:
+            if market.n_colleges > len(self._place):  # a college has split itself in its report
+                return rule.match(market)
             wide = with_columns(market, self._column, self._seats(market.capacities))
             found = rule.match(wide)
             return replace(found, assignment=np.append(self._column, -1)[found.assignment])

@@ -3,8 +3,9 @@
 import pytest
 from pandas.testing import assert_frame_equal
 
-from simulation import AdmissionsModel, load_scenario
+from simulation import AdmissionsModel, Mechanisms, load_scenario
 from simulation.incentives.strategies import FURTHER
+from simulation.matching import solve
 from simulation.matching.toolkit import BY_SEAT
 
 SMALL = {"years": 3, "students.count": 150, "colleges.count": 5, "colleges.seats": 44}
@@ -44,6 +45,14 @@ def test_an_audit_changes_nothing_else():
     audited = tables("leximin-floors", SEATS | {f"misreporting.{k}": x for k, x in audit.items()})
     assert "placebo" in set(audited["incentives"]["strategy"])
     assert_frame_equal(audited["colleges"], tables("leximin-floors", SEATS)["colleges"])
+
+
+def test_a_users_policy_sees_both_halves_of_a_college_before_another_has_opened():
+    opening = {"kind": "open", "year": 3, "college": "New", "seats": 9, "quality": 0.7}
+    settings = SMALL | all_colleges_play("split") | {"events": [opening]}
+    own = Mechanisms(policies={"mine": lambda market: solve(market, "gale-shapley")})
+    years = AdmissionsModel(load_scenario("baseline", settings), "mine", 0, own).run()["years"]
+    assert years["unplaced"].tolist() == [0, 0, 0]
 
 
 def enrolled(found, year):
