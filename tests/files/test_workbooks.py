@@ -48,10 +48,11 @@ def test_only_a_number_is_spread_across_columns(save):
     assert table.text("remark") == ["", "late"]
 
 
-def test_content_beneath_a_merged_cell_is_not_read(save):
+def test_content_beneath_a_merged_cell_is_not_read(save, caplog):
     rows = [["name", "region", "seats"], ["A", "unseen", 1], ["unseen"], ["B", "N", 2]]
     colleges = read_colleges(save(xlsx(rows, [(1, 0, 2, 1)])))
     assert colleges.to_numpy().tolist() == [["A", 1, ""], ["B", 2, "N"]]
+    assert not caplog.text
 
 
 def test_overlapping_merged_cells_are_refused(save):
