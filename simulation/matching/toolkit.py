@@ -1,6 +1,6 @@
 """What the rest of this project may use beyond the public names. Users are promised none of it."""
 
-from simulation.matching.compiled import Flags, Floats, Ints
+from simulation.matching.compiled import Flags, Floats, Ints, kernel
 from simulation.matching.judging.stability import compare_tuples, faults, leximin_steps, valid
 from simulation.matching.judging.vacancies import SeatCounts, count_seats
 from simulation.matching.markets import checks, restating
@@ -38,6 +38,7 @@ __all__ = [
     "count_seats",
     "factors_of",
     "faults",
+    "kernel",
     "leximin_steps",
     "refuse_merging",
     "restating",

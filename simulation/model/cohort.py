@@ -33,8 +33,8 @@ class Exam:
     groups: tuple[str, ...] = (OPEN,)
 
     @classmethod
-    def drawn(cls, settings: Students, year: int, random: np.random.Generator) -> "Exam":
-        ability, noise = random.standard_normal((2, settings.in_year(year)))
+    def drawn(cls, settings: Students, count: int, random: np.random.Generator) -> "Exam":
+        ability, noise = random.standard_normal((2, count))
         return cls(ability, ability + settings.exam_noise * noise, np.zeros(len(noise), np.int64))
 
     def ranked(self, settings: Students) -> Cohort:

@@ -12,11 +12,13 @@ from simulation.model.adapters import AllColumns
 from simulation.model.admission import Admission
 from simulation.model.agents import College
 from simulation.model.cohort import Exam
-from simulation.model.founding import found_colleges
+from simulation.model.founding import NewCollege, found_colleges
 from simulation.model.ledger import Ledger
 from simulation.model.measures import YearMeasures, measure
 from simulation.model.mechanisms import Mechanisms
 from simulation.model.modules.choosing import built_in_modules
+from simulation.model.modules.draws import with_draws
+from simulation.model.offer import Offer
 from simulation.model.outcomes import student_outcomes
 from simulation.model.seat_matrix import found_programmes
 from simulation.model.values import Appeal
@@ -46,6 +48,7 @@ class AdmissionsModel(mesa.Model):
         mechanisms: Mechanisms | None = None,
     ) -> None:
         super().__init__(rng=int(scenario.seed))
+        scenario = with_draws(scenario, replicate)
         self.settings = scenario  # Mesa reserves the name `scenario`
         self.policy = policy
         self.replicate = replicate
@@ -58,7 +61,7 @@ class AdmissionsModel(mesa.Model):
         self.colleges = [College(self, start) for start in starts]
         self._founded: list[College] = []  # the year's columns, to which a college adds itself
         in_turn = sorted(starts, key=lambda start: start.opens_in)
-        self._programmes = found_programmes(scenario, replicate, in_turn)
+        self._programmes = self._first_programmes(in_turn)
         self._modules = built_in_modules(self) + [kind(self, x) for kind, x in self._world.modules]
         self._ledger = Ledger()
         self._measures: list[tuple[YearMeasures, dict[str, Any]]] = []
@@ -110,6 +113,9 @@ class AdmissionsModel(mesa.Model):
         """Let a model that is dropped before its last year be freed. Mesa 3.3 would keep it."""
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
+    def _first_programmes(self, colleges: list[NewCollege]) -> Offer:
+        return found_programmes(self.settings, self.replicate, colleges)
+
     def _act(self, phase: str, year: Year) -> None:
         for module in self._modules:
             getattr(module, phase)(year)
@@ -150,7 +156,7 @@ class AdmissionsModel(mesa.Model):
         year.programmes = self._programmes.sized(year.colleges.seats)
 
     def _sit_exam(self, year: Year) -> None:
-        year.exam = Exam.drawn(self.settings.students, self.year, year.random("exam"))
+        year.exam = Exam.drawn(self.settings.students, year.students, year.random("exam"))
         self._act("sit_exam", year)
         year.cohort = year.exam.ranked(self.settings.students)
 
@@ -170,6 +176,8 @@ class AdmissionsModel(mesa.Model):
             for rule in dict.fromkeys([own, *self._others.values()])
         }
         year.admission = solved[own]
+        places = year.admission.matching.assignment
+        year.filled = np.bincount(places + 1, minlength=len(colleges) + 1)[1:]
         year.alternatives = {name: solved[rule] for name, rule in self._others.items()}
         self._act("match", year)
 

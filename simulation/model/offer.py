@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from simulation.matching import Programmes
-from simulation.matching.toolkit import Floats, Ints, split_all
+from simulation.matching.toolkit import Flags, Floats, Ints, split_all
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +20,26 @@ class Offer:
     by_category: Ints  # its seats, with a column for each of `categories`
     fields: tuple[str, ...]
     categories: tuple[str, ...]  # open comes first
+    segment: Ints
+    serial: Ints  # stays the same when new programmes move it to another column
+    founding: Flags  # whether its college began with it
+    first_seats: Ints  # `by_category` when it opened
+
+    @classmethod
+    def founded(
+        cls,
+        college: Ints,
+        name: np.ndarray,
+        field: Ints,
+        appeal: Floats,
+        seats: Ints,
+        fields: tuple[str, ...],
+        categories: tuple[str, ...],
+        segment: Ints,
+    ) -> "Offer":
+        serial, founding = np.arange(len(college)), np.ones(len(college), dtype=bool)
+        columns = college, name, field, appeal, seats
+        return cls(*columns, fields, categories, segment, serial, founding, seats)
 
     def __len__(self) -> int:
         return len(self.college)
@@ -48,8 +68,34 @@ class Offer:
         kept = {name: getattr(self, name)[: first[-1]] for name in _COLUMNS}
         return replace(self, by_category=seats, **kept)
 
+    def resized(self, totals: Ints) -> "Offer":
+        """With these seats at each programme, shared among the categories as its first were."""
+        mix = self.first_seats.copy()
+        mix[~mix.any(axis=1), 0] = 1
+        rounds, rest = np.divmod(totals, mix.sum(axis=1))
+        seats = rounds[:, None] * mix + split_all(mix, rest)
+        same = totals == self.seats
+        return replace(self, by_category=np.where(same[:, None], self.by_category, seats))
 
-_COLUMNS = ("college", "name", "field", "appeal")
+    def with_copies(self, like: Ints, places: Ints, names: list[str], serials: Ints) -> "Offer":
+        """With new programmes before the columns `places`, each as the one in `like` began."""
+        new = {name: getattr(self, name)[like] for name in _COLUMNS}
+        new |= {"name": names, "serial": serials, "founding": False}
+        new["by_category"] = self.first_seats[like]
+        columns = {x: np.insert(getattr(self, x), places, new[x], axis=0) for x in new}
+        return replace(self, **columns)  # type: ignore[arg-type]
+
+    def starting_with(self, first: "Offer") -> "Offer":
+        """With `first` in place of the programmes of its colleges."""
+        later = self.college > first.college[-1]
+        columns = {
+            name: np.concatenate((getattr(first, name), getattr(self, name)[later]))
+            for name in (*_COLUMNS, "by_category")
+        }
+        return replace(self, **columns)  # type: ignore[arg-type]
+
+
+_COLUMNS = ("college", "name", "field", "appeal", "segment", "serial", "founding", "first_seats")
 
 
 def apportion(weights: Ints, totals: Ints) -> Ints:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from simulation.matching.toolkit import OPEN, Ints
 from simulation.model.founding import NewCollege
@@ -19,10 +20,13 @@ _FINE = 10**6  # shares become whole weights with this many parts
 
 def found_programmes(scenario: Scenario, replicate: int, colleges: Sequence[NewCollege]) -> Offer:
     """Each college's programmes depend on none that come after it."""
+    segments = {college.name: college.segment for college in scenario.colleges.listed}
     if not has_seat_matrix(scenario):
         count, seats = len(colleges), np.array([[college.seats] for college in colleges])
         names, zeros = np.full(count, ONLY_PROGRAMME, dtype=object), np.zeros(count, np.int64)
-        return Offer(np.arange(count), names, zeros, np.zeros(count), seats, (NO_FIELD,), (OPEN,))
+        segment = _codes([segments.get(college.name) for college in colleges])
+        columns = np.arange(count), names, zeros, np.zeros(count), seats
+        return Offer.founded(*columns, (NO_FIELD,), (OPEN,), segment)
     settings = scenario.programmes
     listed = {college.name: college.programmes for college in scenario.colleges.listed}
     own = [listed.get(x.name) or _generated(scenario, replicate, x) for x in colleges]
@@ -41,7 +45,7 @@ def found_programmes(scenario: Scenario, replicate: int, colleges: Sequence[NewC
     totals = np.array([sum(programme.seats.values()) for programme in programmes])
     seats[generated] = _cut([1 - sum(shares.values()), *shares.values()], totals[generated])
     reserved = scenario.reserves.rule != "none"
-    return Offer(
+    return Offer.founded(
         college,
         np.array([programme.name for programme in programmes], dtype=object),
         field,
@@ -49,7 +53,18 @@ def found_programmes(scenario: Scenario, replicate: int, colleges: Sequence[NewC
         seats if reserved else totals[:, None],
         fields,
         (OPEN, *shares) if reserved else (OPEN,),
+        _codes(
+            [
+                programme.segment or segments.get(owner.name)
+                for owner, some in zip(colleges, own, strict=True)
+                for programme in some
+            ]
+        ),
     )
+
+
+def _codes(names: list[str | None]) -> Ints:
+    return pd.factorize(np.array([name or "" for name in names], dtype=object))[0]
 
 
 def _generated(scenario: Scenario, replicate: int, college: NewCollege) -> list[ListedProgramme]:

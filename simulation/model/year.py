@@ -36,6 +36,8 @@ class Year:
 
     Attributes
     ----------
+    students
+        How many sit the exam. A module may change it while it offers seats.
     colleges, programmes
         The colleges and their programmes, as columns. The market has a column per programme.
     exam, cohort
@@ -46,6 +48,8 @@ class Year:
         The `true`, the `believed` and the `reported` market.
     admission, alternatives
         This world's matching, and by name what the other worlds' rules make of the same reports.
+    filled
+        How many students each programme has.
     outcomes
         How each student fares afterwards.
     measures
@@ -56,6 +60,7 @@ class Year:
     replicate: int
     number: int
     _ledger: Ledger
+    students: int = field(init=False)
     colleges: Standing = field(init=False, metadata={"phase": "sit_exam"})
     programmes: Offer = field(init=False, metadata={"phase": "sit_exam"})
     exam: Exam = field(init=False, metadata={"phase": "sit_exam"})
@@ -65,8 +70,12 @@ class Year:
     values: Values = field(init=False, metadata={"phase": "report"})
     admission: Admission = field(init=False, metadata={"phase": "match"})
     alternatives: dict[str, Admission] = field(init=False, metadata={"phase": "match"})
+    filled: Ints = field(init=False, metadata={"phase": "match"})
     outcomes: Floats = field(init=False, metadata={"phase": "study"})
     measures: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.students = self.scenario.students.in_year(self.number)
 
     def random(self, purpose: str) -> np.random.Generator:
         """This year's random numbers for a purpose. They are the same in every policy's world."""

@@ -15,10 +15,12 @@ from pydantic import (
 )
 
 from simulation.paths import user_path
+from simulation.scenario.demand import Deviation, Pull
 from simulation.scenario.settings import Seats, Settings, Share
 
 _MOST_COLLEGES = 100_000
 FILES = ("file", "fields_file")  # the keys that hold a path
+_OF_DEMAND = ("segment", "pull", "pull_error", "enrolled")
 
 
 class ListedProgramme(Settings):
@@ -30,6 +32,18 @@ class ListedProgramme(Settings):
     """What it adds to its college's reputation and its field's appeal."""
     seats: dict[Annotated[str, Field(min_length=1)], Seats] = Field(min_length=1)
     """Seats each year by category. Those under "open" are for anyone."""
+    segment: str | None = Field(None, min_length=1)
+    """The part of the market that it belongs to, if not its college's."""
+    pull: Pull | None = None
+    """Lasting log demand, on top of its college's."""
+    pull_error: Deviation | None = None
+    """The standard error of that, with which each replicate draws it."""
+    enrolled: Seats | None = None
+    """Last year's students, from which word of mouth counts."""
+
+    @model_serializer(mode="wrap")
+    def _dump(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return _without_unset(dump(self), *_OF_DEMAND)
 
 
 class ListedCollege(Settings):
@@ -49,6 +63,14 @@ class ListedCollege(Settings):
     """Founding year, which picks out the newest colleges."""
     min_seats: Seats | None = None
     """Its floor under min-fill and extended-seats. Once any has one, the others have none."""
+    segment: str | None = Field(None, min_length=1)
+    """The part of the market that it belongs to, such as state or private."""
+    pull: Pull | None = None
+    """Lasting log demand that its reputation does not explain."""
+    pull_error: Deviation | None = None
+    """Without programmes: the standard error of that, with which each replicate draws it."""
+    enrolled: Seats | None = None
+    """Without programmes: last year's students, from which word of mouth counts."""
     programmes: list[ListedProgramme] = []
     """Its programmes. Without any, it has one, whose seats are all open."""
 
@@ -74,7 +96,7 @@ class ListedCollege(Settings):
 
     @model_serializer(mode="wrap")
     def _dump(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return _without_unset(dump(self), "programmes", "min_seats")
+        return _without_unset(dump(self), "programmes", "min_seats", *_OF_DEMAND)
 
 
 class CollegeFile(Settings):

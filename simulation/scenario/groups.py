@@ -1,6 +1,5 @@
 """The `[groups]` and `[reserves]` sections: who the students are, and the seats kept for them."""
 
-from collections import Counter
 from typing import Literal
 
 from pydantic import Field
@@ -40,12 +39,14 @@ class ReserveSettings(Settings):
         """Each reserved category's share of all seats."""
         if self.shares:
             return self.shares
-        seats: Counter[str] = Counter()
+        seats: dict[str, int] = {}
         for college in colleges.listed:
             for programme in college.programmes:
-                seats.update(programme.seats)
+                for name, count in programme.seats.items():
+                    if name != OPEN:
+                        seats[name] = seats.get(name, 0) + count
         total = sum(college.seats for college in colleges.listed)
-        return {name: count / total for name, count in seats.items() if name != OPEN}
+        return {name: count / total for name, count in seats.items()}
 
     def releases(self, categories: list[str]) -> dict[str, str]:
         return dict.fromkeys(categories if self.release_all else (), OPEN) | self.release

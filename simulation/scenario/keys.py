@@ -16,6 +16,7 @@ from simulation.scenario.events import EVENT_KINDS
 from simulation.scenario.groups import Group
 from simulation.scenario.programmes import StudyField
 from simulation.scenario.schema import Scenario
+from simulation.scenario.uncertain import Uncertain
 from simulation.scenario.worlds import WorldSettings
 
 # The kinds of table that stand in a list or under a name of the user's, by their place.
@@ -25,6 +26,7 @@ ENTRIES: dict[str, type[BaseModel]] = {
     "programmes.fields": StudyField,
     "groups": Group,
     "worlds": WorldSettings,
+    "uncertain": Uncertain,
 }
 
 

@@ -93,4 +93,6 @@ class Reputation(Settings):
     """Years until a cohort graduates and its outcomes are known."""
     empty_record: Literal["zero", "last"] = "zero"
     """What an empty college's outcome and intake count for: zero, or their last values."""
+    evidence: float = Field(0.0, ge=0, le=1e9)
+    """With this many graduates a reputation takes half of the rule's step; with none, no step."""
     league_table: LeagueTable = LeagueTable()

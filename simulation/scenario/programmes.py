@@ -26,9 +26,13 @@ class ProgrammeSettings(Settings):
     """The spread of tastes for fields. By default it is half of tastes.spread."""
     own_tastes: float | None = Field(None, ge=0, le=MOST_SPREAD)
     """The spread of tastes for single programmes. By default it is half of tastes.spread."""
+    nested: bool = True
+    """If false, a student has one taste for each programme, and none for colleges or fields."""
 
     def check(self, colleges: Colleges) -> None:
         listed = [programme for college in colleges.listed for programme in college.programmes]
+        if not self.nested and (self.field_tastes or self.own_tastes):
+            raise ValueError("programmes.field_tastes and own_tastes need programmes.nested = true")
         if listed and self.per_college:
             raise ValueError("the colleges list their own programmes, so set per_college to 0")
         if not (listed or self.per_college) and self != ProgrammeSettings():

@@ -9,6 +9,7 @@ from simulation.errors import known
 from simulation.matching import POLICIES
 from simulation.matching.toolkit import BY_SEAT
 from simulation.scenario.colleges import Colleges
+from simulation.scenario.demand import DemandSettings, SupplySettings
 from simulation.scenario.events import Event, PolicyChange, check_events
 from simulation.scenario.groups import Group, ReserveSettings, complete_groups
 from simulation.scenario.mechanisms import (
@@ -23,6 +24,7 @@ from simulation.scenario.misreporting import DefenceSettings, MisreportingSettin
 from simulation.scenario.programmes import ProgrammeSettings
 from simulation.scenario.settings import Name, Settings
 from simulation.scenario.tastes import TasteSettings
+from simulation.scenario.uncertain import Uncertain, check_uncertain
 from simulation.scenario.worlds import OwnLever, WorldSettings
 
 FORMAT = 1
@@ -38,6 +40,8 @@ class Scenario(Settings):
     """The report's title. By default, the file's name."""
     description: str = ""
     """What the scenario is for."""
+    backtest: str = ""
+    """How well the fitted model predicted years that it had not seen, in a sentence or two."""
     seed: int = Field(1, ge=0)
     """Seeds all random numbers."""
     years: int = Field(40, ge=1, le=10_000)
@@ -52,6 +56,8 @@ class Scenario(Settings):
     reserves: ReserveSettings = ReserveSettings()
     values: ValueSettings = ValueSettings()
     tastes: TasteSettings = TasteSettings()
+    demand: DemandSettings = DemandSettings()
+    supply: SupplySettings = SupplySettings()
     matching: MatchingSettings = MatchingSettings()
     quotas: QuotaSettings = QuotaSettings()
     outcomes: Outcomes = Outcomes()
@@ -67,6 +73,8 @@ class Scenario(Settings):
     """The settings of your own modules, by name."""
     events: list[Event] = []
     """Dated changes: a college opens, seats change, a shock, another policy."""
+    uncertain: list[Uncertain] = []
+    """Settings that each replicate draws, such as {key = "demand.noise", error = 0.02}."""
     variants: dict[str, dict[str, Any]] = {}
     """Named sets of changed keys, each run beside the scenario on the same random numbers."""
 
@@ -106,6 +114,8 @@ class Scenario(Settings):
                 known(name, "college", self.colleges.names, "colleges.twins: ")
         self._check_worlds()
         self._check_seats()
+        self._check_demand()
+        check_uncertain(self.uncertain, self)
         return self
 
     def _check_worlds(self) -> None:
@@ -125,6 +135,23 @@ class Scenario(Settings):
                 if isinstance(lever, PolicyChange) and lever.world not in (None, name):
                     raise ValueError(f"{place}: a lever acts in its own world; leave `world` out")
             check_events(events | levers, names, worlds)
+
+    def _check_demand(self) -> None:
+        if self.supply.opening and not has_seat_matrix(self):
+            raise ValueError(
+                "supply.opening adds programmes to colleges, and these have none. Set "
+                "programmes.per_college, or open a college with an event"
+            )
+        if not self.demand.segment_bonus:
+            return
+        listed = self.colleges.listed
+        if not any(own.segment or any(x.segment for x in own.programmes) for own in listed):
+            raise ValueError("demand.segment_bonus needs listed colleges that name a segment")
+        if self.tastes.home_bonus or (has_seat_matrix(self) and self.programmes.nested):
+            raise ValueError(
+                "demand.segment_bonus needs tastes.home_bonus = 0 and, with programmes, "
+                "programmes.nested = false"
+            )
 
     def _check_seats(self) -> None:
         self.programmes.check(self.colleges)

@@ -11,6 +11,8 @@ class TasteSettings(Settings):
     """How much tastes differ: choices go as reputation to the power 1 / spread. 0 is off."""
     size_weight: Share = 0.0
     """With a spread, choices also go as seats to this power: more courses suit more tastes."""
+    resize_weight: float | None = Field(None, ge=0, le=1)
+    """The same power for a change in a programme's seats. By default it is size_weight."""
     home_bonus: Weight = 0.0
     """A college in a student's home region is worth this share more to her."""
     regions: int = Field(0, ge=0, le=100_000)

@@ -14,6 +14,7 @@ _EXAMPLES = {
     "colleges.categories": '["open", "rural"]',
     "colleges.open_category": '"open"',
     "colleges.fields_file": '"fields.csv"',
+    "tastes.resize_weight": "0.3",
     "programmes.field_tastes": "0.1",
     "programmes.own_tastes": "0.1",
 }

@@ -21,6 +21,11 @@ MARKETS = {
     "programmes": {"tastes.spread": 0.3, "programmes.per_college": 3, "matching.work_budget": 3}
     | {"programmes.appeal_spread": 0.1, "reserves.shares": {"A": 0.3, "B": 0.1}}
     | {"programmes.fields": {"arts": {"appeal": 0.1}, "law": {"weight": 2.0}}},
+    "demand and supply": {"tastes.spread": 0.3, "programmes.per_college": 3}
+    | {"programmes.nested": False, "tastes.resize_weight": 0.2, "reputation.evidence": 5.0}
+    | {"demand": {"noise": 0.2, "drift": 0.2, "college_shift": 0.2, "feedback": 0.3}}
+    | {"demand.pull_spread": 0.5, "demand.steadiness": 0.2, "matching.work_budget": 1}
+    | {"supply": {"growth": 0.3, "close_empty": 0.2, "opening": 0.2, "keep_total": True}},
 }
 OPENING = {"kind": "open", "year": 3, "college": "New", "seats": 20, "quality": 0.9}
 EVENTS = {

@@ -19,6 +19,13 @@ class StudentTastes(Module):
     def _first_seats(self) -> Ints:
         return starting_seats(self.model.settings)
 
+    @cached_property
+    def _first_programme(self) -> float:
+        """The mean seats of the first colleges' programmes."""
+        offer = self.model._programmes
+        count = (offer.founding & (offer.college < len(self._first_seats))).sum()
+        return float(self._first_seats.sum() / count)
+
     def form_beliefs(self, year: Year) -> None:
         settings, random = self.settings, year.random("tastes")
         seed, homes, regions = int(random.integers(2**63)), None, None
@@ -29,6 +36,8 @@ class StudentTastes(Module):
             seats = self._first_seats
             homes = random.choice(regions[: len(seats)], len(year.cohort), p=seats / seats.sum())
         nested = year.scenario.programmes
+        if regions is not None and not nested.nested:
+            regions = regions[year.programmes.college]
         year.appeal.tastes = Tastes(
             settings.spread,
             seed,
@@ -38,19 +47,32 @@ class StudentTastes(Module):
             settings.outside_option,
             nested.field_tastes,
             nested.own_tastes,
+            nested.nested,
         )
         year.appeal.breadth = self._breadth(year)
 
     def _breadth(self, year: Year) -> Floats:
+        """What a programme's first size adds is kept apart from what a change of size adds."""
+        settings, offer = self.settings, year.programmes
+        if settings.resize_weight is None:
+            return self._by_size(year, offer.seats, settings.size_weight)
+        first = offer.first_seats.sum(axis=1)
+        first = np.where(first > 0, first, offer.seats)
+        at_first = self._by_size(year, first, settings.size_weight - settings.resize_weight)
+        return at_first * self._by_size(year, offer.seats, settings.resize_weight)
+
+    def _by_size(self, year: Year, seats: Ints, weight: float) -> Floats:
         """More seats suit more tastes: the best of k draws is one draw times k to the spread.
 
         A college is measured against the first colleges' mean, and a programme against the
-        largest of its college.
+        largest of its college. If tastes are not nested, it is measured against the first mean.
         """
-        settings, offer, own = self.settings, year.programmes, year.scenario.programmes.own_tastes
-        size = year.colleges.seats.clip(min=1) / self._first_seats.mean()
-        seats, largest = offer.seats.clip(min=1), np.ones(len(size), dtype=np.int64)
-        np.maximum.at(largest, offer.college, seats)
-        inner_spread = settings.spread / 2 if own is None else own
-        inner = (seats / largest[offer.college]) ** (inner_spread * settings.size_weight)
-        return (size ** (settings.spread * settings.size_weight))[offer.college] * inner
+        spread, college = self.settings.spread, year.programmes.college
+        if not year.scenario.programmes.nested:
+            return (seats.clip(min=1) / self._first_programme) ** (spread * weight)
+        size = np.bincount(college, seats).clip(min=1) / self._first_seats.mean()
+        seats, largest = seats.clip(min=1), np.ones(len(size), dtype=np.int64)
+        np.maximum.at(largest, college, seats)
+        own = year.scenario.programmes.own_tastes
+        inner = (seats / largest[college]) ** ((spread / 2 if own is None else own) * weight)
+        return (size ** (spread * weight))[college] * inner

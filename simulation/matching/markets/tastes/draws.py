@@ -41,6 +41,9 @@ class Tastes:
         In a market with programmes, the spreads of her tastes for each field and each programme.
         They are half of `spread` by default. Her favourite field, and her favourite programme at
         each college, keep their whole value, and the others lose some.
+    nested
+        If false, she has one taste for each programme instead, as if it were a college of its own.
+        `college_regions` then has a number for each programme.
     """
 
     spread: float = 0.0
@@ -51,6 +54,7 @@ class Tastes:
     outside_option: float = 0.0
     field_spread: float | None = None
     programme_spread: float | None = None
+    nested: bool = True
 
     def __post_init__(self) -> None:
         for name in ("spread", "field_spread", "programme_spread"):

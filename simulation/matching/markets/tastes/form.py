@@ -130,6 +130,8 @@ def with_tastes(
     if programmes is None:
         return TasteFactors.snapped(u, v, capacities, tastes, college_order)
     college, field = programmes
+    if not tastes.nested:
+        college, field = np.arange(len(college)), np.zeros_like(field)
     regions = _regions(tastes.college_regions, "college", int(college.max()) + 1)
     by_column = replace(tastes, college_regions=regions[college])
     flat = TasteFactors.snapped(u, v, capacities, by_column, college_order)

@@ -1,0 +1,63 @@
+"""Colleges answer demand: full programmes grow, starved ones close, and new ones open."""
+
+import numpy as np
+
+from simulation.matching.toolkit import Floats, Ints
+from simulation.model.module import Module
+from simulation.model.offer import Offer
+from simulation.model.year import Year
+from simulation.scenario.demand import SupplySettings
+
+
+def closing_chance(fill: Floats, settings: SupplySettings) -> Floats:
+    return settings.close_empty + (settings.close_full - settings.close_empty) * fill
+
+
+class Supply(Module):
+    settings: SupplySettings
+    _last: tuple[Offer, Ints] | None = None  # last year's programmes, and their enrolment
+
+    def learn(self, year: Year) -> None:
+        self._last = year.programmes, year.filled
+
+    def offer_seats(self, year: Year) -> None:
+        if self._last is None or not self._last[0].seats.any():
+            return
+        offer, filled = self._last
+        before = offer.seats.sum()
+        offer, wanted = self._with_new(year, offer, self._wanted(year, offer.seats, filled))
+        if self.settings.keep_total and wanted.any():
+            wanted *= before / wanted.sum()
+        rounding = year.random("seats' rounding").random(len(wanted))
+        seats = np.where(wanted > 0, (wanted + rounding).astype(np.int64).clip(min=1), 0)
+        self.model._programmes = self.model._programmes.starting_with(offer.resized(seats))
+        had = np.bincount(self._last[0].college, self._last[0].seats)
+        totals = np.bincount(offer.college, seats).astype(np.int64).tolist()
+        for college, total, was_seated in zip(self.model._founded, totals, had > 0, strict=False):
+            if college.is_open and was_seated:
+                college.seats = total
+                college.is_open, college.has_closed = total > 0, total == 0
+
+    def _wanted(self, year: Year, seats: Ints, filled: Ints) -> Floats:
+        """Next year's seats before rounding, and 0 for a programme that closes."""
+        fill = filled / seats.clip(min=1)
+        stays = year.random("closing").random(len(seats)) >= closing_chance(fill, self.settings)
+        return stays * seats * np.exp(self.settings.growth * (fill - fill[seats > 0].mean()))
+
+    def _with_new(self, year: Year, offer: Offer, wanted: Floats) -> tuple[Offer, Floats]:
+        """Each new programme is like one that its college began with.
+
+        Every world gets the same new columns, but a college that has closed gives them no seats.
+        """
+        first_colleges = sum(not college.opens_in for college in self.model.colleges)
+        models = np.flatnonzero(offer.founding & (offer.college < first_colleges))
+        random = year.random("opening")
+        like = np.sort(random.choice(models, random.poisson(self.settings.opening * len(models))))
+        if not len(like):
+            return offer, wanted
+        alive = np.bincount(offer.college, wanted) > 0
+        seats = offer.first_seats[like].sum(axis=1) * alive[offer.college[like]]
+        names = [f"New {year.number}.{number + 1}" for number in range(len(like))]
+        serials = self.model._programmes.serial.max() + 1 + np.arange(len(like))
+        places = np.searchsorted(offer.college, offer.college[like], side="right")
+        return offer.with_copies(like, places, names, serials), np.insert(wanted, places, seats)

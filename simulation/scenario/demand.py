@@ -1,0 +1,60 @@
+"""The `[demand]` and `[supply]` sections: what students want from year to year, and the answer."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from simulation.scenario.settings import Settings, Share, Weight
+
+Pull = Annotated[float, Field(ge=-20, le=20)]
+Deviation = Annotated[float, Field(ge=0, le=3)]
+
+
+class DemandSettings(Settings):
+    """Demand is in logs: 0.1 more draws about a tenth more students. It needs `tastes.spread`."""
+
+    pull: list[Pull] = Field([0.0], min_length=1)
+    """Lasting log demand that reputation does not explain, at even steps along the colleges."""
+    pull_spread: Deviation = 0.0
+    """The standard deviation of a programme's own pull, which is drawn where it is not given."""
+    noise: Deviation = 0.0
+    """The standard deviation of a change in a programme's log demand that lasts one year."""
+    drift: Deviation = 0.0
+    """The same for a yearly change that lasts."""
+    college_shift: Deviation = 0.0
+    """The standard deviation of a yearly change that a college's programmes share."""
+    field_shift: Deviation = 0.0
+    """The same for a field's programmes."""
+    segment_shift: Deviation = 0.0
+    """The same for a segment's programmes."""
+    lasting: Share = 0.5
+    """The share of such a shift that lasts."""
+    fade: Share = 0.0
+    """The share of all changes so far that is lost each year."""
+    steadiness: Share = 0.0
+    """Changes shrink as a programme's demand to this power."""
+    from_year: int = Field(1, ge=1)
+    """The first year with such changes. A fitted scenario's year 1 repeats the last real one."""
+    feedback: float = Field(0.0, ge=0, le=0.95)
+    """Word of mouth: demand goes as last year's enrolment to this power."""
+    segment_bonus: Weight = 0.0
+    """Each student belongs to one segment, whose programmes are worth this share more to her."""
+
+
+class SupplySettings(Settings):
+    growth: float = Field(0.0, ge=0, le=2)
+    """Each year a programme's log seats change by this times its fill less the mean fill."""
+    close_empty: Share = 0.0
+    """The yearly chance that an empty programme closes."""
+    close_full: Share = 0.0
+    """The same for a full one. In between, the chance goes evenly with fill."""
+    opening: Share = 0.0
+    """New programmes each year, as a share of the first year's. It needs programmes."""
+    new_pull: Pull = 0.0
+    """A new programme's pull, less the mean of its college's others."""
+    keep_total: bool = False
+    """Whether all seats are then rescaled, so that these changes leave their total as it was."""
+
+    @property
+    def active(self) -> bool:
+        return bool(self.growth or self.close_empty or self.close_full or self.opening)
