@@ -1,8 +1,11 @@
-"""Time the audit of the baseline market: all 20 colleges and 200 students, with every strategy.
+"""Time the audit with its default menus, in CPU seconds on one core.
 
     python benchmarks/audit.py [--repeats N]
+    python benchmarks/audit.py --national [--policy NAME]... [--every N]
 
-Times are warm CPU seconds on one core, the best of the repeats. The target is 10 s.
+The first audits all 20 colleges and 200 students of the baseline market; the target is 10 s. The
+second audits 434 colleges and 200 students in the first year of `tamil-nadu`; the target is 300 s.
+With `--every N` it takes only one in N of them, and also gives the time scaled up to all.
 """
 
 import argparse
@@ -10,16 +13,16 @@ import time
 
 import numpy as np
 
+from simulation import AdmissionsModel, Mechanisms, Module, Year, load_scenario
 from simulation.incentives import audit
 from simulation.matching import Market
 
 TARGET = 10.0
+NATIONAL_TARGET = 300.0
+STUDENTS = 200
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--repeats", type=int, default=3)
-    repeats = parser.parse_args().repeats
+def baseline(repeats: int) -> None:
     merit, reputation = np.linspace(1, 0.5, 1500), np.linspace(0.85, 0.3, 20)
     market = Market.from_factors((merit, reputation), (merit, np.full(20, 1 / 101)), 101)
     print("| Policy | Trials | Proven | Seconds | Target |")
@@ -29,13 +32,72 @@ def main() -> None:
         times = []
         for _ in range(repeats):
             start = time.process_time()
-            trials = audit(market, policy, students=200).incentives.query("strategy != 'truthful'")
+            trials = audit(market, policy, students=STUDENTS).incentives
             times.append(time.process_time() - start)
+        trials = trials.query("strategy != 'truthful'")
         verdict = "met" if min(times) < TARGET else "missed"
         print(
             f"| {policy} | {len(trials):,} | {trials['proven'].sum():,} | {min(times):.1f} "
             f"| {TARGET:g} s, {verdict} |"
         )
+
+
+def first_market() -> tuple[Market, int]:
+    """The true market of `tamil-nadu` in its first year, and its work budget."""
+    markets = []
+
+    class Keeping(Module):
+        name = "keeping"
+
+        def report(self, year: Year) -> None:
+            markets.append(year.values.true)
+
+    scenario = load_scenario("tamil-nadu")
+    AdmissionsModel(scenario, "gale-shapley", 0, Mechanisms(modules=[Keeping])).step()
+    return markets[0], scenario.matching.work_budget
+
+
+def national(policies: list[str], every: int, draws: int) -> None:
+    market, budget = first_market()
+    colleges, students = market.n_colleges // every, STUDENTS // every
+    scale = (market.n_colleges + STUDENTS) / (colleges + students)
+    print("| Policy | Agents | Can gain | Placebo gains | Seconds | For all | Target |")
+    print("| --- | --- | --- | --- | --- | --- | --- |")
+    for policy in policies:
+        start = time.process_time()
+        trials = audit(
+            market,
+            policy,
+            students=students,
+            colleges=colleges,
+            newest=[],
+            group_share=0,
+            draws=draws,
+            work_budget=budget,
+        ).incentives
+        seconds, gaining = time.process_time() - start, trials.query("gain > 0")
+        verdict = "met" if seconds * scale < NATIONAL_TARGET else "missed"
+        print(
+            f"| {policy} | {colleges + students} | {gaining['best'].sum()} "
+            f"| {(gaining['strategy'] == 'placebo').sum()} | {seconds:.0f} "
+            f"| {seconds * scale:,.0f} | {NATIONAL_TARGET:g} s, {verdict} |",
+            flush=True,
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--national", action="store_true")
+    parser.add_argument("--policy", action="append")
+    parser.add_argument("--every", type=int, default=1, choices=range(1, 201), metavar="N")
+    parser.add_argument("--draws", type=int, default=0, help="other cohorts, for a lie's risk")
+    given = parser.parse_args()
+    if given.national:
+        policies = given.policy or ["gale-shapley", "leximin-quotas", "min-fill", "leximin"]
+        national(policies, given.every, given.draws)
+    else:
+        baseline(given.repeats)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from analysis.wording import cell, counted, number, policy_name, verdict
 # Variants that change only these belong to other sections.
 _STUDIED_ELSEWHERE = (
     *("events", "matching.min_fill", "misreporting", "defences", "policies"),
-    *("reserves", "groups"),
+    *("reserves", "groups", "quotas"),
 )
 _LOCK_IN = "newest_mean_rank"
 

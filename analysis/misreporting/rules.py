@@ -106,7 +106,7 @@ def section(results: Results) -> Section | None:
             f"The house may know less, or believe more. {settings}.",
             Table("With lying.", table),
         ]
-        findings.append(_what_is_left(found, others, twin))
+        findings.append(_what_is_left(found, others))
     return Section("Which rule survives lying", body, findings)
 
 
@@ -141,39 +141,43 @@ def _table(found: Worlds, keys: list[tuple[str, str]], twin: str | None = None) 
     return pd.DataFrame(rows)
 
 
-def _fate(left: Estimate) -> str:
-    if not left.count:
-        return "finds no clear help to undo in"
+def _fate(left: Estimate, lying: _World) -> str:
+    """What lying does to a rule, with a gap for its name."""
+    if not lying.means[["colleges_lying", "students_lying"]].any(axis=None):
+        return "does not arise under {}"
     if left.low >= 1 - _INTACT and left.high <= 1 + _INTACT:
-        return "leaves the help of"
+        return "leaves the help of {} intact"
     if left.high < 1:
-        return "undoes most of the help of" if left.high < 0.5 else "weakens the help of"
-    return "exaggerates the levelling of" if left.low > 1 else "has no clear effect on the help of"
+        return "undoes most of the help of {}" if left.high < 0.5 else "weakens the help of {}"
+    if left.low > 1:
+        return "exaggerates the levelling of {}"
+    return "has no clear effect on the help of {}"
+
+
+def _fill(world: _World) -> str:
+    return percent(world.mean("weakest_fill").mean)
 
 
 def _fates(found: Worlds, rules: list[str], twin: str, span: str) -> Finding:
     fates: dict[str, list[str]] = {}
-    details = []
+    details = [
+        f"In {span} the weakest colleges' fill is {_fill(found[twin, rules[0]])} under "
+        f"{policy_name(rules[0])}."
+    ]
     for rule in rules[1:]:
         left, truthful, lying = _left(found, BASE, rule, twin), found[twin, rule], found[BASE, rule]
-        fates.setdefault(_fate(left), []).append(policy_name(rule))
+        fates.setdefault(_fate(left, lying), []).append(policy_name(rule))
         details.append(
-            f"{capital(policy_name(rule))} brings it to "
-            f"{percent(truthful.mean('weakest_fill').mean)} at a cost to students of "
-            f"{percent(truthful.cost.mean())}; with lying, "
-            + f"{share_cell(left)} of that help is left and " * bool(left.count)
-            + f"the cost is {percent(lying.cost.mean())}."
+            f"{capital(policy_name(rule))} brings it to {_fill(truthful)} at a cost to students of "
+            f"{percent(truthful.cost.mean())}"
         )
-    clauses = (
-        f"{fate} {listing(names)}{' intact' * fate.startswith('leaves')}"
-        for fate, names in fates.items()
-    )
-    start = percent(found[twin, rules[0]].mean("weakest_fill").mean)
-    return Finding(
-        f"Lying {'; it '.join(clauses)}.",
-        f"In {span} the weakest colleges' fill is {start} under {policy_name(rules[0])}. "
-        + " ".join(details),
-    )
+        if lying.help.equals(truthful.help) and lying.cost.equals(truthful.cost):
+            details[-1] += ", whether or not agents may lie."
+            continue
+        details[-1] += f"; with lying, to {_fill(lying)} at a cost of {percent(lying.cost.mean())}"
+        details[-1] += f", which is {share_cell(left)} of that help." if left.count else "."
+    clauses = [fate.format(listing(names)) for fate, names in fates.items()]
+    return Finding(f"Lying {'; it '.join(clauses)}.", " ".join(details))
 
 
 def _other_houses(results: Results, found: Worlds, twin: str) -> list[tuple[str, str]]:
@@ -193,30 +197,27 @@ def _settings(results: Results, variant: str) -> str:
     return ", ".join(f"{k} = {setting_text(value)}" for k, value in keys if k.startswith("quotas."))
 
 
-def _what_is_left(found: Worlds, others: list[tuple[str, str]], twin: str) -> Finding:
+def _what_is_left(found: Worlds, others: list[tuple[str, str]]) -> Finding:
     details, dearer = [], []
     for variant, rule in others:
         world, base = found[variant, rule], found[BASE, rule]
         details.append(
-            f"With “{variant}”, {policy_name(rule)} keeps "
-            f"{share_cell(_left(found, variant, rule, twin))} of its help at a cost of "
-            f"{percent(world.cost.mean())} instead of {percent(base.cost.mean())}, and "
-            f"{percent(world.mean('colleges_lying').mean)} of colleges lie."
+            f"With “{variant}”, {policy_name(rule)} brings the weakest colleges to {_fill(world)} "
+            f"at a cost of {percent(world.cost.mean())} instead of {percent(base.cost.mean())}, "
+            f"and {percent(world.mean('colleges_lying').mean)} of colleges lie."
         )
         if estimate(world.cost - base.cost).sign > 0:
             dearer.append(f"“{variant}”")
-    if not dearer:
-        return Finding(
-            "No other house that was tried clearly costs students more.", " ".join(details)
-        )
-    return Finding(
-        f"Planning costs students more with {listing(dict.fromkeys(dearer))}.", " ".join(details)
-    )
+    lead = "No other house that was tried clearly costs students more."
+    if dearer:
+        lead = f"Planned sizes cost students more with {listing(dict.fromkeys(dearer))}."
+    return Finding(lead, " ".join(details))
 
 
+_COST = "Cost to students"
 _PANELS = {
     "Fill of the weakest colleges": lambda world: world.means["weakest_fill"],
-    "Cost to students": lambda world: world.cost,
+    _COST: lambda world: world.cost,
     "Colleges that lie": lambda world: world.means["colleges_lying"],
 }
 
@@ -226,7 +227,8 @@ def _plot(found: Worlds, rules: list[str], twin: str, title: str, ax: Axes) -> N
         hue = style.colour(rule)
         for variant, shift, face in ((twin, -0.14, "white"), (BASE, 0.14, hue)):
             value = estimate(_PANELS[title](found[variant, rule]))
-            ax.hlines(row + shift, value.low, value.high, color=hue, linewidth=1.2)
+            ends = np.clip([value.low, value.high], -np.inf if title == _COST else 0, 1)
+            ax.hlines(row + shift, *ends, color=hue, linewidth=1.2)
             ax.plot(value.mean, row + shift, "o", color=hue, mfc=face, markersize=7)
     for label, face in (("Truthful", "white"), ("Once they have learnt to lie", "black")):
         ax.plot([], [], "o", color="black", mfc=face, label=label)

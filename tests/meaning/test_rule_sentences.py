@@ -51,14 +51,21 @@ def test_the_help_that_is_left_and_what_it_costs(fill, fate, left):
     section = study(fill)
     assert f"Lying {fate}" in said(section)
     assert (
-        f"Leximin brings it to 50% at a cost to students of 5.0%; with lying, {left} of that help "
-        "is left and the cost is 25%."
+        f"Leximin brings it to 50% at a cost to students of 5.0%; with lying, to {fill:.0%} at a "
+        f"cost of 25%, which is {left} of that help. Leximin quotas brings it to 50% at a cost to "
+        "students of 5.0%, whether or not agents may lie."
     ) in said(section)
     assert row(section, "Leximin")[:2] == ["50%", "5.0%"]
 
 
+def test_a_rule_under_which_nobody_lies_is_said_to_be_so():
+    results = tiny_run(STUDY)
+    write(results.tables["adoption"], "policy == 'leximin-quotas'", strategy="truthful")
+    assert "; it does not arise under leximin quotas." in said(rules.section(results))
+
+
 def test_a_house_that_knows_less_is_called_dearer_only_if_it_is():
-    assert "Planning costs students more with “rough”." in said(study(0.5, 1.6))
+    assert "Planned sizes cost students more with “rough”." in said(study(0.5, 1.6))
     assert "at a cost of 20% instead of 5.0%" in said(study(0.5, 1.6))
     assert "No other house that was tried clearly costs" in said(study(0.5, 1.95))
 
