@@ -20,7 +20,7 @@ def reserves(labelled):
     ("seats", "meaning"),
     [
         (ROWS, {}),
-        ("Seats,Category,College\n1,SC,A\n2,Open,A\n4,OPEN,B\n", {}),
+        ("Seats,Category,College\n1,SC,A\n2,Open,A\n4,OPEN.,B\n", {}),
         ("college,quota,seats\nA,open,2\nA,SC,1\nB,open,4\n", {}),
         (ROWS + "A,Total,3\nB,Total,4\n", {}),
         ("college,category,seats\nA,total,3\nB,total,4\nA,SC,1\n", {}),

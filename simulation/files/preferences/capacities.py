@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 
 from simulation.files.grid import Grid, filled
-from simulation.files.labels import header_key, listing, locate, quoted
+from simulation.files.labels import listing, locate, quoted
 from simulation.files.layout import HEAD_ROWS, find_header, is_total
 from simulation.files.numbers import looks_numeric
 from simulation.files.preferences import headers
 from simulation.files.preferences.columns import ColumnMap, Columns, flag
-from simulation.files.preferences.meaning import Meaning
+from simulation.files.preferences.meaning import Meaning, category_key
 from simulation.files.preferences.sides import Names, per_label
 from simulation.matching.toolkit import OPEN
 
@@ -148,11 +148,11 @@ def _category_column(
     columns: Columns, repeated: bool, groups: Collection[str], meaning: Meaning
 ) -> int | None:
     """The column of rows' categories. With a row per college, it may be the college's own kind."""
-    known = {header_key(name) for name in groups}
+    known = {category_key(name) for name in groups}
 
     def fits(index: int) -> bool:
         cells = set(columns.sample(index))
-        shared = known & set(map(header_key, cells))
+        shared = known & set(map(category_key, cells))
         return any(map(meaning.is_open, cells)) and (repeated or bool(shared))
 
     named = columns.candidates("category")
@@ -166,7 +166,7 @@ def _category_columns(
     columns: Columns, groups: Collection[str], meaning: Meaning
 ) -> dict[str, int]:
     """The columns that each hold one category's seats, by the category's name."""
-    header, known = columns.header, {header_key(name) for name in groups}
+    header, known = columns.header, {category_key(name) for name in groups}
     about = headers.SEATS + headers.LABEL + headers.COLLEGE + headers.ROLES["min_seats"]
     names = {}
     for index in columns.unclaimed():
@@ -175,13 +175,13 @@ def _category_columns(
         if whole and counts and not is_total(whole) and not headers.find([whole], about):
             name = whole
             for around in _AROUND_A_CATEGORY * 2:
-                if header_key(name) not in known and not meaning.is_open(name):
+                if category_key(name) not in known and not meaning.is_open(name):
                     name = around.sub("", name) or name
             names[index] = name
     has_open = any(map(meaning.is_open, names.values()))
-    found = [i for i, name in names.items() if header_key(name) in known or meaning.is_open(name)]
+    found = [i for i, name in names.items() if category_key(name) in known or meaning.is_open(name)]
     has_total = bool(columns.candidates("seats"))
-    if has_total and not any(header_key(name) in known for name in names.values()):
+    if has_total and not any(category_key(name) in known for name in names.values()):
         return {}
     if found and (has_open or not has_total):
         found = list(names)  # a category need not have a student
@@ -189,7 +189,7 @@ def _category_columns(
         found = [i for i in names if i in found or "reserv" in headers.words(header[i])]
     categories: dict[str, int] = {}
     for index in found:
-        for name in (x for x in categories if header_key(x) == header_key(names[index])):
+        for name in (x for x in categories if category_key(x) == category_key(names[index])):
             raise columns.table.error(
                 f"the columns {listing([header[categories[name]], header[index]])} could each be "
                 f"the seats of {quoted(name)}. Leave one out with {flag('ignore', header[index])}."
@@ -223,7 +223,7 @@ def _from_rows(
     parts: dict[str, np.ndarray] = {}
     rows: dict[tuple[int, str], int] = {}
     for row, (college, cell) in enumerate(zip(codes.tolist(), table.text(category), strict=True)):
-        name = spellings.setdefault("" if is_total(cell) else header_key(cell), cell)
+        name = spellings.setdefault("" if is_total(cell) else category_key(cell), cell)
         if (earlier := rows.setdefault((college, name), row)) != row:
             raise table.error(
                 f"this college and category are a duplicate of row {table.grid.rows[earlier]}. "

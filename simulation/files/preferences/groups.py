@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulation.errors import InputError, suggestion
-from simulation.files.labels import header_key, listing, near_label, quoted, tidy
+from simulation.files.labels import listing, near_label, quoted, tidy
 from simulation.files.preferences.columns import Columns
-from simulation.files.preferences.meaning import Meaning, split_pair
+from simulation.files.preferences.meaning import Meaning, category_key, split_pair
 from simulation.files.preferences.sides import Names, per_label
 from simulation.files.table import Table
 from simulation.matching import Reserves
@@ -40,11 +40,11 @@ class Register:
         if column is None:
             return None
         encoded = self.table.grid.columns[column].dictionary_encode()
-        number = {header_key(name): index for index, name in enumerate(categories, start=1)}
+        number = {category_key(name): index for index, name in enumerate(categories, start=1)}
         names, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
         found = np.full(len(names), np.nan)
         for code, name in enumerate(map(tidy, names)):
-            if name and not meaning.is_open(name) and header_key(name) not in number:
+            if name and not meaning.is_open(name) and category_key(name) not in number:
                 raise self.table.error(
                     f"the group {quoted(name)} is not a category of {source}, which has "
                     f"{listing([OPEN, *categories])}.{near_label(name, categories)} If it has no "
@@ -53,7 +53,7 @@ class Register:
                     *(int(np.argmax(codes == code)), column),
                 )
             if name:
-                found[code] = number.get(header_key(name), 0)
+                found[code] = number.get(category_key(name), 0)
         groups = per_label(self.table, column, self.codes, found[codes], "student")
         return np.nan_to_num(groups).astype(np.int64)
 
@@ -66,7 +66,7 @@ def reserves_of(seats: dict[str, np.ndarray], groups: np.ndarray, meaning: Meani
         _log.warning("note: seats are reserved for %s, to which no student belongs.", listing(idle))
 
     def category(name: str, flag: str) -> str:
-        found = [known for known in seats if header_key(known) == header_key(name)]
+        found = [known for known in seats if category_key(known) == category_key(name)]
         if not found and not meaning.is_open(name):
             raise InputError(f"{flag}: there is no category {name!r}. {suggestion(name, names)}")
         return found[0] if found else OPEN

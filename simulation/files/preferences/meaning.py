@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simulation.errors import InputError
-from simulation.files.labels import header_key
+from simulation.files.labels import header_key, shape
 from simulation.matching.toolkit import CONVERSIONS, OPEN
 
 
@@ -33,7 +33,7 @@ class Meaning:
                 raise InputError(f"{flag} must be {' or '.join(choices)}, not {given!r}.")
 
     def is_open(self, category: str) -> bool:
-        return header_key(category) in (OPEN, header_key(self.open_category or OPEN))
+        return category_key(category) in (OPEN, category_key(self.open_category or OPEN))
 
     def says_ranks(self, side: str) -> bool | None:
         """Whether the numbers of `side`, "student" or "college", are ranks, if the user said."""
@@ -41,6 +41,11 @@ class Meaning:
 
 
 UNSAID = Meaning()
+
+
+def category_key(name: str) -> str:
+    """`OBC-NCL`, `obc ncl` and `OBC NCL.` are one category."""
+    return header_key(shape(name))
 
 
 def split_pair(text: str, flag: str, example: str) -> tuple[str, str]:
