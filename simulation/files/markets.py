@@ -113,6 +113,11 @@ def read_market(
         stated, build = lambda: pairs, partial(pairs.market, total, meaning.conversion)
         sides = {"students": pairs.students, "colleges": pairs.colleges}
         converted = tuple(name for name, side in sides.items() if side and side.rank is not None)
+    if theirs is None:
+        _log.warning(
+            "note: no file says whom colleges prefer, so they take all students as equal. Where "
+            "that decides, earlier rows come first, unless --ties lottery draws lots."
+        )
     reserves, labels = _reserves(contents, rows, meaning), tuple(mine.students.labels)
     del contents, mine, theirs  # they hold the files' text
     pa.default_memory_pool().release_unused()
@@ -154,14 +159,11 @@ def _read(
     elif reader.college_rows is not None:
         seats = seats_beside(*reader.college_rows, groups, meaning)
     members = reader.groups(seats) if seats and seats.reserved else None
+    if second is not None and paths["student"] == paths["college"]:
+        first.used = second.used = first.used | second.used
     for columns in (first, second, third):
         if columns is not None:
             columns.note_unused()
-    if theirs is None:
-        _log.warning(
-            "note: no file says whom colleges prefer, so they take all students as equal. Where "
-            "that decides, earlier rows come first, unless --ties lottery draws lots."
-        )
     return _Contents(mine, theirs, seats, members)
 
 

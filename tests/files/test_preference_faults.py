@@ -88,6 +88,8 @@ def test_notes(save, caplog, students, colleges, note):
         (STUDENTS, '{"ann": 70, "bob": 90, "cy": 80}', {}, "--column score=value"),
         (STUDENTS, "student,score,gpa\nann,1,2\nbob,7,3\ncy,9,1\n", {}, "could each be the score"),
         (headed("student,choice 1,choice 2,choice 4"), None, {}, "do not run 1, 2, 3"),
+        (headed("aluno,curso,ordem", LONG), None, {}, "college=curso --column rank=ordem"),
+        (STUDENTS, "bob,90\nann,80\ncy,70\n", {}, "needs the header 'student,score'"),
         (LONG + "ann,A,4\n", None, {}, "row 8.*duplicate of row 2"),
         (headed("student,college,points given", LONG), None, {}, "no column 'rank'"),
         ("student,college,rank\nann,A,57\nann,B,57\nbob,A,9\n", None, {}, "exam_rank=rank"),

@@ -55,7 +55,10 @@ STUDENT_FORMS = [
     ("ann: B > A > C\nbob: A > C\ncy: C\n", {}),
     (STUDENTS.replace("ann,B", "ann,C,,\nann,B"), {"repeats": "last"}),
     (STUDENTS + "ann,C,,\n", {"repeats": "first"}),
+    ('Q1,Q2,Q3,Q4\nName,1st,2nd,3rd\n"{""ImportId"":""QID1""}",,,' + each_row(""), {}),
     (LONG, {}),
+    (headed("student_id,programme,rank", LONG), {}),
+    (repr(LISTS), {}),
     (headed("Candidate,Project,Choice", LONG), {}),
     (headed("Name,Project,Preference", LONG), {}),
     (headed("élève,école,vœu", LONG), {"columns": ["student=élève", "college=école", "rank=vœu"]}),
@@ -161,6 +164,8 @@ def test_numbered_students_and_colleges(save):
     colleges = "id,capacity,choice 1,choice 2\n1,1,2,1\n2,1,3,1\n"
     expected = {"1": "2 > 1", "2": "1", "3": "2"}, {"1": "2 > 1", "2": "3 > 1"}
     assert orders(read(save, students, colleges)) == expected
+    options, seats = students.replace("choice", "Option").replace(",0", ","), "1,1\n2,1\n"
+    assert orders(read(save, options, colleges, seats)) == expected
     assert orders(read(save, "3 2\n1 2 1\n2 1\n3 2\n1 1 2 1\n2 1 3 1\n")) == expected
 
 
@@ -204,6 +209,11 @@ def test_a_forms_workbook(workbook, save):
         rows.append([number, "1/6/25 9:00:00", "anonymous", name, ";".join(own) + ";"])
     labelled = read_market(workbook(Sheet1=rows), save(COLLEGES), save(SEATS, "k.csv"))
     assert orders(labelled) == (WISHES, PRIORITIES)
+
+
+def test_first_and_last_names_are_joined(save):
+    form = "First name,Last name,choice 1\nAnn,Lee,A\nAnn,Wu,B\n"
+    assert orders(read(save, form))[0] == {"Ann Lee": "A", "Ann Wu": "B"}
 
 
 def test_the_second_file_may_hold_only_seats(save):

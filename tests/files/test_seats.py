@@ -75,7 +75,7 @@ def test_lower_quotas(save, header):
     [
         ("project,capacity,supervisor_capacity\nA,1,1\nB,1,1\n", "'supervisor_capacity' is not"),
         (ROWS + "B,ST,1\n", "reserved for 'ST', to which no student"),
-        ("college,seats,SC\nA,1,1\nB,2,2\n", "no seat is open"),
+        ("college,seats,open,SC,ST\nA,3,1,1,1\nB,2,1,0,1\n", "reserved for 'ST'"),
     ],
 )
 def test_notes(save, caplog, seats, note):
@@ -87,6 +87,8 @@ def test_notes(save, caplog, seats, note):
     ("students", "seats", "meaning", "message"),
     [
         (STUDENTS, "college,seats,capacity\nA,1,2\nB,1,1\n", {}, "Which is it.*--column seats="),
+        (STUDENTS, "college,seats,Intake 2024\nA,1,2\nB,1,1\n", {}, "Which is it"),
+        (STUDENTS, "college,seats,OC,SC\nA,2,1,1\nB,1,1,0\n", {}, "--open-category"),
         (STUDENTS, "college,2023,2024\nA,1,2\nB,1,1\n", {}, "Which of '2023', '2024'"),
         (STUDENTS, "college,min\nA,1\nB,1\n", {}, "no columns 'college' and 'seats'"),
         (STUDENTS, "college,min,max\nA,3,2\nB,1,1\n", {}, "row 2.*more than the college's seats"),

@@ -1,6 +1,5 @@
 """Colleges' seats: in all, by category, and the fewest students that each should have."""
 
-import logging
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -13,20 +12,13 @@ from simulation.files.labels import listing, locate, quoted
 from simulation.files.layout import HEAD_ROWS, find_header, is_total
 from simulation.files.numbers import looks_numeric
 from simulation.files.preferences import headers
+from simulation.files.preferences.categories import category_column, category_columns
 from simulation.files.preferences.columns import ColumnMap, Columns, flag
 from simulation.files.preferences.meaning import Meaning, category_key
 from simulation.files.preferences.sides import Names, per_label
 from simulation.matching.toolkit import OPEN
 
-_log = logging.getLogger(__name__)
-
 _NAMES = (*headers.COLLEGE, "name")
-_SEATS = r"seats?|places|quota|capacity|intake"
-# `SC seats` and `Reserved for SC` are the category `SC`, and `Reserved seats` is `Reserved`.
-_AROUND_A_CATEGORY = [
-    re.compile(rf"^(?:(?:{words})[\W_]+)+|(?:[\W_]+(?:{words}))+$", re.IGNORECASE)
-    for words in (f"{_SEATS}|for", "reserved|for")
-]
 _NAME_OPEN = "Name the category that is for anyone with --open-category NAME"
 
 
@@ -63,7 +55,7 @@ def read_seats(
     label = _label(columns, colleges)
     codes, labels = columns.table.coded_labels(label)
     names = Names.in_column(columns.table, label, codes, labels)
-    category = _category_column(columns, len(labels) < len(codes), groups, meaning)
+    category = category_column(columns, len(labels) < len(codes), groups, meaning)
     if category is None:
         columns.table.labels(label, unique=True)
         if (seats := seats_beside(columns, names, codes, groups, meaning)) is not None:
@@ -79,7 +71,7 @@ def seats_beside(
 ) -> Seats | None:
     """The seats in named columns of a table whose rows belong to the colleges `codes`, if any."""
     table = columns.table
-    categories = _category_columns(columns, groups, meaning)
+    categories = category_columns(columns, groups, meaning)
     columns.used.update(categories.values())
     if categories and len(codes) == len(names.labels):
         table.refuse_shared(list(categories.values()))
@@ -130,7 +122,7 @@ def _seats_column(columns: Columns) -> int:
     if len(free) == 1 and not columns.candidates("min_seats"):
         columns.used.add(free[0])
         return free[0]
-    likely = [i for i in free if re.search(_SEATS, headers.words(columns.header[i]))]
+    likely = [i for i in free if re.search(headers.SEAT_WORD, headers.words(columns.header[i]))]
     numbers = [columns.header[i] for i in likely or free if columns.is_numeric(i)]
     question = ""
     if numbers and numbers[0]:
@@ -142,60 +134,6 @@ def _seats_column(columns: Columns) -> int:
         f"there are no columns 'college' and 'seats' among {listing(columns.header)}."
         + (question or " Give it these two.")
     )
-
-
-def _category_column(
-    columns: Columns, repeated: bool, groups: Collection[str], meaning: Meaning
-) -> int | None:
-    """The column of rows' categories. With a row per college, it may be the college's own kind."""
-    known = {category_key(name) for name in groups}
-
-    def fits(index: int) -> bool:
-        cells = set(columns.sample(index))
-        shared = known & set(map(category_key, cells))
-        return any(map(meaning.is_open, cells)) and (repeated or bool(shared))
-
-    named = columns.candidates("category")
-    if "category" in columns.mapped:
-        return columns.take("category")
-    found = [index for index in columns.unclaimed() if fits(index)]
-    return columns.take("category", found or named * repeated)
-
-
-def _category_columns(
-    columns: Columns, groups: Collection[str], meaning: Meaning
-) -> dict[str, int]:
-    """The columns that each hold one category's seats, by the category's name."""
-    header, known = columns.header, {category_key(name) for name in groups}
-    about = headers.SEATS + headers.LABEL + headers.COLLEGE + headers.ROLES["min_seats"]
-    names = {}
-    for index in columns.unclaimed():
-        whole = header[index]
-        counts = columns.is_numeric(index) or not filled(columns.table.grid.columns[index]).any()
-        if whole and counts and not is_total(whole) and not headers.find([whole], about):
-            name = whole
-            for around in _AROUND_A_CATEGORY * 2:
-                if category_key(name) not in known and not meaning.is_open(name):
-                    name = around.sub("", name) or name
-            names[index] = name
-    has_open = any(map(meaning.is_open, names.values()))
-    found = [i for i, name in names.items() if category_key(name) in known or meaning.is_open(name)]
-    has_total = bool(columns.candidates("seats"))
-    if has_total and not any(category_key(name) in known for name in names.values()):
-        return {}
-    if found and (has_open or not has_total):
-        found = list(names)  # a category need not have a student
-    elif found:
-        found = [i for i in names if i in found or "reserv" in headers.words(header[i])]
-    categories: dict[str, int] = {}
-    for index in found:
-        for name in (x for x in categories if category_key(x) == category_key(names[index])):
-            raise columns.table.error(
-                f"the columns {listing([header[categories[name]], header[index]])} could each be "
-                f"the seats of {quoted(name)}. Leave one out with {flag('ignore', header[index])}."
-            )
-        categories[names[index]] = index
-    return categories
 
 
 def _counts(columns: Columns, column: int, codes: np.ndarray) -> np.ndarray:
@@ -253,7 +191,7 @@ def _completed(
     reserved = {name: part for name, part in parts.items() if not meaning.is_open(name)}
     has_open = len(reserved) < len(parts)
     summed = sum(parts.values(), np.zeros(len(names.labels), dtype=np.int64))
-    if total is None and not has_open:
+    if reserved and not has_open and (total is None or (summed == total).all()):
         raise table.error(
             f"none of the categories {listing(list(parts))} is {meaning.open_category or OPEN!r}. "
             f"{_NAME_OPEN} or, if there is none, add 'open' with 0 seats."
@@ -267,8 +205,6 @@ def _completed(
             f"{quoted(names.labels[college])} has {total[college]:,} in all. Correct one of them, "
             "or leave out a column that is no category with --column ignore=HEADER.",
         )
-    if reserved and not has_open and (summed == total).all():
-        _log.warning("note: %s: no seat is open. Is that wrong? %s.", names.source, _NAME_OPEN)
     found = [index for index in columns.candidates("min_seats") if columns.is_numeric(index)]
     if (column := columns.take("min_seats", found)) is None:
         return Seats(names, total, reserved)

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,7 +92,7 @@ def _choice_columns(columns: Columns, colleges: Elsewhere) -> list[int]:
         names = [header[index] for index in numbers]
         if colleges.share(names) == 1:
             return []
-    numbers = numbers or _numbered_words(columns)
+    numbers = numbers or _numbered_words(columns, colleges)
     found = sorted(numbers, key=numbers.__getitem__)
     start = min(1, *numbers.values()) if numbers else 1
     if sorted(numbers.values()) != list(range(start, start + len(found))):
@@ -108,7 +109,7 @@ def _only_number(name: str) -> int | None:
     return int(found[2]) if found else None
 
 
-def _numbered_words(columns: Columns) -> dict[int, int]:
+def _numbered_words(columns: Columns, colleges: Elsewhere) -> dict[int, int]:
     """Columns of words whose headers differ only in a number, such as `Wahl 1` and `Wahl 2`."""
     families: dict[str, dict[int, int]] = {}
     for index in columns.unclaimed():
@@ -120,7 +121,7 @@ def _numbered_words(columns: Columns) -> dict[int, int]:
         for family in families.values()
         if len(family) > 1
         and min(family.values()) <= 1
-        and not any(map(columns.is_numeric, family))
+        and (not any(map(columns.is_numeric, family)) or _names_colleges(columns, family, colleges))
         and any(
             cell and headers.choice_number(cell) is None for cell in columns.sample(min(family))
         )
@@ -135,9 +136,16 @@ def _numbered_words(columns: Columns) -> dict[int, int]:
     about = [
         name for role in ("score", "exam_rank", "rank", "seats") for name in headers.ROLES[role]
     ]
+    others = [index for index in others if not any(index in family for family in lists)]
     unexplained = set(others) - set(headers.find(columns.header, about)) - {0}
     # Beside two more columns of numbers, they are rather remarks in a table of values.
     return lists[0] if lists and len(unexplained) < 2 else {}
+
+
+def _names_colleges(columns: Columns, family: Collection[int], colleges: Elsewhere) -> bool:
+    """Whether the numbers in these columns are colleges, and their headers are not."""
+    cells = [cell.removesuffix(".0") for index in family for cell in columns.sample(index) if cell]
+    return colleges.share(cells) > 0.9 and not colleges.share([columns.header[i] for i in family])
 
 
 @dataclass(frozen=True)

@@ -120,6 +120,9 @@ class Columns:
         if not found and self._stacked:
             found = [i for x in headers.ROLES[role] for i in self._stacked.get(header_key(x), ())]
             found = list(dict.fromkeys(found))
+        if role == "seats":
+            perhaps = (i for i, name in enumerate(names) if headers.could_be_seats(name))
+            found += [index for index in perhaps if index not in found and self.is_numeric(index)]
         return [index for index in found if index not in self.used | self._claimed]
 
     def take(self, role: str, among: Sequence[int] | None = None) -> int | None:

@@ -66,6 +66,8 @@ class Reader:
         if second is None or share_known([columns.header[i] for i in found], second.header) < 1:
             about = merit_columns(columns) + columns.candidates("group")
             found = [index for index in found if index not in about]
+        if self.meaning.repeats is None:
+            _ask_for_pairs(columns, label, found, elsewhere)
         table = read_values(columns, label, found, elsewhere, self.meaning.repeats)
         if second is None and table.kind == "value" and said is None and not merit_columns(columns):
             raise columns.table.error(
@@ -131,6 +133,11 @@ class Reader:
             if named and any(fits):
                 self.only_seats = True
                 return None
+            if share_known(columns.header[:1], students) or len(columns.header) == 1:
+                raise columns.table.error(
+                    "a merit list needs the header 'student,score', where higher is better, or "
+                    "'student,exam_rank', where 1 is best, and that number for each student."
+                )
             if not isinstance(mine, Values) or len(numbers) == 1 < len(colleges):
                 _ask_for_merit(columns, numbers)
         return self._table(columns, mine, by_student and not by_college)
@@ -177,7 +184,28 @@ def _are_twins(first: Columns, second: Columns) -> bool:
     if len(first.table) != len(second.table) or share_known(names, second.header) < 1:
         return False
     cells = {cell for index in found for cell in first.sample(index)}
-    return share_known(list(cells - {"", "0"}), second.table.text(0)) < 1
+    labels = [i for i, name in enumerate(second.header) if not headers.choice_number(name)]
+    return all(share_known(list(cells - {"", "0"}), second.sample(i)) < 1 for i in labels)
+
+
+def _ask_for_pairs(columns: Columns, label: int, found: list[int], elsewhere: Elsewhere) -> None:
+    """Refuse long rows under unknown headers, which would pass for a table with repeats."""
+    students = columns.sample(label)
+    words = [i for i in columns.unclaimed() if i not in found and not columns.is_clock(i)]
+    if len(set(students)) == len(students) or elsewhere.share([columns.header[i] for i in found]):
+        return
+    for index in words + found[:1] * (len(found) > 1):
+        if (
+            len(set(zip(students, columns.sample(index), strict=True))) == len(students)
+            and len(found) < 4
+        ):
+            rank = columns.header[found[-1]] if found else "HEADER"
+            names = columns.header[label], columns.header[index], rank
+            flags = map(flag, ("student", "college", "rank"), names)
+            raise columns.table.error(
+                "students have several rows. If each row is a pair, name the columns, as in "
+                f"{' '.join(flags)}. If a duplicate is a second answer, add --repeats last."
+            )
 
 
 def _ask_for_merit(columns: Columns, numbers: list[str]) -> None:

@@ -30,9 +30,9 @@ class Register:
     codes: np.ndarray
 
     def group_names(self) -> list[str]:
-        """What the columns that could be the group hold."""
+        """What the columns that could be the group hold, a blank included."""
         cells = (self.table.grid.columns[index] for index in self.columns.candidates("group"))
-        return [name for x in cells for name in x.unique()[:_MOST_GROUPS].to_pylist() if name]
+        return [name for x in cells for name in x.unique()[:_MOST_GROUPS].to_pylist()]
 
     def groups(self, categories: Sequence[str], source: str, meaning: Meaning) -> np.ndarray | None:
         """For each student, 0 or else 1 + the index of her category. None without such a column."""

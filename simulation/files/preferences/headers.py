@@ -22,6 +22,7 @@ STUDENT = _naming("student", "applicant", "candidate", "resident", "pupil")
 COLLEGE = _naming(
     "college", "school", "university", "institute", "project", "institution", "hospital"
 )
+COURSE = _naming("programme", "program", "course")  # a college, where no other column is
 # These name a row's student or college where no column says which it is.
 LABEL = (
     *("name", "full_name", "your_name", "id", "code", "roll_no", "roll_number"),
@@ -31,6 +32,11 @@ SEATS = (
     *("seats", "capacity", "capacities", "quota", "places", "intake"),
     *_of_seats("max", "maximum", "upper"),
     *_of_seats("total")[1:],
+)
+SEAT_WORD = r"seats?|places|quota|capacity|intake"
+_BESIDE_SEATS = r"\d+|total|available|offered|sanctioned|approved|new|revised|n|no|num|number|of"
+_PERHAPS_SEATS = re.compile(
+    rf"(?:(?:{_BESIDE_SEATS}) )*(?:{SEAT_WORD})(?: ?(?:{_BESIDE_SEATS}))*|total"
 )
 ROLES: dict[str, tuple[str, ...]] = {
     "student": STUDENT,
@@ -103,6 +109,11 @@ def corner(name: str) -> str:
 def words(name: str) -> str:
     """A header in lower case, with one space for each run of punctuation."""
     return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()
+
+
+def could_be_seats(name: str) -> bool:
+    """True for `Seats 2024` and `Sanctioned intake`, but not for `Seats filled`."""
+    return _PERHAPS_SEATS.fullmatch(words(name)) is not None
 
 
 def grid_question(name: str) -> tuple[str, str] | None:

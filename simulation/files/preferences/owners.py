@@ -12,6 +12,8 @@ from simulation.files.preferences.sources import Elsewhere
 
 _log = logging.getLogger(__name__)
 
+_FIRST_NAME = ("first_name", "given_name", "forename")
+_LAST_NAME = ("last_name", "family_name", "surname")
 _OTHER_ROLES = ("score", "exam_rank", "rank", "group", "seats", "min_seats")
 
 
@@ -33,6 +35,9 @@ def find_label(columns: Columns, side: str, elsewhere: Elsewhere) -> int | None:
         return columns.joined(mapped)
     named = columns.candidates(side)
     likely = [i for i in headers.find(columns.header, headers.LABEL) if i in columns.unclaimed()]
+    parts = [headers.find(columns.header, names) for names in (_FIRST_NAME, _LAST_NAME)]
+    if all(parts) and not named and not likely:
+        return columns.joined([found[0] for found in parts])
     taken = named + likely + [i for role in _OTHER_ROLES for i in columns.candidates(role)]
     others = [i for i in columns.unclaimed() if i not in taken and not columns.is_clock(i)]
     others = [index for index in others if all(columns.sample(index))]

@@ -49,7 +49,7 @@ def is_long(columns: Columns) -> bool:
 
 
 def _labels(columns: Columns, side: str) -> list[int]:
-    plain = headers.find(columns.header, headers.LABEL) if side == "student" else []
+    plain = headers.find(columns.header, headers.LABEL if side == "student" else headers.COURSE)
     return columns.candidates(side) or [index for index in plain if index in columns.unclaimed()]
 
 

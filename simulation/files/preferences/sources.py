@@ -27,7 +27,7 @@ _log = logging.getLogger(__name__)
 Source = Grid | Table | Profile  # a grid's header is not yet found
 
 _HEAD_BYTES = 65_536
-_JSON = re.compile(r"\s*(?:\{|\[\s*[\[{\]])")
+_JSON = re.compile(r"\s*(?:\{(?!\s*')|\[\s*(?:[\[{\]]|\"))")  # a dict as Python prints it is YAML
 _YAML = re.compile(r"(?:\s*#.*\n)*\s*(?:---|%YAML|[^\n,;\t]+:(?: +[\[{&]|\s*\n(?:\s*- | +\S+:)))")
 _LABELS = headers.STUDENT + headers.COLLEGE + headers.LABEL
 _NAMES = tuple(name for names in headers.ROLES.values() for name in names)
@@ -120,6 +120,8 @@ def as_table(source: Source, part: str, options: ReadOptions, mapping: ColumnMap
         return source.table(part, by_name=True)
     if isinstance(source, Table):
         return source
+    if len(source) > 2 and source.row(2)[0].startswith('{"ImportId":'):
+        source = source.take(np.delete(np.arange(len(source)), [0, 2]))  # Qualtrics' own codes
     named = _named_header(source, mapping)
     if named is None and _is_bare_lists(source):
         _log.warning(
