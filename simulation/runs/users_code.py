@@ -110,6 +110,8 @@ def _users_file(value: FunctionType | type | ModuleType) -> str | None:
     else:
         module = value if isinstance(value, ModuleType) else sys.modules.get(value.__module__)
         file = getattr(module, "__file__", None) or ""
+        if module is not value and value.__module__ == "__main__":
+            return ""  # the user's, even where a library's launcher is the main file
         if not file and (module is value or getattr(module, "__name__", "__main__") != "__main__"):
             return None
     installed = {"site-packages", "dist-packages"} & set(Path(file).parts)

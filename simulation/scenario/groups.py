@@ -36,7 +36,7 @@ class ReserveSettings(Settings):
     """A second category whose seats a group may take after its own, such as {SCA = "SC"}."""
 
     def categories(self, colleges: Colleges) -> dict[str, float]:
-        """Each reserved category's share of all seats."""
+        """Each reserved category's share of all seats. The order of a table's rows is ignored."""
         if self.shares:
             return self.shares
         seats: dict[str, int] = {}
@@ -46,7 +46,7 @@ class ReserveSettings(Settings):
                     if name != OPEN:
                         seats[name] = seats.get(name, 0) + count
         total = sum(college.seats for college in colleges.listed)
-        return {name: count / total for name, count in seats.items()}
+        return {name: count / total for name, count in sorted(seats.items())}
 
     def releases(self, categories: list[str]) -> dict[str, str]:
         return dict.fromkeys(categories if self.release_all else (), OPEN) | self.release

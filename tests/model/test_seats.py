@@ -177,3 +177,16 @@ def test_bad_settings_for_a_matrix_are_refused(matrix, settings, message):
 def test_a_setting_that_nothing_would_use_is_refused(key):
     with pytest.raises(InputError, match="has settings, but"):
         load_scenario("baseline", {key: True if "release" in key else 0.1})
+
+
+def test_the_order_of_a_programmes_categories_changes_nothing():
+    def programmes(seats):
+        listed = [{"name": name, "programmes": [{"name": "a", "seats": seats}]} for name in "XY"]
+        return simulate(load_scenario("baseline", SMALL | {"colleges.listed": listed}), 0)
+
+    first, second = (
+        programmes({"open": 9, "A": 200, "B": 99}),
+        programmes({"B": 99, "A": 200, "open": 9}),
+    )
+    for name, table in first.items():
+        pd.testing.assert_frame_equal(second[name], table)
