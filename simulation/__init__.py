@@ -7,8 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from simulation.design.designing import design_options
     from simulation.errors import InputError
-    from simulation.model import AdmissionsModel, Mechanisms, Module, Record, Year
+    from simulation.model import AdmissionsModel, Lever, Mechanisms, Module, Record, Year
     from simulation.runs.runner import run
     from simulation.runs.sweeps import sweep
     from simulation.scenario import Scenario, Settings, load_scenario
@@ -16,12 +17,14 @@ if TYPE_CHECKING:
 __all__ = [
     "AdmissionsModel",
     "InputError",
+    "Lever",
     "Mechanisms",
     "Module",
     "Record",
     "Scenario",
     "Settings",
     "Year",
+    "design_options",
     "load_scenario",
     "run",
     "sweep",
@@ -30,12 +33,14 @@ __all__ = [
 _HOMES = {
     "AdmissionsModel": "model",
     "InputError": "errors",
+    "Lever": "model",
     "Mechanisms": "model",
     "Module": "model",
     "Record": "model",
     "Scenario": "scenario",
     "Settings": "scenario",
     "Year": "model",
+    "design_options": "design.designing",
     "load_scenario": "scenario",
     "run": "runs.runner",
     "sweep": "runs.sweeps",

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from analysis import levers
+from analysis.design import sections as design
 from analysis.experiments import (
     ablation,
     frontier,
@@ -39,6 +41,7 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
     spread.section,
     audit.section,
     overview.section,
+    levers.section,
     students.section,
     groups.section,
     fields.section,
@@ -59,6 +62,8 @@ def write_report(folder: str | os.PathLike[str], *, modules: Sequence[Any] = ())
     if results.manifest["kind"] == "sweep":
         sections = sweeps.sections(results)
         introduction = sweeps.introduction(results)
+    elif results.manifest["kind"] == "design":
+        sections, introduction = design.sections(results), design.introduction(results)
     else:
         sections = own_sections(results, modules)
         sections += [section for build in RUN_SECTIONS if (section := build(results))]

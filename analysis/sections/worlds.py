@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.levers import clauses
 from analysis.results import Results
 from analysis.wording import listing, percent, policy_name
 
@@ -22,15 +23,18 @@ def rules_in_force(results: Results) -> pd.Series:
 
 
 def descriptions(results: Results) -> list[str]:
-    return [_described(name, world) for name, world in results.scenario.get("worlds", {}).items()]
+    worlds, own = results.scenario.get("worlds", {}), clauses(results)
+    return [_described(name, world, own) for name, world in worlds.items()]
 
 
-def _described(name: str, world: dict[str, Any]) -> str:
+def _described(name: str, world: dict[str, Any], own: dict[tuple[str, int], str]) -> str:
     text = f"The world “{name}” uses {policy_name(world['rule'])}"
     if "min_fill" in world:
         text += f" with a floor of {percent(world['min_fill'])}"
     levers = [
-        EVENTS.get(lever["kind"], "the module “{kind}” acts").format(**lever)
-        for lever in world["levers"]
+        f"there is {own[name, index]}"
+        if (name, index) in own
+        else EVENTS.get(lever["kind"], "the module “{kind}” acts").format(**lever)
+        for index, lever in enumerate(world["levers"])
     ]
     return f"{text}; in it, {listing(levers)}." if levers else f"{text}."

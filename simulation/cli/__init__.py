@@ -7,6 +7,7 @@ import typer
 
 from simulation.cli.audit import audit
 from simulation.cli.calibrate import calibrate
+from simulation.cli.design import design
 from simulation.cli.explore import explore
 from simulation.cli.export import export
 from simulation.cli.home import expanding_home
@@ -27,7 +28,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    *(run, sweep, calibrate, scenarios, new, report, compare, explore),
+    *(run, sweep, design, calibrate, scenarios, new, report, compare, explore),
     *(match, verify, audit, export),
 ):
     app.command()(expanding_home(command))

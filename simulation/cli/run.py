@@ -1,7 +1,9 @@
-"""`admitsim run`, and what `admitsim sweep` shares with it."""
+"""`admitsim run`, and what `sweep` and `design` share with it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -82,22 +84,32 @@ def explained(message: str, error: BaseException) -> str:
     return "\n".join([message, *getattr(error, "__notes__", ())])
 
 
+@contextmanager
+def interruptible() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        complain(explained("interrupted", interrupt))
+        raise typer.Exit(_INTERRUPTED) from None
+
+
+def say_notes(manifest: dict[str, Any]) -> None:
+    for note in manifest.get("notes", ()):
+        say(f"Note: {note}")
+
+
 def carry_out(
     plan: "Plan", out: Path, jobs: int | None, scheduler: str | None, force: bool
 ) -> None:
     from simulation.runs.runner import carried_out
 
-    try:
-        with carried_out(plan, out, jobs, scheduler, force, progress=True) as folder:
-            import analysis
+    with interruptible(), carried_out(plan, out, jobs, scheduler, force, progress=True) as folder:
+        import analysis
 
-            report = analysis.write_report(
-                folder.path, modules=plan.mechanisms.modules if plan.mechanisms else ()
-            )
-            results = analysis.load_results(folder.path)
-    except KeyboardInterrupt as interrupt:
-        complain(explained("interrupted", interrupt))
-        raise typer.Exit(_INTERRUPTED) from None
+        report = analysis.write_report(
+            folder.path, modules=plan.mechanisms.modules if plan.mechanisms else ()
+        )
+        results = analysis.load_results(folder.path)
     if plan.kind == "sweep":
         summaries = [analysis.sweep_summary(results)]
     else:
@@ -105,4 +117,5 @@ def carry_out(
     for summary in summaries:
         show_table(list(summary.columns), summary.itertuples(index=False))
         say()
+    say_notes(results.manifest)
     say(f"Report: {report}")

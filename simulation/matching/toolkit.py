@@ -6,6 +6,7 @@ from simulation.matching.judging.vacancies import SeatCounts, count_seats
 from simulation.matching.markets import checks, restating
 from simulation.matching.markets.deriving import reweighted, with_columns
 from simulation.matching.markets.factoring import FactorPair, factors_of
+from simulation.matching.markets.favouring import by_class
 from simulation.matching.markets.problem import Problem
 from simulation.matching.markets.ranked import RankedMarket
 from simulation.matching.markets.ranks import CONVERSIONS, refuse_merging, values_of_ranks
@@ -33,6 +34,7 @@ __all__ = [
     "SeatCounts",
     "Ties",
     "bounded_leximin_sizes",
+    "by_class",
     "checks",
     "compare_tuples",
     "count_seats",

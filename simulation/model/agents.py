@@ -57,6 +57,8 @@ class College(Player):
         self.intake = self.outcome = float("nan")
         self.starved_years = 0
         self.has_closed = False
+        self.seats_cut = 0  # by levers
+        self.support = 0.0  # this year's money for it and for its students
 
     @property
     def fill(self) -> float:
@@ -64,11 +66,12 @@ class College(Player):
 
     def begin_year(self) -> None:
         self.reputation, self.quality = self.next_reputation, self.next_quality
+        self.support = 0.0
 
     def enrol(
         self, students: int, value: float, intake: float, outcome: float, starved_below: float
     ) -> None:
         """Take a cohort, with its mean exam percentile and mean outcome."""
         self.enrolled, self.value, self.intake, self.outcome = students, value, intake, outcome
-        starved = students / max(self.seats, 1) < starved_below
+        starved = students / max(self.seats + self.seats_cut, 1) < starved_below  # a cut is no cure
         self.starved_years = self.starved_years + 1 if starved else 0

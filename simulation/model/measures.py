@@ -80,7 +80,7 @@ def measure(year: Year, agents: Sequence[College], policy: str) -> YearMeasures:
         open_colleges=int(colleges.is_open.sum()),
         closed_colleges=sum(agent.has_closed for agent in agents),
         empty_colleges=int((fill == 0).sum()),
-        starved_colleges=int((fill < year.scenario.colleges.starved_below).sum()),
+        starved_colleges=sum(agents[index].starved_years > 0 for index in seated),
         top_college_fill=_mean(fill[:1]),
         student_welfare=_mean(admission.student_values),
         student_minimum=_least(admission.student_values),

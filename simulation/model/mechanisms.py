@@ -9,6 +9,8 @@ from pydantic import ValidationError
 from simulation.errors import InputError, suggestion
 from simulation.incentives.strategies import Strategy
 from simulation.matching import POLICIES, Market
+from simulation.model.levers.acting import BUILT_IN_LEVERS
+from simulation.model.levers.lever import Lever
 from simulation.model.module import Module
 from simulation.model.modules.reputation import ReputationRule
 from simulation.model.rules import Policy
@@ -16,8 +18,12 @@ from simulation.model.year import Year
 from simulation.scenario import Scenario
 from simulation.scenario.events import EVENT_KINDS
 from simulation.scenario.keys import explain_settings
+from simulation.scenario.levers import LEVER_KINDS, check_names
+from simulation.scenario.schema import names_in
 from simulation.scenario.settings import Settings
 from simulation.scenario.worlds import OwnLever
+
+_BUILT_IN = (*LEVER_KINDS, *EVENT_KINDS)
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,8 @@ class Mechanisms:
     strategies
         Ways to misreport. They go before the scenario's own on each side's menu.
     modules
-        Subclasses of `Module`. Each acts in every world, unless it is only named as a lever.
+        Subclasses of `Module`. Each acts in every world, unless it is a `Lever` or is
+        only named as one.
     """
 
     policies: Mapping[str, Policy] = field(default_factory=dict)
@@ -49,71 +56,122 @@ class Mechanisms:
     def __post_init__(self) -> None:
         if taken := set(self.policies) & set(POLICIES):
             raise InputError(f"{taken.pop()!r} is a built-in policy; give yours another name")
-        names = ["", *EVENT_KINDS]
+        names = ["", *_BUILT_IN]
         for kind in self.modules:
             if not (isinstance(kind, type) and issubclass(kind, Module)):
                 raise InputError(f"modules takes subclasses of simulation.Module, not {kind!r:.80}")
             if kind.name in names or "." in kind.name:
                 raise InputError(
                     f"the module {kind.__name__} needs a `name` of its own, without a dot, "
-                    f"but has {kind.name!r}"
+                    f"but has {kind.name!r}" + ", which is built in" * (kind.name in _BUILT_IN)
                 )
             if not issubclass(kind.Settings, Settings):
                 raise InputError(f"{kind.__name__}.Settings must subclass simulation.Settings")
+            if issubclass(kind, Lever) and not issubclass(kind.Settings, Lever.Settings):
+                raise InputError(
+                    f"{kind.__name__}.Settings must subclass simulation.Lever.Settings"
+                )
             names.append(kind.name)
 
 
 def own_modules(
     scenario: Scenario, mechanisms: Mechanisms, world: str | None
 ) -> list[tuple[type[Module], Any]]:
-    """The user's modules that act in a world, with their settings. Every world's are checked."""
+    """The user's plain modules that act in a world, with their settings. All are checked."""
     if clash := set(scenario.worlds) & set(mechanisms.policies):
         raise InputError(f"{clash.pop()!r} names both a world and a policy of your own")
-    kinds = {kind.name: kind for kind in mechanisms.modules}
-
-    def checked(name: str, keys: dict[str, Any], place: str, others: Sequence[str] = ()) -> Any:
-        if name not in kinds:
-            choices = f" {suggestion(name, [*kinds, *others])}" * bool(kinds or others)
-            raise InputError(
-                f"{scenario.name}: {place}: there is no module {name!r}.{choices} Load your own "
-                "with --module FILE, or with Mechanisms(modules=...)"
-            )
-        try:
-            return kinds[name].Settings.model_validate(keys)
-        except ValidationError as error:
-            raise explain_settings(error, scenario.name, place, kinds[name].Settings) from None
-
-    levers: dict[tuple[str, str], Any] = {}
-    for name, settings in scenario.worlds.items():
-        for index, lever in enumerate(settings.levers):
-            if isinstance(lever, OwnLever):
-                place = f"worlds.{name}.levers.{index}"
-                if (name, lever.kind) in levers:
-                    raise InputError(f"{scenario.name}: {place}: {lever.kind!r} is there twice")
-                keys = scenario.modules.get(lever.kind, {}) | (lever.model_extra or {})
-                levers[name, lever.kind] = checked(lever.kind, keys, place, list(EVENT_KINDS))
-    as_levers = {kind for _, kind in levers}
-    everywhere: dict[str, dict[str, Any]] = {name: {} for name in kinds if name not in as_levers}
+    plain = {kind.name: kind for kind in mechanisms.modules if not issubclass(kind, Lever)}
+    named: dict[tuple[str, str], Any] = {}
+    for (name, index), (kind, settings) in _own_levers(scenario, mechanisms).items():
+        if (name, kind.name) in named and kind.name in plain:
+            place = f"worlds.{name}.levers.{index}"
+            raise InputError(f"{scenario.name}: {place}: {kind.name!r} is there twice")
+        named[name, kind.name] = settings
+    as_levers = {kind for _, kind in named}
+    everywhere: dict[str, dict[str, Any]] = {name: {} for name in plain if name not in as_levers}
     everywhere |= scenario.modules
-    acting = {name: checked(name, keys, f"modules.{name}") for name, keys in everywhere.items()}
-    acting |= {kind: settings for (name, kind), settings in levers.items() if name == world}
-    return [(kind, acting[name]) for name, kind in kinds.items() if name in acting]
+    acting = {
+        name: _checked(scenario, mechanisms, name, keys, f"modules.{name}")[1]
+        for name, keys in everywhere.items()
+    }
+    if misplaced := [name for name in everywhere if name not in plain]:
+        raise InputError(
+            f"{scenario.name}: modules.{misplaced[0]}: this is a lever, so give its settings "
+            "where a world names it among its `levers`"
+        )
+    acting |= {kind: settings for (name, kind), settings in named.items() if name == world}
+    return [(kind, acting[name]) for name, kind in plain.items() if name in acting]
+
+
+def levers_of(
+    scenario: Scenario, mechanisms: Mechanisms
+) -> dict[str, dict[int, tuple[type[Lever], Any]]]:
+    """Each world's levers with their settings, built in or the user's, by place in its list."""
+    own, found = _own_levers(scenario, mechanisms), {}
+    for name, world in scenario.worlds.items():
+        kinds = (
+            own.get((name, index)) or (BUILT_IN_LEVERS.get(lever.kind, Module), lever)
+            for index, lever in enumerate(world.levers)
+        )
+        found[name] = {i: (kind, x) for i, (kind, x) in enumerate(kinds) if issubclass(kind, Lever)}
+    return found
 
 
 def with_defaults(scenario: Scenario, mechanisms: Mechanisms) -> Scenario:
     """The scenario with every setting of the user's modules written out, and checked."""
-
-    def written(world: str | None) -> dict[str, dict[str, Any]]:
-        modules = own_modules(scenario, mechanisms, world)
-        return {kind.name: x.model_dump(mode="json", exclude_none=True) for kind, x in modules}
-
-    everywhere, worlds = written(None), {}
+    everywhere = {kind.name: _written(x) for kind, x in own_modules(scenario, mechanisms, None)}
+    own, worlds = _own_levers(scenario, mechanisms), {}
     for name, world in scenario.worlds.items():
         levers = [
-            OwnLever(kind=lever.kind, **written(name)[lever.kind])
+            OwnLever(kind=lever.kind, **_written(own[name, index][1]))
             if isinstance(lever, OwnLever) and lever.kind not in everywhere
             else lever
-            for lever in world.levers
+            for index, lever in enumerate(world.levers)
         ]
         worlds[name] = world.model_copy(update={"levers": levers})
     return scenario.model_copy(update={"modules": everywhere, "worlds": worlds})
+
+
+def _own_levers(
+    scenario: Scenario, mechanisms: Mechanisms
+) -> dict[tuple[str, int], tuple[type[Module], Any]]:
+    """The user's modules that worlds name, with their settings, by world and place."""
+    found = {}
+    for name, world in scenario.worlds.items():
+        for index, lever in enumerate(world.levers):
+            if isinstance(lever, OwnLever):
+                place = f"worlds.{name}.levers.{index}"
+                keys = scenario.modules.get(lever.kind, {}) | (lever.model_extra or {})
+                kind, settings = _checked(scenario, mechanisms, lever.kind, keys, place, _BUILT_IN)
+                if issubclass(kind, Lever):
+                    try:
+                        check_names(settings, place, names_in(scenario, name))
+                    except ValueError as error:
+                        raise InputError(f"{scenario.name}: {error}") from None
+                found[name, index] = kind, settings
+    return found
+
+
+def _checked(
+    scenario: Scenario,
+    mechanisms: Mechanisms,
+    name: str,
+    keys: dict[str, Any],
+    place: str,
+    others: Sequence[str] = (),
+) -> tuple[type[Module], Any]:
+    kinds = {kind.name: kind for kind in mechanisms.modules}
+    if name not in kinds:
+        choices = f" {suggestion(name, [*kinds, *others])}" * bool(kinds or others)
+        raise InputError(
+            f"{scenario.name}: {place}: there is no {'lever or ' * bool(others)}module {name!r}."
+            f"{choices} Load your own with --module FILE, or with Mechanisms(modules=...)"
+        )
+    try:
+        return kinds[name], kinds[name].Settings.model_validate(keys)
+    except ValidationError as error:
+        raise explain_settings(error, scenario.name, place, kinds[name].Settings) from None
+
+
+def _written(settings: Settings) -> dict[str, Any]:
+    return settings.model_dump(mode="json", exclude_none=True)

@@ -1,5 +1,6 @@
 """The Mesa model: one world in one replicate."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -14,6 +15,7 @@ from simulation.model.agents import College
 from simulation.model.cohort import Exam
 from simulation.model.founding import NewCollege, found_colleges
 from simulation.model.ledger import Ledger
+from simulation.model.levers.acting import Levers
 from simulation.model.measures import YearMeasures, measure
 from simulation.model.mechanisms import Mechanisms
 from simulation.model.modules.choosing import built_in_modules
@@ -27,7 +29,7 @@ from simulation.model.worlds import World, world_names
 from simulation.model.year import Standing, Year
 from simulation.scenario import Scenario
 
-_COLLEGE_COLUMNS = (
+_COLLEGE_COLUMNS: tuple[str, ...] = (
     *("seats", "enrolled", "reputation", "fill", "rank", "quality", "value"),
     *("intake", "outcome", "next_reputation", "newest", "is_open"),
 )
@@ -63,14 +65,16 @@ class AdmissionsModel(mesa.Model):
         in_turn = sorted(starts, key=lambda start: start.opens_in)
         self._programmes = self._first_programmes(in_turn)
         self._modules = built_in_modules(self) + [kind(self, x) for kind, x in self._world.modules]
+        columns = _COLLEGE_COLUMNS
+        if self._world.levers is not None:
+            self._modules.append(Levers(self, self._world.levers))
+            columns += ("seats_cut", "support")
         self._ledger = Ledger()
         self._measures: list[tuple[YearMeasures, dict[str, Any]]] = []
         self.datacollector = mesa.DataCollector(
             model_reporters={"year": "year"}
             | {x.name: [_latest, [self._measures, x.name]] for x in fields(YearMeasures)},
-            agenttype_reporters={
-                College: {"college": "name"} | {name: name for name in _COLLEGE_COLUMNS}
-            },
+            agenttype_reporters={College: {"college": "name"} | {name: name for name in columns}},
         )
 
     def step(self) -> None:
@@ -210,11 +214,14 @@ class AdmissionsModel(mesa.Model):
 
 
 def simulate(
-    scenario: Scenario, replicate: int, mechanisms: Mechanisms | None = None
+    scenario: Scenario,
+    replicate: int,
+    mechanisms: Mechanisms | None = None,
+    names: Sequence[str] = (),
 ) -> dict[str, pd.DataFrame]:
-    """The tables of one replicate: all its worlds, on common random numbers."""
+    """The tables of one replicate: the named worlds or else all, on common random numbers."""
     worlds = []
-    for name in world_names(scenario, mechanisms or Mechanisms()):
+    for name in names or world_names(scenario, mechanisms or Mechanisms()):
         model = AdmissionsModel(scenario, name, replicate, mechanisms)
         worlds.append(model.run())
         model.__dict__.clear()  # or its cycles pile up until a full garbage collection

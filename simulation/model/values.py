@@ -1,13 +1,21 @@
 """What places are truly worth, what students believe, and what is reported."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from simulation.matching import Market, Matching, Tastes
-from simulation.matching.toolkit import Floats
+from simulation.matching.toolkit import Flags, Floats
 from simulation.model.rules import Records, Rule
+
+
+@dataclass(frozen=True, eq=False)
+class Favour:
+    """What multiplies some students' true value for each programme."""
+
+    students: Flags
+    weights: Floats
 
 
 @dataclass(eq=False)
@@ -18,6 +26,7 @@ class Appeal:
     believed: Floats  # changes only what she thinks that it is worth
     breadth: Floats  # what its size adds, by suiting more tastes
     tastes: Tastes | None = None
+    favours: list[Favour] = field(default_factory=list)
 
     @classmethod
     def neutral(cls, programmes: int) -> "Appeal":

@@ -6,9 +6,9 @@ import numpy as np
 
 from simulation.errors import InputError
 from simulation.matching import Market
-from simulation.matching.toolkit import Floats, Problem, reweighted
+from simulation.matching.toolkit import Floats, Ints, Problem, by_class, reweighted
 from simulation.model.scale import scale_for_worth, sets_worth
-from simulation.model.values import Values
+from simulation.model.values import Favour, Values
 from simulation.model.year import Year
 
 
@@ -25,8 +25,16 @@ def values_of(year: Year, own_model: Callable[[Year], Market] | None) -> Values:
                 f"{len(year.programmes):,} programmes"
             )
 
+    def common(weights: Floats, unit: float) -> Market:
+        return _adapted(year, own, weights) if own else standard_market(year, weights, unit)
+
     def market(weights: Floats, unit: float = 1.0) -> Market:
-        plain = _adapted(year, own, weights) if own else standard_market(year, weights, unit)
+        if appeal.favours:
+            classes, own_weights = _classes(appeal.favours)
+            most = own_weights.max(axis=0)
+            plain = by_class(common(weights * most, unit), classes, own_weights / most)
+        else:
+            plain = common(weights, unit)
         return plain.with_reserves(year.reserves) if year.reserves else plain
 
     true, unit = market(appeal.true), 1.0
@@ -36,6 +44,14 @@ def values_of(year: Year, own_model: Callable[[Year], Market] | None) -> Values:
     return Values(
         true, true if (appeal.believed == 1).all() else market(appeal.true * appeal.believed, unit)
     )
+
+
+def _classes(favours: list[Favour]) -> tuple[Ints, Floats]:
+    """Students with the same favours are a class. Returns each one's, and each class's weights."""
+    has = np.array([favour.students for favour in favours]).T
+    kinds, classes = np.unique(has, axis=0, return_inverse=True)
+    weights = np.array([favour.weights for favour in favours])
+    return classes.ravel(), np.where(kinds[:, :, None], weights, 1).prod(axis=1)
 
 
 def standard_market(year: Year, weights: Floats, unit: float = 1.0) -> Market:

@@ -68,11 +68,15 @@ def parse_axis(scenario: Scenario, key: str, values: str | Iterable[Any]) -> Axi
     """`values` is a list, or the text that follows KEY= in `--vary`."""
     if remedy := _FIXED.get(key.partition(".")[0]):
         raise InputError(f"{key} cannot be varied. {remedy}")
+    return parse_values(key, values, whole=type(_present_value(scenario, key)) is int)
+
+
+def parse_values(key: str, values: str | Iterable[Any], whole: bool) -> Axis:
     if not isinstance(values, Iterable):
         raise InputError(f"{key}={values}: {_FORMS}")
     if isinstance(values, str):
         if ":" in values and _is_number(values.partition(":")[0]):
-            return _span(key, values, whole=type(_present_value(scenario, key)) is int)
+            return _span(key, values, whole)
         listed = parse_setting(f"{key}=[{values}]")[1]
         if not isinstance(listed, list):  # bare words
             listed = [parse_setting(f"{key}={word}")[1] for word in values.split(",")]

@@ -7,7 +7,7 @@ the process stops, the folder tells our files from other people's and the run ca
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -51,25 +51,37 @@ class ResultFolder:
             partial.write_bytes(part)
         self.done.add(name)
 
+    def part(self, name: str) -> bytes:
+        return (self.path / _PARTS / f"{name}.zip").read_bytes()
+
     def finish(self) -> None:
         """Join the jobs' parts into tables."""
         stored = self._stored_parts()
-        schemas, files = parts.schemas(stored), self._manifest["files"]
-        for name in schemas.keys() - files.keys():
+        schemas = parts.schemas(stored)
+        self._finish(schemas, lambda name, file: parts.join(stored, name, schemas[name], file))
+
+    def finish_with(self, contents: Mapping[str, bytes]) -> None:
+        """Keep these files, which were made from however many jobs, in place of their parts."""
+        self._manifest["jobs_total"] = len(self.done)
+        self._finish(contents, lambda name, file: file.write_bytes(contents[name]))
+
+    def _finish(self, names: Collection[str], write: Callable[[str, Path], object]) -> None:
+        files = self._manifest["files"]
+        for name in {*names} - files.keys():
             self._check_free(name)
-        files |= dict.fromkeys(schemas)
+        files |= dict.fromkeys(names)
         self._save()
-        for name, schema in schemas.items():
+        for name in names:
             with atomic_write(self.path / name) as partial:
-                parts.join(stored, name, schema, partial)
+                write(name, partial)
             files[name] = sha256(self.path / name)
         self._remove_report()  # of the unfinished run
         self._save(complete=True)
         self._remove_parts()
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        files = (self.path / name for name in self._manifest["files"] if name != SCENARIO)
-        return {file.stem: pd.read_parquet(file) for file in files}
+        files = (self.path / name for name in self._manifest["files"])
+        return {file.stem: pd.read_parquet(file) for file in files if file.suffix == ".parquet"}
 
     def _inspect(self, force: bool) -> Manifest | None:
         """Refuse a folder that this run may not write, or else return the manifest in it."""

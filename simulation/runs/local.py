@@ -1,8 +1,11 @@
 """Do jobs on this machine."""
 
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+from functools import partial
 from itertools import islice
+from typing import Any
 
 import loky
 
@@ -12,20 +15,35 @@ from simulation.runs.plan import Job
 from simulation.runs.tether import tether
 from simulation.waiting import first_finished
 
+Workers = Callable[[Iterator[Job]], Generator[tuple[str, bytes]]]
+
 
 def on_this_machine(jobs: Iterator[Job], workers: int) -> Generator[tuple[str, bytes]]:
-    """Each job's name and part, as it finishes. One worker means this process.
+    """Each job's name and part, as it finishes."""
+    with local_workers(workers) as do:
+        yield from do(jobs)
+
+
+@contextmanager
+def local_workers(workers: int) -> Iterator[Workers]:
+    """Processes that last for several lots of jobs. One worker means this process.
 
     Loky starts fresh interpreters, which inherit no lock, need no `__main__` guard in the user's
     script and take lambdas. Only a few jobs are queued at a time, so memory stays flat.
     """
     if workers <= 1:
-        yield from map(perform, jobs)
+        yield lambda jobs: (perform(job) for job in jobs)
         return
     pool = loky.ProcessPoolExecutor(workers, initializer=tether, initargs=(os.getpid(),))
-    pending = set()
     try:
-        pending = {pool.submit(perform, job) for job in islice(jobs, 2 * workers)}
+        yield partial(_in_pool, pool, 2 * workers)
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _in_pool(pool: Any, queued: int, jobs: Iterator[Job]) -> Generator[tuple[str, bytes]]:
+    try:
+        pending = {pool.submit(perform, job) for job in islice(jobs, queued)}
         while pending:
             finished = first_finished(pending)
             pending -= finished
@@ -36,5 +54,3 @@ def on_this_machine(jobs: Iterator[Job], workers: int) -> Generator[tuple[str, b
         raise InputError(
             "a worker process was killed, perhaps for lack of memory. If so, use fewer --jobs"
         ) from None
-    finally:
-        pool.shutdown(kill_workers=True)

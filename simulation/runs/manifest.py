@@ -9,7 +9,9 @@ from simulation.errors import InputError
 from simulation.runs.plan import Plan
 from simulation.runs.users_code import custom_parts, digest
 from simulation.runs.versions import differences, versions
+from simulation.scenario import Scenario
 from simulation.scenario.keys import walk
+from simulation.scenario.notes import idle_settings
 
 FORMAT = 1
 GENERATOR = "admitsim"
@@ -21,8 +23,12 @@ def describe(plan: Plan) -> Manifest:
     """The manifest of a plan on which no work has been done."""
     parts = custom_parts(plan.mechanisms)
     cases = hashlib.sha256()
-    for case in plan.cases:
-        cases.update(case.scenario().model_dump_json().encode())
+
+    def hashed(scenario: Scenario) -> Scenario:
+        cases.update(scenario.model_dump_json().encode())
+        return scenario
+
+    notes = idle_settings((hashed(case.scenario()) for case in plan.cases), own_code=bool(parts))
     colleges = plan.scenario.colleges
     return {
         "generator": GENERATOR,
@@ -43,8 +49,9 @@ def describe(plan: Plan) -> Manifest:
             role: getattr(part, "__qualname__", type(part).__qualname__)
             for role, part in parts.items()
         },
-        **({"sweep": dict(plan.design)} if plan.design else {}),
+        **({plan.kind: dict(plan.design)} if plan.design else {}),
         "files": {},
+        "notes": notes,
         "assumptions": [
             {"key": key, "value": value, "help": help_text}
             for key, value, help_text in walk(plan.scenario)
@@ -74,7 +81,7 @@ def read_manifest(path: Path) -> Manifest | None:
 
 def mismatch(stored: Manifest, wanted: Manifest) -> str:
     """Why the stored results are not those of the wanted run; empty if they are."""
-    if stored.get("kind") != wanted["kind"]:
+    if stored.get("kind") != (kind := wanted["kind"]):
         return f"the results of a {stored.get('kind')}"
     theirs, ours = stored["inputs"], wanted["inputs"]
     before = {entry["key"]: entry["value"] for entry in stored.get("assumptions", ())}
@@ -85,8 +92,8 @@ def mismatch(stored: Manifest, wanted: Manifest) -> str:
         keys = [e["key"] for e in wanted["assumptions"] if before.get(e["key"]) != e["value"]]
         differing = ", ".join(keys[:4]) or "its colleges"
         return f"the results of another scenario, which differs in {differing}"
-    if theirs.get("cases") != ours["cases"] or stored.get("sweep") != wanted.get("sweep"):
-        return f"the results of another {wanted['kind']}"
+    if theirs.get("cases") != ours["cases"] or stored.get(kind) != wanted.get(kind):
+        return f"the results of another {kind}"
     if theirs.get("mechanisms") != ours["mechanisms"]:
         return "results made with other custom mechanisms"
     if changed:

@@ -20,7 +20,8 @@ def perform(job: Job) -> tuple[str, bytes]:
 
     part, case = io.BytesIO(), job.case
     with zipfile.ZipFile(part, "w") as archive:
-        for name, table in simulate(case.scenario(), job.replicate, job.mechanisms).items():
+        tables = simulate(case.scenario(), job.replicate, job.mechanisms, job.worlds)
+        for name, table in tables.items():
             if case.only is None or name in case.only:
                 for position, (column, label) in enumerate(case.labels.items()):
                     table.insert(position, column, label)

@@ -38,15 +38,16 @@ class Job:
     case: Case
     replicate: int
     mechanisms: "Mechanisms | None"
+    worlds: tuple[str, ...] = ()  # those to simulate, if not all
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    kind: Literal["run", "sweep"]
+    kind: Literal["run", "sweep", "design"]
     scenario: Scenario
     cases: list[Case]
     mechanisms: "Mechanisms | None" = None
-    design: Mapping[str, Any] = field(default_factory=dict)  # of a sweep, for its manifest
+    design: Mapping[str, Any] = field(default_factory=dict)  # for the manifest, if not of a run
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # known before any job
 
     def __len__(self) -> int:

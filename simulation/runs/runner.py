@@ -71,6 +71,18 @@ def carried_out(
 ) -> Iterator[ResultFolder]:
     """Do the jobs that `out` lacks, and yield the finished folder while it is still locked."""
     workers = choose_workers(plan, jobs, remote=scheduler is not None)
+    with claimed(plan, out, scheduler, force) as (folder, client):
+        if not folder.complete:
+            _do_jobs(folder, workers, client, progress)
+            folder.finish()
+        yield folder
+
+
+@contextmanager
+def claimed(
+    plan: Plan, out: str | os.PathLike[str] | None, scheduler: str | None, force: bool
+) -> Iterator[tuple[ResultFolder, Any]]:
+    """The locked folder, and the cluster's client if there is one."""
     kept = out is not None
     with ExitStack() as stack:
         if out is None:  # the same path through a folder, so the tables are the same too
@@ -78,18 +90,16 @@ def carried_out(
         # First, so that --force clears nothing away for the sake of a cluster that is not there.
         client = None if scheduler is None else stack.enter_context(connect(scheduler))
         folder = stack.enter_context(claim(user_path(out), plan, force))
-        if not folder.complete:
-            try:
-                _do_jobs(folder, workers, client, progress)
-                folder.finish()
-            except BaseException as error:
-                if folder.done and kept:
-                    error.add_note(
-                        f"{len(folder.done):,} of {len(plan):,} jobs are kept in {out}. "
-                        "Repeat the command to resume."
-                    )
-                raise
-        yield folder
+        try:
+            yield folder, client
+        except BaseException as error:
+            if folder.done and kept and not folder.complete:
+                total = f" of {len(plan):,}" * (plan.kind != "design")
+                error.add_note(
+                    f"{len(folder.done):,}{total} jobs are kept in {out}. "
+                    "Repeat the command to resume."
+                )
+            raise
 
 
 def _do_jobs(folder: ResultFolder, workers: int, client: Any, progress: bool) -> None:
@@ -99,7 +109,7 @@ def _do_jobs(folder: ResultFolder, workers: int, client: Any, progress: bool) ->
     else:
         finished = on_cluster(plan.jobs(folder.done), client)
     try:
-        with closing(finished), _bar(done, len(plan), progress) as advance:
+        with closing(finished), progress_bar(done, len(plan), progress) as advance:
             for name, part in finished:
                 folder.add(name, part)
                 advance()
@@ -108,12 +118,14 @@ def _do_jobs(folder: ResultFolder, workers: int, client: Any, progress: bool) ->
 
 
 @contextmanager
-def _bar(done: int, total: int, shown: bool) -> Iterator[Callable[[], None]]:
+def progress_bar(
+    done: int, total: int, shown: bool, title: str = "Simulating"
+) -> Iterator[Callable[[], None]]:
     if not shown:
         yield lambda: None
         return
     with bars.Progress(
-        bars.TextColumn(f"Resuming after {done:,} jobs" if done else "Simulating"),
+        bars.TextColumn(f"Resuming after {done:,} jobs" if done else title),
         bars.BarColumn(),
         bars.MofNCompleteColumn(),
         bars.TimeRemainingColumn(elapsed_when_finished=True),

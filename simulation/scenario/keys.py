@@ -14,6 +14,7 @@ from simulation.errors import InputError, suggestion
 from simulation.scenario.colleges import ListedCollege, ListedProgramme
 from simulation.scenario.events import EVENT_KINDS
 from simulation.scenario.groups import Group
+from simulation.scenario.levers import LEVER_KINDS
 from simulation.scenario.programmes import StudyField
 from simulation.scenario.schema import Scenario
 from simulation.scenario.uncertain import Uncertain
@@ -28,6 +29,7 @@ ENTRIES: dict[str, type[BaseModel]] = {
     "worlds": WorldSettings,
     "uncertain": Uncertain,
 }
+_KINDS = {**LEVER_KINDS, **EVENT_KINDS}
 
 
 def walk(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
@@ -101,7 +103,7 @@ def _fault(detail: ErrorDetails, entry: type[BaseModel] | None = None, section: 
     if path[:1] == ["events"] and len(path) > 2:
         entry = EVENT_KINDS[path.pop(2)]
     if path[:1] == ["worlds"] and path[2:3] == ["levers"] and len(path) > 4:
-        entry = EVENT_KINDS[path.pop(4)] if path.pop(4) == "event" and len(path) > 4 else None
+        entry = _KINDS[path.pop(4)] if path.pop(4) != "own" and len(path) > 4 else None
     key = ".".join(path)
     match detail["type"]:
         case "extra_forbidden" if entry:
@@ -113,7 +115,8 @@ def _fault(detail: ErrorDetails, entry: type[BaseModel] | None = None, section: 
         case "missing":
             return f"{key} is missing"
         case "union_tag_not_found" | "union_tag_invalid":
-            return f"{key} needs a kind. {suggestion(detail['input'].get('kind'), EVENT_KINDS)}"
+            kinds = EVENT_KINDS if path[0] == "events" else _KINDS
+            return f"{key} needs a kind. {suggestion(detail['input'].get('kind'), kinds)}"
         case "list_type" if isinstance(detail["input"], dict):
             return f"{key} is a list, and has no entry {next(iter(detail['input']), '')!r} to set"
         case "list_type":

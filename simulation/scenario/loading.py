@@ -40,7 +40,7 @@ def load_scenario(
         data, place, folder = source.model_dump(), source.name, Path()
     else:
         path = _locate(os.fspath(source))
-        data, place, folder = {"name": path.stem} | _read(path), os.fspath(source), path.parent
+        data, place, folder = {"name": path.stem} | _based(path), os.fspath(source), path.parent
     flat = flatten(settings or {})
     scenario = _validate(data, flat, place, folder)
     variants_of(scenario, place)
@@ -87,6 +87,36 @@ def _locate(source: str) -> Path:
         hint = "" if path.suffix else f" {suggestion(source, built_in)}"
         raise InputError(f"{source}: there is no such scenario file or built-in scenario.{hint}")
     return path
+
+
+def _based(path: Path, below: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """A file's keys, laid over those of the scenario that its `based_on` names."""
+    data = _read(path)
+    if (base := data.pop("based_on", None)) is None:
+        return data
+    if not isinstance(base, str):
+        raise InputError(f"{path}: based_on is {base!r:.60}, but should name a scenario, in quotes")
+    try:
+        source = built_in_scenarios().get(base) or _locate(str(path.parent / user_path(base)))
+    except InputError as error:
+        raise InputError(f"{path}: based_on: {error}") from None
+    if source.resolve() in (below := (*below, path.resolve())):
+        raise InputError(f"{path}: based_on leads round in a circle, back to {source}")
+    inherited = _based(source, below)
+    for key in ("name", "description"):
+        inherited.pop(key, None)
+    colleges = inherited.get("colleges")
+    for key in FILES:
+        if isinstance(colleges, dict) and isinstance(colleges.get(key), str):
+            colleges[key] = str((source.parent / user_path(colleges[key])).absolute())
+    return _laid_over(inherited, data)
+
+
+def _laid_over(base: Any, own: Any) -> Any:
+    """Tables are merged key by key. Anything else, a list too, is replaced."""
+    if not (isinstance(base, dict) and isinstance(own, dict) and own):
+        return own
+    return base | {key: _laid_over(base.get(key), value) for key, value in own.items()}
 
 
 def _read(path: Path) -> dict[str, Any]:

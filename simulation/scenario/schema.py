@@ -10,8 +10,10 @@ from simulation.matching import POLICIES
 from simulation.matching.toolkit import BY_SEAT
 from simulation.scenario.colleges import Colleges
 from simulation.scenario.demand import DemandSettings, SupplySettings
-from simulation.scenario.events import Event, PolicyChange, check_events
+from simulation.scenario.design import DesignSettings
+from simulation.scenario.events import Dated, Event, Opening, PolicyChange, check_events
 from simulation.scenario.groups import Group, ReserveSettings, complete_groups
+from simulation.scenario.levers import Response, Spell, check_names
 from simulation.scenario.mechanisms import (
     MatchingSettings,
     Outcomes,
@@ -23,9 +25,10 @@ from simulation.scenario.mechanisms import (
 from simulation.scenario.misreporting import DefenceSettings, MisreportingSettings, QuotaSettings
 from simulation.scenario.programmes import ProgrammeSettings
 from simulation.scenario.settings import Name, Settings
+from simulation.scenario.targets import Period
 from simulation.scenario.tastes import TasteSettings
 from simulation.scenario.uncertain import Uncertain, check_uncertain
-from simulation.scenario.worlds import OwnLever, WorldSettings
+from simulation.scenario.worlds import WorldSettings
 
 FORMAT = 1
 _LARGEST_COHORT = 100_000_000
@@ -50,6 +53,8 @@ class Scenario(Settings):
     """Independent repeats. Intervals need at least 2."""
     policies: list[str] = Field(["gale-shapley", "leximin"], min_length=1)
     """Each gets its own world. The others are compared with gale-shapley, or else the first."""
+    currency: Name = "units of money"
+    """What levers' costs are counted in, such as "rupees"."""
     students: Students = Students()
     colleges: Colleges = Colleges()
     programmes: ProgrammeSettings = ProgrammeSettings()
@@ -65,6 +70,8 @@ class Scenario(Settings):
     reputation: Reputation = Reputation()
     misreporting: MisreportingSettings = MisreportingSettings()
     defences: DefenceSettings = DefenceSettings()
+    response: Response = Response()
+    design: DesignSettings = DesignSettings()
     groups: dict[Name, Group] = {}
     """Groups of students, such as {rural = {share = 0.3, score_gap = -0.5}}."""
     worlds: dict[Name, WorldSettings] = {}
@@ -129,12 +136,18 @@ class Scenario(Settings):
             levers = {
                 f"worlds.{name}.levers.{index}": lever
                 for index, lever in enumerate(world.levers)
-                if not isinstance(lever, OwnLever)
+                if isinstance(lever, Dated)
             }
             for place, lever in levers.items():
                 if isinstance(lever, PolicyChange) and lever.world not in (None, name):
                     raise ValueError(f"{place}: a lever acts in its own world; leave `world` out")
             check_events(events | levers, names, worlds)
+            for index, entry in enumerate(world.levers):
+                place = f"worlds.{name}.levers.{index}"
+                if isinstance(entry, Spell):
+                    known(entry.use, "policy", POLICIES, f"{place}.use: ")
+                elif isinstance(entry, Period):
+                    check_names(entry, place, names_in(self, name))
 
     def _check_demand(self) -> None:
         if self.supply.opening and not has_seat_matrix(self):
@@ -172,7 +185,23 @@ def all_rules(scenario: Scenario) -> list[str]:
     worlds = scenario.worlds.values()
     events = [*scenario.events, *(event for world in worlds for event in world.events)]
     changes = [event.use for event in events if isinstance(event, PolicyChange)]
+    changes += [spell.use for world in worlds for spell in world.spells]
     return [*scenario.policies, *(world.rule for world in worlds), *changes]
+
+
+def names_in(scenario: Scenario, world: str) -> dict[str, list[str]]:
+    """The colleges, regions, fields and groups at which a world's levers can be aimed."""
+    events = [*scenario.events, *scenario.worlds[world].events]
+    opening, listed = [x for x in events if isinstance(x, Opening)], scenario.colleges.listed
+    regions = [f"Region {number + 1}" for number in range(scenario.tastes.regions)]
+    names: dict[str, list[Any]] = {
+        "colleges": [*scenario.colleges.names, *(event.college for event in opening)],
+        "regions": [*regions, *(x.region for x in listed), *(x.region for x in opening)],
+        "fields": [x.field for college in listed for x in college.programmes]
+        or [*scenario.programmes.fields],
+        "groups": [*all_groups(scenario)],
+    }
+    return {key: list(dict.fromkeys(filter(None, found))) for key, found in names.items()}
 
 
 def has_seat_matrix(scenario: Scenario) -> bool:

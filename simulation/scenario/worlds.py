@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Discriminator, Field, Tag
 
-from simulation.scenario.events import EVENT_KINDS, Event
+from simulation.scenario.events import EVENT_KINDS, Dated, Event
+from simulation.scenario.levers import LEVER_KINDS, BuiltIn, Spell
 from simulation.scenario.settings import Name, Settings, Share
 
 
@@ -18,11 +19,16 @@ class OwnLever(Settings):
 
 def _origin(lever: Any) -> str:
     kind = lever.get("kind") if isinstance(lever, dict) else getattr(lever, "kind", None)
-    return "own" if isinstance(kind, str) and kind not in EVENT_KINDS else "event"
+    if not isinstance(kind, str) or kind in EVENT_KINDS:
+        return "event"
+    return "lever" if kind in LEVER_KINDS else "own"
 
 
 Lever = Annotated[
-    Annotated[Event, Tag("event")] | Annotated[OwnLever, Tag("own")], Discriminator(_origin)
+    Annotated[Event, Tag("event")]
+    | Annotated[BuiltIn, Field(discriminator="kind"), Tag("lever")]
+    | Annotated[OwnLever, Tag("own")],
+    Discriminator(_origin),
 ]
 
 
@@ -36,8 +42,12 @@ class WorldSettings(Settings):
     work_budget: int | None = Field(None, ge=0)
     """Its own matching.work_budget."""
     levers: list[Lever] = []
-    """Events that happen in this world alone, and modules that act in it alone."""
+    """Levers, events and modules of your own that act in this world alone."""
 
     @property
     def events(self) -> list[Event]:
-        return [lever for lever in self.levers if not isinstance(lever, OwnLever)]
+        return [lever for lever in self.levers if isinstance(lever, Dated)]  # type: ignore[misc]
+
+    @property
+    def spells(self) -> list[Spell]:
+        return [lever for lever in self.levers if isinstance(lever, Spell)]

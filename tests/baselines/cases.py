@@ -30,6 +30,8 @@ class Case:
         settings = SMALL | self.settings
         if "colleges.listed" in settings:
             del settings["colleges.count"], settings["colleges.seats"]
+        if not simulation.load_scenario(self.scenario, settings).misreporting.active:
+            del settings["misreporting.audit_students"]
         return self.make(self.scenario, folder, settings=settings, **self.arguments)
 
 

@@ -27,8 +27,8 @@ def first_year(result, column, policy="gale-shapley", table="colleges"):
     return rows.loc[(rows["year"] == 1) & (rows["policy"] == policy), column].tolist()
 
 
-class Grant(Module):
-    name = "grant"
+class Subsidy(Module):
+    name = "subsidy"
 
     class Settings(Settings):
         boost: float = 10.0
@@ -37,8 +37,10 @@ class Grant(Module):
         year.appeal.true[-1] *= self.settings.boost
 
     def record(self, year):
-        year.add_rows("grants", {"boost": self.settings.boost, "college": year.colleges.name[-2:]})
-        year.measures["granted"] = year.admission.enrolled[-1]
+        year.add_rows(
+            "subsidies", {"boost": self.settings.boost, "college": year.colleges.name[-2:]}
+        )
+        year.measures["subsidyed"] = year.admission.enrolled[-1]
 
 
 def test_the_phases_come_in_their_order_and_an_idle_module_changes_nothing():
@@ -66,10 +68,12 @@ def test_a_belief_moves_students_but_is_not_counted_as_value():
 
         return tables(module(form_beliefs=form_beliefs))
 
-    plain, rumour, grant = tables(), boosted("believed"), boosted("true")
+    plain, rumour, subsidy = tables(), boosted("believed"), boosted("true")
     assert first_year(plain, "enrolled") == [15, 15, 15, 15, 0, 0]
-    assert first_year(rumour, "enrolled") == first_year(grant, "enrolled") == [15, 15, 15, 0, 0, 15]
-    welfare = [first_year(x, "student_welfare", table="years") for x in (rumour, plain, grant)]
+    assert (
+        first_year(rumour, "enrolled") == first_year(subsidy, "enrolled") == [15, 15, 15, 0, 0, 15]
+    )
+    welfare = [first_year(x, "student_welfare", table="years") for x in (rumour, plain, subsidy)]
     assert welfare[0] < welfare[1] < welfare[2]
 
 
@@ -104,21 +108,21 @@ def test_each_phase_can_change_its_own_part():
 
 
 def test_a_module_has_settings_a_table_and_a_measure():
-    result = tables(Grant, settings={"modules.grant.boost": 1.5})
-    assert list(result["grants"]) == ["replicate", "policy", "year", "boost", "college"]
-    assert len(result["grants"]) == 12 and set(result["grants"]["boost"]) == {1.5}
-    assert first_year(tables(Grant), "granted", table="years") == [15]
+    result = tables(Subsidy, settings={"modules.subsidy.boost": 1.5})
+    assert list(result["subsidies"]) == ["replicate", "policy", "year", "boost", "college"]
+    assert len(result["subsidies"]) == 12 and set(result["subsidies"]["boost"]) == {1.5}
+    assert first_year(tables(Subsidy), "subsidyed", table="years") == [15]
 
 
 def test_a_lever_acts_in_its_own_world_alone():
     cut = {"kind": "seats", "year": 1, "college": "College 01", "seats": 3}
-    worlds = {"cut": {"levers": [cut]}, "paid": {"levers": [{"kind": "grant", "boost": 20.0}]}}
-    result = tables(Grant, settings={"worlds": worlds})
+    worlds = {"cut": {"levers": [cut]}, "paid": {"levers": [{"kind": "subsidy", "boost": 20.0}]}}
+    result = tables(Subsidy, settings={"worlds": worlds})
     assert first_year(result, "enrolled") == [15, 15, 15, 15, 0, 0]
     assert first_year(result, "enrolled", "cut") == [3, 15, 15, 15, 12, 0]
     assert first_year(result, "enrolled", "paid") == [15, 15, 15, 0, 0, 15]
-    assert set(result["grants"]["policy"]) == {"paid"}
-    assert set(result["grants"]["boost"]) == {20.0}
+    assert set(result["subsidies"]["policy"]) == {"paid"}
+    assert set(result["subsidies"]["boost"]) == {20.0}
 
 
 def test_two_floors_are_compared_as_equals():
@@ -166,12 +170,18 @@ def test_a_market_with_tastes_of_its_own_keeps_them():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"modules.grant.bost": 2.0}, "unknown key modules.grant.bost. Did you mean 'boost'"),
-        ({"modules.grant.boost": "a"}, "modules.grant.boost is 'a', but should be a valid number"),
-        ({"modules.grants.boost": 2.0}, "there is no module 'grants'. Did you mean 'grant'"),
+        ({"modules.subsidy.bost": 2.0}, "unknown key modules.subsidy.bost. Did you mean 'boost'"),
+        (
+            {"modules.subsidy.boost": "a"},
+            "modules.subsidy.boost is 'a', but should be a valid number",
+        ),
+        (
+            {"modules.subsidies.boost": 2.0},
+            "there is no module 'subsidies'. Did you mean 'subsidy'",
+        ),
         ({"worlds.a.levers": [{"kind": "seat"}]}, "worlds.a.levers.0: .* Did you mean 'seats'"),
-        ({"worlds.a.levers": [{"kind": "grant", "x": 1}]}, "unknown key worlds.a.levers.0.x"),
-        ({"worlds.a.levers": [{"kind": "grant"}] * 2}, "is there twice"),
+        ({"worlds.a.levers": [{"kind": "subsidy", "x": 1}]}, "unknown key worlds.a.levers.0.x"),
+        ({"worlds.a.levers": [{"kind": "subsidy"}] * 2}, "is there twice"),
         ({"worlds.a.levers": [{"kind": "seats", "yr": 1}]}, "worlds.a.levers.0.year is missing"),
         ({"worlds.a.levers": [{"year": 1}]}, "worlds.a.levers.0 needs a kind"),
         ({"worlds.a.levers": [3]}, "worlds.a.levers.0"),
@@ -186,13 +196,18 @@ def test_a_market_with_tastes_of_its_own_keeps_them():
 )
 def test_bad_settings_are_refused_before_any_work(tmp_path, settings, message):
     with pytest.raises(InputError, match=message):
-        run("baseline", tmp_path / "out", settings=settings, mechanisms=Mechanisms(modules=[Grant]))
+        run(
+            "baseline",
+            tmp_path / "out",
+            settings=settings,
+            mechanisms=Mechanisms(modules=[Subsidy]),
+        )
     assert not (tmp_path / "out").exists()
 
 
 def test_a_scenario_that_needs_a_module_does_not_run_without_it():
-    with pytest.raises(InputError, match=r"there is no module 'grant'\. Load your own with"):
-        run("baseline", settings={"modules.grant.boost": 2.0})
+    with pytest.raises(InputError, match=r"there is no module 'subsidy'\. Load your own with"):
+        run("baseline", settings={"modules.subsidy.boost": 2.0})
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_jobs_may_differ_in_tables_columns_and_types(monkeypatch):
         {"years": pd.DataFrame({"y": [2.0], "x": [0.5]}), "rare": pd.DataFrame({"z": ["a"]})},
         {"years": pd.DataFrame({"x": [3], "note": ["b"]})},
     ]
-    monkeypatch.setattr(model, "simulate", lambda scenario, replicate, _: returned[replicate])
+    monkeypatch.setattr(model, "simulate", lambda scenario, replicate, *_: returned[replicate])
     for group_bytes in (1, 10**6):
         monkeypatch.setattr(parts, "_ROW_GROUP_BYTES", group_bytes)
         tables = run(small())

@@ -1,0 +1,1 @@
+"""Search levers and their parameters for the best trade-offs, and then doubt what was found."""

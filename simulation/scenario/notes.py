@@ -1,0 +1,157 @@
+"""Settings that a scenario changes to no effect, because what they tune is off."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache, reduce
+from typing import Any
+
+from pydantic import BaseModel
+
+from simulation.matching import POLICIES
+from simulation.matching.toolkit import TAKE_FLOORS, TAKE_SIZES
+from simulation.scenario.keys import walk
+from simulation.scenario.levers import FreezeSeats, Spell
+from simulation.scenario.schema import Scenario, all_rules
+from simulation.scenario.targets import Period
+
+_REPUTATION = {  # the rules that read each key
+    "memory": ("outcomes", "league-table"),
+    "intake_memory": ("intake",),
+    "outcome_weight": ("outcomes",),
+    "fill_weight": ("outcomes",),
+    "league_table": ("league-table",),
+    "empty_record": ("outcomes", "league-table", "intake"),
+    "evidence": ("outcomes", "league-table", "intake"),
+}
+RESPONSES = {"scholarship": ("scholarship",), "grant": ("grant",), "news": ("publish", "inspect")}
+
+
+def idle_settings(scenarios: Iterable[Scenario], own_code: bool = False) -> list[str]:
+    """A sentence for each key that one of these changes, and that has no effect in any of them.
+
+    With `own_code`, which may read any setting, only dates are judged.
+    """
+    idle: dict[str, str] = {}
+    changed: set[str] = set()
+    for number, scenario in enumerate(scenarios):
+        given = dict(() if own_code else _in_worlds(scenario)) | dict(_out_of_time(scenario))
+        off = dict(() if own_code else _switched_off(scenario))
+        found = off | given
+        idle = {key: why for key, why in idle.items() if key in found} if number else found
+        changed |= given.keys()
+        changed |= {key for key in off if _value(scenario, key) != _value(_defaults(), key)}
+    return [f"{key} has no effect, because {why}." for key, why in idle.items() if key in changed]
+
+
+def _switched_off(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    for is_off, why, keys in _conditions(scenario):
+        for key in keys.split() if is_off else ():
+            section = _value(scenario, key)
+            below = walk(section, f"{key}.") if isinstance(section, BaseModel) else [(key,)]
+            yield from ((entry[0], why) for entry in below)
+
+
+def _in_worlds(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    for name, world in scenario.worlds.items():
+        uses = {world.rule, *(getattr(x, "use", "") for x in [*world.levers, *scenario.events])}
+        if world.min_fill is not None and not _has_floors(uses):
+            yield f"worlds.{name}.min_fill", "no rule in that world has a floor"
+        for index, lever in enumerate(world.levers):
+            place = f"worlds.{name}.levers.{index}"
+            if isinstance(lever, FreezeSeats) and not _seats_can_grow(scenario, name):
+                yield place, "seats never grow here (see supply.growth)"
+            if isinstance(lever, Spell) and lever.min_fill and not _has_floors([lever.use]):
+                yield f"{place}.min_fill", f"{lever.use} has no floor"
+
+
+def _conditions(s: Scenario) -> Iterator[tuple[object, str, str]]:
+    """Whether some keys are idle, why, and which."""
+    lying, colleges = s.misreporting, s.colleges
+    levers = [lever.kind for world in s.worlds.values() for lever in world.levers]
+    levers += [str(lever.get("kind")) for lever in s.design.levers]
+    rules = {*all_rules(s)}
+    if any(lever.get("kind") == "rule" for lever in s.design.levers):
+        rules |= {*POLICIES}
+    yield not _has_floors(rules), "no policy here has a floor", "matching.min_fill"
+    yield (
+        rules <= {"gale-shapley", "min-fill"},
+        "no policy here searches",
+        "matching.work_budget",
+    )
+    yield (
+        s.values.college_model != "per-seat",
+        "values.college_model is not per-seat",
+        "values.college_scale values.college_worth",
+    )
+    yield (
+        not s.tastes.spread,
+        "tastes.spread is 0",
+        "demand" + " tastes.size_weight tastes.resize_weight" * (not s.programmes.own_tastes),
+    )
+    yield not rules & {*TAKE_SIZES}, "no policy here plans its sizes", "quotas"
+    yield not s.tastes.regions, "tastes.regions is 0", "tastes.regional_divide"
+    for key, readers in _REPUTATION.items():
+        why = f"reputation.rule is {s.reputation.rule}"
+        yield s.reputation.rule not in readers, why, f"reputation.{key}"
+    yield (
+        s.reputation.rule in ("intake", "frozen") and "publish" not in levers,
+        f"reputation.rule is {s.reputation.rule}",
+        "reputation.lag",
+    )
+    yield (
+        colleges.listed,
+        "the colleges are listed",
+        "colleges.count colleges.seats colleges.size_profile",
+    )
+    yield colleges.spare_seats is not None, "colleges.spare_seats is set", "colleges.seats"
+    yield (
+        any(college.reputation is not None for college in colleges.listed),
+        "the listed colleges have reputations of their own",
+        "colleges.reputation",
+    )
+    yield (
+        colleges.listed and all(college.quality is not None for college in colleges.listed),
+        "the listed colleges have qualities of their own",
+        "quality.low quality.high quality.correlation",
+    )
+    yield colleges.close_after >= s.years, "the run ends too soon", "colleges.close_after"
+    yield (
+        not (lying.active or s.defences.normalise),
+        "nobody is willing to lie, and no year is audited",
+        "misreporting defences.audit_rate defences.penalty defences.band defences.complete_lists",
+    )
+    yield (
+        lying.rule != "imitation",
+        "misreporting.rule is not imitation",
+        "misreporting.peers misreporting.student_peers misreporting.experiment",
+    )
+    for key, kinds in RESPONSES.items():
+        why = f"no world has the lever {' or '.join(kinds)}"
+        yield not {*kinds} & {*levers}, why, f"response.{key}"
+
+
+def _out_of_time(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    dated: dict[str, Any] = {f"events.{index}": x for index, x in enumerate(scenario.events)}
+    for name, world in scenario.worlds.items():
+        dated |= {f"worlds.{name}.levers.{index}": x for index, x in enumerate(world.levers)}
+    for key, entry in dated.items():
+        first = entry.start if isinstance(entry, Period) else getattr(entry, "year", 1)
+        if isinstance(first, int) and first > scenario.years:
+            yield key, f"the run ends before year {first}"
+
+
+def _has_floors(rules: Iterable[str]) -> bool:
+    return any(rule in TAKE_FLOORS for rule in rules)
+
+
+def _seats_can_grow(scenario: Scenario, world: str) -> bool:
+    others = [*scenario.events, *scenario.worlds[world].levers]
+    return scenario.supply.active or any(x.kind in ("seats", "cut-seats") for x in others)
+
+
+@cache
+def _defaults() -> Scenario:
+    return Scenario()
+
+
+def _value(scenario: Scenario, key: str) -> Any:
+    return reduce(getattr, key.split("."), scenario)

@@ -1,0 +1,175 @@
+"""A whole design, in a market whose answers can be worked out."""
+
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from typer.testing import CliRunner
+
+import simulation
+from analysis import ResultsError, load_results, write_report
+from analysis.design.figure import plot_frontier
+from analysis.design.findings import findings
+from analysis.design.outcome import Outcome
+from analysis.design.tables import finalists_table
+from simulation import InputError, Lever, Mechanisms, design_options
+from simulation.cli import app
+from simulation.runs import local
+
+# The last two of six colleges are empty, and the fourth is a quarter full.
+SCENARIO = """
+years = 3
+replicates = 3
+currency = "<b>coins</b>"
+policies = ["gale-shapley"]
+students.count = 130
+colleges = { count = 6, seats = 40 }
+reputation.rule = "frozen"
+
+[design]
+aims = ["failing", "cost"]
+levers = [
+    { kind = "scholarship", bottom = 2, keep = true, vary = { amount = [10, 1e9] } },
+    { kind = "rule", use = "min-fill", min_fill = 0.2 },
+    { kind = "close", bottom = 1, end = 1 },
+]
+most_levers = 1
+replicates = 1
+draws = 4
+audited = 2
+assumptions = { "colleges.starved_below" = [0.1, 0.24] }
+"""
+
+
+@pytest.fixture(scope="module")
+def file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("design") / "small.toml"
+    path.write_text(SCENARIO)
+    return path
+
+
+@pytest.fixture(scope="module")
+def done(file):
+    words = ["design", str(file), "--out", str(file.parent / "out"), "--jobs", "1"]
+    return file.parent / "out", CliRunner().invoke(app, words, catch_exceptions=False).output
+
+
+def test_it_chooses_the_free_cure_and_counts_no_closure_as_one(done):
+    outcome = Outcome(load_results(done[0]))
+    assert outcome.changes("search")["failing"].tolist() == [0, 0, 0, -2, 0]
+    (best,) = outcome.finalists.itertuples()
+    assert best.description == "matching by min-fill with a floor of 20%, from year 1"
+    assert best.chosen
+    assert best.beats_nothing == 0.5  # a floor of 20% is no cure where 24% is starved
+    assert "starved or closed: 0 against 2, lower by 2" in done[1]
+    assert "beats doing nothing in 50% of 4 draws" in done[1]
+
+
+def test_the_audit_finds_that_a_floor_pays_for_seats_that_do_not_exist(done):
+    tries = Outcome(load_results(done[0])).gaming.set_index(["college", "manoeuvre"])
+    assert tries.index[tries["pays"]].tolist() == [("College 06", "claims twice its seats")]
+    assert tries.loc["College 06", "students"].to_dict() == {
+        "claims twice its seats": 8,
+        "offers half of its seats": -4,
+    }
+    assert "Choice 1 can be gamed. Under choice 1, College 06 gains 8 students a year" in done[1]
+
+
+def test_the_frontiers_scenario_repeats_the_fresh_scores_and_none_of_the_searchs_seeds(done):
+    years = simulation.run(done[0] / "frontier.toml")["years"]
+    assert years.groupby("policy")["starved_colleges"].mean().to_dict() == {
+        "choice 1": 0,
+        "gale-shapley": 2,
+    }
+    seeds = load_results(done[0]).tables["scores"].groupby("stage")["replicate"].agg(set)
+    assert seeds["fresh"] == set(years["replicate"])
+    assert not seeds["search"] & (seeds["fresh"] | seeds["assumptions"])
+
+
+def test_the_report_draws_what_was_found_and_keeps_text_as_text(done):
+    page = (done[0] / "report.html").read_text(encoding="utf-8")
+    assert "<b>coins" not in page
+    assert "&lt;b&gt;coins" in page
+    outcome = Outcome(load_results(done[0]))
+    ax = plot_frontier(outcome, outcome.aims[1], Figure().subplots())
+    assert [(mark.get_text(), mark.xy) for mark in ax.texts] == [("1", (0, -2))]
+
+
+SEARCHED = {
+    "design.levers": [{"kind": "grant", "bottom": 5, "vary": {"amount": "1e5:1e8:log"}}],
+    "design.aims": ["outcome", "cost"],
+    "design.runs": 18,
+    "design.finalists": 2,
+    "design.draws": 0,
+    "design.audited": 0,
+}
+
+
+def test_a_search_resumes_and_is_the_same_on_any_workers(file, tmp_path, monkeypatch):
+    jobs, perform = [], local.perform
+
+    def failing_once(job):
+        jobs.append(job.name)
+        if len(jobs) == 13:
+            raise KeyboardInterrupt
+        return perform(job)
+
+    whole = design_options(file, settings=SEARCHED, jobs=2)
+    monkeypatch.setattr(local, "perform", failing_once)
+    with pytest.raises(KeyboardInterrupt, match="12 jobs are kept"):
+        design_options(file, tmp_path, settings=SEARCHED)
+    with pytest.raises(ResultsError, match="unfinished"):
+        write_report(tmp_path)
+    with pytest.raises(InputError, match=r"differs in design\.runs"):
+        design_options(file, tmp_path, settings=SEARCHED | {"design.runs": 9})
+    for _ in range(2):
+        for name, table in design_options(file, tmp_path, settings=SEARCHED).items():
+            pd.testing.assert_frame_equal(table, whole[name])
+    assert len(jobs) == len(set(jobs)) + 1 == 19 + 3 * 3 + 1
+
+
+class Lottery(Lever):
+    """It does nothing on average, and each ticket has luck of its own."""
+
+    name = "lottery"
+
+    class Settings(Lever.Settings):
+        ticket: int
+
+    def study(self, year):
+        year.outcomes += 0.05 * year.random(f"ticket {self.settings.ticket}").normal()
+
+
+def test_luck_in_the_search_is_not_reported_as_a_gain_on_a_cluster(file, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    tickets = [{"kind": "lottery", "vary": {"ticket": list(range(12))}}]
+    settings = SEARCHED | {"design.levers": tickets, "design.aims": ["outcome"], "replicates": 6}
+    options = {"n_workers": 1, "processes": False, "dashboard_address": None}
+    with distributed.LocalCluster(protocol="tcp://", host="127.0.0.1", **options) as cluster:
+        mine, address = Mechanisms(modules=[Lottery]), cluster.scheduler_address
+        design_options(file, tmp_path, settings=settings, mechanisms=mine, scheduler=address)
+    outcome = Outcome(load_results(tmp_path))
+    (best,) = outcome.finalists.itertuples()
+    assert outcome.change(best.choice, outcome.aims[0], "search").mean > 3
+    assert findings(outcome)[0].lead.startswith("No choice within the limits clearly improves")
+
+
+@pytest.mark.parametrize(
+    ("limits", "lead"),
+    [({"cost": 1}, "No choice kept within the limits."), ({}, "No choice was better than doing")],
+)
+def test_a_design_that_finds_nothing_says_so(file, tmp_path, limits, lead):
+    settings = {"design.levers": [{"kind": "grant", "amount": 5}], "design.limits": limits}
+    design_options(file, tmp_path, settings=settings)
+    assert lead in write_report(tmp_path).read_text(encoding="utf-8")
+    assert not (tmp_path / "frontier.toml").exists()
+
+
+def test_the_audit_finds_lies_under_leximin_and_no_gaming_of_inspections(file, tmp_path):
+    levers = [{"kind": "rule", "use": "leximin"}, {"kind": "inspect", "every": 1, "error": 0.0}]
+    settings = {"design.levers": levers, "design.aims": ["failing", "outcome"], "design.draws": 0}
+    settings |= {"response.news": 1.0, "quality.correlation": -1.0}
+    design_options(file, tmp_path, settings=settings)
+    outcome = Outcome(load_results(tmp_path))
+    assert finalists_table(outcome)["Gaming"].tolist() == ["pays", "none found"]
+    assert outcome.liars(1)[0] == ("college", 2, 2)
+    assert "2 of 2 colleges" in write_report(tmp_path).read_text(encoding="utf-8")
