@@ -18,6 +18,7 @@ from simulation.matching.markets.seats.choosing import NOBODY, first_with_room, 
 from simulation.matching.markets.seats.roster import least_quota
 from simulation.matching.markets.tastes.scan import Bounds, Nest, favourite, new_bounds
 from simulation.matching.solvers.gale_shapley import propose
+from simulation.matching.solvers.seats.pool_lists import pool_lists
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,14 +118,7 @@ class Seater:
     @cached_property
     def _lists(self) -> tuple[Ints, Ints, Ints, Ints]:
         """Each student's list with a programme's pools in place of the programme."""
-        lists, pools = self.problem.preferences, self.pools
-        rungs = pools.ladder[pools.group[lists.student]]
-        pair, rung = np.nonzero(rungs != NOBODY)
-        pool = lists.college[pair] * len(pools.names) + rungs[pair, rung]
-        # Equal neighbours in `liking` mark a tie, which two pools of one programme are not.
-        tie = (np.diff(pair, prepend=0) > 0) & (np.diff(lists.student_value[pair], prepend=0) == 0)
-        liking = -np.cumsum(~tie)
-        return np.searchsorted(pair, lists.start), pool, liking, lists.college_value[pair]
+        return pool_lists(self.problem.preferences, self.pools)
 
 
 _UNASKED = -2
