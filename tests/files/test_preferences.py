@@ -169,9 +169,13 @@ def test_numbered_students_and_colleges(save):
     assert orders(read(save, "3 2\n1 2 1\n2 1\n3 2\n1 1 2 1\n2 1 3 1\n")) == expected
 
 
-def test_colleges_may_be_called_like_our_columns(save):
-    table = "student,Choice 1,Choice 2,score\nann,5,7,6\n"
-    assert orders(read(save, table, table))[0] == {"ann": "Choice 2 > score > Choice 1"}
+@pytest.mark.parametrize(
+    "names", ["Choice 1,Choice 2,score", "School,Arts,priority", "X [A],X [B],Second"]
+)
+def test_colleges_may_be_called_like_our_columns(save, names):
+    table = f"student,{names},note 1,note 2\nann,7,6,5,late,paid\n"
+    wishes = names.replace(",", " > ")
+    assert orders(read(save, table, table))[0] == {"ann": wishes}
 
 
 @pytest.mark.parametrize(

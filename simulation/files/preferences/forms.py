@@ -18,6 +18,7 @@ from simulation.files.preferences.ranks import Judge
 from simulation.files.preferences.rows import Rows, has_both_values, is_long
 from simulation.files.preferences.sides import Lists, Merit, Names
 from simulation.files.preferences.sources import Elsewhere, Source
+from simulation.files.preferences.twins import are_twins
 from simulation.files.preferences.values import (
     TRANSPOSED,
     Values,
@@ -39,6 +40,7 @@ class Reader:
     college_rows: tuple[Columns, Names, np.ndarray] | None = None  # seats may stand beside these
     only_seats: bool = False  # whether the colleges' file turned out to be a file of seats
     _rows: Rows | None = None
+    _twins: bool = False
 
     def students(
         self, columns: Columns, second: Columns | None, seats: Source | None
@@ -47,14 +49,14 @@ class Reader:
         theirs = second.table if second else None
         others, elsewhere = Elsewhere.of(theirs), Elsewhere.of(theirs, seats)
         said = self.meaning.says_ranks("student")
-        twins = second is not None and _are_twins(columns, second)
-        colleges = elsewhere if twins else Elsewhere.of(seats)
-        found = [] if has_both_values(columns) else list_columns(columns, colleges, elsewhere)
+        self._twins = twins = second is not None and are_twins(columns, second)
+        plain = twins or has_both_values(columns)
+        found = [] if plain else list_columns(columns, Elsewhere.of(seats), elsewhere)
         if found:
             owners = owners_of(columns, "student", others, self.meaning.repeats)
             self._register(columns, owners)
             return read_choices(columns.table, found, owners, "student", elsewhere)
-        if is_long(columns):
+        if not twins and is_long(columns):
             self._rows = rows = Rows.of(columns, "student", elsewhere)
             self.registers.append(Register(columns, rows.all_rows, rows.students, rows.owner_codes))
             if "seats" in columns.mapped:
@@ -108,6 +110,8 @@ class Reader:
     def _second(
         self, columns: Columns, mine: Lists | Values, elsewhere: Elsewhere
     ) -> Lists | Values | Merit | None:
+        if self._twins:
+            return self._table(columns, mine, by_student=False)
         if has_both_values(columns) and is_long(columns):
             raise columns.table.error(_GIVE_ALONE)
         students, colleges = mine.students.labels, mine.colleges.labels
@@ -175,17 +179,6 @@ class Reader:
     def _register(self, columns: Columns, students: Names) -> None:
         rows = np.arange(len(students.labels))
         self.registers.append(Register(columns, columns.table, students, rows))
-
-
-def _are_twins(first: Columns, second: Columns) -> bool:
-    """Whether two files are laid out as two tables of values, and not as lists of numbers."""
-    found = [index for index, name in enumerate(first.header) if headers.choice_number(name)]
-    names = [first.header[index] for index in found if first.is_numeric(index)]
-    if len(first.table) != len(second.table) or share_known(names, second.header) < 1:
-        return False
-    cells = {cell for index in found for cell in first.sample(index)}
-    labels = [i for i, name in enumerate(second.header) if not headers.choice_number(name)]
-    return all(share_known(list(cells - {"", "0"}), second.sample(i)) < 1 for i in labels)
 
 
 def _ask_for_pairs(columns: Columns, label: int, found: list[int], elsewhere: Elsewhere) -> None:

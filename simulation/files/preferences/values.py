@@ -162,7 +162,7 @@ def _college_names(table: Table, found: list[int], elsewhere: Elsewhere) -> dict
     if not grids:
         return whole
     shares = [elsewhere.share(list(grid.values())) for grid in grids]
-    if not max(shares) and elsewhere.share([whole[index] for index in asked]):
+    if elsewhere.share([whole[index] for index in asked]) >= max(*shares, 0.5):
         return whole
     if shares.count(max(shares)) > 1:
         first, second = [
