@@ -92,13 +92,17 @@ def revalued(
             max=top
         )
     sums = np.bincount(market._colleges, v * seats.clip(1, len(u)))
-    largest = max(u.max() * top * nest.levels[-1], sums.max() * nest.v_student.max(), 1)
+    most = max(top * nest.levels[-1], nest.lists.max(initial=0))
+    largest = max(u.max() * most, sums.max() * nest.v_student.max(), 1)
     dropped = max(math.ceil(math.log10(largest / grid.LARGEST_SUM / 2)), 0)
     of_worth, of_merit = _spared(u, nest.appeal, dropped), _spared(v, nest.v_student, dropped)
     u_steps, v_steps = _steps(u, dropped - of_worth), _steps(v, dropped - of_merit)
     lists, outside = _steps(lists, of_worth), outside // 10**of_worth
     last = lists.min(axis=1, where=lists > 0, initial=np.iinfo(np.int64).max)
     outside[students] = np.minimum(outside[students], last - 1)
+    if len(nest.lists):  # those who already had rows of their own, and give no other
+        own = np.where((own < 0) & (nest.own >= 0), nest.own + len(lists), own)
+        lists = np.vstack([lists, _steps(nest.lists, of_worth)])
     merit, appeal, digits = (
         _steps(nest.v_student, of_merit),
         nest.appeal / 10**of_worth,
