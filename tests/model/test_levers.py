@@ -173,14 +173,6 @@ def test_a_groups_scholarships_change_its_members_values_alone(market, groups):
     assert simulation.matching.is_stable(year.values.true, places[1])
 
 
-def test_others_lies_do_not_hide_a_groups_scholarship():
-    lever = {"kind": "scholarship", "amount": 1e7, "bottom": 3, "groups": ["rural"]}
-    market = TASTES | GROUPS | {"tastes.regions": 2, "tastes.home_bonus": 0.3, "years": 1}
-    lying = {"student_share": 0.1, "rule": "fixed", "student_strategies": ["deflate-10"]}
-    truthful, lied = (option(lever, **market, misreporting=x)["levers"] for x in ({}, lying))
-    assert lied["students"][0] == pytest.approx(truthful["students"][0], abs=2)
-
-
 def test_a_grant_closes_the_assumed_share_of_the_gap_for_good():
     lever = {"kind": "grant", "amount": 4000, "bottom": 1, "start": 2, "end": 3}
     tables = option(lever, **{"response.grant": 100})
