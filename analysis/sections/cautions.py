@@ -1,9 +1,11 @@
 """What a reader of any run's report should keep in mind."""
 
+import pandas as pd
+
 from analysis.results import Results
 from analysis.scale import proportion
 from analysis.sections import schedule, worlds
-from analysis.wording import POLICY_AIMS, listing, percent
+from analysis.wording import POLICY_AIMS, listing, number, percent
 
 
 def cautions(results: Results) -> list[str]:
@@ -41,8 +43,7 @@ def cautions(results: Results) -> list[str]:
         notes.append(
             f"Leximin is not proven optimal in {share} of its "
             "years. Those matchings are stable, and the best that a search found within its work "
-            "budget. The true optimum could differ, and with tastes a larger budget tends to cost "
-            "students more."
+            f"budget. {gap_to_bound(leximin)}"
         )
     if years["policy_in_force"].str.startswith("leximin").any():
         notes.append(proportion(results))
@@ -59,3 +60,15 @@ def cautions(results: Results) -> list[str]:
             f"The stability of {listing(custom)} was not checked: it is the user's own rule."
         )
     return notes
+
+
+def gap_to_bound(years: pd.DataFrame) -> str:
+    """What is proven of the leximin matchings of these years that are not proven optimal."""
+    bounded = years.dropna(subset="bound") if "bound" in years else years[:0]
+    if bounded.empty:
+        return "The true optimum could differ."
+    value, bound = bounded["lowest_unproven"].mean(), bounded["bound"].mean()
+    return (
+        f"Their lowest value that is not proven averages {number(value)}, and the optimum's is at "
+        f"most {number(bound)}: the search may fall up to {percent(1 - value / bound)} short."
+    )

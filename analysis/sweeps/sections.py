@@ -14,6 +14,7 @@ from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results, ResultsError
 from analysis.scale import proportion
 from analysis.sections import assumptions
+from analysis.sections.cautions import gap_to_bound
 from analysis.statistics import Estimate
 from analysis.sweeps.effects import (
     GOALS,
@@ -242,8 +243,10 @@ def _cautions(results: Results) -> list[str]:
         "twenty will still show one. All points share their random numbers, so neighbours tend to "
         "err together. Intervals show chance in this model, not its distance from the real world."
     )
-    if not years.loc[years["policy_in_force"] == "leximin", "optimal"].all():
-        cautions.append("Leximin is not proven optimal in some years; the optimum could differ.")
+    if not (leximin := years[years["policy_in_force"] == "leximin"])["optimal"].all():
+        cautions.append(
+            f"Some of leximin's matchings are not proven optimal. {gap_to_bound(leximin)}"
+        )
     if years["policy_in_force"].str.startswith("leximin").any():
         cautions.append(proportion(results))
     return cautions

@@ -26,6 +26,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # For functions that only a kernel calls and that allocate nothing. Without an entry from Python
 # and without reference counts they compile and run faster.
 routine = register_jitable(_nrt=False)
+# The same, compiled into each caller. A call copies every field of the named tuples that it passes.
+inlined = register_jitable(_nrt=False, forceinline=True)
 
 # This file holds the compiler's options, and Numba implements NumPy's functions by its version.
 _TOOLS = (Path(__file__).read_bytes(), numba.__version__, np.__version__)

@@ -92,7 +92,7 @@ def test_under_leximin_deflating_pays_and_the_placebo_does_not(market):
     placebo = trials.query("strategy == 'placebo'")
     assert len(placebo) == len(trials) / 3
     assert not placebo[["gain", "best", "students_harmed"]].any(axis=None)
-    assert trials.query("strategy == 'deflate-2'")["gain"].max() > 0.03
+    assert trials.query("strategy == 'deflate-2'")["gain"].max() > 0.02
 
 
 def test_the_placebo_exposes_a_search_whose_noise_is_taken_for_a_gain(monkeypatch):

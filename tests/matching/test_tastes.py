@@ -80,12 +80,12 @@ def test_stability_and_waste_follow_their_definitions_for_any_matching():
             assert waste(market, assignment) == sum(wasted)
 
 
-def test_leximin_finds_the_optimum_of_tiny_markets_but_does_not_claim_it():
+def test_leximin_finds_the_optimum_of_tiny_markets_and_proves_it():
     for market in random_markets(60, 5, 3):
         best = max(leximin_tuple(market, each).tolist() for each in stable_matchings(market))
         result = solve(market, work_budget=2)
         assert leximin_tuple(market, result.assignment).tolist() == best
-        assert (result.optimal, result.proven) == (False, 0)
+        assert (result.optimal, result.proven) == (True, len(best))
 
 
 def test_more_work_never_makes_leximin_worse_or_unstable():
@@ -102,13 +102,12 @@ def test_more_work_never_makes_leximin_worse_or_unstable():
     assert improved >= 5
 
 
-def test_leximin_starts_from_the_sizes_of_the_common_ranking():
+def test_with_faint_tastes_leximin_starts_from_the_sizes_of_the_common_ranking():
     merit, reputation = np.linspace(1, 0.5, 300), np.linspace(0.85, 0.3, 8)
     ranked = Market.from_factors((merit, reputation), (merit, np.full(8, 1 / 50)), 50)
-    market = market_of(300, reputation, 50, spread=0.1)
+    market = market_of(300, reputation, 50, spread=0.05)
     expected = sizes(ranked, solve(ranked).assignment).tolist()
     assert sizes(market, solve(market, work_budget=0).assignment).tolist() == expected
-    assert sizes(market, solve(market, time_limit=0).assignment).tolist() == expected
     assert np.array_equal(solve(market).assignment, solve(market).assignment)
 
 

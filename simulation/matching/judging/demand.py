@@ -28,7 +28,8 @@ def demand(
     else:
         worth = market._steps(assignment)[0] // np.maximum(nest.u_student, 1)
         bounds = new_bounds(nest, offered.shape[1])
-        _scan(nest, bounds, group, worth, offered.astype(np.int64), by_column, gains, wanted)
+        sought = offered.T.astype(np.int64, order="C")
+        _scan(nest, bounds, group, worth, sought, by_column, gains, wanted)
     return gains, wanted
 
 
@@ -55,20 +56,19 @@ def _scan(
     b: Bounds,
     group: Ints,
     worth: Ints,
-    offered: Ints,
+    sought: Ints,
     by_column: bool,
     gains: Flags,
     wanted: Flags,
 ) -> None:
-    ladder, found = np.arange(offered.shape[1]).reshape(-1, 1), np.zeros_like(offered)
     for student in t.students[::-1]:  # the last want the most, which leaves less to look for
         while True:
             column, _ = favourite(
-                t, b, student, worth[student], group[student], ladder, offered, found
+                t, b, student, worth[student], group[student], sought[group[student]], 0
             )
             if column < 0:
                 break
             gains[student] = wanted[column, group[student]] = True
             if not by_column:
                 break
-            found[column, group[student]] = 1
+            sought[group[student], column] = 0

@@ -108,7 +108,8 @@ def _expose(
         count[0] = choose(groups[rest:stop], own, ladder, among_reserved, label, limit, count)
         for holder in range(rest, stop):
             lowest[column, max(label[holder - rest], 0)] = holder
-        if rest > start:
+        count[0] += rest - start
+        if rest > start + 1 and tier[rest - 2] == tier[rest - 1]:
             rest -= 1
             while rest > start and tier[rest - 1] == tier[rest]:
                 rest -= 1

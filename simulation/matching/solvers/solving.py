@@ -67,7 +67,7 @@ POLICIES = tuple(SOLVERS)
 
 # What "auto" means where students have tastes. The other solvers tabulate the tastes first.
 _WITH_TASTES: dict[str, Solver] = {
-    "leximin": tastes.leximin,
+    "leximin": seats.leximin,
     "gale-shapley": tastes.student_optimal,
     "min-fill": tastes.min_fill,
     "college-proposing": tastes.student_optimal,  # only one stable matching wastes no seat

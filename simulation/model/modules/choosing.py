@@ -12,6 +12,7 @@ from simulation.model.modules.evidence import Evidence
 from simulation.model.modules.groups import Groups
 from simulation.model.modules.misreporting.module import Misreporting
 from simulation.model.modules.programmes import SeatRecords
+from simulation.model.modules.proofs import Proofs
 from simulation.model.modules.quality import QualityChange
 from simulation.model.modules.records import PublicRecords, needs_records
 from simulation.model.modules.reputation import Reputations
@@ -50,5 +51,6 @@ def built_in_modules(model: "AdmissionsModel") -> list[Module]:
         (scenario.uncertain, Draws, scenario.uncertain),
         (True, Bands, None),
         (has_seat_matrix(scenario), SeatRecords, None),
+        (scenario.tastes.active or has_seat_matrix(scenario), Proofs, None),
     ]
     return [kind(model, settings) for is_on, kind, settings in candidates if is_on]

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulation.matching.compiled import Floats, Ints, kernel, routine
-from simulation.matching.markets.seats.choosing import NOBODY, first_with_room
+from simulation.matching.compiled import Floats, Ints, inlined, kernel, routine
+from simulation.matching.markets.seats.choosing import NOBODY
 from simulation.matching.markets.tastes.draws import FIT_BITS, LEVEL_BITS, STEP_BITS, Keys
 
 _SHIFT, _FIT_SHIFT = np.uint64(64 - LEVEL_BITS), np.uint64(64 - FIT_BITS)
@@ -25,6 +25,9 @@ _STEP_MASK, _HALF = np.uint64(2**STEP_BITS - 1), np.uint64(32)
 _GOLDEN, _MIXER = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
 _TOP_LEVEL = float(2**LEVEL_BITS)
 _MARGIN = 1 + 1e-12  # a bound multiplies the same numbers in another order
+_RUN_BITS = 6  # of the levels that share an entry of `Bounds.coarse`
+_RUN, _RUN_SHIFT = 2**_RUN_BITS, np.uint64(64 - LEVEL_BITS + _RUN_BITS)
+_COARSE_SHIFT = np.uint64(LEVEL_BITS + _RUN_BITS)
 
 
 class Nest(NamedTuple):
@@ -59,85 +62,152 @@ class Nest(NamedTuple):
     lists: Ints  # worths that replace those from tastes; 0 for a programme that is not listed
 
 
+def in_rank_order(nest: Nest) -> Nest:
+    """The same nest with each student numbered by her place in `students`."""
+    own = ("student_key", "home", "outside", "u_student", "v_student", "own")
+    ranked = {name: getattr(nest, name)[nest.students] for name in own}
+    return nest._replace(students=np.arange(len(nest.students)), **ranked)
+
+
 class Bounds(NamedTuple):
-    """For each group, upper bounds on the appeal of what is still open to it. Seats only fill,
-    so old bounds stay true; they are renewed when scans have cost more than renewing does."""
+    """Upper bounds on the appeal of what is still open, with a row for each group, or for each
+    group and stretch of the rank list. They stay true while programmes only close, and are renewed
+    when scans have cost more than renewing does."""
 
     college: Floats
     field: Floats
     listed: Ints  # the colleges that are open, in the order of `Nest.visit`
     later: Floats  # the most appeal from each place in that list onwards; 0 at its end
-    credit: Ints
+    key: Keys  # of the college at each place in that list
+    coarse: Floats  # the highest of each run of levels, in a table that fits the fastest cache
+    credit: Ints  # falls by the work of each scan
     fit: Floats  # the current student's, for each field
+    plain: bool  # whether each column is a college of its own, with one direct draw and no fit
 
 
-def new_bounds(nest: Nest, groups: int) -> Bounds:
+def new_bounds(nest: Nest, rows: int) -> Bounds:
     colleges, fields = len(nest.college_key), len(nest.field_key)
     return Bounds(
-        np.zeros((groups, colleges)),
-        np.zeros((groups, fields)),
-        np.zeros((groups, colleges), dtype=np.int64),
-        np.zeros((groups, colleges + 1)),
-        np.zeros(groups, dtype=np.int64),
+        np.zeros((rows, colleges)),
+        np.zeros((rows, fields)),
+        np.zeros((rows, colleges), dtype=np.int64),
+        np.zeros((rows, colleges + 1)),
+        np.zeros((rows, colleges), dtype=np.uint64),
+        np.append(nest.levels[_RUN - 1 :: _RUN], nest.levels[-1]),
+        np.zeros(rows, dtype=np.int64),
         np.zeros(fields),
+        fields == 1 and nest.horizon == 0 and np.array_equal(nest.college, np.arange(colleges)),
     )
 
 
 @routine
 def favourite(
-    t: Nest, b: Bounds, i: int, least: int, group: int, ladder: Ints, limit: Ints, used: Ints
+    t: Nest, b: Bounds, i: int, least: int, row: int, cut: Ints, rank: int
 ) -> tuple[int, int]:
-    """Her best programme with room for her group and worth more than `least`, and its worth."""
-    if b.credit[group] <= 0:
-        _renew(t, b, group, ladder, limit, used)
+    """Her best programme worth more than `least` among those with `cut[p] > rank`; its worth."""
+    if b.credit[row] <= 0:
+        renew(t, b, row, cut, rank)
     best, most, work = NOBODY, least, 1
     if t.u_student[i] == 0:
         return best, most
     if t.own[i] >= 0:
         for p in range(len(t.appeal)):
             worth = t.lists[t.own[i], p]
-            wins = worth > most or (
-                worth == most and best >= 0 and t.position[p] < t.position[best]
-            )
-            if wins and first_with_room(ladder, group, limit[p], used[p]) != NOBODY:
+            if cut[p] > rank and _wins(t.position, p, worth, best, most):
                 best, most = p, worth
         return best, most
+    if b.plain:
+        return _plain_favourite(t, b, i, least, row, cut, rank)
     _field_fits(t, i, b.fit)
     ceiling = 0.0
     for field in range(len(b.fit)):
-        ceiling = max(ceiling, b.field[group, field] * b.fit[field] * _MARGIN)
+        ceiling = max(ceiling, b.field[row, field] * b.fit[field] * _MARGIN)
     height, state = _TOP_LEVEL, t.student_key[i]
-    taste, step = t.levels[-1], 0
-    while ceiling * taste > max(most - 1, 0):
+    taste, step, bar = t.levels[-1], 0, float(max(most - 1, 0))
+    while ceiling * taste > bar:
         if step < t.horizon:
             c, height, state = _arrival(t, height, state)
             own = taste = t.levels[int(height)]
         else:
-            if b.later[group, step - t.horizon] * taste * _MARGIN <= max(most - 1, 0):
+            place = _promising(b, t.student_key[i], height, row, step - t.horizon, bar / _MARGIN)
+            if b.later[row, place] * taste * _MARGIN <= bar:
                 break
-            c = b.listed[group, step - t.horizon]
+            c, step = b.listed[row, place], t.horizon + place
             own = _direct(t, i, c, height)
         step += 1
         nearness = 1.0 if t.home[i] == t.region[c] else t.away
-        if b.college[group, c] * own * nearness * _MARGIN <= max(most - 1, 0):
+        if b.college[row, c] * own * nearness * _MARGIN <= bar:
             continue
         top = 0.0
         work += t.first[c + 1] - t.first[c]
         for index in range(t.first[c], t.first[c + 1]):
             p = t.member[index]
             before_own_taste = t.appeal[p] * own * nearness * b.fit[t.field[p]]
-            if before_own_taste <= most - 1:
+            if before_own_taste <= most - 1 or cut[p] <= rank:
                 continue
             if top == 0:
                 top = _top_programme(t, i, c)
             worth = int(np.ceil(before_own_taste * (_programme_taste(t, i, p) / top)))
-            wins = worth > most or (
-                worth == most and best >= 0 and t.position[p] < t.position[best]
-            )
-            if wins and first_with_room(ladder, group, limit[p], used[p]) != NOBODY:
-                best, most = p, worth
-    b.credit[group] -= work + step
+            if _wins(t.position, p, worth, best, most):
+                best, most, bar = p, worth, float(worth - 1)
+    b.credit[row] -= work + step
     return best, most
+
+
+@inlined
+def _plain_favourite(
+    t: Nest, b: Bounds, i: int, least: int, row: int, cut: Ints, rank: int
+) -> tuple[int, int]:
+    key, later, coarse, own = b.key[row], b.later[row], b.coarse, t.student_key[i]
+    best, most, bar, place = NOBODY, least, float(max(least - 1, 0)), np.uint64(0)
+    top = coarse[-1]
+    while later[place] * top > bar:
+        bits = own * key[place]
+        if later[place] * coarse[bits >> _RUN_SHIFT] > bar and cut[b.listed[row, place]] > rank:
+            p = b.listed[row, place]
+            nearness = 1.0 if t.home[i] == t.region[p] else t.away
+            worth = int(np.ceil(t.appeal[p] * t.levels[bits >> _SHIFT] * nearness))
+            if _wins(t.position, p, worth, best, most):
+                best, most, bar = p, worth, float(worth - 1)
+        place += np.uint64(1)
+    b.credit[row] -= np.int64(place) + 1
+    return best, most
+
+
+@inlined
+def worth_from(t: Nest, b: Bounds, i: int, p: int, least: int) -> int:
+    """What a programme is worth to her, or possibly 0 if that is under `least`."""
+    if t.own[i] >= 0:
+        return t.lists[t.own[i], p]
+    c = t.college[p]
+    nearness = 1.0 if t.home[i] == t.region[c] else t.away
+    if b.plain:
+        taste = t.levels[t.student_key[i] * t.college_key[c] >> _SHIFT]
+        return int(np.ceil(t.appeal[p] * taste * nearness))
+    needed = (least - 1) / max(t.appeal[p] * nearness * _MARGIN, 1e-300)
+    own = _college_taste(t, i, c, needed)
+    if own <= needed:
+        return 0
+    _field_fits(t, i, b.fit)
+    before_own_taste = t.appeal[p] * own * nearness * b.fit[t.field[p]]
+    return int(np.ceil(before_own_taste * (_programme_taste(t, i, p) / _top_programme(t, i, c))))
+
+
+@inlined
+def _wins(position: Ints, p: int, worth: int, best: int, most: int) -> bool:
+    return worth > most or (worth == most and best >= 0 and position[p] < position[best])
+
+
+@inlined
+def _promising(b: Bounds, own: np.uint64, height: float, row: int, start: int, bar: float) -> int:
+    """The next place in a row's list whose direct draw may pass the bar, or the list's end."""
+    key, later, scale, place = b.key[row], b.later[row], np.uint64(height + 1), np.uint64(start)
+    while later[place] > 0:
+        level = ((own * key[place] >> _SHIFT) * scale) >> _COARSE_SHIFT
+        if later[place] * b.coarse[level] > bar:
+            break
+        place += np.uint64(1)
+    return int(np.int64(place))
 
 
 @kernel
@@ -156,14 +226,14 @@ def worths(t: Nest, students: Ints, programmes: Ints) -> Ints:
             _field_fits(t, i, fit)
         if t.college[p] != c:
             c = t.college[p]
-            own, top = _college_taste(t, i, c), _top_programme(t, i, c)
+            own, top = _college_taste(t, i, c, 0.0), _top_programme(t, i, c)
         nearness = 1.0 if t.home[i] == t.region[c] else t.away
         before_own_taste = t.appeal[p] * own * nearness * fit[t.field[p]]
         found[pair] = np.ceil(before_own_taste * (_programme_taste(t, i, p) / top))
     return found
 
 
-@routine
+@inlined
 def _arrival(t: Nest, height: float, state: np.uint64) -> tuple[int, float, np.uint64]:
     """The next college in her stream, the level at which it comes, and the stream's new state."""
     state += _GOLDEN
@@ -174,23 +244,26 @@ def _arrival(t: Nest, height: float, state: np.uint64) -> tuple[int, float, np.u
     return int(np.int64(college)), height * t.shrink[step], state
 
 
-@routine
+@inlined
 def _direct(t: Nest, i: int, c: int, height: float) -> float:
     level = (t.student_key[i] * t.college_key[c]) >> _SHIFT
     return t.levels[int(level * (height / _TOP_LEVEL))]
 
 
-@routine
-def _college_taste(t: Nest, i: int, c: int) -> float:
+@inlined
+def _college_taste(t: Nest, i: int, c: int, least: float) -> float:
+    """Her taste for a college, or possibly 0 if that is no more than `least`."""
     height, state = _TOP_LEVEL, t.student_key[i]
     for _ in range(t.horizon):
         arrived, height, state = _arrival(t, height, state)
         if arrived == c:
             return t.levels[int(height)]
+        if t.levels[int(height)] <= least:
+            return 0.0
     return _direct(t, i, c, height)
 
 
-@routine
+@inlined
 def _field_fits(t: Nest, i: int, fit: Floats) -> None:
     top = 0.0
     for field in range(len(fit)):
@@ -200,12 +273,12 @@ def _field_fits(t: Nest, i: int, fit: Floats) -> None:
         fit[field] /= top
 
 
-@routine
+@inlined
 def _programme_taste(t: Nest, i: int, p: int) -> float:
     return t.programme_levels[(t.student_key[i] * t.programme_key[p]) >> _FIT_SHIFT]
 
 
-@routine
+@inlined
 def _top_programme(t: Nest, i: int, c: int) -> float:
     top = np.uint64(0)
     for index in range(t.first[c], t.first[c + 1]):
@@ -214,23 +287,23 @@ def _top_programme(t: Nest, i: int, c: int) -> float:
 
 
 @routine
-def _renew(t: Nest, b: Bounds, group: int, ladder: Ints, limit: Ints, used: Ints) -> None:
+def renew(t: Nest, b: Bounds, row: int, cut: Ints, rank: int) -> None:
     for field in range(len(b.fit)):
-        b.field[group, field] = 0
+        b.field[row, field] = 0
     count = 0
     for c in t.visit:
         most = 0.0
         for index in range(t.first[c], t.first[c + 1]):
             p = t.member[index]
-            if first_with_room(ladder, group, limit[p], used[p]) != NOBODY:
+            if cut[p] > rank:
                 most = max(most, t.appeal[p])
-                b.field[group, t.field[p]] = max(b.field[group, t.field[p]], t.appeal[p])
-        b.college[group, c] = most
+                b.field[row, t.field[p]] = max(b.field[row, t.field[p]], t.appeal[p])
+        b.college[row, c] = most
         if most > 0:
-            b.listed[group, count] = c
+            b.listed[row, count], b.key[row, count] = c, t.college_key[c]
             count += 1
-    b.later[group, count] = 0
+    b.later[row, count] = 0
     for place in range(count - 1, -1, -1):
-        own = b.college[group, b.listed[group, place]]
-        b.later[group, place] = max(own, b.later[group, place + 1])
-    b.credit[group] = 8 * len(t.member)
+        own = b.college[row, b.listed[row, place]]
+        b.later[row, place] = max(own, b.later[row, place + 1])
+    b.credit[row] = 8 * len(t.member)

@@ -24,7 +24,7 @@ def can_enumerate(problem: Problem) -> bool:
     if np.log(seats + 1.0).sum() > math.log(MOST_ENUMERATED) or problem.market._pools.releasing:
         return False
     if problem.nest is not None:
-        return True
+        return len(problem.market._pools.names) > 1  # otherwise branching does better
     lists, one_order = problem.preferences, TopologicalSorter[int]()
     listed, college = lists.student[lists.by_college], lists.college[lists.by_college]
     for place in np.flatnonzero(np.diff(college) == 0):

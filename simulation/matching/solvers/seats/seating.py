@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulation.matching.compiled import Ints, kernel
+from simulation.matching.compiled import Ints, kernel, routine
 from simulation.matching.markets.problem import Problem
 from simulation.matching.markets.seats.choosing import NOBODY, first_with_room, pass_on_all
 from simulation.matching.markets.seats.roster import least_quota
@@ -143,17 +143,20 @@ def _choose_in_order(
     t: Nest, b: Bounds, r: _Rules, s: _Stops, limit: Ints, used: Ints, place: Ints, worth: Ints
 ) -> None:
     """Students choose in rank order. One whose `place` from a looser seating has room keeps it."""
-    offered = limit[0].copy()
+    offered, room = limit[0].copy(), np.empty((len(r.ladder), len(limit)), dtype=np.int64)
+    for p in range(len(limit)):
+        _mark_room(r.ladder, limit[p], used[p], room[:, p])
     for i in t.students:
         p, group = place[i], r.group[i]
-        if p == _UNASKED or (
-            p >= 0 and first_with_room(r.ladder, group, limit[p], used[p]) == NOBODY
-        ):
-            p, worth[i] = favourite(t, b, i, t.outside[i], group, r.ladder, limit, used)
+        if p == _UNASKED or (p >= 0 and not room[group, p]):
+            p, worth[i] = favourite(t, b, i, t.outside[i], group, room[group], 0)
             place[i] = p
         if p < 0:
             continue
-        used[p, first_with_room(r.ladder, group, limit[p], used[p])] += 1
+        category = first_with_room(r.ladder, group, limit[p], used[p])
+        used[p, category] += 1
+        if used[p, category] == limit[p, category]:
+            _mark_room(r.ladder, limit[p], used[p], room[:, p])
         college = s.owner[p]
         if s.missing[college] > 0:
             s.missing[college] -= t.v_student[i] * t.v_programme[p] if s.by_value else 1
@@ -169,3 +172,10 @@ def _choose_in_order(
                     s.quotas[own] = least_quota(r.whole[own], s.quotas[own], used[own], offered)
                 for category in range(len(offered)):
                     limit[own, category] = max(offered[category], used[own, category])
+                _mark_room(r.ladder, limit[own], used[own], room[:, own])
+
+
+@routine
+def _mark_room(ladder: Ints, limit: Ints, used: Ints, room: Ints) -> None:
+    for group in range(len(ladder)):
+        room[group] = first_with_room(ladder, group, limit, used) != NOBODY

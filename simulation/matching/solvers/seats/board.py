@@ -1,0 +1,188 @@
+"""A stable matching under one order of students, held so that it can change a seat at a time.
+
+Changes are a trial until they are kept or undone. Students are numbered by rank, as r; p is a
+programme and g a group.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simulation.matching.compiled import Flags, Floats, Ints, inlined, routine
+from simulation.matching.markets.seats.choosing import NOBODY, choose
+from simulation.matching.markets.seats.roster import split
+
+_TOP = np.iinfo(np.int64).max
+
+
+class Holding(NamedTuple):
+    """Programme p holds the ranks `held[first[p] : first[p] + size[p]]`, best first."""
+
+    first: Ints
+    size: Ints
+    held: Ints
+    group: Ints  # of each student
+    whole: Ints  # seats by programme and category
+    offered: Ints  # the same within the quotas
+    ladder: Ints
+    target: Ints
+    cut: Ints  # p would take a member of g whose rank is under `cut[g, p]`
+    known: Ints  # cut-offs, nowhere lower, for which the scan's bounds hold
+    credit: Ints  # that of those bounds
+    stretch: int  # 2 to this power ranks share a row of them in each group
+    scratch: Ints  # rows with a column per category
+    labels: Ints  # rows with a column per holder
+
+
+class Trial(NamedTuple):
+    """Entries are the students, then the colleges, and then the programmes."""
+
+    state: Ints  # a student's programme, or a programme's quota
+    value: Ints  # a student's or a college's
+    kept_state: Ints
+    kept_value: Ints
+    touched: Ints  # a count, and then the entries that may differ from what is kept
+    marked: Flags
+    worth: Ints  # of each student's programme to her
+    owner: Ints  # the entry of each programme's college
+    seats: Ints
+    waiting: Ints  # students who were turned away and have yet to choose
+    work: Ints  # one number: the work so far, in looks at one taste
+    burden: Floats  # one number: its change in this trial
+
+
+@inlined
+def quota_entry(s: Trial, p: int) -> int:
+    return len(s.state) - len(s.seats) + p
+
+
+@inlined
+def bounds_row(h: Holding, g: int, r: int) -> int:
+    return (r >> h.stretch) * len(h.ladder) + g
+
+
+@routine
+def recut(h: Holding, p: int) -> int:
+    """Work out p's cut-offs. Returns how many of its holders no longer fit, and labels them."""
+    n, start, size = len(h.group), h.first[p], h.size[p]
+    if len(h.ladder) == 1:
+        quota = h.offered[p, 0]
+        _set_cut(h, 0, p, n if size < quota else h.held[start + quota - 1] + 1 if quota else 0)
+        return max(size - quota, 0)
+    cut, used, label, groups = h.scratch[0], h.scratch[1], h.labels[0], h.labels[1]
+    for holder in range(size):
+        groups[holder] = h.group[h.held[start + holder]]
+    refused = choose(groups[:size], h.offered[p], h.ladder, h.target, label, cut, used, True)
+    for category in range(len(cut)):
+        cut[category] = n * (used[category] < cut[category])
+    for holder in range(size):
+        if label[holder] != NOBODY:
+            cut[label[holder]] = max(cut[label[holder]], h.held[start + holder] + 1)
+    for g in range(len(h.ladder)):
+        latest = 0
+        for rung in range(h.ladder.shape[1]):
+            if h.ladder[g, rung] != NOBODY:
+                latest = max(latest, cut[h.ladder[g, rung]])
+        _set_cut(h, g, p, latest)
+    return refused
+
+
+@inlined
+def _set_cut(h: Holding, g: int, p: int, cut: int) -> None:
+    h.cut[g, p] = cut
+    if cut > h.known[g, p]:  # void the bounds of the rows to which p has opened
+        first, last = bounds_row(h, g, h.known[g, p] - 1), bounds_row(h, g, cut - 1)
+        for row in range(last, first, -len(h.ladder)):
+            h.credit[row] = 0
+        h.known[g, p] = cut
+
+
+@inlined
+def set_quota(h: Holding, s: Trial, p: int, quota: int) -> None:
+    touch(s, quota_entry(s, p))
+    s.state[quota_entry(s, p)] = quota = min(quota, s.seats[p])
+    if len(h.ladder) == 1:
+        h.offered[p, 0] = quota
+    else:
+        split(h.whole[p], quota, h.offered[p])
+
+
+@inlined
+def insert(h: Holding, p: int, r: int) -> None:
+    held, place = h.held[h.first[p] :], np.uint64(h.size[p])
+    one = np.uint64(1)  # an unsigned index spares the test for a negative one
+    while place > 0 and held[place - one] > r:
+        held[place] = held[place - one]
+        place -= one
+    held[place] = r
+    h.size[p] += 1
+
+
+@inlined
+def remove(h: Holding, p: int, r: int) -> None:
+    h.size[p] -= 1
+    held, place, one = h.held[h.first[p] :], np.uint64(h.size[p]), np.uint64(1)
+    carried = held[place]
+    while carried != r:
+        place -= one
+        carried, held[place] = held[place], carried
+
+
+@inlined
+def touch(s: Trial, entry: int) -> None:
+    if not s.marked[entry]:
+        s.marked[entry] = True
+        s.touched[0] += 1
+        s.touched[s.touched[0]] = entry
+
+
+@routine
+def keep(s: Trial) -> None:
+    for index in range(1, s.touched[0] + 1):
+        entry = s.touched[index]
+        s.marked[entry] = False
+        s.kept_state[entry], s.kept_value[entry] = s.state[entry], s.value[entry]
+    s.touched[0] = s.burden[0] = 0
+
+
+@routine
+def undo(h: Holding, s: Trial, u_student: Ints) -> None:
+    n, programmes, touched = len(s.worth), quota_entry(s, 0), s.touched[1 : s.touched[0] + 1]
+    for entry in touched:
+        if entry < n and s.state[entry] != NOBODY:
+            remove(h, s.state[entry], entry)
+    for entry in touched:
+        if entry >= programmes and s.state[entry] != s.kept_state[entry]:
+            set_quota(h, s, entry - programmes, s.kept_state[entry])
+        s.state[entry], s.value[entry] = s.kept_state[entry], s.kept_value[entry]
+        if entry < n:
+            s.worth[entry] = s.value[entry] // u_student[entry]
+            if s.state[entry] != NOBODY:
+                insert(h, s.state[entry], entry)
+    for entry in touched:
+        if entry >= programmes:
+            recut(h, entry - programmes)
+    keep(s)
+
+
+@routine
+def verdict(s: Trial) -> int:
+    """1 if the trial is leximin-better than what is kept, -1 if it is worse, and 0 if equal.
+
+    Only those whom it touched need comparing, since leximin order survives adding the same values
+    to both sides. The lowest value that the two hold unequally often decides.
+    """
+    done = -1
+    while True:
+        level, surplus = _TOP, 0
+        for index in range(1, s.touched[0] + 1):
+            old, new = s.kept_value[s.touched[index]], s.value[s.touched[index]]
+            if old != new:
+                for value, sign in ((old, 1), (new, -1)):
+                    if done < value < level:
+                        level, surplus = value, 0
+                    surplus += sign * (value == level)
+        s.work[0] += s.touched[0]
+        if surplus != 0 or level == _TOP:
+            return (surplus > 0) - (surplus < 0)
+        done = level

@@ -1,0 +1,188 @@
+"""The leximin search where all colleges share one order of students (see docs/seats.md).
+
+Leximin order alone makes a poor guide, since one unlucky student vetoes every step that touches
+her. So the search lowers a *burden*, the sum of value to the power -k over students and colleges.
+That raises all the low colleges together, and it becomes leximin order as k grows.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from simulation.matching.compiled import Floats, Ints
+from simulation.matching.judging.stability import compare_tuples
+from simulation.matching.markets.tastes.scan import in_rank_order, new_bounds
+from simulation.matching.solvers.seats.board import Holding, Trial
+from simulation.matching.solvers.seats.chains import Burden, Sweep, seat_all, sweep
+from simulation.matching.solvers.seats.holding import Outcome
+from simulation.matching.solvers.seats.seating import Seater, Seating
+
+_STRETCHES = 16  # the rank list is cut into this many, or up to twice as many
+_BETWEEN_CLOCKS = 64  # programmes
+_SMALLEST_PASS = 10_000_000
+_FIRST_FLOOR = 0.35  # as a share of the students' lowest decile
+_FLOORS, _STEEPEST_FALL = 8, 0.8
+_MOVES_PER_SWEEP, _LONGEST_RUN = 14_000, 128
+_SHORT_RUN, _TRUST = 32, 0.5
+_ROUNDS, _WATCHED = 5, 10
+
+
+def levelled(seater: Seater, start: Outcome, passes: float, deadline: float, warm: bool) -> Outcome:
+    """The best outcome found, which is no worse than `start`. A `warm` start is near level."""
+    if not start.students.any() or passes == 0:
+        return start
+    search = _Search(start)
+    per_student = 50 + 4.5 * math.sqrt(len(search.colleges))
+    most = passes * max(len(search.students) * per_student, _SMALLEST_PASS)
+    for plan in search.plans(warm):
+        if search.trial.work[0] >= most or time.monotonic() >= deadline:
+            break
+        search.run(plan._replace(until=int(min(most, 2**62))), deadline)
+    found = search.best()
+    if seater.pools.releasing:  # a chain may end in a matching that students would not choose
+        found = Outcome(start.problem, seater.seat(found.seating.quotas))
+    return found if compare_tuples(found.leximin_tuple, start.leximin_tuple) > 0 else start
+
+
+class _Search:
+    """A matching that sweeps change, and the best that it has been."""
+
+    def __init__(self, start: Outcome) -> None:
+        nest, market, quotas = start.problem.nest, start.problem.market, start.seating.quotas
+        assert nest is not None
+        self._start, self._ranked, self._nest = start, nest.students, in_rank_order(nest)
+        pools, seats, ranked = market._pools.within(quotas), market.capacities, nest.students
+        n, groups, colleges = len(ranked), len(pools.names), start.colleges()
+        stretch = max(n // _STRETCHES, 1).bit_length() - 1
+        self._bounds = new_bounds(nest, groups * ((n >> stretch) + 1))
+        room = np.minimum(seats, n) + 1
+        self._holding = h = Holding(
+            first=np.cumsum(room) - room,
+            size=_zeros(len(seats)),
+            held=np.zeros(room.sum(), dtype=np.int32),
+            group=pools.group[ranked].astype(np.int32),
+            whole=pools.whole,
+            offered=pools.seats,
+            ladder=pools.ladder,
+            target=pools.target,
+            cut=_zeros(groups, len(seats)),
+            known=_zeros(groups, len(seats)),
+            credit=self._bounds.credit,
+            stretch=stretch,
+            scratch=_zeros(3, groups),
+            labels=_zeros(2, room.max()),
+        )
+        state = np.concatenate((start.seating.place[ranked], 0 * colleges, quotas))
+        value = np.concatenate((start.students[ranked], colleges, 0 * seats))
+        self.trial = Trial(
+            state=state,
+            value=value,
+            kept_state=state.copy(),
+            kept_value=value.copy(),
+            touched=_zeros(len(state) + 1),
+            marked=np.zeros(len(state), dtype=np.bool_),
+            worth=start.seating.worth[ranked],
+            owner=n + market._colleges,
+            seats=seats,
+            waiting=_zeros(n),
+            work=_zeros(1),
+            burden=np.zeros(1),
+        )
+        seat_all(h, self.trial)
+        self.students, self.colleges = value[:n], value[n : n + len(colleges)]
+        self._agents, self._seated = value[: -len(seats)], np.bincount(market._colleges, seats) > 0
+        self._best = np.sort(self._agents), state.copy(), self.trial.worth.copy()
+        # The most wanted come first: what they give up reaches the weak colleges earliest.
+        self._order = np.lexsort((-h.size / np.maximum(seats, 1), h.cut.mean(axis=0)))
+        self._level = _FIRST_FLOOR * float(np.quantile(self.students[self.students > 0], 0.1))
+        self._gains = 0
+
+    def plans(self, warm: bool) -> Iterator[Sweep]:
+        """The sweeps in turn. They do not depend on the budget, which only cuts them short."""
+        columns, reserved = len(self._order), len(self._holding.ladder) > 1
+        run = min(max(_MOVES_PER_SWEEP // columns, 4), _LONGEST_RUN)
+        repeats = 4 if columns < 200 else 2 if columns < 1_000 else 1
+        # With many programmes it takes a long look down the rank list to find a seat's next taker.
+        up = run if columns < 1_000 else 0
+        floor = self._level
+        for _ in range(0 if warm else _FLOORS):
+            if floor <= 1.05 * self._lowest():
+                break
+            yield from self._stage(Burden(self._level, 4, floor), run, up, repeats, reserved)
+            floor = max(_STEEPEST_FALL * floor, math.sqrt(floor * self._lowest()))
+        rng = np.random.default_rng(self._start.problem.seed)
+        for done in range(_ROUNDS):
+            before = self._watched()
+            for squarings in (4, 5, 6, 0)[done == 0 :]:
+                longest = _LONGEST_RUN if squarings else 16
+                burden = Burden(self._level, squarings, 0.0)
+                yield from self._stage(
+                    burden, min(run, longest), min(up, longest), repeats, reserved
+                )
+            if done and run == _LONGEST_RUN and self._watched() == before:
+                return
+            run, up = min(2 * run, _LONGEST_RUN), min(2 * up + 1, _LONGEST_RUN)
+            self._order = rng.permutation(self._order)
+
+    def _stage(
+        self, burden: Burden, down: int, up: int, repeats: int, reserved: bool
+    ) -> Iterator[Sweep]:
+        for turn in range(repeats):
+            order = self._order[:: -1 if turn % 2 else 1].copy()
+            elastic = not reserved and turn != 2
+            relief = self._relief(burden)
+            hopeless = 3 * relief.max() if relief.any() else math.inf
+            credit = _TRUST * self._expected(relief) if down < _SHORT_RUN else 0.0
+            yield Sweep(order, down, up, elastic, burden, float(hopeless), credit, 0)
+            if self._gains == 0 and (reserved or turn >= 2):
+                return
+
+    def _lowest(self) -> float:
+        return float(self.colleges[self._seated].min(initial=self.colleges.max()))
+
+    def _relief(self, burden: Burden) -> Floats:
+        """What one more student would take off each college's burden."""
+        if not burden.squarings:
+            return np.zeros(len(self.colleges))
+        value = np.maximum(self.colleges, max(burden.floor, burden.level / 1e3))
+        student = self.colleges.sum(dtype=float) / max(self._holding.size.sum(), 1)
+        power = 2**burden.squarings
+        return (
+            (burden.level / value) ** power
+            * (1 - (value / (value + student)) ** power)
+            * self._seated
+        )
+
+    def _expected(self, relief: Floats) -> float:
+        """Chains end in the colleges that take the last students. Runs too short to be sure of
+        reaching a low one are judged by this mean."""
+        n = len(self.students)
+        last = self.trial.state[n - n // 10 : n]
+        return float(relief[self.trial.owner[last[last >= 0]] - n].sum() / max(len(last), 1))
+
+    def _watched(self) -> list[int]:
+        values = self._best[0]
+        return [int(value) for value in values[np.searchsorted(values, 1) :][:_WATCHED]]
+
+    def run(self, plan: Sweep, deadline: float) -> None:
+        self._gains = 0
+        for first in range(0, len(plan.programmes), _BETWEEN_CLOCKS):
+            if time.monotonic() >= deadline:
+                break
+            part = plan._replace(programmes=plan.programmes[first : first + _BETWEEN_CLOCKS])
+            self._gains += sweep(self._nest, self._bounds, self._holding, self.trial, part)
+        if self._gains and compare_tuples(values := np.sort(self._agents), self._best[0]) > 0:
+            self._best = values, self.trial.state.copy(), self.trial.worth.copy()
+
+    def best(self) -> Outcome:
+        (_, state, worths), start = self._best, self._start.seating
+        place, worth = start.place.copy(), start.worth.copy()
+        place[self._ranked], worth[self._ranked] = state[: len(worths)], worths
+        quotas = state[-len(start.quotas) :]
+        return Outcome(self._start.problem, Seating(quotas, place, worth, 0 * start.used))
+
+
+def _zeros(*shape: int) -> Ints:
+    return np.zeros(shape, dtype=np.int64)
