@@ -1,7 +1,7 @@
 """The Mesa model: one world in one replicate."""
 
+import os
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 import mesa
@@ -12,11 +12,13 @@ from simulation.errors import InputError
 from simulation.model.adapters import AllColumns
 from simulation.model.admission import Admission
 from simulation.model.agents import College
+from simulation.model.arguments import scenario_from
 from simulation.model.cohort import Exam
+from simulation.model.collector import Collector
 from simulation.model.founding import NewCollege, found_colleges
 from simulation.model.ledger import Ledger
 from simulation.model.levers.acting import Levers
-from simulation.model.measures import YearMeasures, measure
+from simulation.model.measures import measure
 from simulation.model.mechanisms import Mechanisms
 from simulation.model.modules.choosing import built_in_modules
 from simulation.model.modules.draws import with_draws
@@ -29,26 +31,47 @@ from simulation.model.worlds import World, world_names
 from simulation.model.year import Standing, Year
 from simulation.scenario import Scenario
 
-_COLLEGE_COLUMNS: tuple[str, ...] = (
-    *("seats", "enrolled", "reputation", "fill", "rank", "quality", "value"),
-    *("intake", "outcome", "next_reputation", "newest", "is_open"),
-)
-
 
 class AdmissionsModel(mesa.Model):
     """Colleges and yearly cohorts under one policy, or in one of the scenario's named worlds.
 
     Models with the same scenario and replicate see the same colleges, cohorts and luck, whatever
     their policy. Call `step` for one year or `run` for all that remain, and `tables` for results.
+
+    Parameters
+    ----------
+    scenario
+        A built-in name, a TOML file or a loaded scenario.
+    policy
+        A policy, or one of the scenario's worlds.
+    replicate
+        Which of the scenario's independent repeats this is, from 0.
+    mechanisms
+        Your own modules, policies, values or reputation rule.
+    seed, rng
+        Either replaces the scenario's seed. Without one, the same call gives the same run.
+    **settings
+        Dotted scenario keys to change, such as `years=10` or `**{"students.count": 900}`.
+
+    Examples
+    --------
+    >>> model = AdmissionsModel("baseline", "gale-shapley", years=2)
+    >>> model.run()["years"]["empty_colleges"].tolist()
+    [5, 5]
     """
 
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: str | os.PathLike[str] | Scenario,
         policy: str = "leximin",
         replicate: int = 0,
         mechanisms: Mechanisms | None = None,
+        *,
+        seed: int | None = None,
+        rng: Any = None,
+        **settings: Any,
     ) -> None:
+        scenario = scenario_from(scenario, seed, rng, settings)
         super().__init__(rng=int(scenario.seed))
         scenario = with_draws(scenario, replicate)
         self.settings = scenario  # Mesa reserves the name `scenario`
@@ -65,16 +88,12 @@ class AdmissionsModel(mesa.Model):
         in_turn = sorted(starts, key=lambda start: start.opens_in)
         self._programmes = self._first_programmes(in_turn)
         self._modules = built_in_modules(self) + [kind(self, x) for kind, x in self._world.modules]
-        columns = _COLLEGE_COLUMNS
         if self._world.levers is not None:
             self._modules.append(Levers(self, self._world.levers))
-            columns += ("seats_cut", "support")
         self._ledger = Ledger()
-        self._measures: list[tuple[YearMeasures, dict[str, Any]]] = []
-        self.datacollector = mesa.DataCollector(
-            model_reporters={"year": "year"}
-            | {x.name: [_latest, [self._measures, x.name]] for x in fields(YearMeasures)},
-            agenttype_reporters={College: {"college": "name"} | {name: name for name in columns}},
+        self._further: list[dict[str, Any]] = []  # the modules' measures, year by year
+        self.datacollector = Collector(
+            () if self._world.levers is None else ("seats_cut", "support")
         )
 
     def step(self) -> None:
@@ -102,8 +121,8 @@ class AdmissionsModel(mesa.Model):
         colleges = self.datacollector.get_agenttype_vars_dataframe(College).reset_index(drop=True)
         colleges.insert(0, "year", np.repeat(np.arange(self.year) + 1, len(self.colleges)))
         years = self.datacollector.get_model_vars_dataframe()
-        if any(further for _, further in self._measures):
-            years = years.join(pd.DataFrame([further for _, further in self._measures]))
+        if any(self._further):
+            years = years.join(pd.DataFrame(self._further))
         tables = {
             "years": years,
             "colleges": colleges[colleges.pop("is_open")].reset_index(drop=True),
@@ -204,8 +223,8 @@ class AdmissionsModel(mesa.Model):
         measures = measure(year, self._founded, self._world.in_force(self.year)[0])
         if taken := year.measures.keys() & {"replicate", "policy", "year", *vars(measures)}:
             raise InputError(f"year.measures: the years table has a column {taken.pop()!r} already")
-        self._measures.append((measures, year.measures))
-        self.datacollector.collect(self)
+        self._further.append(year.measures)
+        self.datacollector.collect_year(self, measures)
         if not self.running:
             self.close()
 
@@ -235,7 +254,3 @@ def joined(worlds: list[dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
         name: pd.concat([tables[name] for tables in worlds if name in tables], ignore_index=True)
         for name in names
     }
-
-
-def _latest(measures: list[tuple[YearMeasures, dict[str, Any]]], name: str) -> Any:
-    return getattr(measures[-1][0], name)

@@ -17,6 +17,7 @@ from simulation.runs.folder import ResultFolder, claim
 from simulation.runs.limits import choose_workers
 from simulation.runs.local import on_this_machine
 from simulation.runs.plan import Plan, plan_run
+from simulation.runs.tables import Tables
 from simulation.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ def run(
     """
     plan = plan_run(load_scenario(scenario, settings), mechanisms)
     with carried_out(plan, out, jobs, scheduler, force, progress) as folder:
-        return folder.tables()
+        return Tables(folder.tables())
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from simulation.runs.axes import Axis, label, parse_axis
 from simulation.runs.limits import check_job_count
 from simulation.runs.plan import Case, Plan, completed, count_worlds
 from simulation.runs.runner import carried_out
+from simulation.runs.tables import Tables
 from simulation.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ def sweep(
     """
     plan = plan_sweep(load_scenario(scenario, settings), vary, sample, sobol, mechanisms)
     with carried_out(plan, out, jobs, scheduler, force, progress) as folder:
-        return folder.tables()
+        return Tables(folder.tables())
 
 
 def plan_sweep(

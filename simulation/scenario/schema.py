@@ -1,7 +1,7 @@
 """A whole scenario, and the checks that span its sections."""
 
 import math
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -84,6 +84,20 @@ class Scenario(Settings):
     """Settings that each replicate draws, such as {key = "demand.noise", error = 0.02}."""
     variants: dict[str, dict[str, Any]] = {}
     """Named sets of changed keys, each run beside the scenario on the same random numbers."""
+
+    def __iter__(self) -> NoReturn:
+        raise TypeError("a scenario is one value, not a list")  # so mesa.batch_run keeps it whole
+
+    def keys(self) -> list[str]:
+        return list(type(self).model_fields)
+
+    def __getitem__(self, key: str) -> Any:
+        return vars(self)[key]
+
+    def _repr_html_(self) -> str:
+        from simulation.scenario.showing import as_html
+
+        return as_html(self)
 
     @field_validator("policies", mode="before")
     @classmethod

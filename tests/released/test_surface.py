@@ -7,14 +7,11 @@ from pathlib import Path
 
 import typer.main
 
+from admitsim._names import PACKAGES
 from simulation import Scenario, Settings
 from simulation.cli import app
 from simulation.scenario.keys import ENTRIES, EVENT_KINDS, walk
 
-PACKAGES = (
-    *("simulation", "simulation.matching", "simulation.incentives", "simulation.calibration"),
-    "analysis",
-)
 NOT_CONSTRUCTED_BY_USERS = (
     *("Audit", "Calibration", "History", "Measures", "Outlook", "Record", "Scenario", "Year"),
     "Settings",
@@ -27,6 +24,9 @@ def arguments(name, function):
     parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     for place, parameter in enumerate(parameters, start=1):
         where = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else place
+        if parameter.kind is parameter.VAR_KEYWORD:
+            yield f"{name}(**{parameter.name})"
+            continue
         need = "required" if parameter.default is parameter.empty else "optional"
         yield f"{name}({parameter.name}) {where} {need}"
 

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from html import escape
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from simulation.errors import InputError
@@ -44,6 +46,14 @@ class Matching:
     proven: int = 0
     bound: float | None = None
     categories: NDArray[np.str_] | None = None
+
+    def _repr_html_(self) -> str:
+        columns = {"college": self.assignment, "category": self.categories}
+        table = pd.DataFrame({name: x for name, x in columns.items() if x is not None})
+        return (
+            f"<p>{(self.assignment >= 0).sum():,} of {len(table):,} students are placed, by "
+            f"{escape(self.algorithm)}. It is {'' if self.optimal else 'not '}proven optimal.</p>"
+        ) + table.rename_axis("student").to_html(max_rows=20)
 
 
 @dataclass(frozen=True, eq=False)

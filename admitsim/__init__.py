@@ -1,0 +1,37 @@
+"""Ask what an admissions rule does to colleges and students over decades.
+
+    import admitsim
+
+    tables = admitsim.run("baseline", settings={"replicates": 4})
+    admitsim.plot_measure(tables["years"], "starved_colleges")
+
+Every public name of `simulation` and `analysis` is here, and is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from admitsim._names import check_unhidden, homes
+
+if TYPE_CHECKING:
+    from analysis import *  # noqa: F403
+    from simulation import *  # noqa: F403
+    from simulation.calibration import *  # noqa: F403
+    from simulation.incentives import *  # noqa: F403
+    from simulation.matching import *  # noqa: F403
+else:
+    check_unhidden()
+    __all__ = sorted(homes())
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("admitsim")
+        if name not in homes():
+            close = import_module("difflib").get_close_matches(name, __all__, n=1)
+            hint = f". Did you mean {close[0]!r}?" if close else ""
+            raise AttributeError(f"module 'admitsim' has no attribute {name!r}{hint}")
+        check_unhidden()
+        return getattr(import_module(homes()[name]), name)
+
+    def __dir__() -> list[str]:
+        return __all__
