@@ -4,6 +4,7 @@ import json
 import random
 import re
 
+import pytest
 import yaml
 
 from simulation.errors import InputError
@@ -93,3 +94,15 @@ def test_damage_gives_a_market_or_a_clear_error(save):
             assert re.search(r"[sck]\.(csv|txt)", str(error))
             refused += 1
     assert 30 < refused < 100
+
+
+def test_many_labels_are_checked_as_a_few_are(save):
+    """From ten thousand labels on, quicker ways are tried first."""
+    names = [f"s{number}" for number in range(12_000)]
+    form = lines([("student", "choice 1"), *((name, "A") for name in names)])
+    merit = lines([("student", "score"), *((x, 2 * i) for i, x in list(enumerate(names))[::-1])])
+    for text in (merit, merit.replace("s7,", "S7,")):
+        scores = read(save, form, text).market.tables()[1][:, 0]
+        assert scores.tolist() == list(range(0, 24_000, 2))
+    with pytest.raises(InputError, match=r"row 12002.*'S7' is nearly 's7'"):
+        read(save, form + "S7,A\n", merit)

@@ -9,6 +9,7 @@ from matching.games import HospitalResident
 
 from simulation.errors import InputError
 from simulation.matching import Market, Reserves, solve
+from simulation.matching.toolkit import refuse_merging
 
 STUDENTS = {"bob": ["Y", "X", "Z"], "ann": ["X"], "cy": []}
 COLLEGES = {"X": ["ann", "cy", "bob"], "Y": [], "Z": ["bob"]}
@@ -96,3 +97,10 @@ def test_the_matching_package_agrees(seed):
 def test_refusals(change, message):
     with pytest.raises(InputError, match=message):
         Market.from_lists(**{"student_lists": STUDENTS, "college_lists": COLLEGES} | change)
+
+
+def test_a_conversion_may_not_merge_ranks():
+    market = Market([[1e9]], [[1]])  # its grid keeps five decimals
+    refuse_merging(np.array([300]), "reciprocal", market)
+    with pytest.raises(InputError, match="cannot keep 400 ranks apart"):
+        refuse_merging(np.array([400]), "reciprocal", market)

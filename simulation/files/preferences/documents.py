@@ -4,6 +4,7 @@ import json
 import logging
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -122,11 +123,13 @@ def _parts(content: Any, source: str, part: str) -> dict[str, Table]:
     """The file's table, or a table for each of its students, colleges and seats."""
     tables, others = {}, []
     for name, inner in content if isinstance(content, _Entries) else ():
-        words = headers.words(str(name))
-        found = next((x for x, pattern in _PARTS.items() if re.fullmatch(pattern, words)), None)
+        found = None
+        if isinstance(inner, _Entries) or _is_records(inner):
+            words = headers.words(str(name))
+            found = next((x for x, pattern in _PARTS.items() if re.fullmatch(pattern, words)), None)
         if found in tables:
             raise InputError(f"{source}: {quoted(name)} repeats an earlier key. Keep one.")
-        if found and (isinstance(inner, _Entries) or _is_records(inner)):
+        if found:
             tables[found] = _table(inner, f"{source}, {quoted(name)}", found)
         else:
             others.append(str(name))
@@ -187,6 +190,9 @@ def _records(records: list[_Entries], source: str) -> Table:
 def _cell(content: Any, key: Any, source: str) -> str:
     if type(content) is not list:
         return _name(content, source, key)
+    with suppress(TypeError):  # the quick way, for a list of plain names
+        if "".join(content).isprintable():
+            return AFTER_RANK.join(content) + AFTER_RANK
     tiers = (tier if type(tier) is list else (tier,) for tier in content)
     return list_cell([_name(name, source, key) for name in tier] for tier in tiers)
 

@@ -1,6 +1,8 @@
 """A command's files as the students' table, the colleges' table and the seats."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,6 +37,19 @@ class Files:
         return list(dict.fromkeys(names))
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Parsing makes millions of lists and no cycles, and looking for some would double its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_no_collection()
 def open_files(paths: dict[str, Path | None], options: ReadOptions, mapping: ColumnMap) -> Files:
     """`paths` has the parts "student", "college" and "seats". A file's own part comes first."""
     sources: dict[str, Source] = {}
