@@ -1,6 +1,6 @@
 """What every solver is given, and what it returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
 
@@ -13,6 +13,7 @@ from simulation.matching.compiled import Ints
 from simulation.matching.markets.forms.factors import Factors
 from simulation.matching.markets.forms.sparse import Sparse
 from simulation.matching.markets.forms.table import Table
+from simulation.matching.markets.grid import unsnap
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.pairs import WITHOUT_TABLE, Preferences
 from simulation.matching.markets.ranked import RankedMarket
@@ -110,3 +111,12 @@ class Problem:
         return Matching(
             assignment, algorithm, True, self.market.n_students + self.market.n_colleges
         )
+
+    def bounded_leximin(self, matching: Matching, values: Ints, ceiling: Ints) -> Matching:
+        """A matching whose tuple is `values`, where no tuple beats one that starts as `ceiling`."""
+        differs = ceiling != values[: len(ceiling)]
+        if not differs.any():
+            return replace(matching, optimal=len(ceiling) == len(values), proven=len(ceiling))
+        proven = int(differs.argmax())
+        bound = float(unsnap(ceiling, self.market._form.digits)[proven])
+        return replace(matching, optimal=False, proven=proven, bound=bound)

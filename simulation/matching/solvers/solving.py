@@ -108,7 +108,7 @@ def solve(
         Equal values are indifference ("keep"), or are settled by row and column order ("order")
         or by one lottery per side ("lottery"). An order given to the market always comes first.
     time_limit
-        Seconds for which a search may run. Polynomial algorithms always finish.
+        Seconds for which a search or the exact ranked method may run. Others always finish.
     seed
         Seeds the lottery and any search.
     work_budget

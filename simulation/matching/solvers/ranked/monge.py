@@ -10,13 +10,16 @@ State `offset[j] + x` stands for cut j at position x, and `before` holds its bes
 import numpy as np
 from numba import int64
 
-from simulation.matching.compiled import Ints, kernel
+from simulation.matching.compiled import Flags, Ints, kernel
 from simulation.matching.solvers.ranked.chain import Chain
 
 
 @kernel
-def best_cuts(chain: Chain, lo: Ints, hi: Ints) -> Ints:
-    """The leximin-optimal cuts within the bounds; of equally good ones, the greatest."""
+def best_cuts(chain: Chain, lo: Ints, hi: Ints, stop: Flags) -> Ints:
+    """The leximin-optimal cuts within the bounds; of equally good ones, the greatest.
+
+    None at all if another thread sets `stop[0]` first.
+    """
     n, m = chain.u.shape
     alike = np.arange(1, n + 1)  # students from i up to alike[i] have the same values
     for i in range(n - 2, -1, -1):
@@ -39,6 +42,8 @@ def best_cuts(chain: Chain, lo: Ints, hi: Ints) -> Ints:
             stride *= 2
         while stride > 0:  # each position is bracketed by two that are already solved
             for end in range(first + stride - 1, first + width, 2 * stride):
+                if stop[0]:
+                    return hi[:0]
                 state = offset[j + 1] + end
                 low, high = max(lo[j], end - chain.seats[j]), min(hi[j], end)
                 if end - stride >= first:

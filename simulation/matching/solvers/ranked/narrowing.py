@@ -12,7 +12,7 @@ of which only the two ends are fixed. Both `lo` and `hi` are always matchings th
 import numpy as np
 from numba import int64
 
-from simulation.matching.compiled import Ints, kernel
+from simulation.matching.compiled import Flags, Ints, kernel
 from simulation.matching.solvers.ranked.chain import Chain
 
 _UNBOUNDED = 2**62
@@ -20,8 +20,8 @@ LEAVE, PIN_LOW, PIN_HIGH = 0, 1, 2
 
 
 @kernel
-def narrow(chain: Chain, lo: Ints, hi: Ints, when_stuck: int) -> None:
-    """Shrink the bounds in place, run by run.
+def narrow(chain: Chain, lo: Ints, hi: Ints, when_stuck: int, stop: Flags) -> None:
+    """Shrink the bounds in place, run by run, unless another thread sets `stop[0]`.
 
     Ties can stop all progress in a run. Then either LEAVE it open, or fix its narrowest cut at one
     end and go on. The matching reached by PIN_LOW lies below that optimum, and by PIN_HIGH above.
@@ -30,7 +30,7 @@ def narrow(chain: Chain, lo: Ints, hi: Ints, when_stuck: int) -> None:
     reach = hi.copy()
     trial = hi.copy()
     last = len(lo) - 1
-    while last > 0:
+    while last > 0 and not stop[0]:
         if lo[last - 1] == hi[last - 1]:
             last -= 1
             continue

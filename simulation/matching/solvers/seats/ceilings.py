@@ -16,7 +16,7 @@ _MOST_CELLS = 400_000  # students times programmes, for each of them
 
 
 def ceiling_tuple(free: Outcome, found: Outcome) -> Ints:
-    """The start of a tuple that no outcome beats. `free` is Gale-Shapley's."""
+    """A tuple that no outcome beats. `free` is Gale-Shapley's."""
     nest, market = free.problem.nest, free.problem.market
     assert nest is not None
     seats, merit = market.capacities, np.append(0, np.cumsum(nest.v_student[nest.students]))
@@ -42,7 +42,7 @@ def ceiling_tuple(free: Outcome, found: Outcome) -> Ints:
             levels = range(level, int(bound[agreeing]) + 1)
             short = bisect_left(levels, True, key=possible.falls_short_of)
             bound[agreeing] = levels[max(short - 1, 0)]
-    return bound[: agreeing + 1]
+    return bound
 
 
 class _Possible:

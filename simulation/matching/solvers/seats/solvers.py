@@ -3,13 +3,11 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from simulation.matching.compiled import Ints
 from simulation.matching.judging.reserved import category_names
-from simulation.matching.markets.grid import unsnap
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.tastes.form import TasteFactors
 from simulation.matching.solvers.alternatives.min_fill import fill_floors
@@ -97,12 +95,8 @@ def _start_for_agreement(seater: Seater, free: Outcome, deadline: float) -> Outc
 
 def _bounded(best: Outcome, algorithm: str, bound: Ints) -> Matching:
     """`bound` is the start of a tuple that nothing beats."""
-    differs = bound != best.leximin_tuple[: len(bound)]
-    proven = int(differs.argmax()) if differs.any() else len(bound)
-    matching = replace(_matching(best, algorithm, proven == len(best.leximin_tuple)), proven=proven)
-    if not differs.any():
-        return matching
-    return replace(matching, bound=float(unsnap(bound, best.problem.market._form.digits)[proven]))
+    matching = _matching(best, algorithm, False)
+    return best.problem.bounded_leximin(matching, best.leximin_tuple, bound)
 
 
 def _start(problem: Problem) -> tuple[Seater, Outcome]:
