@@ -1,11 +1,23 @@
 """Ask what an admissions rule does to colleges and students over decades.
 
-    import admitsim
-
-    tables = admitsim.run("baseline", settings={"replicates": 4})
-    admitsim.plot_measure(tables["years"], "starved_colleges")
-
 Every public name of `simulation` and `analysis` is here, and is imported on first use.
+
+Examples
+--------
+A run and a plot take two lines.
+
+>>> from admitsim import *
+>>> tables = run("baseline", settings={"years": 6, "replicates": 2})
+>>> ax = plot_measure(tables["years"], "starved_colleges")
+
+The examples of the other names start from these. In `market`, three students all prefer college 0,
+and each college has three seats. The scenario `small` has four colleges.
+
+>>> market = Market([[9, 8], [7, 6], [5, 4]], [[3, 3], [2, 2], [1, 1]], capacities=3)
+>>> sizes = {"years": 6, "replicates": 2, "students.count": 120, "colleges.count": 4}
+>>> small = load_scenario("baseline", sizes | {"colleges.seats": 50})
+>>> tables = run(small, "results/small")
+>>> results = load_results("results/small")
 """
 
 from importlib import import_module

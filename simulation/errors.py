@@ -5,7 +5,16 @@ from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the cause and, where there is one, the remedy."""
+    """Bad input. The message names the place, the cause and, where there is one, the remedy.
+
+    Examples
+    --------
+    >>> try:
+    ...     solve(market, "leximim")
+    ... except InputError as error:
+    ...     print(error)
+    unknown policy 'leximim'. Did you mean 'leximin'?
+    """
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:

@@ -42,8 +42,22 @@ def design_options(
 ) -> dict[str, pd.DataFrame]:
     """Search the levers of a scenario's `[design]` for the best trade-offs among its aims.
 
-    Returns the tables `choices`, `finalists`, `scores`, `assumptions`, `gaming` and `lies`. With
-    `out`, it also writes the frontier as a scenario. The parameters are those of `run`.
+    Returns the tables `choices`, `finalists`, `scores`, `assumptions`, `gaming` and `lies`.
+
+    Parameters
+    ----------
+    scenario, settings, jobs, scheduler, mechanisms, force, progress
+        As in `run`.
+    out
+        As in `run`. The frontier is also written there, as a scenario.
+
+    Examples
+    --------
+    >>> design = {"aims": ["failing", "outcome"], "replicates": 1, "draws": 0, "audited": 0}
+    >>> design["levers"] = [{"kind": "rule", "use": "min-fill"}]
+    >>> found = design_options(small, settings={"years": 1, "design": design})
+    >>> len(found["choices"])
+    2
     """
     loaded = load_scenario(scenario, settings)
     with designed(loaded, mechanisms, out, jobs, scheduler, force, progress) as folder:

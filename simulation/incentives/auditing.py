@@ -55,6 +55,12 @@ class Audit:
         A row per group and strategy, which all of the group's members play together.
     harms
         What a profitable best response does to everyone else, on average, by tenth of rank.
+
+    Examples
+    --------
+    >>> best = audit(market).incentives.query("best and side == 'college'")
+    >>> best["gain"].tolist()
+    [2.0, 0.0]
     """
 
     incentives: pd.DataFrame
@@ -62,14 +68,31 @@ class Audit:
     harms: pd.DataFrame
 
     def named(self, student: Sequence[str] = (), college: Sequence[str] = ()) -> "Audit":
-        """With a `name` column in `incentives`, blank for a side that is given none."""
+        """Return the audit with a `name` column in `incentives`.
+
+        Parameters
+        ----------
+        student, college
+            Each side's names, in the market's order. A side that is given none stays blank.
+
+        Examples
+        --------
+        >>> sorted(set(audit(market).named(college=["X", "Y"]).incentives["name"]))
+        ['', 'X', 'Y']
+        """
         table, names = self.incentives.copy(), {"student": student, "college": college}
         who = zip(table["side"], table["agent"], strict=True)
         table.insert(2, "name", [names[side][i] if len(names[side]) else "" for side, i in who])
         return replace(self, incentives=table)
 
     def summary(self) -> pd.DataFrame:
-        """A row per side: the share who can gain, and the means over those who can."""
+        """Return a row per side: the share who can gain, and the means over those who can.
+
+        Examples
+        --------
+        >>> audit(market).summary().set_index("side")["audited"].to_dict()
+        {'student': 3, 'college': 2}
+        """
         rows = []
         for side, best in self.incentives.query("best").groupby("side", sort=False):
             gaining = best[best["gain"] > 0]
@@ -126,10 +149,12 @@ def audit(
 ) -> Audit:
     """Try every strategy for every college and a sample of students, one liar at a time.
 
-    Matchings are made on reports and judged on the market's own values, taken as true.
+    Matchings are made on reports and judged on the market's own, true values. Returns an `Audit`.
 
     Parameters
     ----------
+    market, policy
+        The true market, and the one of `POLICIES` by which it is matched.
     student_strategies, college_strategies
         Built-in names, or your own. Of equally good ones the first is the best response.
     students, colleges
@@ -140,12 +165,19 @@ def audit(
         The share of students, drawn at random, who also lie as one group.
     draws, cohort_spread
         How many other cohorts a profitable lie is tried on, and how much their size varies.
+    defences
+        What the clearing house does to reports. By default, nothing.
     ties, seed, work_budget, min_fill, floors, floor_share
         As in `solve`.
-    sizes
-        As in `solve`. By default they are planned on the true market, and no report moves them.
     on_progress
         Called with the number of agents done and their total.
+    sizes
+        As in `solve`. By default they are planned on the true market, and no report moves them.
+
+    Examples
+    --------
+    >>> audit(market, "leximin").summary().set_index("side")["can_gain"].round(2).to_dict()
+    {'student': 0.67, 'college': 0.5}
     """
     menus: dict[Side, list[Strategy]] = {
         "student": menu("student", student_strategies),

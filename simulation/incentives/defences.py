@@ -32,6 +32,12 @@ class Defences:
         The chance that a liar is caught. The truth then replaces the report.
     penalty
         The share of what she then gets that a caught liar forfeits. It may exceed 1.
+
+    Examples
+    --------
+    >>> guarded = audit(market, defences=Defences(clearing_house=True, complete_lists=True))
+    >>> guarded.summary()["can_gain"].tolist()
+    [0.0, 0.0]
     """
 
     clearing_house: bool = False

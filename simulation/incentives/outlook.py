@@ -13,7 +13,19 @@ from simulation.matching.toolkit import Floats, Ints
 
 
 class Outlook:
-    """What the agents who play one strategy know. Every array has a row for each of them."""
+    """What the agents who play one strategy know. Every array has a row for each of them.
+
+    Examples
+    --------
+    >>> def first_choice_only(outlook):
+    ...     values = outlook.values.copy()
+    ...     values[values < values.max(axis=1, keepdims=True)] = float("nan")
+    ...     return Report(values=values)
+    >>> bold = Strategy("bold", "student", first_choice_only)
+    >>> found = audit(market, student_strategies=[bold], college_strategies=[])
+    >>> found.incentives.query("strategy == 'bold'")["gain"].tolist()
+    [0.0, 1.0, 1.0]
+    """
 
     def __init__(self, truth: Truth, side: Side, agents: Ints, announced: Ints) -> None:
         self._truth, self._side, self._agents, self._announced = truth, side, agents, announced
@@ -58,6 +70,13 @@ class Report:
         under the most wanted one. Where there are no programmes, the halves count as two colleges.
     hide_group
         For students, whether they claim no reserved seat.
+
+    Examples
+    --------
+    >>> one_seat = Strategy("one seat", "college", lambda outlook: Report(seats=1))
+    >>> found = audit(market, student_strategies=[], college_strategies=[one_seat])
+    >>> found.incentives.query("strategy == 'one seat'")["gain"].tolist()
+    [0.0, -2.0]
     """
 
     scale: ArrayLike = 1.0
@@ -69,7 +88,24 @@ class Report:
 
 @dataclass(frozen=True)
 class Strategy:
-    """A named way for students or colleges to misreport."""
+    """A named way for students or colleges to misreport.
+
+    Attributes
+    ----------
+    name
+        What the tables call it.
+    side
+        "student" or "college".
+    report
+        A function from what the liars know, an `Outlook`, to the `Report` that they hand in.
+
+    Examples
+    --------
+    >>> modest = Strategy("modest", "college", lambda outlook: Report(scale=0.1))
+    >>> found = audit(market, student_strategies=[], college_strategies=[modest])
+    >>> found.incentives.query("strategy == 'modest'")["gain"].tolist()
+    [2.0, 0.0]
+    """
 
     name: str
     side: Side

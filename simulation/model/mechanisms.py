@@ -45,6 +45,13 @@ class Mechanisms:
     modules
         Subclasses of `Module`. Each acts in every world, unless it is a `Lever` or is
         only named as one.
+
+    Examples
+    --------
+    >>> mine = Mechanisms(policies={"capped": lambda m: solve(m.with_quotas(30), "gale-shapley")})
+    >>> model = AdmissionsModel(small, "capped", mechanisms=mine, years=1)
+    >>> model.run()["colleges"]["enrolled"].tolist()
+    [30, 30, 30, 30]
     """
 
     policies: Mapping[str, Policy] = field(default_factory=dict)

@@ -97,7 +97,15 @@ class AdmissionsModel(mesa.Model):
         )
 
     def step(self) -> None:
-        """One admission year."""
+        """Simulate one admission year.
+
+        Examples
+        --------
+        >>> model = AdmissionsModel(small, "gale-shapley")
+        >>> model.step()
+        >>> sorted(college.enrolled for college in model.colleges)
+        [0, 20, 50, 50]
+        """
         year = self._begin_year()
         self._offer_seats(year)
         self._sit_exam(year)
@@ -109,13 +117,27 @@ class AdmissionsModel(mesa.Model):
         self._record(year)
 
     def run(self) -> dict[str, pd.DataFrame]:
-        """Simulate the years that remain, and return the tables."""
+        """Simulate the years that remain, and return the tables.
+
+        Examples
+        --------
+        >>> AdmissionsModel(small, years=3).run()["years"]["year"].tolist()
+        [1, 2, 3]
+        """
         while self.year < self.settings.years:
             self.step()
         return self.tables()
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The result tables of the years so far, by name."""
+        """Return the result tables of the years so far, by name.
+
+        Examples
+        --------
+        >>> model = AdmissionsModel(small)
+        >>> model.step()
+        >>> len(model.tables()["colleges"])
+        4
+        """
         if self.year == 0:
             return {}
         colleges = self.datacollector.get_agenttype_vars_dataframe(College).reset_index(drop=True)
@@ -133,7 +155,12 @@ class AdmissionsModel(mesa.Model):
         return tables
 
     def close(self) -> None:
-        """Let a model that is dropped before its last year be freed. Mesa 3.3 would keep it."""
+        """Let a model that is dropped before its last year be freed. Mesa 3.3 would keep it.
+
+        Examples
+        --------
+        >>> AdmissionsModel(small).close()
+        """
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
     def _first_programmes(self, colleges: list[NewCollege]) -> Offer:

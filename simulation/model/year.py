@@ -54,6 +54,16 @@ class Year:
         How each student fares afterwards.
     measures
         Further columns for this year's row of the `years` table.
+    scenario, replicate, number
+        The scenario, the replicate from 0, and the year's number from 1.
+
+    Examples
+    --------
+    >>> def by_quality(year):
+    ...     merit, colleges = year.cohort.merit, year.colleges
+    ...     factors = (merit, colleges.quality), (merit, 1 / colleges.seats)
+    ...     return Market.from_factors(*factors, colleges.seats)
+    >>> AdmissionsModel(small, mechanisms=Mechanisms(values=by_quality)).step()
     """
 
     scenario: Scenario
@@ -78,11 +88,45 @@ class Year:
         self.students = self.scenario.students.in_year(self.number)
 
     def random(self, purpose: str) -> np.random.Generator:
-        """This year's random numbers for a purpose. They are the same in every policy's world."""
+        """Return this year's random generator for a purpose. It is the same in every world.
+
+        Parameters
+        ----------
+        purpose
+            Any name. Draws for one purpose move no others.
+
+        Examples
+        --------
+        >>> class Luck(Module):
+        ...     name = "luck"
+        ...     def record(self, year):
+        ...         year.measures["luck"] = year.random("luck").random()
+        >>> found = run(small, settings={"years": 1}, mechanisms=Mechanisms(modules=[Luck]))
+        >>> found["years"].groupby("replicate")["luck"].nunique().tolist()
+        [1, 1]
+        """
         return stream(self.scenario.seed, self.replicate, self.number, purpose)
 
     def add_rows(self, table: str, columns: Mapping[str, Any]) -> None:
-        """Add rows to a result table, given as columns. A single value fills its whole column."""
+        """Add rows to a result table.
+
+        Parameters
+        ----------
+        table
+            The table's name.
+        columns
+            The rows, as columns by name. A single value fills its whole column.
+
+        Examples
+        --------
+        >>> class Roll(Module):
+        ...     name = "roll"
+        ...     def record(self, year):
+        ...         year.add_rows("roll", {"college": year.colleges.name, "open": True})
+        >>> model = AdmissionsModel(small, mechanisms=Mechanisms(modules=[Roll]), years=2)
+        >>> len(model.run()["roll"])
+        8
+        """
         self._ledger.add(table, self.number, columns)
 
     if not TYPE_CHECKING:

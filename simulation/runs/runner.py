@@ -55,6 +55,12 @@ def run(
         Replace other results in `out`. Files that admitsim did not write are never replaced.
     progress
         Show a progress bar.
+
+    Examples
+    --------
+    >>> years = run(small, settings={"years": 1})["years"]
+    >>> years.groupby("policy")["empty_colleges"].mean().to_dict()
+    {'gale-shapley': 1.0, 'leximin': 0.0}
     """
     plan = plan_run(load_scenario(scenario, settings), mechanisms)
     with carried_out(plan, out, jobs, scheduler, force, progress) as folder:

@@ -52,8 +52,12 @@ def sweep(
 ) -> dict[str, pd.DataFrame]:
     """Simulate every replicate of a scenario at many points; return `points` and `years`.
 
+    The scenario's variants are left out.
+
     Parameters
     ----------
+    scenario, out, settings, jobs, scheduler, mechanisms, force, progress
+        As in `run`.
     vary
         For each dotted key, a list of values or a range such as "0:1", "0:1:11" or "0.25:4:log".
         By default, the standard maps or, for a sample, the standard ranges.
@@ -62,7 +66,11 @@ def sweep(
     sobol
         Draw Saltelli's design for Sobol indices: this power of 2, times (keys + 2) points.
 
-    The other parameters are those of `run`. The scenario's variants are left out.
+    Examples
+    --------
+    >>> swept = sweep(small, vary={"values.college_scale": "0.5:2:4"}, settings={"years": 1})
+    >>> swept["points"]["values.college_scale"].tolist()
+    [0.5, 1.0, 1.5, 2.0]
     """
     plan = plan_sweep(load_scenario(scenario, settings), vary, sample, sobol, mechanisms)
     with carried_out(plan, out, jobs, scheduler, force, progress) as folder:

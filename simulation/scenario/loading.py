@@ -31,10 +31,19 @@ def load_scenario(
     source: str | os.PathLike[str] | Scenario = "baseline",
     settings: Mapping[str, Any] | None = None,
 ) -> Scenario:
-    """Load a built-in scenario by name, or a TOML file, with some dotted keys changed.
+    """Return a checked `Scenario`. A college file is read at once, so the result stands alone.
 
-    `source` may also be a loaded scenario. A college file is read at once, so the result stands
-    alone. Paths are relative to the scenario's file, or in `settings` to the working folder.
+    Parameters
+    ----------
+    source
+        A built-in name, a TOML file or a loaded scenario. A file's paths are relative to it.
+    settings
+        Dotted scenario keys to change. Paths in them are relative to the working folder.
+
+    Examples
+    --------
+    >>> load_scenario("baseline", {"students.count": 900}).students.count
+    900
     """
     if isinstance(source, Scenario):
         data, place, folder = source.model_dump(), source.name, Path()

@@ -35,7 +35,13 @@ _LARGEST_COHORT = 100_000_000
 
 
 class Scenario(Settings):
-    """Everything that decides a run's tables. Make one with `load_scenario`."""
+    """Everything that decides a run's tables. Make one with `load_scenario`.
+
+    Examples
+    --------
+    >>> small.years, small.colleges.count
+    (6, 4)
+    """
 
     format: int = Field(FORMAT, ge=1)
     """The version of the scenario format."""

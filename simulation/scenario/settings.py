@@ -14,6 +14,13 @@ class Settings(BaseModel):
     """A section of a scenario, or a module's settings: a strict, immutable Pydantic model.
 
     A field's docstring is its help in written files and in the docs.
+
+    Examples
+    --------
+    >>> class Rumours(Settings):
+    ...     weight: float = 0.5
+    >>> Rumours(weight=0.8)
+    Rumours(weight=0.8)
     """
 
     model_config = ConfigDict(

@@ -39,6 +39,12 @@ class Measures:
         The geometric mean of all students' and colleges' values, so 0 if anyone has 0.
     agents_at_zero, positive_nash_welfare
         How many have 0, and the geometric mean for the others.
+
+    Examples
+    --------
+    >>> found = measure(market, [0, 1, 1])
+    >>> found.student_welfare, found.college_welfare
+    (19.0, 6.0)
     """
 
     student_envy: float
@@ -56,9 +62,18 @@ class Measures:
 
 
 def measure(market: Market, assignment: ArrayLike) -> Measures:
-    """Envy, waste and welfare, in time proportional to the number of acceptable pairs.
+    """Return envy, waste and welfare, in time proportional to the number of acceptable pairs.
 
-    The matching need not be stable, but it must keep to capacities and to acceptable pairs.
+    Parameters
+    ----------
+    market, assignment
+        A market, and each student's college or -1. The matching need not be stable, but it must
+        keep to capacities and to acceptable pairs.
+
+    Examples
+    --------
+    >>> measure(market, [0, 1, 1]).student_envy
+    2.0
     """
     checked = valid(market, assignment)
     students, colleges = market._steps(checked)
@@ -90,9 +105,21 @@ def measure(market: Market, assignment: ArrayLike) -> Measures:
 
 
 def approximation_factor(market: Market, assignment: ArrayLike, optimum: ArrayLike) -> float:
-    """The least ratio, smaller over larger, of corresponding entries of two leximin tuples.
+    """Return the least ratio, smaller over larger, of corresponding entries of two leximin tuples.
 
     It is 1 if the two tuples are equal, and 0 if one has a 0 where the other has not.
+
+    Parameters
+    ----------
+    market
+        The market of both matchings.
+    assignment, optimum
+        The two matchings, each as every student's college or -1.
+
+    Examples
+    --------
+    >>> round(approximation_factor(market, [0, 0, 1], optimum=[0, 1, 1]), 2)
+    0.33
     """
     first, second = (leximin_steps(market, valid(market, x)) for x in (assignment, optimum))
     low, high = np.minimum(first, second), np.maximum(first, second)

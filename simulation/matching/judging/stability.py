@@ -46,12 +46,25 @@ def blocking_pairs(
     seed: int = 0,
     limit: int | None = None,
 ) -> list[tuple[int, int]]:
-    """Each (student, college) where she prefers it and it holds someone whom it likes less.
+    """Return each (student, college) where she prefers it and it holds someone it likes less.
 
     With reserves, that student must be in a seat which she may take; and she blocks in any case if
-    seats reserved for her went to others. Empty seats do not block; see `waste`. `limit` stops the
-    list after that many pairs. A matching that breaks a capacity or uses an unacceptable pair is
-    an error.
+    seats reserved for her went to others. Empty seats do not block; see `waste`.
+
+    Parameters
+    ----------
+    market, assignment
+        A market, and each student's college or -1. It is an error to break a capacity or to use an
+        unacceptable pair.
+    ties, seed
+        As in `solve`.
+    limit
+        Stops the list after this many pairs.
+
+    Examples
+    --------
+    >>> blocking_pairs(market, [1, 0, 1])
+    [(0, 0)]
     """
     problem, checked = Problem(market, ties, seed), valid(market, assignment)
     ranked, pools = problem.ranked, market._pools
@@ -90,7 +103,20 @@ def blocking_pairs(
 
 
 def is_stable(market: Market, assignment: ArrayLike, ties: Ties = "keep", *, seed: int = 0) -> bool:
-    """Whether the matching is valid and has no blocking pair."""
+    """Return whether a matching is valid and has no blocking pair.
+
+    Parameters
+    ----------
+    market, assignment
+        A market, and each student's college or -1.
+    ties, seed
+        As in `solve`.
+
+    Examples
+    --------
+    >>> is_stable(market, [0, 1, 1]), is_stable(market, [1, 0, 1])
+    (True, False)
+    """
     if any(len(agents) for agents in faults(market, assignment)):
         return False
     return not blocking_pairs(market, assignment, ties, seed=seed, limit=1)
@@ -99,13 +125,38 @@ def is_stable(market: Market, assignment: ArrayLike, ties: Ties = "keep", *, see
 def seat_categories(
     market: Market, assignment: ArrayLike, ties: Ties = "keep", *, seed: int = 0
 ) -> NDArray[np.str_]:
-    """The category of each student's seat when no seat is held back, or "" if she has none."""
+    """Return the category of each student's seat when none is held back, or "" if she has none.
+
+    Parameters
+    ----------
+    market, assignment
+        A market, and each student's college or -1.
+    ties, seed
+        As in `solve`.
+
+    Examples
+    --------
+    >>> reserved = market.with_reserves(Reserves({"rural": [1, 0]}, [None, None, "rural"]))
+    >>> seat_categories(reserved, [0, 0, 0]).tolist()
+    ['open', 'open', 'rural']
+    """
     holders = Holders.of(Problem(market, ties, seed), valid(market, assignment))
     return category_names(market._pools, holders)
 
 
 def waste(market: Market, assignment: ArrayLike) -> int:
-    """How many students would get a higher value at a college with a free seat for them."""
+    """Return how many students would get a higher value at a college with a free seat for them.
+
+    Parameters
+    ----------
+    market, assignment
+        A market, and each student's college or -1.
+
+    Examples
+    --------
+    >>> waste(market, [0, 1, 1])
+    2
+    """
     problem, checked = Problem(market), market._checked(assignment)
     if market.reserves:
         has_room = room(market._pools, Holders.of(problem, checked))
@@ -122,7 +173,18 @@ def waste(market: Market, assignment: ArrayLike) -> int:
 
 
 def leximin_tuple(market: Market, assignment: ArrayLike) -> Floats:
-    """The values of all students and colleges together, lowest first."""
+    """Return the values of all students and colleges together, lowest first.
+
+    Parameters
+    ----------
+    market, assignment
+        A market, and each student's college or -1.
+
+    Examples
+    --------
+    >>> leximin_tuple(market, [0, 1, 1]).tolist()
+    [3.0, 3.0, 4.0, 6.0, 9.0]
+    """
     return grid.unsnap(leximin_steps(market, market._checked(assignment)), market._form.digits)
 
 

@@ -37,6 +37,11 @@ class Market:
         Seats per college, or one number for all. By default there is room for everyone.
     student_order, college_order
         Indices, best first, such as an exam's rank list. Such an order settles equal values.
+
+    Examples
+    --------
+    >>> Market([[9, 8], [7, 6], [5, 4]], [[3, 3], [2, 2], [1, 1]], capacities=3)
+    <Market of 3 students and 2 colleges>
     """
 
     _reserves: Reserves | None
@@ -74,12 +79,24 @@ class Market:
         tastes: Tastes | None = None,
         programmes: Programmes | None = None,
     ) -> "Market":
-        """A market whose two tables are outer products, which are never built.
+        """Return a market whose two tables are outer products, which are never built.
 
-        `student_factors` gives the students' values and `college_factors` the colleges'. Each is
-        a pair of a factor per student and a factor per college, such as `(merit, reputation)`.
-        `tastes` multiply the students' values; the students must then come in rank order.
-        With `programmes`, factors and capacities are per programme, and tastes are nested.
+        Parameters
+        ----------
+        student_factors, college_factors
+            The students' values and the colleges'. Each is a pair of a factor per student and a
+            factor per college, such as `(merit, reputation)`.
+        capacities, student_order, college_order
+            As in `Market`.
+        tastes
+            They multiply the students' values. The students must then come in rank order.
+        programmes
+            With these, factors and capacities are per programme, and tastes are nested.
+
+        Examples
+        --------
+        >>> Market.from_factors(([3, 2], [10, 5]), ([3, 2], [1, 1])).tables()[0].tolist()
+        [[30.0, 15.0], [20.0, 10.0]]
         """
         u = factor_pair(student_factors, "student_factors")
         v = factor_pair(college_factors, "college_factors")
@@ -115,10 +132,21 @@ class Market:
         student_order: ArrayLike | None = None,
         college_order: ArrayLike | None = None,
     ) -> "Market":
-        """A sparse market from rows of student index, college index and the two values.
+        """Return a sparse market, with a row for each acceptable pair.
 
-        Pairs without a row are unacceptable. `shape` gives the numbers of students and colleges
-        where the last ones appear in no row.
+        Parameters
+        ----------
+        students, colleges, student_values, college_values
+            The rows' two indices and two values.
+        capacities, student_order, college_order
+            As in `Market`.
+        shape
+            The numbers of students and colleges, where the last ones appear in no row.
+
+        Examples
+        --------
+        >>> Market.from_pairs([0, 1], [0, 1], [5, 4], [1, 2]).tables()[0].tolist()
+        [[5.0, nan], [nan, 4.0]]
         """
         given = (students, colleges, student_values, college_values)
         return cls._of(*sparse_form(*given, capacities, shape), student_order, college_order)
@@ -132,7 +160,7 @@ class Market:
         *,
         conversion: str = "borda",
     ) -> "Market":
-        """A market from ranked lists. A pair is acceptable only if each lists the other.
+        """Return a market from ranked lists. A pair is acceptable only if each lists the other.
 
         Parameters
         ----------
@@ -143,6 +171,12 @@ class Market:
             Seats by label, in the colleges' order, or one number for all.
         conversion
             How ranks become the values that leximin needs: "borda", "share" or "reciprocal".
+
+        Examples
+        --------
+        >>> one_seat = Market.from_lists({"Ann": ["X"], "Bo": ["X"]}, {"X": ["Bo", "Ann"]}, 1)
+        >>> solve(one_seat, "gale-shapley").assignment.tolist()
+        [-1, 0]
         """
         pairs, labels, lengths = pairs_of_lists(student_lists, college_lists, conversion)
         seats = seats_by_label(capacities, labels.colleges)
@@ -153,27 +187,48 @@ class Market:
 
     @property
     def n_students(self) -> int:
+        """The number of rows."""
         return self._form.shape[0]
 
     @property
     def n_colleges(self) -> int:
+        """The number of columns, which are programmes if the market has any."""
         return self._form.shape[1]
 
     @property
     def capacities(self) -> Ints:
+        """The seats of each column."""
         return self._capacities.copy()
 
     @property
     def reserves(self) -> Reserves | None:
+        """What `with_reserves` was given, or None."""
         return self._reserves
 
     def values(self, assignment: ArrayLike) -> tuple[Floats, Floats]:
-        """What each student and each college gets from a matching, over all its programmes."""
+        """Return what each student gets, and what each college gets over all its programmes.
+
+        Parameters
+        ----------
+        assignment
+            The column of each student, or -1 if she is unplaced.
+
+        Examples
+        --------
+        >>> market.values([0, 0, 1])
+        (array([9., 7., 4.]), array([5., 1.]))
+        """
         students, colleges = self._steps(self._checked(assignment))
         return grid.unsnap(students, self._form.digits), grid.unsnap(colleges, self._form.digits)
 
     def tables(self) -> tuple[Floats, Floats]:
-        """The students' and the colleges' values as full tables, with NaN where unacceptable."""
+        """Return the students' and the colleges' values as full tables, NaN where unacceptable.
+
+        Examples
+        --------
+        >>> market.tables()[0].tolist()
+        [[9.0, 8.0], [7.0, 6.0], [5.0, 4.0]]
+        """
         pairs = self._form.pairs(0, self.n_students)
         u, v = np.full((2, *self._form.shape), np.nan)
         u[pairs.student, pairs.college] = grid.unsnap(pairs.student_value, self._form.digits)
@@ -181,19 +236,37 @@ class Market:
         return u, v
 
     def to_frame(self, matching: Any) -> pd.DataFrame:
-        """A `Matching` or an assignment, by the labels of the market's lists or data frames.
+        """Return a matching as a table, by the labels of the market's lists or data frames.
 
         The columns are `student`, `college` (None if she is unplaced) and `student_value`; from
         lists also her `choice`, where 1 is her first; and with reserves her seat's `category`.
+
+        Parameters
+        ----------
+        matching
+            A `Matching` or an assignment.
+
+        Examples
+        --------
+        >>> market.to_frame([0, 1, -1])["college"].tolist()
+        [0, 1, None]
         """
         assignment = self._checked(getattr(matching, "assignment", matching))
         categories = getattr(matching, "categories", None)
         return self._labels.frame(assignment, self.values(assignment)[0], categories)
 
     def with_quotas(self, quotas: ArrayLike) -> "Market":
-        """The same market with each college held to its quota, where that is below its seats.
+        """Return the same market with each college held to its quota.
 
-        Reserved and open seats are held back in proportion.
+        Parameters
+        ----------
+        quotas
+            A limit on each column's seats. Reserved and open seats are held back in proportion.
+
+        Examples
+        --------
+        >>> market.with_quotas([1, 9]).capacities.tolist()
+        [1, 3]
         """
         market = copy.copy(self)
         market._capacities = np.minimum(self._capacities, checks.seats(quotas, *self._form.shape))
@@ -202,16 +275,35 @@ class Market:
         return market
 
     def with_reserves(self, reserves: Reserves | None) -> "Market":
-        """The same market with some of its seats reserved. Capacities stay the totals."""
+        """Return the same market with some of its seats reserved. Capacities stay the totals.
+
+        Parameters
+        ----------
+        reserves
+            The reserved seats, or None to open them all.
+
+        Examples
+        --------
+        >>> market.with_reserves(Reserves({"rural": [1, 0]}, [None, None, "rural"])).reserves.seats
+        {'rural': [1, 0]}
+        """
         market = copy.copy(self)
         market._reserves = reserves
         market._pools = Pools.of(reserves, self._capacities, self.n_students)
         return market
 
     def with_programmes(self, programmes: Programmes | None) -> "Market":
-        """The same market with its columns as programmes of fewer colleges.
+        """Return the same market with its columns as programmes of fewer colleges.
 
-        Capacities, quotas, assignments and `n_colleges` stay per column.
+        Parameters
+        ----------
+        programmes
+            The college of each column. Capacities, quotas and assignments stay per column.
+
+        Examples
+        --------
+        >>> market.with_programmes(Programmes([0, 0])).values([0, 0, 1])[1].tolist()
+        [6.0]
         """
         market = copy.copy(self)
         market._owner = None if programmes is None else programmes._numbered(self.n_colleges)[0]

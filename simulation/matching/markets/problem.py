@@ -39,6 +39,12 @@ class Matching:
         For leximin, an upper bound on the optimum's first entry after those, if one is known.
     categories
         With reserves, the category of each student's seat, or "" if she is unplaced.
+
+    Examples
+    --------
+    >>> found = solve(market)
+    >>> found.assignment.tolist(), found.optimal
+    ([0, 1, 1], True)
     """
 
     assignment: Ints

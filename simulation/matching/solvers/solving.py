@@ -96,10 +96,12 @@ def solve(
     sizes: ArrayLike | None = None,
     floor_share: float = 1.0,
 ) -> Matching:
-    """Find the stable matching that a policy asks for.
+    """Return the stable `Matching` that a policy asks for.
 
     Parameters
     ----------
+    market
+        The students, the colleges and their seats.
     policy
         One of `POLICIES`.
     algorithm
@@ -124,6 +126,13 @@ def solve(
         reports then move them.
     floor_share
         The share of each planned size that "leximin-floors" keeps as a floor.
+
+    Examples
+    --------
+    >>> solve(market, "gale-shapley").assignment.tolist()
+    [0, 0, 0]
+    >>> solve(market, "leximin").assignment.tolist()
+    [0, 1, 1]
     """
     if policy not in SOLVERS:
         raise InputError(f"unknown policy {policy!r}. {suggestion(policy, SOLVERS)}")
@@ -161,7 +170,7 @@ def planned_sizes(
     seed: int = 0,
     work_budget: int | None = None,
 ) -> Ints:
-    """Leximin's size for each college or programme, to be passed to `solve` as `sizes`.
+    """Return leximin's size for each college or programme, to be passed to `solve` as `sizes`.
 
     Parameters
     ----------
@@ -170,6 +179,11 @@ def planned_sizes(
         With reserves, a size is the smallest quota that offers the seats which leximin fills.
     ties, time_limit, seed, work_budget
         As in `solve`.
+
+    Examples
+    --------
+    >>> planned_sizes(market).tolist()
+    [1, 2]
     """
     found = solve(market, "leximin", "auto", ties, time_limit, seed=seed, work_budget=work_budget)
     return planned.sizes_of(market, found)

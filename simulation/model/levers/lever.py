@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 class Lever(Module):
     """A module that a world names among its `levers`. Its phases run only from `start` to `end`.
 
+    Parameters
+    ----------
+    model, settings
+        As in `Module`.
+
     Attributes
     ----------
     Settings
@@ -29,6 +34,19 @@ class Lever(Module):
         The agents that it reaches this year.
     programmes
         For each of the year's programmes, whether it reaches it.
+
+    Examples
+    --------
+    >>> class Halve(Lever):
+    ...     name = "halve"
+    ...     def offer_seats(self, year):
+    ...         for college in self.colleges:
+    ...             college.seats //= 2
+    >>> worlds = {"cut": {"levers": [{"kind": "halve", "bottom": 1, "start": 2}]}}
+    >>> mine = Mechanisms(modules=[Halve])
+    >>> model = AdmissionsModel(small, "cut", mechanisms=mine, years=2, worlds=worlds)
+    >>> model.run()["colleges"].groupby("year")["seats"].sum().tolist()
+    [200, 175]
     """
 
     Settings: ClassVar[type[Targets]] = Targets
@@ -41,15 +59,47 @@ class Lever(Module):
         self._cost, self._students = 0.0, 0
 
     def describe(self) -> str:
-        """A clause for reports, to which they add the years."""
+        """Return a clause for reports, to which they add the years.
+
+        Examples
+        --------
+        >>> class Visit(Lever):
+        ...     name = "visit"
+        >>> Visit(AdmissionsModel(small), Visit.Settings(bottom=2)).describe()
+        'the lever “visit” at the bottom 2 colleges'
+        """
         return f"the lever “{self.name}” at {self.settings.whom}"
 
     def assumption(self) -> str:
-        """A sentence for reports, on what its effect rests on."""
+        """Return a sentence for reports, on what its effect rests on.
+
+        Examples
+        --------
+        >>> class Visit(Lever):
+        ...     def assumption(self):
+        ...         return "A visit is assumed to raise quality by a tenth."
+        >>> Visit(AdmissionsModel(small), Visit.Settings()).assumption()
+        'A visit is assumed to raise quality by a tenth.'
+        """
         return ""
 
     def spend(self, amount: float, college: College | None = None) -> None:
-        """Add to this year's cost. Name the college if the money goes to it or to its students."""
+        """Add to this year's cost.
+
+        Parameters
+        ----------
+        amount
+            The money, in the scenario's currency.
+        college
+            The college, if the money goes to it or to its students.
+
+        Examples
+        --------
+        >>> model = AdmissionsModel(small)
+        >>> Lever(model, Lever.Settings()).spend(500, model.colleges[0])
+        >>> model.colleges[0].support
+        500.0
+        """
         if not math.isfinite(amount):
             raise InputError(f"the lever {self.name!r} spends {amount}, which is no sum of money")
         self._cost += amount
@@ -57,10 +107,42 @@ class Lever(Module):
             college.support += amount
 
     def watch(self, year: Year) -> None:
-        """Called after `study` in every year, also before the lever starts."""
+        """Called after `study` in every year, also before the lever starts.
+
+        Parameters
+        ----------
+        year
+            The year so far, with `outcomes`.
+
+        Examples
+        --------
+        >>> class Late(Lever):
+        ...     name = "late"
+        ...     def watch(self, year):
+        ...         print("watching year", year.number)
+        >>> worlds = {"mine": {"levers": [{"kind": "late", "start": 3}]}}
+        >>> AdmissionsModel(small, "mine", 0, Mechanisms(modules=[Late]), worlds=worlds).step()
+        watching year 1
+        """
 
     def lift(self, year: Year) -> None:
-        """Called in place of `offer_seats` in the year after its end."""
+        """Called in place of `offer_seats` in the year after its end.
+
+        Parameters
+        ----------
+        year
+            The year so far, before its seats are counted.
+
+        Examples
+        --------
+        >>> class Brief(Lever):
+        ...     name = "brief"
+        ...     def lift(self, year):
+        ...         print("lifted in year", year.number)
+        >>> worlds = {"mine": {"levers": [{"kind": "brief", "end": 2}]}}
+        >>> _ = AdmissionsModel(small, "mine", 0, Mechanisms(modules=[Brief]), worlds=worlds).run()
+        lifted in year 3
+        """
 
     def _reach(self, offer: Offer, programmes: Flags) -> None:
         self.programmes = programmes

@@ -18,7 +18,25 @@ from simulation.scenario.mechanisms import Reputation
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """What the public knows of each open college at the end of a year."""
+    """What the public knows of each open college at the end of a year.
+
+    Attributes
+    ----------
+    reputation
+        Its reputation in the year that ends.
+    outcome
+        The mean outcome of the cohort that graduates.
+    intake
+        The mean exam percentile of the cohort that enrolled.
+    fill
+        The share of its seats that were taken.
+
+    Examples
+    --------
+    >>> def by_fill(record, scenario):
+    ...     return 0.9 * record.reputation + 0.1 * record.fill
+    >>> AdmissionsModel(small, mechanisms=Mechanisms(reputation=by_fill)).step()
+    """
 
     reputation: Floats
     outcome: Floats  # of the cohort that graduates

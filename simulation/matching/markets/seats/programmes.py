@@ -20,6 +20,12 @@ class Programmes:
         The college of each column, numbered from 0 without gaps.
     fields
         The field of each column, numbered from 0. Only tastes use it.
+
+    Examples
+    --------
+    >>> one_college = market.with_programmes(Programmes(colleges=[0, 0]))
+    >>> one_college.values([0, 0, 1])[1].tolist()
+    [6.0]
     """
 
     colleges: ArrayLike

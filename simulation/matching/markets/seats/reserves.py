@@ -36,6 +36,13 @@ class Reserves:
         For a category, the category (or "open") that receives its unused seats.
     also
         For a group, one more category whose seats it may take after its own.
+
+    Examples
+    --------
+    >>> rural = Reserves(seats={"rural": [1]}, groups=[None, None, "rural"])
+    >>> two_seats = Market([[1], [1], [1]], [[3], [2], [1]], 2).with_reserves(rural)
+    >>> solve(two_seats, "gale-shapley").assignment.tolist()
+    [0, -1, 0]
     """
 
     seats: Mapping[str, ArrayLike]

@@ -44,6 +44,13 @@ class Tastes:
     nested
         If false, she has one taste for each programme instead, as if it were a college of its own.
         `college_regions` then has a number for each programme.
+
+    Examples
+    --------
+    >>> homes = Tastes(home_bonus=0.5, student_regions=[0, 1], college_regions=[0, 1])
+    >>> near = Market.from_factors(([2, 1], [10, 9]), ([2, 1], [1, 1]), tastes=homes)
+    >>> solve(near, "gale-shapley").assignment.tolist()
+    [0, 1]
     """
 
     spread: float = 0.0
