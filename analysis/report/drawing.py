@@ -2,41 +2,55 @@
 
 import io
 import warnings
+from collections.abc import Sequence
+from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from analysis.figures.style import house_style
 from analysis.report.blocks import Chart
 
 _WIDTH = 10.0
+_DPI = 140
+_SETTINGS: Any = {
+    "axes.titley": 1.0,  # or every drawing measures every tick again to place the title
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+}
 
 
-def render(chart: Chart) -> dict[str, bytes]:
+def render(
+    chart: Chart, kinds: Sequence[str] = ("png", "svg"), width: float = _WIDTH
+) -> dict[str, bytes]:
     """The chart as PNG and as SVG, by file extension."""
     images = {}
-    with house_style(), warnings.catch_warnings():
+    with house_style(), rc_context(_SETTINGS), warnings.catch_warnings():
         # Without a font for a name's script the PNG shows boxes, but the SVG keeps the text.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = draw(chart)
-        for kind, metadata in (("png", None), ("svg", {"Date": None})):
-            buffer = io.BytesIO()
-            figure.savefig(buffer, format=kind, dpi=140, metadata=metadata)
-            figure.set_layout_engine("none")  # lay out once, not once per format
+        figure = draw(chart, width)
+        # Lay out once. With an engine in place, each format would be drawn twice.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
+        for kind in kinds:
+            buffer, metadata = io.BytesIO(), {"Date": None} if kind == "svg" else None
+            figure.savefig(buffer, format=kind, dpi=_DPI, metadata=metadata)
             images[kind] = buffer.getvalue()
     return images
 
 
-def draw(chart: Chart) -> Figure:
+def draw(chart: Chart, width: float = _WIDTH) -> Figure:
     columns = min(chart.columns, len(chart.panels))
     rows = -(-len(chart.panels) // columns)
-    figure = Figure(figsize=(_WIDTH, rows * chart.height + 0.3), layout="constrained")
-    FigureCanvasAgg(figure)
+    figure = Figure(figsize=(width, rows * chart.height + 0.3), dpi=_DPI, layout="constrained")
     grid = figure.subplots(rows, columns, squeeze=False, sharey=chart.share_y).ravel()
     entries: dict[str, Artist] = {}
     for ax, panel in zip(grid, chart.panels, strict=False):
         panel(ax)
+        ax.yaxis.get_offset_text().set_horizontalalignment("right")  # clear of the title
         if chart.one_legend and (legend := ax.get_legend()):
             handles, labels = ax.get_legend_handles_labels()
             entries |= dict(zip(labels, handles, strict=True))
@@ -50,4 +64,6 @@ def draw(chart: Chart) -> Figure:
             loc="outside upper center",
             ncols=min(len(entries), 4),
         )
+    # The canvas comes last, since seaborn would draw the whole figure on it for each heat map.
+    FigureCanvasAgg(figure)
     return figure
