@@ -35,8 +35,8 @@ class Baseline:
             for side, (low, high) in self._noise.ranges.items():
                 by_chance = (low <= values[side]) & (values[side] <= high)
                 values[side] = np.where(by_chance, self.values[side], values[side])
-            if strategy.side == "student" and self.truth.computed:
-                self._confirm(strategy, reports, agents, values["student"])
+            if self.truth.computed:
+                self._confirm(strategy, reports, agents, values[strategy.side])
         return Effect(self, strategy.side, agents, matching, values)
 
     def _trial(
@@ -48,13 +48,15 @@ class Baseline:
         return self.round.instead(replace(reports, blur=again))
 
     def _confirm(self, strategy: Strategy, reports: Reports, agents: Ints, values: Floats) -> None:
-        """A student's value moves in jumps, which reruns may miss. So her gain must come again."""
-        truthful = self.values["student"][agents]
+        """Values move in jumps that the reruns may have missed, so a gain must come again."""
+        side = strategy.side
+        truthful, high = self.values[side][agents], self._noise.ranges[side][1][agents]
         for again in range(1, _CONFIRMATIONS + 1):
-            if not (gaining := values[agents] > truthful).any():
+            gains = values[agents] - truthful
+            if not (doubtful := (gains > 0) & (gains <= self._noise.beyond_doubt(side))).any():
                 return
             matching = self._trial(strategy, reports, agents, again)
-            failed = gaining & (self._values(matching.assignment)["student"][agents] <= truthful)
+            failed = doubtful & (self._values(matching.assignment)[side][agents] <= high)
             values[agents[failed]] = truthful[failed]
 
     def _values(self, assignment: Ints) -> dict[Side, Floats]:

@@ -29,19 +29,19 @@ class Noise:
 
     @cached_property
     def ranges(self) -> dict[Side, tuple[Floats, Floats]]:
-        """The range of each agent's values, doubled since an audit gives chance many tries.
-
-        Where values are computed, every college is allowed as much as the one that moved most.
-        """
+        """The range of each agent's values, doubled since an audit gives chance many tries."""
         matchings = [self._round.matching, *(self._rerun(x) for x in range(_RERUNS))]
         seen = [self._truth.market.values(matching.assignment) for matching in matchings]
         ranges = {}
         for side, values in zip(SIDES, zip(*seen, strict=True), strict=True):
             low, high = np.min(values, axis=0), np.max(values, axis=0)
-            pooled = side == "college" and self._truth.computed
-            margin = (high - low).max() if pooled else (high - low) / 2
-            ranges[side] = low - margin, high + margin
+            ranges[side] = low - (high - low) / 2, high + (high - low) / 2
         return ranges
+
+    def beyond_doubt(self, side: Side) -> float:
+        """A gain that chance gave to nobody. A student's value may jump by any amount."""
+        low, high = self.ranges[side]
+        return float((high - low).max()) if side == "college" else np.inf
 
     def placebo(self, turn: int) -> Matching:
         """A rerun that had no part in `ranges`."""

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from simulation.incentives import Defences, Report, Strategy, audit, clearing, noise
+from simulation.incentives import Defences, Report, Strategy, audit, clearing, effects, noise
 from simulation.incentives.clearing import ClearingHouse
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import FURTHER, MENUS, named
@@ -108,6 +108,7 @@ def test_the_placebo_exposes_a_search_whose_noise_is_taken_for_a_gain(monkeypatc
     monkeypatch.setattr("simulation.incentives.auditing.solve", aimless)
     assert placebo_gains() == 0
     monkeypatch.setattr(noise, "_RERUNS", 0)
+    monkeypatch.setattr(effects, "_CONFIRMATIONS", 0)
     assert placebo_gains() > 0
 
 
