@@ -2,7 +2,7 @@ PYTHON ?= python3
 SCENARIO ?= baseline
 BIN := .venv/bin
 
-.PHONY: run test baselines install lint
+.PHONY: run test baselines install lint docs
 
 run: .venv/core-installed
 	$(BIN)/admitsim run $(SCENARIO)
@@ -22,6 +22,12 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Any warning, such as a broken link, fails the build.
+docs: .venv/docs-installed
+	rm -rf build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/site
+	@echo "Open build/site/index.html"
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "admitsim needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
@@ -32,4 +38,8 @@ $(BIN)/pip:
 
 .venv/all-installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[all]"
+	touch .venv/core-installed $@
+
+.venv/docs-installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[docs]"
 	touch .venv/core-installed $@
