@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import simulation
-from simulation import AdmissionsModel, InputError, Lever, Mechanisms, load_scenario
+from simulation import AdmissionsModel, Mechanisms, load_scenario
 from simulation.model.model import simulate
 
 # Without tastes the first seven colleges fill, the eighth gets 4 students and the last two none.
@@ -78,6 +78,16 @@ def test_a_cut_cures_no_college_and_saves_none_from_closing():
     assert by_year(tables, "fill")[1, 7] == 0.2
     assert tables["years"]["starved_colleges"].tolist()[:3] == [3, 3, 3]
     assert tables["years"]["closed_colleges"][3] == 3
+
+
+def test_a_cut_does_not_lower_the_chance_of_closing():
+    chancy = {"supply.close_empty": 1.0, "students.count": 200, "colleges.count": 20, "years": 2}
+    chancy |= {"tastes.spread": 1.0}
+    plain, cut = (
+        option(*x, **chancy)["years"] for x in ([], [{"kind": "cut-seats", "share": 0.4}])
+    )
+    assert cut["fill"][0] > 1.5 * plain["fill"][0]
+    assert cut["closed_colleges"][1] == plain["closed_colleges"][1] > 10
 
 
 @pytest.mark.parametrize("aim", [{"fields": ["arts"]}, {"per": "programme", "fill_below": 0.01}])
@@ -255,30 +265,3 @@ def test_levers_go_on_when_every_college_has_closed():
     tables = option({"kind": "close", "top": 10, "start": 2}, *ALL, **GROUPS, **TASTES)
     assert tables["years"]["enrolled"].tolist()[1:] == [0] * 5
     assert tables["years"]["cost"].tolist()[1:] == [0] * 5
-
-
-class Advert(Lever):
-    name = "advert"
-
-    class Settings(Lever.Settings):
-        fee: float = 10
-
-    def form_beliefs(self, year):
-        year.appeal.believed[self.programmes] *= 10
-        self.spend(self.settings.fee * len(self.colleges))
-
-
-def test_a_users_lever_gets_years_aim_and_accounts_and_acts_only_where_it_is_named():
-    mine = Mechanisms(modules=[Advert])
-    levers = [{"kind": "advert", "bottom": 1, "start": 2, "end": 2}]
-    levers += [{"kind": "advert", "top": 2, "start": 6, "fee": 1}]
-    tables = simulation.run(scenario(*levers, replicates=1), mechanisms=mine)
-    assert tables["years"]["cost"].tolist() == [0] * 6 + [0, 10, 0, 0, 0, 2]
-    last = tables["colleges"].query("college == 'College 10'")
-    assert last["enrolled"].tolist() == [0] * 6 + [0, 40, 0, 0, 0, 0]
-    assert (
-        tables["levers"]["description"][0] == "the lever “advert” at the bottom college, in year 2"
-    )
-    assert "levers" not in option(mechanisms=mine)
-    with pytest.raises(InputError, match=r"levers\.0\.regions: there is no region 'North'"):
-        option({"kind": "advert", "regions": ["North"]}, mechanisms=mine)

@@ -25,7 +25,7 @@ class Supply(Module):
             return
         offer, filled = self._last
         before = offer.seats.sum()
-        offer, wanted = self._with_new(year, offer, self._wanted(year, offer.seats, filled))
+        offer, wanted = self._with_new(year, offer, self._wanted(year, offer, filled))
         if self.settings.keep_total and wanted.any():
             wanted *= before / wanted.sum()
         rounding = year.random("seats' rounding").random(len(wanted))
@@ -38,10 +38,16 @@ class Supply(Module):
                 college.seats = total
                 college.is_open, college.has_closed = total > 0, total == 0
 
-    def _wanted(self, year: Year, seats: Ints, filled: Ints) -> Floats:
-        """Next year's seats before rounding, and 0 for a programme that closes."""
-        fill = filled / seats.clip(min=1)
-        stays = year.random("closing").random(len(seats)) >= closing_chance(fill, self.settings)
+    def _wanted(self, year: Year, offer: Offer, filled: Ints) -> Floats:
+        """Next year's seats before rounding, and 0 for a programme that closes.
+
+        A lever's cut raises a college's fill, but brings no student and so saves no programme.
+        """
+        seats, totals = offer.seats, np.bincount(offer.college, offer.seats)
+        cut = np.array([college.seats_cut for college in self.model._founded[: len(totals)]])
+        fill, left = filled / seats.clip(min=1), totals / (totals + cut).clip(min=1)
+        chance = closing_chance((fill * left[offer.college]).clip(max=1), self.settings)
+        stays = year.random("closing").random(len(seats)) >= chance
         return stays * seats * np.exp(self.settings.growth * (fill - fill[seats > 0].mean()))
 
     def _with_new(self, year: Year, offer: Offer, wanted: Floats) -> tuple[Offer, Floats]:
