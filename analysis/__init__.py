@@ -6,10 +6,12 @@ from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profi
 from analysis.figures.trends import plot_difference, plot_measure
 from analysis.misreporting.figures import plot_adoption, plot_gain_by_rank, plot_harm
 from analysis.mobility import escape_times, mobility_matrix, rank_persistence
+from analysis.options.section import options_table
 from analysis.report.blocks import Chart, Finding, Section, Table
 from analysis.report.building import write_report
 from analysis.report.comparison import write_comparison
 from analysis.results import Results, ResultsError, load_results
+from analysis.risk import colleges_at_risk
 from analysis.sections.overview import summary_table
 from analysis.statistics import paired_differences
 from analysis.sweeps.effects import sweep_effects
@@ -24,9 +26,11 @@ __all__ = [
     "ResultsError",
     "Section",
     "Table",
+    "colleges_at_risk",
     "escape_times",
     "load_results",
     "mobility_matrix",
+    "options_table",
     "paired_differences",
     "plot_adoption",
     "plot_difference",

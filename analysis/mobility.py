@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.results import WORLD
+from analysis.statistics import check_one_arm
 
 _GROUPS = 5
 
@@ -13,6 +14,7 @@ def rank_persistence(colleges: pd.DataFrame) -> pd.DataFrame:
 
     It covers the colleges that are open in every year.
     """
+    check_one_arm(colleges)
     rows = []
     for (replicate, policy), world in colleges.groupby(WORLD, sort=False):
         ranks = world.pivot(index="college", columns="year", values="rank").dropna().rank()
@@ -47,6 +49,7 @@ def escape_times(colleges: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_fifths(colleges: pd.DataFrame) -> pd.DataFrame:
+    check_one_arm(colleges)
     rows = colleges[[*WORLD, "year", "college", "rank"]]
     count = rows.groupby([*WORLD, "year"])["rank"].transform("size")
     return rows.assign(fifth=np.ceil(rows["rank"] * _GROUPS / count).astype(int))

@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from analysis.measures import CLOSED, with_closures
 from analysis.paths import user_path
 
 FORMAT = 1
@@ -56,17 +57,26 @@ class Results:
         return [[baseline, policy] for policy in others] or [[baseline]]
 
     @property
+    def judged_years(self) -> pd.DataFrame:
+        """The `years` table as reports read it, in which closing a college cures nothing.
+
+        It has `failing_colleges`, and a college that has lost all its seats counts as closed.
+        """
+        return _judged(self.years, self.tables.get("colleges"))
+
+    @property
     def last_year(self) -> pd.DataFrame:
-        return self.years[self.years["year"] == self.years["year"].max()]
+        years = self.judged_years
+        return years[years["year"] == years["year"].max()]
 
     def ends_in_force(self, policy: str) -> bool:
         """Whether a policy still does the matching in its world in the last year."""
         return bool((self.last_year[["policy", "policy_in_force"]] == policy).all(axis=1).any())
 
     def agrees(self, policy: str) -> bool:
-        """Whether a policy gives every college the same intake as the first policy, always."""
+        """Whether a policy gives every college the same intake and outcomes as the first policy."""
         own, first = (
-            self.colleges.loc[self.colleges["policy"] == name, ["enrolled", "intake"]]
+            self.colleges.loc[self.colleges["policy"] == name, ["enrolled", "intake", "outcome"]]
             for name in (policy, self.policies[0])
         )
         return policy != self.policies[0] and own.reset_index(drop=True).equals(
@@ -99,9 +109,12 @@ class Results:
 
     def with_variants(self, name: str) -> pd.DataFrame:
         """A table with its variants' rows too. The scenario's own rows have variant "base"."""
-        parts = [self.tables[name].assign(variant=BASE)] if name in self.tables else []
-        if f"variant_{name}" in self.tables:
-            parts.append(self.tables[f"variant_{name}"])
+        parts = []
+        for prefix in ("", "variant_"):
+            if (table := self.tables.get(prefix + name)) is not None:
+                if name == "years":
+                    table = _judged(table, self.tables.get(f"{prefix}colleges"))
+                parts.append(table if prefix else table.assign(variant=BASE))
         return pd.concat(parts, ignore_index=True)
 
     def setting(self, key: str, variant: str = BASE) -> Any:
@@ -127,6 +140,18 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         if file.suffix == ".parquet" and file.stem not in tables:
             tables[file.stem] = pd.read_parquet(_checked(file, manifest))
     return Results(tables, tomllib.loads(text), manifest)
+
+
+def _judged(years: pd.DataFrame, colleges: pd.DataFrame | None) -> pd.DataFrame:
+    if colleges is not None and len(seatless := colleges[colleges["seats"] == 0]):
+        seated = colleges.loc[colleges["seats"] > 0, "college"].unique()
+        keys = [key for key in ("variant", *WORLD, "year") if key in colleges]
+        counts = seatless[seatless["college"].isin(seated)].groupby(keys).size()
+        lost = counts.reindex(pd.MultiIndex.from_frame(years[keys]), fill_value=0).to_numpy()
+        years = years.assign(
+            **{CLOSED: years[CLOSED] + lost, "open_colleges": years["open_colleges"] - lost}
+        )
+    return with_closures(years)
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:

@@ -24,11 +24,12 @@ def college_worth(results: Results, variant: str = BASE) -> pd.Series:
 
     with_value = first["students"].where(setting("tastes.outside_option") > 0, first["enrolled"])
     student = first["student_welfare"] * first["students"] / with_value
+    student = student.where(student > 0)  # if students get nothing, there is no proportion
     per_seat = setting("values.college_model") == "per-seat"
     per_seat &= "values" not in results.manifest.get("mechanisms", {})
     scale, asked = setting("values.college_scale"), setting("values.college_worth").astype(float)
     as_set = (scale * asked).fillna(scale * (1 + setting("students.lowest_merit")) / 2 / student)
-    return as_set.where(per_seat, first["college_welfare"] / first["fill"] / student)
+    return as_set.where(per_seat, first["college_welfare"] / first["fill"] / student).dropna()
 
 
 def proportion(results: Results) -> str:

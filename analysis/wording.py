@@ -6,7 +6,8 @@ from functools import partial
 
 import pandas as pd
 
-from analysis.statistics import Estimate, estimate
+from analysis.measures import having, is_rank
+from analysis.statistics import Estimate, change
 
 _POLICY_NAMES = {
     "gale-shapley": "Gale–Shapley",
@@ -38,6 +39,7 @@ MEASURE_NAMES = {
     "empty_colleges": "Empty colleges",
     "starved_colleges": "Starved colleges",
     "closed_colleges": "Closed colleges",
+    "failing_colleges": "Starved or closed colleges",
     "top_college_fill": "Fill of the top college",
     "unplaced": "Unplaced students",
     "waste": "Students who prefer a free seat",
@@ -55,33 +57,33 @@ MEASURE_NAMES = {
     "newest_mean_rank": "Mean rank of the newest colleges",
 }
 
-_SEAT_NAMES = {
+_OTHER_NAMES = {
+    "deserted_colleges": "Empty or closed colleges",
     "unwanted_seats": "Seats that nobody wants",
     "barred_seats": "Seats that nobody may take",
     "held_back_seats": "Seats held back",
 }
 
-# The few measures by which variants and runs are set side by side.
-KEY_MEASURES = (
-    "starved_colleges",
-    "reputation_gini",
-    "reputation_quality_correlation",
-    "mean_outcome",
-)
+_TOO_FEW = "too few replicates"
 
 
 def policy_name(policy: str) -> str:
     return _POLICY_NAMES.get(policy, policy)
 
 
+def called(policy: str) -> str:
+    """A policy's name within a sentence. One that the user chose is in quotation marks."""
+    return policy_name(policy) if policy in POLICY_AIMS else f"“{policy}”"
+
+
 def under(years: pd.DataFrame, policy: str) -> str:
     """ "Under POLICY"; or "In the POLICY world" if another policy ever matches there."""
     steady = (years.loc[years["policy"] == policy, "policy_in_force"] == policy).all()
-    return f"Under {policy_name(policy)}" if steady else f"In the {policy_name(policy)} world"
+    return f"Under {called(policy)}" if steady else f"In the {called(policy)} world"
 
 
 def measure_name(measure: str) -> str:
-    return (MEASURE_NAMES | _SEAT_NAMES).get(measure, measure.replace("_", " ").capitalize())
+    return (MEASURE_NAMES | _OTHER_NAMES).get(measure, measure.replace("_", " ").capitalize())
 
 
 def capital(text: str) -> str:
@@ -115,6 +117,17 @@ def number(value: float, *, signed: bool = False, like: float | None = None, mor
     return f"{value:{'+' if signed else ''},.{decimals}f}".replace("-", "−")
 
 
+def money(amount: float, currency: str = "") -> str:
+    """A sum in round figures: "73.6 million rupees"."""
+    units = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1, ""))
+    size, word = next((unit for unit in units if abs(amount) >= 0.9995 * unit[0]), units[-1])
+    return f"{number(float(f'{amount / size:.3g}'))}{word} {currency}".rstrip()
+
+
+def shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1].rstrip() + "…"
+
+
 def percent(share: float, *, more: int = 0) -> str:
     if math.isnan(share):
         return "n/a"
@@ -128,6 +141,8 @@ def cell(value: Estimate, *, signed: bool = True) -> str:
     """An estimate for a table: "+0.12 (0.08 to 0.16)"."""
     if not _varies(value):
         return number(value.mean, signed=signed)
+    if _says_nothing(value):
+        return f"{number(value.mean, signed=signed)} ({_TOO_FEW})"
     ends, more = _ends(value)
     return f"{number(value.mean, signed=signed, more=more)} ({ends})"
 
@@ -136,51 +151,76 @@ def interval(value: Estimate) -> str:
     """How far to trust an estimate, to be put in brackets after it."""
     if value.count < 2:
         return "one replicate, so no interval"
+    if _says_nothing(value):
+        return f"{_TOO_FEW} for an interval"
     return f"95% interval {_ends(value)[0]}" if _varies(value) else "in every replicate"
 
 
-def verdict(gap: Estimate) -> str:
-    """What a paired difference shows, claiming no more than its interval allows."""
+def verdict(gap: Estimate, *, rank: bool = False) -> str:
+    """What a paired difference shows, claiming no more than its interval allows.
+
+    A `rank` is said to be nearer to the top or further from it, since 1 is the highest.
+    """
     if gap.count == 0:
         return "no comparison is possible"
-    if gap.count > 1 and gap.low == gap.high == 0:
+    if gap.is_zero:
         return "no difference in any replicate"
     if gap.sign == 0:
         lead = "a difference of" if gap.count < 2 else "no clear difference, at"
         return f"{lead} {number(gap.mean, signed=True)} ({interval(gap)})"
-    size = gap if gap.sign > 0 else Estimate(-gap.mean, -gap.high, -gap.low, gap.count)
+    size = gap.scaled(gap.sign)
     amount = number(size.mean, more=_ends(size)[1] if _varies(size) else 0)
+    if rank:
+        way = "further from the top" if gap.sign > 0 else "nearer the top"
+        return f"{amount} place{'s' * (amount != '1')} {way} ({interval(size)})"
     return f"{'higher' if gap.sign > 0 else 'lower'} by {amount} ({interval(size)})"
 
 
 def contrast(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline: str) -> str:
-    """ "SUBJECT is X under POLICY and Y under BASELINE: lower by ...", paired by replicate."""
-    own, other = _by_replicate(table, measure, policy, baseline)
+    """ "SUBJECT is X under POLICY and Y under BASELINE: lower by ...", paired by replicate.
+
+    X and Y are means over the replicates that have both, so that they differ as the verdict says.
+    """
+    table = having(table, measure)
+    own, other = (
+        table[table["policy"] == x].groupby("replicate")[measure].mean() for x in (policy, baseline)
+    )
+    if len(both := own.dropna().index.intersection(other.dropna().index)):
+        own, other = own[both], other[both]
+    gap = verdict(change(table, measure, policy, baseline), rank=is_rank(measure))
     return (
-        f"{subject} is {number(own.mean())} under {policy_name(policy)} and "
-        f"{number(other.mean())} under {policy_name(baseline)}: {verdict(estimate(own - other))}."
+        f"{subject} is {number(own.mean())} under {called(policy)} and "
+        f"{number(other.mean())} under {called(baseline)}: {gap}."
     )
 
 
 def lead(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline: str) -> str:
     """ "POLICY raises SUBJECT", or lowers it, or neither, as the paired interval allows."""
-    own, other = _by_replicate(table, measure, policy, baseline)
-    gap = estimate(own - other)
-    unclear = "does not change" if gap.low == gap.high == 0 else "has no clear effect on"
+    gap, name = change(table, measure, policy, baseline), called(policy)
     if gap.count == 0:
-        return f"This run cannot measure what {policy_name(policy)} does to {subject}."
-    if gap.count == 1:
-        return f"One replicate cannot show what {policy_name(policy)} does to {subject}."
+        return f"This run cannot measure what {name} does to {subject}."
+    if gap.too_few:
+        return f"{cannot_show(gap.count)} what {name} does to {subject}."
+    unclear = "does not change" if gap.is_zero else "has no clear effect on"
     verb = {1: "raises", -1: "lowers", 0: unclear}[gap.sign]
-    return f"{capital(policy_name(policy))} {verb} {subject}."
+    return f"{capital(name)} {verb} {subject}."
+
+
+def cannot_show(replicates: int) -> str:
+    """The opening of a headline whose figures are unclear for want of replicates."""
+    if replicates == 1:
+        return "One replicate cannot show"
+    return f"{({2: 'Two', 3: 'Three'}).get(replicates, replicates)} replicates are too few to show"
 
 
 def share_cell(share: Estimate, *, bounded: bool = False, label: str = "") -> str:
     """A share with its interval in brackets. Only a `bounded` one must lie from 0 to 100%."""
     if not _varies(share):
         return percent(share.mean)
-    low, high = (max(share.low, 0), min(share.high, 1)) if bounded else (share.low, share.high)
-    ends, more = _told_apart(low, high, percent)
+    share = share.within(0, 1) if bounded and not share.vague else share
+    if _says_nothing(share):
+        return f"{percent(share.mean)} ({_TOO_FEW}{' for an interval' * bool(label)})"
+    ends, more = _told_apart(share.low, share.high, percent)
     return f"{percent(share.mean, more=more)} ({label}{ends})"
 
 
@@ -188,9 +228,8 @@ def share_with_interval(share: Estimate) -> str:
     return share_cell(share, bounded=True, label="95% interval ")
 
 
-def _by_replicate(table: pd.DataFrame, measure: str, *policies: str) -> list[pd.Series]:
-    """Each policy's means. A world with no rows, as after a closure, has none."""
-    return [table[table["policy"] == p].groupby("replicate")[measure].mean() for p in policies]
+def _says_nothing(value: Estimate) -> bool:
+    return value.vague and not value.sign
 
 
 def _varies(value: Estimate) -> bool:

@@ -6,12 +6,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures.trends import plot_intervals
+from analysis.measures import CLOSED, any_closed
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, Results
-from analysis.sections.assumptions import changes_text
+from analysis.results import BASE, WORLD, Results
 from analysis.sections.effects import effects_chart, effects_table
-from analysis.statistics import Estimate, differences, estimate, estimates
-from analysis.wording import cell, counted, number, policy_name, verdict
+from analysis.sections.settings import changes_text
+from analysis.statistics import Estimate, change, estimates
+from analysis.wording import cannot_show, cell, counted, number, policy_name, verdict
 
 # Variants that change only these belong to other sections.
 _STUDIED_ELSEWHERE = (
@@ -32,9 +33,10 @@ def section(results: Results) -> Section | None:
     if last["variant"].nunique() < 2:
         return None
     baseline = results.policies[0]
+    if any_closed(last):
+        last = _closed_last(last, results.with_variants("colleges"))
     usual = last[last["policy"] == baseline]
-    shifts = differences(usual, _LOCK_IN, ["policy"], between="variant", baseline=BASE)
-    shift = {name: estimate(shifts.loc[shifts["variant"] == name, _LOCK_IN]) for name in changes}
+    shift = {name: change(usual, _LOCK_IN, name, BASE, "variant") for name in changes}
     rows = [(name, changes_text(changed), cell(shift[name])) for name, changed in changes.items()]
     body: list[Block] = [
         "Each variant changes the scenario (called base) and runs on the same random numbers. "
@@ -42,7 +44,7 @@ def section(results: Results) -> Section | None:
         f"{policy_name(baseline)}: a change that lowers that number lets them rise.",
         Table(
             "The variants, and how each moves that rank from the base (95% interval).",
-            pd.DataFrame(rows, columns=["Variant", "Changes", "Shift in rank"]),
+            pd.DataFrame(rows, columns=["Variant", "Changes", "Shift in rank (− is a rise)"]),
         ),
         Chart(
             "lock-in",
@@ -62,18 +64,33 @@ def section(results: Results) -> Section | None:
     ]
     if len(results.policies) > 1:
         body += [effects_chart(last, "variant", baseline), effects_table(last, "variant", baseline)]
-    if last["closed_colleges"].any():
-        body.append("Where colleges close, measures of colleges cover only those that survive.")
+    if any_closed(last):
+        body.append("In the newest colleges' mean rank, those that have closed come last.")
     level = usual.loc[usual["variant"] == BASE, _LOCK_IN].mean()
     return Section("Ablation", body, [_finding(shift, level, baseline)] if level == level else [])
+
+
+def _closed_last(last: pd.DataFrame, colleges: pd.DataFrame) -> pd.DataFrame:
+    """With the newest colleges that have closed sharing the last ranks, instead of dropping out."""
+    keys = ["variant", *WORLD]
+    newest = colleges[colleges["newest"]]
+    alive = newest[(newest["year"] == last["year"].max()) & (newest["seats"] > 0)]
+    rows = last.set_index(keys)
+    ever = newest.groupby(keys)["college"].nunique().reindex(rows.index)
+    ranks = alive.groupby(keys)["rank"].agg(["sum", "size"]).reindex(rows.index, fill_value=0)
+    bottom = rows["open_colleges"] + (rows[CLOSED] + 1) / 2
+    rows[_LOCK_IN] = (ranks["sum"] + (ever - ranks["size"]) * bottom) / ever
+    return rows.reset_index()
 
 
 def _finding(shift: dict[str, Estimate], level: float, baseline: str) -> Finding:
     loosen = sorted((name for name in shift if shift[name].sign < 0), key=lambda n: shift[n].mean)
     detail = f"Under {policy_name(baseline)} the newest colleges end at mean rank {number(level)}."
+    if not loosen and (few := [gap for gap in shift.values() if gap.too_few]):
+        return Finding(f"{cannot_show(few[0].count)} what loosens the lock-in.", detail)
     if not loosen:
         return Finding("No variant clearly loosens the lock-in.", detail)
-    detail += "".join(f" With “{name}” that number is {verdict(shift[name])}." for name in loosen)
+    detail += "".join(f" With “{x}” they end {verdict(shift[x], rank=True)}." for x in loosen)
     if rest := len(shift) - len(loosen):
         detail += f" They do not clearly rise in the other {counted(rest, 'variant')}."
     return Finding(f"Of the changes tried, “{loosen[0]}” loosens the lock-in most.", detail)

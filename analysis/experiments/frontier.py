@@ -8,12 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from analysis.figures import style
+from analysis.measures import CLOSED, FAILING, key_measures, limits
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
 from analysis.statistics import estimate
-from analysis.wording import KEY_MEASURES, cell, lead, measure_name, number, percent, verdict
+from analysis.wording import cell, lead, measure_name, number, percent, verdict
 
-_MEASURES = (*KEY_MEASURES, "newest_mean_rank")
+_PLOTTED = ("reputation_gini", "reputation_quality_correlation", "mean_outcome")
+_MEASURES = (FAILING, CLOSED, "starved_colleges", *_PLOTTED, "newest_mean_rank")
 _MATCHED = "a minimum fill of the same cost"
 
 
@@ -67,7 +69,9 @@ def section(results: Results) -> Section | None:
     leximin, floor = (
         matched[matched["policy"] == p].set_index("replicate") for p in ("leximin", _MATCHED)
     )
-    gaps = {measure: estimate(leximin[measure] - floor[measure]) for measure in _MEASURES}
+    measures = [*key_measures(points), "newest_mean_rank"]
+    spans = {m: np.ptp(limits(results.last_year, m)) for m in measures}
+    gaps = {m: estimate(leximin[m] - floor[m]).within(-spans[m], spans[m]) for m in measures}
     rows = [
         (measure_name(m), number(leximin[m].mean()), number(floor[m].mean()), cell(gap))
         for m, gap in gaps.items()
@@ -75,7 +79,7 @@ def section(results: Results) -> Section | None:
     detail = (
         f"Leximin costs students {percent(leximin['cost'].mean())} of their value at admission, as "
         f"does a minimum fill of about {percent(floor['floor'].mean())}. Against that rule: "
-        + "; ".join(f"“{measure_name(m)}”, {verdict(gaps[m])}" for m in KEY_MEASURES[1:])
+        + "; ".join(f"“{measure_name(m)}”, {verdict(gaps[m])}" for m in _PLOTTED)
         + "."
     )
     headline = lead("the mean outcome", matched, "mean_outcome", "leximin", _MATCHED)
@@ -93,7 +97,7 @@ def section(results: Results) -> Section | None:
         Chart(
             "frontier",
             "What each cost buys by the last year, on average. Labels give the minimum fill.",
-            [partial(_plot, points, measure) for measure in KEY_MEASURES[1:]],
+            [partial(_plot, points, measure) for measure in _PLOTTED],
             columns=3,
         ),
     ]

@@ -6,11 +6,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
+from analysis.measures import CLOSED
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import WORLD, Results
 from analysis.sections.waiting import waiting_sentences, waiting_table
 from analysis.statistics import estimates
-from analysis.wording import contrast, number, policy_name
+from analysis.wording import called, contrast, number
 
 _LAST_RANK = "Its rank in the last year (1 is the top)"
 
@@ -37,10 +38,11 @@ def section(results: Results) -> Section | None:
         if horizon == 0:
             continue
         path = newcomer_path(results.colleges, name)
-        times, last = years_to_merit(path), path[path["year"] == last_year]
+        times, shown = years_to_merit(path), _with_closure(path, results.judged_years)
+        last = shown[shown["year"] == last_year]
         reached = times.groupby("policy", sort=False)["years"].agg(["count", "size"])
         counts = [
-            f"{row['count']} of {row['size']} replicates under {policy_name(str(policy))}"
+            f"{row['count']} of {row['size']} replicates under {called(str(policy))}"
             for policy, row in reached.iterrows()
         ]
         detail = waiting_sentences("The wait", times, horizon)
@@ -60,11 +62,20 @@ def section(results: Results) -> Section | None:
             ),
             Chart(
                 f"newcomer-{index}",
-                f"The rank of {name} and the share of its seats that it fills.",
-                [partial(_plot, path, "rank"), partial(_plot, path, "fill")],
+                f"The rank of {name} and the share of its seats that it fills."
+                + " Once closed, it counts as last and empty." * (len(shown) > len(path)),
+                [partial(_plot, shown, "rank"), partial(_plot, shown, "fill")],
             ),
         ]
     return Section("Newcomer", body, findings) if body else None
+
+
+def _with_closure(path: pd.DataFrame, years: pd.DataFrame) -> pd.DataFrame:
+    """A row for every world and year since it opened, lest only survivors be averaged."""
+    sizes = ["open_colleges", CLOSED, "students"]
+    rows = years.loc[years["year"] >= path["year"].min(), [*WORLD, "year", *sizes]]
+    rows = rows.merge(path, on=[*WORLD, "year"], how="left")
+    return rows.fillna({"rank": rows["open_colleges"] + rows[CLOSED], "fill": 0})
 
 
 def _plot(path: pd.DataFrame, measure: str, ax: Axes) -> None:

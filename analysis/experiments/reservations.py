@@ -9,9 +9,9 @@ from analysis.figures.trends import plot_intervals
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
 from analysis.seats.gap import Gap, shift
-from analysis.sections.assumptions import changes_text
-from analysis.statistics import differences, estimate, estimates
-from analysis.wording import capital, cell, policy_name
+from analysis.sections.settings import changes_text
+from analysis.statistics import change, differences, estimate, estimates
+from analysis.wording import cannot_show, capital, cell, policy_name
 
 _MEASURES = {
     "student_welfare": "Mean student value",
@@ -97,8 +97,8 @@ def _pair(rows: pd.DataFrame, variant: str, measure: str) -> tuple[pd.Series, pd
 def _changes(rows: pd.DataFrame, variants: list[str]) -> pd.DataFrame:
     table = []
     for name in variants:
-        pairs = {label: _pair(rows, name, measure) for measure, label in _MEASURES.items()}
-        table.append({"Variant": name} | {k: cell(estimate(b - a)) for k, (a, b) in pairs.items()})
+        cells = {k: cell(change(rows, m, name, BASE, "variant")) for m, k in _MEASURES.items()}
+        table.append({"Variant": name} | cells)
     return pd.DataFrame(table)
 
 
@@ -109,8 +109,8 @@ def _finding(rows: pd.DataFrame, variant: str, gap: Gap, baseline: str) -> Findi
     students, first = shift(opening, *_pair(rows, variant, "student_welfare"))
     colleges, second = shift("The weak colleges' fill", *_pair(rows, variant, "weak_fill"))
     gaps, cause = _pair(rows, variant, "gap"), f"“{variant}”"
-    if students.count < 2:
-        lead = f"One replicate cannot show what {cause} does."
+    if students.too_few and not colleges.sign:
+        lead = f"{cannot_show(students.count)} what {cause} does."
     else:
         helps = {
             1: "gives students more",

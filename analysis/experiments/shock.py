@@ -10,7 +10,7 @@ from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, WORLD, Results
 from analysis.sections.waiting import waiting_sentences, waiting_table
 from analysis.statistics import differences, estimates
-from analysis.wording import counted, percent, policy_name
+from analysis.wording import called, counted, percent
 
 _FADED = 0.1  # a shock has faded once it stays within this share of its first size
 
@@ -45,7 +45,7 @@ def section(results: Results) -> Section | None:
         jump = "rise" if event["change"] > 0 else "fall"
         what = f"{jump} of {abs(event['change']):g} in {name}'s reputation"
         lasting = [
-            f"{percent(part['years'].isna().mean())} of replicates under {policy_name(str(policy))}"
+            f"{percent(part['years'].isna().mean())} of replicates under {called(str(policy))}"
             for policy, part in times.groupby("policy", sort=False)
         ]
         findings.append(

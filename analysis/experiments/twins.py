@@ -12,6 +12,7 @@ from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.statistics import estimate, estimates
 from analysis.wording import (
+    called,
     capital,
     cell,
     contrast,
@@ -37,11 +38,14 @@ def section(results: Results) -> Section | None:
         return None
     gaps = {f"{a} and {b}": twin_gaps(results.colleges, a, b) for a, b in pairs}
     year = results.years["year"].max()
-    rows, findings = [], []
+    rows, findings, reach = [], [], max(1, results.colleges["reputation"].max())
     for pair, table in gaps.items():
         start = table.loc[table["year"] == 1, "gap"].mean()
         last = table[table["year"] == year]
-        ends = {p: estimate(last.loc[last["policy"] == p, "gap"]) for p in results.policies}
+        ends = {
+            p: estimate(last.loc[last["policy"] == p, "gap"]).within(-reach, reach)
+            for p in results.policies
+        }
         rows.append(
             {"Twins": pair, "Gap in year 1": number(start)}
             | {capital(policy_name(policy)): cell(end) for policy, end in ends.items()}
@@ -49,7 +53,7 @@ def section(results: Results) -> Section | None:
         sharing = defaultdict(list)
         for policy in results.policies:
             fate = _fate(last[last["policy"] == policy].dropna(), start, results)
-            sharing[fate].append(policy_name(policy))
+            sharing[fate].append(called(policy))
         fates = [f"{fate} under {listing(policies)}" for fate, policies in sharing.items()]
         baseline, *others = results.policies
         subject = f"It starts at {number(start)}; in year {year} it"
@@ -83,6 +87,8 @@ def _fate(last: pd.DataFrame, start: float, results: Results) -> str:
     end, change = estimate(last["gap"]).sign, estimate(last["gap"] - start).sign
     if (last["higher"] <= results.setting("reputation.floor")).all():
         return "closes only because both sink to the lowest reputation"
+    if estimate(last["gap"]).too_few:
+        return "has too few replicates to be told from 0"
     if end == 0:
         return "cannot be told from 0"
     if end * start < 0:

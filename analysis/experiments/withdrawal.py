@@ -6,12 +6,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
+from analysis.measures import key_measures
+from analysis.options.ranking import detailed
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
 from analysis.sections.schedule import schedule
-from analysis.statistics import Estimate, differences, estimate, estimates
+from analysis.statistics import Estimate, differences, estimates, level
 from analysis.wording import (
-    KEY_MEASURES,
+    called,
+    cannot_show,
     cell,
     measure_name,
     percent,
@@ -29,14 +32,15 @@ def section(results: Results) -> Section | None:
         switches = [e for e in results.events("policy") if e.get("world", world) == world]
         if not switches or switches[-1]["year"] == 1:
             continue
-        event, name = switches[-1], policy_name(world)
+        event, name = switches[-1], called(world)
         control = results.variant_without(event)
         years = results.with_variants("years")
         years = years[
             years["variant"].isin([BASE, control]) & years["policy"].isin([baseline, world])
         ]
         gaps = {
-            m: differences(years, m, ["variant", "year"], baseline=baseline) for m in KEY_MEASURES
+            m: differences(years, m, ["variant", "year"], baseline=baseline)
+            for m in key_measures(years)
         }
         moments = {
             f"Year {event['year'] - 1}": (BASE, event["year"] - 1),
@@ -46,7 +50,7 @@ def section(results: Results) -> Section | None:
             moments[f"Year {last_year}, with no change"] = (control, last_year)
         effects = {
             measure: [
-                estimate(gap.loc[(gap["variant"] == variant) & (gap["year"] == year), measure])
+                level(gap[(gap["variant"] == variant) & (gap["year"] == year)], measure)
                 for variant, year in moments.values()
             ]
             for measure, gap in gaps.items()
@@ -68,7 +72,8 @@ def section(results: Results) -> Section | None:
                 height=2.6,
             ),
         ]
-        if event["use"] == baseline and results.ends_in_force(baseline):
+        withdrawn = event["use"] == baseline and results.ends_in_force(baseline)
+        if withdrawn and world in detailed(results):
             findings += [
                 _legacy(name, measure, before, after, last_year)
                 for measure, (before, after, *_) in effects.items()
@@ -77,16 +82,28 @@ def section(results: Results) -> Section | None:
 
 
 def _legacy(policy: str, measure: str, before: Estimate, after: Estimate, year: int) -> Finding:
-    fate = "leaves no clear trace"
-    if after.sign and after.sign == -before.sign:
-        fate = "is reversed"
+    """Only an effect that was clear can last, fade or be reversed."""
+    effect = f"effect on “{measure_name(measure)}”"
+    if before.sign:
+        lead = f"After {policy} is withdrawn, its {effect} {_fate(before, after)}."
     elif after.sign:
-        kept = abs(after.mean) >= abs(before.mean)
-        fate = "lasts in full" if kept else f"keeps {percent(after.mean / before.mean)} of its size"
-    return Finding(
-        f"After {policy} is withdrawn, its effect on “{measure_name(measure)}” {fate}.",
-        f"In its last year: {verdict(before)}. In year {year}: {verdict(after)}.",
-    )
+        lead = f"The {effect} is clear only after {policy} is withdrawn."
+    elif before.too_few or after.too_few:
+        lead = f"{cannot_show(before.count)} whether {policy} has an {effect}."
+    else:
+        lead = f"Neither before nor after it is withdrawn does {policy} have a clear {effect}."
+    return Finding(lead, f"In its last year: {verdict(before)}. In year {year}: {verdict(after)}.")
+
+
+def _fate(before: Estimate, after: Estimate) -> str:
+    if after.sign == -before.sign:
+        return "is reversed"
+    if not after.sign:
+        kept = after.low <= before.mean <= after.high
+        return "is no longer clear, though it may last" if kept else "leaves no clear trace"
+    if abs(after.mean) >= abs(before.mean):
+        return "lasts in full"
+    return f"keeps {percent(after.mean / before.mean)} of its size"
 
 
 def _plot(gaps: pd.DataFrame, measure: str, world: str, year: int, ax: Axes) -> None:

@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analysis.figures import style
+from analysis.statistics import check_one_arm
 
 _MOST_NAMED = 30
 _MOST_HIGHLIGHTED = 12
@@ -85,6 +86,7 @@ def plot_reputation_quality(
     colleges: pd.DataFrame, policy: str, year: int | None = None, ax: Axes | None = None
 ) -> Axes:
     """Reputation against true quality in one year (the last): a dot per college and replicate."""
+    check_one_arm(colleges)
     ax = style.axes(ax)
     year = colleges["year"].max() if year is None else year
     rows = colleges[(colleges["policy"] == policy) & (colleges["year"] == year)]
@@ -103,6 +105,7 @@ def _whole_ticks() -> MaxNLocator:
 
 
 def _world(colleges: pd.DataFrame, policy: str, replicate: int | None) -> pd.DataFrame:
+    check_one_arm(colleges)
     replicate = colleges["replicate"].min() if replicate is None else replicate
     world = colleges[(colleges["policy"] == policy) & (colleges["replicate"] == replicate)]
     if world.empty:

@@ -5,13 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter
 
 from analysis.figures import style
-from analysis.statistics import differences, estimates
+from analysis.statistics import check_one_arm, differences, estimates
 
 _BAND_AXIS = "Tenth of the exam rank list (1 is the top)"
 
 
 def plot_profiles(profiles: pd.DataFrame, year: int | None = None, ax: Axes | None = None) -> Axes:
     """Each policy's leximin tuple in the first or (by default) the last year."""
+    check_one_arm(profiles)
     ax = style.axes(ax)
     year = profiles["year"].max() if year is None else year
     summary = estimates(profiles[profiles["year"] == year], "value", ["policy", "position"])
@@ -32,15 +33,17 @@ def plot_gains(
     comparisons: pd.DataFrame, policy: str, other: str = "gale-shapley", ax: Axes | None = None
 ) -> Axes:
     """The share of students better and worse off than `other` would leave them the same year."""
+    check_one_arm(comparisons)
     ax = style.axes(ax)
     rows = comparisons[(comparisons["policy"] == policy) & (comparisons["other"] == other)]
     hue = style.colour(policy)
     for column, sign, face, hatch in (("better", 1, "white", "////"), ("worse", -1, hue, None)):
         summary = estimates(rows, column, ["band"])
+        reaches = [summary["mean"] - summary["low"], summary["high"] - summary["mean"]][::sign]
         ax.bar(
             summary["band"],
             sign * summary["mean"],
-            yerr=(summary["high"] - summary["mean"]).fillna(0),
+            yerr=[reach.fillna(0).clip(lower=0) for reach in reaches],
             edgecolor=hue,
             label=f"{column.capitalize()} off",
             color=face,
@@ -60,6 +63,7 @@ def plot_outcome_gains(
     bands: pd.DataFrame, year: int | None = None, ax: Axes | None = None
 ) -> Axes:
     """Each policy's mean outcome less the first policy's, by exam rank, in one year (the last)."""
+    check_one_arm(bands)
     ax = style.axes(ax)
     year = bands["year"].max() if year is None else year
     gaps = differences(bands[bands["year"] == year], "outcome", ["band"])

@@ -2,7 +2,7 @@
 
 import functools
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -30,6 +30,7 @@ _COLOURS = {
     "extended-seats": "#999933",
 }
 _SPARE_COLOURS = ("#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#661100")
+_FURTHER_COLOURS = ("#E69F00", "#CC6677", "#117733", "#56B4E9", "#000000", "#DDCC77")
 _INDIC_FONTS = ("Noto Sans Tamil", "Noto Sans Devanagari", "Nirmala UI", "Arial Unicode MS")
 GREY = "#8a8f98"
 
@@ -37,6 +38,16 @@ GREY = "#8a8f98"
 def colour(policy: str) -> str:
     spare = _SPARE_COLOURS[zlib.crc32(policy.encode()) % len(_SPARE_COLOURS)]
     return _COLOURS.get(policy, spare)
+
+
+def colours(policies: Iterable[str]) -> dict[str, str]:
+    """Each policy's colour; but a user's policy whose own is taken gets a free one."""
+    names = list(dict.fromkeys(policies))
+    chosen = {name: _COLOURS[name] for name in names if name in _COLOURS}
+    for name in (name for name in names if name not in _COLOURS):
+        wanted = (colour(name), *_SPARE_COLOURS, *_FURTHER_COLOURS)
+        chosen[name] = next((hue for hue in wanted if hue not in chosen.values()), colour(name))
+    return chosen
 
 
 def text(value: object, width: int = 60) -> str:
@@ -84,11 +95,15 @@ def axes(ax: Axes | None) -> Axes:
         return plt.subplots(figsize=(7, 4.2), layout="constrained")[1]
 
 
-def band(ax: Axes, summary: pd.DataFrame, x: str, hue: str, label: str, **line: Any) -> None:
+def band(
+    ax: Axes, summary: pd.DataFrame, x: str, hue: str, label: str, shade: float = 0.18, **line: Any
+) -> None:
     """Draw rows of `statistics.estimates` as a line inside its 95% interval."""
     line.setdefault("marker", "o" if len(summary) <= 10 else None)
     ax.plot(summary[x], summary["mean"], color=hue, label=label, markersize=4, **line)
-    ax.fill_between(summary[x], summary["low"], summary["high"], color=hue, alpha=0.18, linewidth=0)
+    ax.fill_between(
+        summary[x], summary["low"], summary["high"], color=hue, alpha=shade, linewidth=0
+    )
     ax.xaxis.set_major_locator(
         MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
     )
@@ -96,10 +111,11 @@ def band(ax: Axes, summary: pd.DataFrame, x: str, hue: str, label: str, **line: 
 
 def policy_bands(ax: Axes, summary: pd.DataFrame, x: str) -> None:
     """A band per policy. Gale–Shapley is dashed and on top, so that equal lines both show."""
+    hues = colours(summary["policy"])
     for policy, rows in summary.groupby("policy", sort=False):
         usual = policy == "gale-shapley"
         style = {"linestyle": "--" if usual else "-", "zorder": 3 if usual else 2}
-        band(ax, rows, x, colour(policy), policy_label(policy), **style)
+        band(ax, rows, x, hues[policy], policy_label(policy), min(0.18, 0.5 / len(hues)), **style)
     if len(summary):
         ax.legend()
 

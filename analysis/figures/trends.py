@@ -5,29 +5,54 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.statistics import differences, estimates
+from analysis.measures import is_rank
+from analysis.statistics import check_measures, differences, estimates, several_arms
 from analysis.wording import measure_name
+
+_DASHES = ("-", "--", ":", "-.")
 
 
 def plot_measure(years: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
-    """A column of the `years` table under each policy, with 95% bands over replicates."""
-    ax = style.axes(ax)
-    style.policy_bands(ax, estimates(years, measure, ["policy", "year"]), "year")
+    """A column of the `years` table under each policy, with 95% bands over replicates.
+
+    Each variant, or each point of a sweep, has lines of its own. "failing_colleges" is starved
+    plus closed.
+    """
+    check_measures(years, [measure])
+    ax, arms = style.axes(ax), several_arms(years)
+    _bands(ax, estimates(years, measure, [*arms, "policy", "year"]), arms)
     ax.set(title=measure_name(measure), xlabel="Year")
-    if measure.endswith("_rank") and not ax.yaxis_inverted():
+    if is_rank(measure) and not ax.yaxis_inverted():
         ax.invert_yaxis()
     return ax
 
 
 def plot_difference(years: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
-    """Each policy less the first, paired by replicate, with 95% bands."""
-    ax = style.axes(ax)
-    gaps = differences(years, measure, ["year"])
-    style.policy_bands(ax, estimates(gaps, measure, ["policy", "year"]), "year")
+    """Each policy less the first, paired by replicate within each variant, with 95% bands."""
+    check_measures(years, [measure])
+    ax, arms = style.axes(ax), several_arms(years)
+    gaps = differences(years, measure, [*arms, "year"])
+    _bands(ax, estimates(gaps, measure, [*arms, "policy", "year"]), arms)
     style.zero_line(ax)
     baseline = style.policy_label(years["policy"].iloc[0])
     ax.set(title=measure_name(measure), xlabel="Year", ylabel=f"Difference from {baseline}")
     return ax
+
+
+def _bands(ax: Axes, summary: pd.DataFrame, arms: list[str]) -> None:
+    """With variants or points, the colour tells those apart and the dashes tell the policies."""
+    if not arms or summary.empty:
+        style.policy_bands(ax, summary, "year")
+        return
+    names = summary[arms[0]].map("point {}".format if arms[0] == "point" else str)
+    hues, policies = style.colours(names), list(summary["policy"].unique())
+    for (name, policy), rows in summary.groupby([names, "policy"], sort=False):
+        label = style.text(name)
+        if len(policies) > 1:
+            label = f"{style.policy_label(policy)}, {label}"
+        dashes = _DASHES[policies.index(policy) % len(_DASHES)]
+        style.band(ax, rows, "year", hues[name], label, 0.1, linestyle=dashes)
+    ax.legend()
 
 
 def plot_intervals(
@@ -36,10 +61,11 @@ def plot_intervals(
     """Estimates with their intervals: a line for each value of `rows`, a colour per policy."""
     ax = style.axes(ax)
     names, policies = list(summary[rows].unique()), list(summary["policy"].unique())
+    hues, step = style.colours(policies), min(0.22, 0.8 / max(1, len(policies)))
     for index, policy in enumerate(policies):
         part = summary[summary["policy"] == policy]
-        y = part[rows].map(names.index).to_numpy(float) + (index - (len(policies) - 1) / 2) * 0.22
-        hue, label = style.colour(policy), style.policy_label(policy)
+        y = part[rows].map(names.index).to_numpy(float) + (index - (len(policies) - 1) / 2) * step
+        hue, label = hues[policy], style.policy_label(policy)
         ax.hlines(y, part["low"], part["high"], color=hue)
         ax.plot(part["mean"], y, "o", color=hue, label=label, markersize=4.5)
     if from_zero:

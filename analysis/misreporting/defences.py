@@ -9,7 +9,7 @@ from analysis.misreporting import worlds
 from analysis.misreporting.figures import plot_trade_off
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import BASE, Results
-from analysis.sections.assumptions import setting_text
+from analysis.sections.settings import setting_text
 from analysis.statistics import Estimate, estimate
 from analysis.wording import cell, listing, measure_name, percent, policy_name, share_cell
 

@@ -27,6 +27,7 @@ class Table:
     caption: str
     rows: pd.DataFrame  # of text
     folded: bool = False  # shown only when the reader opens it
+    sortable: bool = False  # by any column, as numbers where its cells start with one
 
 
 Block = str | Chart | Table

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis import levers
+from analysis.brief.building import write_brief
 from analysis.design import sections as design
 from analysis.experiments import (
     ablation,
@@ -17,6 +18,7 @@ from analysis.experiments import (
     withdrawal,
 )
 from analysis.misreporting import audit, defences, rules, spread
+from analysis.options import section as options
 from analysis.paths import user_path
 from analysis.report.blocks import Section
 from analysis.report.modules import own_sections
@@ -24,7 +26,7 @@ from analysis.report.ownership import drafting
 from analysis.report.page import write_page
 from analysis.results import Results, load_results
 from analysis.seats import fields, groups, vacancies
-from analysis.sections import assumptions, hierarchy, overview, students, variants
+from analysis.sections import assumptions, hierarchy, overview, risk, students, terms, variants
 from analysis.sweeps import sections as sweeps
 
 # Each gives a section, or None where the run has nothing for it.
@@ -40,20 +42,23 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
     defences.section,
     spread.section,
     audit.section,
+    options.section,
     overview.section,
     levers.section,
     students.section,
     groups.section,
     fields.section,
     vacancies.section,
+    risk.section,
     hierarchy.section,
     variants.section,
+    terms.section,
     assumptions.section,
 )
 
 
 def write_report(folder: str | os.PathLike[str], *, modules: Sequence[Any] = ()) -> Path:
-    """Write `report.html` and `figures/` from the results stored in `folder`.
+    """Write `report.html`, `brief.html` and `figures/` from the results stored in `folder`.
 
     `modules` are your own subclasses of `simulation.Module`, whose sections then come first.
     """
@@ -70,5 +75,7 @@ def write_report(folder: str | os.PathLike[str], *, modules: Sequence[Any] = ())
         introduction = [results.scenario["description"], *overview.introduction(results)]
     title = results.scenario["name"]
     with drafting(path) as draft:
-        write_page(draft / "report.html", title, introduction, sections, draft / "figures")
+        figures = draft / "figures"
+        write_page(draft / "report.html", title, introduction, sections, figures, has_brief=True)
+        write_brief(draft / "brief.html", results)
     return path / "report.html"

@@ -1,19 +1,24 @@
 """One report across stored runs."""
 
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from analysis.measures import any_closed, key_measures
+from analysis.options.answers import answers, names
+from analysis.options.ranking import Ranking, is_ranked
 from analysis.paths import user_path
 from analysis.report.blocks import Block, Finding, Section, Table
 from analysis.report.page import write_page
 from analysis.results import Results, ResultsError, load_results
-from analysis.sections.assumptions import setting_text
+from analysis.sections.cautions import SURVIVORS
 from analysis.sections.effects import effects_chart, effects_table, levels_table
-from analysis.statistics import paired_differences
-from analysis.wording import KEY_MEASURES, listing, measure_name, policy_name
+from analysis.sections.settings import deciding, setting_text
+from analysis.statistics import change
+from analysis.wording import called, capital, listing, measure_name, policy_name
 
 
 def write_comparison(
@@ -33,47 +38,85 @@ def write_comparison(
         f"This page compares {listing(runs)}, each in its last year. Within a run, policies are "
         "paired by replicate. Across runs nothing is paired, and the settings below differ."
     )
-    return write_page(user_path(path), "Comparison of runs", [introduction], sections)
+    rules = defaultdict(list)
+    for name, run in runs.items():
+        rules[" ".join(deciding(run))].append(name)
+    stated = [f"In {listing(where)}: {text}" for text, where in rules.items()]
+    return write_page(user_path(path), "Comparison of runs", [introduction, *stated], sections)
 
 
 def _load(folders: list[Path]) -> dict[str, Results]:
     if len({folder.resolve() for folder in folders}) < max(2, len(folders)):
         raise ResultsError("name at least two result folders to compare, each once")
-    names = [folder.resolve().name for folder in folders]
+    labels = [folder.resolve().name for folder in folders]
     runs = {}
-    for folder, name in zip(folders, names, strict=True):
+    for folder, name in zip(folders, labels, strict=True):
         results = load_results(folder)
         if results.manifest.get("kind") != "run":
             raise ResultsError(f"{folder}: this is a sweep, and only runs can be compared")
-        runs[name if names.count(name) == 1 else str(folder)] = results
+        runs[name if labels.count(name) == 1 else str(folder)] = results
     return runs
 
 
 def _effects(runs: dict[str, Results], last: pd.DataFrame, baseline: str) -> Section:
-    effects = pd.concat(
-        paired_differences(run.years, KEY_MEASURES).assign(run=name) for name, run in runs.items()
-    )
-    findings = []
-    for (policy, measure), rows in effects.groupby(["policy", "measure"], sort=False):
-        verdicts = pd.Series("Not clearly different", index=rows["run"])
-        verdicts[(rows["replicates"] < 2).to_numpy()] = "Too few replicates to tell"
-        verdicts[(rows["low"] > 0).to_numpy()] = "Higher"
-        verdicts[(rows["high"] < 0).to_numpy()] = "Lower"
-        findings.append(
-            Finding(
-                f"{measure_name(measure)}, {policy_name(policy)} against {policy_name(baseline)}.",
-                " ".join(
-                    f"{word} in {listing(part.index)}." for word, part in verdicts.groupby(verdicts)
-                ),
-            )
-        )
     body: list[Block] = [effects_chart(last, "run", baseline), effects_table(last, "run", baseline)]
+    others = [policy for policy in last["policy"].unique() if policy != baseline]
+    if len(others) > 2 or any(map(is_ranked, runs.values())):
+        rankings = {name: Ranking.of(run) for name, run in runs.items()}
+        findings = [_steady(rankings), *(_in_run(*pair) for pair in rankings.items())]
+        body.insert(0, Table("Each option's rank in each run.", _places(rankings), sortable=True))
+    else:
+        findings = [_finding(last, m, x, baseline) for x in others for m in key_measures(last)]
     return Section(f"Effects against {policy_name(baseline)}", body, findings)
+
+
+def _finding(last: pd.DataFrame, measure: str, policy: str, baseline: str) -> Finding:
+    runs = defaultdict(list)
+    for name, rows in last.groupby("run", sort=False):
+        if policy in set(rows["policy"]):
+            gap = change(rows, measure, policy, baseline)
+            unclear = "Too few replicates to tell" if gap.too_few else "Not clearly different"
+            runs[{1: "Higher", -1: "Lower", 0: unclear}[gap.sign]].append(name)
+    return Finding(
+        f"{measure_name(measure)}, {called(policy)} against {called(baseline)}.",
+        " ".join(f"{word} in {listing(where)}." for word, where in sorted(runs.items())),
+    )
+
+
+def _steady(rankings: dict[str, Ranking]) -> Finding:
+    first, *rest = rankings.values()
+    always = [
+        option
+        for option in first.helping
+        if all(option.name in [x.name for x in other.helping] for other in rest)
+    ]
+    detail = "To help is to leave clearly fewer colleges starved or closed in the last year."
+    if not always:
+        return Finding(f"No option helps in all of {listing(rankings)}.", detail)
+    verb = "helps" if len(always) == 1 else "help"
+    return Finding(f"{capital(names(always))} {verb} in {listing(rankings)}.", detail)
+
+
+def _in_run(name: str, ranking: Ranking) -> Finding:
+    best = answers(ranking)[0]
+    return Finding(f"In {name}: {best.lead}", best.detail)
+
+
+def _places(rankings: dict[str, Ranking]) -> pd.DataFrame:
+    places = {
+        f"Rank in {name}": {
+            capital(policy_name(option.name)): str(place)
+            for place, option in enumerate(ranking.options, start=1)
+        }
+        for name, ranking in rankings.items()
+    }
+    return pd.DataFrame(places).fillna("n/a").reset_index(names="Option")
 
 
 def _levels(last: pd.DataFrame) -> Section:
     unproven = last.loc[(last["policy_in_force"] == "leximin") & ~last["optimal"], "run"].unique()
     cautions = [f"Leximin is not proven optimal in {listing(unproven)}."] if len(unproven) else []
+    cautions += [SURVIVORS] * any_closed(last)
     return Section(
         "Levels", [Table("Means with 95% intervals.", levels_table(last, "run"))], (), cautions
     )

@@ -56,7 +56,8 @@ def _scratch(folder: Path) -> Iterator[Path]:
 def _still_ours(folder: Path) -> dict[str, str]:
     record = folder / _RECORD
     lines = record.read_text("utf-8", "replace").splitlines() if record.is_file() else []
-    candidates = ["report.html", *(f"figures/{file.name}" for file in folder.glob("figures/*"))]
+    candidates = ["report.html", "brief.html"]
+    candidates += [f"figures/{file.name}" for file in folder.glob("figures/*")]
     found = _digests(folder, candidates)
     return {name: digest for name, digest in found.items() if f"{digest} {name}" in lines}
 

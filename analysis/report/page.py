@@ -2,9 +2,10 @@
 
 import base64
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
@@ -18,6 +19,8 @@ def write_page(
     introduction: Sequence[str],
     sections: Sequence[Section],
     figures: Path | None = None,
+    *,
+    has_brief: bool = False,
 ) -> Path:
     """Write the page to `path`, and each chart as PNG and SVG into `figures` if that is given."""
     embedded = {}
@@ -27,22 +30,35 @@ def write_page(
         if figures:
             for kind, content in images.items():
                 _replace(figures / f"{chart.name}.{kind}", content)
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.tests |= {
-        "chart": lambda block: isinstance(block, Chart),
-        "table": lambda block: isinstance(block, Table),
-    }
-    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    page = environment.from_string(template).render(
+    page = fill_template(
+        __package__,
+        "page.html",
+        {},
         title=title,
         introduction=introduction,
         findings=[finding for part in sections for finding in part.findings],
         cautions=[caution for part in sections for caution in part.cautions],
         sections=[part for part in sections if part.body],
         images=embedded,
+        sorting=any(isinstance(x, Table) and x.sortable for part in sections for x in part.body),
+        has_brief=has_brief,
     )
     _replace(path, page.encode())
     return path
+
+
+def fill_template(
+    package: str, name: str, filters: dict[str, Callable[..., str]], **parts: Any
+) -> str:
+    """One of a package's templates, filled in. All text is escaped."""
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters |= filters
+    environment.tests |= {
+        "chart": lambda block: isinstance(block, Chart),
+        "table": lambda block: isinstance(block, Table),
+    }
+    template = resources.files(package).joinpath(name).read_text(encoding="utf-8")
+    return environment.from_string(template).render(**parts)
 
 
 def _replace(path: Path, content: bytes) -> None:

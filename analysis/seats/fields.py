@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from analysis.options.ranking import detailed
 from analysis.report.blocks import Block, Section, Table
 from analysis.results import Results
 from analysis.seats.fill import fill_table, totals
@@ -35,7 +36,9 @@ def section(results: Results) -> Section | None:
                 f"intervals). A field's students are those whom {policy_name(baseline)} puts there."
             )
             body.append(Table(caption, _effects(rows), folded))
-            findings += who_pays(rows, "field", lambda field: f"those in “{field}”")
+            findings += (policy in detailed(results)) * who_pays(
+                rows, "field", lambda field: f"those in “{field}”"
+            )
     return Section("Fields", body, findings)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analysis.statistics import Estimate, estimate
-from analysis.wording import capital, number, verdict
+from analysis.wording import cannot_show, capital, number, verdict
 
 _NO_CATEGORY = "open"
 
@@ -43,8 +43,8 @@ class Gap:
         """What a change does to the gap. Only a clear gap that keeps its side can narrow."""
         was, change = estimate(before), estimate(after - before)
         between = f"the gap in outcomes between {group_name(self.high)} and {group_name(self.low)}"
-        if change.count < 2:
-            return f"One replicate cannot show what {cause} does to {between}."
+        if change.too_few:
+            return f"{cannot_show(change.count)} what {cause} does to {between}."
         if not change.sign:
             return f"{capital(cause)} has no clear effect on {between}."
         if not was.sign or was.sign * after.mean() < 0:

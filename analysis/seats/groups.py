@@ -1,17 +1,19 @@
 """By group: who is placed, where, and who pays for each policy."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures.trends import plot_intervals
+from analysis.options.ranking import detailed
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.seats.gap import Gap, group_name, shift
 from analysis.seats.paying import compared_policies, same_year, who_pays
 from analysis.statistics import differences, estimate, estimates
-from analysis.wording import cell, listing, number, percent, policy_name, share_cell
+from analysis.wording import called, cell, listing, number, percent, policy_name, share_cell
 
 _PLOTTED = {
     "placed": "Share placed",
@@ -42,7 +44,7 @@ def section(results: Results) -> Section | None:
                 f"Each policy less {policy_name(baseline)} in year {year}, with 95% intervals.",
                 [partial(_plot, shown, measure) for measure in _PLOTTED],
                 columns=3,
-                height=1.1 + 0.32 * last["group"].nunique(),
+                height=1.1 + max(0.32, 0.11 * len(policies)) * last["group"].nunique(),
                 share_y=True,
             )
         )
@@ -50,16 +52,40 @@ def section(results: Results) -> Section | None:
         own, rows = last[last["policy"] == policy], same_year(results, "group_comparisons", policy)
         body.append(
             Table(
-                f"What {policy_name(policy)} does to each group, against {policy_name(baseline)} "
-                "(95% intervals). The same-year columns are means over the years.",
+                f"What {called(policy)} does to each group, against {called(baseline)} (95% "
+                f"intervals).{' The same-year columns are means over the years.' * bool(len(rows))}",
                 _effects(usual, own, rows),
+                folded=policy not in detailed(results),
             )
         )
-        before, after = gap.by_replicate(usual), gap.by_replicate(own)
-        detail = f"{gap.definition} {shift(f'In year {year} it', before, after)[1]}"
-        findings.append(Finding(gap.verdict(policy_name(policy), before, after), detail))
-        findings += who_pays(rows, "group", group_name)
+        if policy in detailed(results):
+            findings += [
+                _finding(gap, last, baseline, policy),
+                *who_pays(rows, "group", group_name),
+            ]
+    if rest := [policy for policy in policies if policy not in detailed(results)]:
+        findings.append(_greatest(gap, last, baseline, rest))
     return Section("Groups", body, findings, _cautions(results, usual))
+
+
+def _gaps(gap: Gap, last: pd.DataFrame, *policies: str) -> list[pd.Series]:
+    return [gap.by_replicate(last[last["policy"] == policy]) for policy in policies]
+
+
+def _finding(gap: Gap, last: pd.DataFrame, baseline: str, policy: str) -> Finding:
+    before, after = _gaps(gap, last, baseline, policy)
+    figures = shift(f"In year {last['year'].iloc[0]} it", before, after)[1]
+    return Finding(gap.verdict(called(policy), before, after), f"{gap.definition} {figures}")
+
+
+def _greatest(gap: Gap, last: pd.DataFrame, baseline: str, options: list[str]) -> Finding:
+    """One finding for many options: that of the one with the greatest clear effect, if any."""
+    before, *after = _gaps(gap, last, baseline, *options)
+    changes = {name: estimate(own - before) for name, own in zip(options, after, strict=True)}
+    chief = max(options, key=lambda name: (abs(changes[name].sign), abs(changes[name].mean)))
+    finding = _finding(gap, last, baseline, chief)
+    rest = "No other option clearly moves it" + " further" * abs(changes[chief].sign)
+    return replace(finding, detail=finding.detail + f" {rest}." * (len(options) > 1))
 
 
 def _cautions(results: Results, usual: pd.DataFrame) -> list[str]:
@@ -109,7 +135,9 @@ def _effects(usual: pd.DataFrame, own: pd.DataFrame, compared: pd.DataFrame) -> 
                 compared[compared["group"] == group].groupby("replicate").mean(numeric_only=True)
             )
             row["Worse off, same year"] = share_cell(estimate(means["worse"]), bounded=True)
-            row["Placed, same year (points)"] = cell(estimate(100 * means["placed_change"]))
+            row["Placed, same year (points)"] = cell(
+                estimate(100 * means["placed_change"]).within(-100, 100)
+            )
             row["Value, same year"] = cell(estimate(means["value_change"]))
         rows.append(row | {"Outcome, last year": cell(estimate(after[group] - before[group]))})
     return pd.DataFrame(rows)

@@ -4,22 +4,24 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from analysis.options.describing import has_levers
 from analysis.report.blocks import Finding
 from analysis.results import Results
 from analysis.statistics import estimate
-from analysis.wording import percent, policy_name, share_with_interval
+from analysis.wording import called, cannot_show, percent, share_with_interval
 
 
 def compared_policies(results: Results) -> list[str]:
     """Those that differ from the first policy, and that still match in the last year."""
     baseline, *others = results.policies
-    in_force = [p for p in others if results.ends_in_force(p) and results.ends_in_force(baseline)]
+    named = results.scenario.get("worlds", {})
+    in_force = [p for p in others if p in named or all(map(results.ends_in_force, (p, baseline)))]
     return [policy for policy in in_force if not results.agrees(policy)]
 
 
 def same_year(results: Results, table: str, policy: str) -> pd.DataFrame:
     """A table's comparisons with the first policy, in the years in which `policy` matched."""
-    if table not in results.tables:
+    if table not in results.tables or has_levers(results, policy):
         return pd.DataFrame()
     rows, years = results.tables[table], results.years
     in_force = years.loc[(years["policy"] == policy) & (years["policy_in_force"] == policy), "year"]
@@ -33,12 +35,14 @@ def who_pays(rows: pd.DataFrame, by: str, name: Callable[[str], str]) -> list[Fi
     worse = rows.pivot_table("worse", "replicate", by, sort=False)
     if worse.shape[1] < 2:
         return []
-    policy, baseline = (policy_name(rows[column].iloc[0]) for column in ("policy", "other"))
+    policy, baseline = (called(rows[column].iloc[0]) for column in ("policy", "other"))
     least, *_, most = order = list(worse.mean().sort_values().index)
     if estimate(worse[most] - worse[order[-2]]).sign > 0:
         lead = f"The cost of {policy} falls most often on {name(most)}."
     elif estimate(worse[most] - worse[least]).sign > 0:
         lead = f"The cost of {policy} falls more often on {name(most)} than on {name(least)}."
+    elif estimate(worse[most] - worse[least]).too_few:
+        lead = f"{cannot_show(len(worse))} which {by} pays most often for {policy}."
     else:
         lead = f"No {by} clearly pays more often than another for {policy}."
     detail = (

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from analysis.figures import style
 from analysis.figures.trends import plot_measure
+from analysis.options.ranking import drawn
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
 from analysis.seats.fill import REASONS, fill_table, totals
@@ -45,7 +46,7 @@ def section(results: Results) -> Section | None:
         Chart(
             "empty-by-category",
             f"Empty seats in year {year}, as a share of each category's seats.",
-            [partial(_plot, last, policy) for policy in results.policies],
+            [partial(_plot, last, policy) for policy in drawn(results)],
             columns=3,
             height=1.3 + 0.28 * sums["category"].nunique(),
             share_y=True,

@@ -1,6 +1,5 @@
 """The assumptions behind a run, in words and in full."""
 
-import json
 from typing import Any
 
 import pandas as pd
@@ -8,6 +7,7 @@ import pandas as pd
 from analysis.report.blocks import Section, Table
 from analysis.results import Results
 from analysis.seats import assumptions as seats
+from analysis.sections.settings import setting_text
 from analysis.wording import counted, listing
 
 _RULES = {
@@ -38,16 +38,6 @@ def section(results: Results) -> Section:
     version = manifest.get("versions", {}).get("admitsim", "")
     body.append(f"Made by admitsim {version}, from the scenario.toml beside this report.")
     return Section("Assumptions", body)
-
-
-def setting_text(value: Any) -> str:
-    if value is None:
-        return "not set"
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def changes_text(changes: dict[str, Any]) -> str:
-    return "; ".join(f"{key} = {setting_text(value)}" for key, value in changes.items())
 
 
 def _values(scenario: dict[str, Any]) -> str:

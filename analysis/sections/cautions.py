@@ -2,10 +2,25 @@
 
 import pandas as pd
 
+from analysis.measures import any_closed
 from analysis.results import Results
 from analysis.scale import proportion
 from analysis.sections import schedule, worlds
-from analysis.wording import POLICY_AIMS, listing, number, percent
+from analysis.statistics import too_few
+from analysis.wording import POLICY_AIMS, cannot_show, listing, number, percent
+
+SURVIVORS = (
+    "Closed colleges are counted with the starved, so closing one is no cure. Other measures of "
+    "colleges, such as the Gini, ranks and correlations, cover only those still open, and can look "
+    "better where weak colleges have closed."
+)
+
+
+def few_replicates(replicates: int) -> str:
+    return (
+        f"{cannot_show(replicates)} any but the largest effects. For narrower intervals, set "
+        "replicates to 10 or more."
+    )
 
 
 def cautions(results: Results) -> list[str]:
@@ -32,11 +47,10 @@ def cautions(results: Results) -> list[str]:
         else f"Intervals show chance across {replicates} replicates of this model. They do not "
         "show how far the model is from the real world; see the assumptions at the end."
     )
-    if years["closed_colleges"].any():
-        notes.append(
-            "Measures of colleges cover only those still open, so a policy under which starved "
-            "colleges close can look more equal for it."
-        )
+    if replicates > 1 and too_few(replicates):
+        notes.append(few_replicates(replicates))
+    if any_closed(results.with_variants("years")):
+        notes.append(SURVIVORS)
     leximin = years[worlds.rules_in_force(results) == "leximin"]
     if not leximin["optimal"].all():
         share = percent(1 - leximin["optimal"].mean()) if leximin["optimal"].any() else "any"

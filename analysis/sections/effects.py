@@ -6,11 +6,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures.trends import plot_intervals
+from analysis.measures import key_measures
 from analysis.report.blocks import Chart, Table
-from analysis.statistics import differences, estimate, estimates
-from analysis.wording import KEY_MEASURES, capital, cell, measure_name, policy_name
+from analysis.statistics import change, differences, estimates, level
+from analysis.wording import capital, cell, measure_name, policy_name
 
-_SHORT_NAMES = {"reputation_quality_correlation": "Reputation follows quality"}
+_SHORT_NAMES = {
+    "reputation_quality_correlation": "Reputation follows quality",
+    "failing_colleges": "Starved or closed",
+}
 
 
 def effects_chart(last: pd.DataFrame, column: str, baseline: str) -> Chart:
@@ -18,23 +22,22 @@ def effects_chart(last: pd.DataFrame, column: str, baseline: str) -> Chart:
     return Chart(
         f"effects-by-{column}",
         f"Each policy less {policy_name(baseline)} in the last year, with 95% intervals.",
-        [partial(_plot, last, column, baseline, measure) for measure in KEY_MEASURES],
-        columns=len(KEY_MEASURES),
-        height=1 + 0.32 * last[column].nunique(),
+        [partial(_plot, last, column, baseline, measure) for measure in key_measures(last)],
+        columns=len(key_measures(last)),
+        height=1 + max(0.32, 0.11 * (last["policy"].nunique() - 1)) * last[column].nunique(),
         share_y=True,
     )
 
 
 def effects_table(last: pd.DataFrame, column: str, baseline: str) -> Table:
-    rows: dict[tuple[str, str], dict[str, str]] = {}
-    for measure in KEY_MEASURES:
-        gaps = differences(last, measure, [column], baseline=baseline)
-        for (name, policy), part in gaps.groupby([column, "policy"], sort=False):
-            names = {column.capitalize(): name, "Policy": capital(policy_name(policy))}
-            rows.setdefault((name, policy), names)[measure_name(measure)] = cell(
-                estimate(part[measure])
-            )
-    return Table("The same differences, as numbers.", pd.DataFrame(rows.values()))
+    rows = [
+        {column.capitalize(): name, "Policy": capital(policy_name(policy))}
+        | {measure_name(m): cell(change(part, m, policy, baseline)) for m in key_measures(last)}
+        for name, part in last.groupby(column, sort=False)
+        for policy in part["policy"].unique()
+        if policy != baseline and baseline in set(part["policy"])
+    ]
+    return Table("The same differences, as numbers.", pd.DataFrame(rows))
 
 
 def _plot(last: pd.DataFrame, column: str, baseline: str, measure: str, ax: Axes) -> None:
@@ -48,6 +51,6 @@ def levels_table(last: pd.DataFrame, by: str) -> pd.DataFrame:
     return pd.DataFrame(
         {by.capitalize(): name, "Policy": capital(policy_name(policy))}
         | {"Year": str(part["year"].iloc[0])}
-        | {measure_name(m): cell(estimate(part[m]), signed=False) for m in KEY_MEASURES}
+        | {measure_name(m): cell(level(part, m), signed=False) for m in key_measures(last)}
         for (name, policy), part in last.groupby([by, "policy"], sort=False)
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.figures.colleges import plot_fill, plot_ranks, plot_reputation_quality
 from analysis.figures.mobility import plot_mobility, plot_persistence
 from analysis.mobility import escape_times
+from analysis.options.ranking import drawn
 from analysis.report.blocks import Block, Chart, Panel, Section, Table
 from analysis.results import Results
 from analysis.sections.waiting import waiting_table
@@ -15,10 +16,11 @@ from analysis.sections.waiting import waiting_table
 
 def section(results: Results) -> Section:
     colleges = results.colleges
-    columns = 3 if len(results.policies) == 3 else 2
+    policies = drawn(results)
+    columns = 3 if len(policies) == 3 else 2
 
     def per_policy(plot: Callable[..., object]) -> list[Panel]:
-        return [partial(plot, colleges, policy, None) for policy in results.policies]
+        return [partial(plot, colleges, policy, None) for policy in policies]
 
     body: list[Block] = [
         Chart(
@@ -46,8 +48,10 @@ def section(results: Results) -> Section:
             share_y=True,
         ),
     ]
+    if len(policies) < len(results.policies):
+        body.insert(0, "The panels show the first policy and the options that rank highest.")
     if colleges["year"].max() > 1 and colleges["rank"].max() >= 5:
-        body += _mobility(colleges, results.policies)
+        body += _mobility(colleges, policies)
     return Section("The hierarchy", body)
 
 

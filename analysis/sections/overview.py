@@ -6,14 +6,17 @@ from functools import partial
 import pandas as pd
 
 from analysis.figures.trends import plot_measure
+from analysis.measures import CLOSED, FAILING, any_closed, counting_closed, is_rank
+from analysis.options.ranking import detailed, is_ranked
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
-from analysis.sections import worlds
+from analysis.sections import settings, worlds
 from analysis.sections.cautions import cautions
-from analysis.statistics import estimate
+from analysis.statistics import change
 from analysis.wording import (
     MEASURE_NAMES,
     POLICY_AIMS,
+    called,
     capital,
     cell,
     contrast,
@@ -35,22 +38,31 @@ _PLOTTED = (
     *("starved_colleges", "reputation_gini", "reputation_quality_correlation"),
     *("newest_mean_rank", "student_welfare", "mean_outcome"),
 )
+_MOST_SHOWN = 3
 
 
 def summary_table(
     results: Results, measures: Sequence[str] = _HEADLINE, policies: Sequence[str] | None = None
 ) -> pd.DataFrame:
-    """The last year as text: each policy's mean, and its difference from the first policy."""
-    policies = policies or results.policies
+    """The last year as text: each policy's mean, and its difference from the first policy.
+
+    If any college has closed, starved colleges come with the closed, and with the sum of the two.
+    """
+    policies, last = policies or results.policies, results.last_year
     baseline, *others = policies
+    measures = [measures] if isinstance(measures, str) else list(measures)
+    if any_closed(last) and "starved_colleges" in measures:
+        after = measures.index("starved_colleges") + 1
+        measures[after:after] = [x for x in (CLOSED, FAILING) if x not in measures]
     rows = []
     for measure in measures:
-        wide = results.last_year.pivot(index="replicate", columns="policy", values=measure)
-        row = {f"Year {results.years['year'].max()}": measure_name(measure)}
-        row |= {capital(policy_name(p)): number(wide[p].mean()) for p in policies}
+        means = last.groupby("policy")[measure].mean()
+        name = measure_name(measure) + " (1 is the top)" * is_rank(measure)
+        row = {f"Year {results.years['year'].max()}": name}
+        row |= {capital(policy_name(p)): number(means[p]) for p in policies}
         for policy in others:
             title = "Difference" if len(others) == 1 else f"Difference, {policy_name(policy)}"
-            row[f"{title} (95% interval)"] = cell(estimate(wide[policy] - wide[baseline]))
+            row[f"{title} (95% interval)"] = cell(change(last, measure, policy, baseline))
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -69,27 +81,31 @@ def introduction(results: Results) -> list[str]:
         f"{counted(results.years['year'].max(), 'year')}, in "
         f"{counted(results.years['replicate'].nunique(), 'replicate')}. In each replicate every "
         f"policy meets the same colleges, students and luck. Students choose by {guide}; a "
-        "college's true quality is hidden. " + " ".join(aims)
+        "college's true quality is hidden. " + " ".join(aims),
+        " ".join([*settings.deciding(results), *settings.happenings(results)]),
     ]
 
 
 def section(results: Results) -> Section:
-    starved = percent(results.setting("colleges.starved_below"))
+    years, many = results.judged_years, len(results.policy_pairs) > _MOST_SHOWN
+    measures = [x for x in MEASURE_NAMES if x != FAILING]
+    plotted = [counting_closed(measure, years) for measure in _PLOTTED]
     body: list[Block] = [
         "These are means over replicates in the last year. Differences are paired by replicate; "
         "one without an interval was the same in all of them, or has only one behind it.",
         *(
-            Table("", summary_table(results, list(MEASURE_NAMES), pair))
+            Table(
+                capital(policy_name(pair[-1])) * many, summary_table(results, measures, pair), many
+            )
             for pair in results.policy_pairs
         ),
-        f"A starved college is under {starved} full. The Gini is 0 when all reputations are equal "
-        "and nears 1 when one college has it all. Correlations are of ranks. A value is what a "
-        "place is worth at admission; an outcome is how the student fares afterwards, on a scale "
-        "of about 0 to 1.",
+        "The Gini is 0 when all reputations are equal and nears 1 when one college has it all. "
+        "Correlations are of ranks. A value is what a place is worth at admission; an outcome is "
+        "how the student fares afterwards, on a scale of about 0 to 1.",
         Chart(
             "measures",
             "Measures over the years: the mean over replicates, inside its 95% interval.",
-            [partial(plot_measure, results.years, measure) for measure in _PLOTTED],
+            [partial(plot_measure, years, measure) for measure in plotted],
             columns=3,
             height=2.7,
         ),
@@ -102,61 +118,66 @@ def _findings(results: Results) -> list[Finding]:
     last, year = results.last_year, results.years["year"].max()
     if not others:
         mean = last.mean(numeric_only=True)
+        closed = f" and {number(mean[CLOSED])} have closed" * any_closed(last)
         detail = (
-            f"In year {year}, {number(mean['starved_colleges'])} colleges are starved, the Gini of "
-            f"reputation is {number(mean['reputation_gini'])} and the mean outcome is "
+            f"In year {year}, {number(mean['starved_colleges'])} colleges are starved{closed}, the "
+            f"Gini of reputation is {number(mean['reputation_gini'])} and the mean outcome is "
             f"{number(mean['mean_outcome'])}."
         )
-        return [Finding(f"Only {policy_name(baseline)} was run, so nothing is compared.", detail)]
+        return [Finding(f"Only {called(baseline)} was run, so nothing is compared.", detail)]
     findings = []
-    for policy in others:
+    for policy in detailed(results):
         if not all(map(results.ends_in_force, (baseline, policy))):
             findings.append(_replaced(results, policy))
-            continue
-        if results.agrees(policy):
+        elif results.agrees(policy):
             findings.append(_agreement(results, policy))
-            continue
-        say = partial(contrast, table=last, policy=policy, baseline=baseline)
-        head = partial(lead, table=last, policy=policy, baseline=baseline)
-        starved = percent(results.setting("colleges.starved_below"))
-        seats = [
-            say(f"In year {year} the number under {starved} full", measure="starved_colleges"),
+        else:
+            findings += [_seats(results, policy)] * (not is_ranked(results))
+            findings.append(_standing(last, policy, baseline))
+    return findings
+
+
+def _seats(results: Results, policy: str) -> Finding:
+    baseline, last = results.policies[0], results.last_year
+    say = partial(contrast, table=last, policy=policy, baseline=baseline)
+    line = percent(results.setting("colleges.starved_below"))
+    opening = f"In year {last['year'].iloc[0]} the number"
+    if any_closed(last):
+        subject = "the number of starved or closed colleges"
+        sentences = [
+            say(f"{opening} closed or under {line} full", measure=FAILING),
+            say("The number that have closed", measure=CLOSED),
+        ]
+    else:
+        subject = "the number of starved colleges"
+        sentences = [
+            say(f"{opening} under {line} full", measure=FAILING),
             say("The number with no students at all", measure="empty_colleges"),
         ]
-        if last["closed_colleges"].any():
-            seats.append(say("The number that have closed", measure="closed_colleges"))
-        standing = [
-            say("Their correlation", measure="reputation_quality_correlation"),
-            say("The Gini of reputation", measure="reputation_gini"),
-        ]
-        if last["newest_best_rank"].notna().any():
-            standing.append(
-                say(
-                    "The best rank among the newest colleges (1 is the top)",
-                    measure="newest_best_rank",
-                )
-            )
-        findings += [
-            Finding(
-                head("the number of starved colleges", measure="starved_colleges"), " ".join(seats)
-            ),
-            Finding(
-                head(
-                    "the agreement between reputation and true quality",
-                    measure="reputation_quality_correlation",
-                ),
-                " ".join(standing),
-            ),
-        ]
-    return findings
+    return Finding(lead(subject, last, FAILING, policy, baseline), " ".join(sentences))
+
+
+def _standing(last: pd.DataFrame, policy: str, baseline: str) -> Finding:
+    say = partial(contrast, table=last, policy=policy, baseline=baseline)
+    among = " among the colleges that stay open" * any_closed(last)
+    subject = f"the agreement between reputation and true quality{among}"
+    sentences = [
+        say("Their correlation", measure="reputation_quality_correlation"),
+        say("The Gini of reputation", measure="reputation_gini"),
+    ]
+    if last["newest_best_rank"].notna().any():
+        best = "The best rank among the newest colleges (1 is the top)"
+        sentences.append(say(best, measure="newest_best_rank"))
+    headline = lead(subject, last, "reputation_quality_correlation", policy, baseline)
+    return Finding(headline, " ".join(sentences))
 
 
 def _replaced(results: Results, world: str) -> Finding:
     """Where a world ends under another policy, the last year compares worlds, not policies."""
     baseline, last = results.policies[0], results.last_year
     ends = last.groupby("policy")["policy_in_force"].first().map(policy_name)
-    outcome = last.pivot(index="replicate", columns="policy", values="mean_outcome")
-    gap = estimate(outcome[world] - outcome[baseline])
+    gap = change(last, "mean_outcome", world, baseline)
+    colleges = counting_closed("starved_colleges", last)
     replaced = [
         f"the {policy_name(p)} world ends under {ends[p]}"
         for p in (world, baseline)
@@ -165,7 +186,8 @@ def _replaced(results: Results, world: str) -> Finding:
     return Finding(
         f"{capital(listing(replaced))}.",
         f"The {policy_name(world)} world's mean outcome in year {last['year'].iloc[0]}, beside the "
-        f"{policy_name(baseline)} world's: {verdict(gap)}.",
+        f"{policy_name(baseline)} world's: {verdict(gap)}. {measure_name(colleges)}: "
+        f"{verdict(change(last, colleges, world, baseline))}.",
     )
 
 
@@ -175,4 +197,4 @@ def _agreement(results: Results, policy: str) -> Finding:
     if (years["enrolled"] == years["seats"]).all():
         detail += " Every seat is filled, so there is nothing to share out differently."
     baseline = policy_name(results.policies[0])
-    return Finding(f"{capital(policy_name(policy))} changes nothing against {baseline}.", detail)
+    return Finding(f"{capital(called(policy))} changes nothing against {baseline}.", detail)

@@ -22,4 +22,5 @@ def cautions(results: Results) -> list[str]:
     return [
         f"{schedule(results, world)} Tables and figures keep its name throughout."
         for world in years.loc[years["policy"] != years["policy_in_force"], "policy"].unique()
+        if world not in results.scenario.get("worlds", {})  # whose description says it
     ]

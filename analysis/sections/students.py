@@ -6,10 +6,13 @@ import pandas as pd
 
 from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profiles
 from analysis.figures.trends import plot_difference
+from analysis.options.describing import has_levers
+from analysis.options.ranking import detailed, drawn
 from analysis.report.blocks import Block, Chart, Finding, Panel, Section, Table
 from analysis.results import Results
-from analysis.statistics import Estimate, differences, estimate
+from analysis.statistics import Estimate, change, estimate
 from analysis.wording import (
+    called,
     capital,
     cell,
     contrast,
@@ -33,7 +36,9 @@ def section(results: Results) -> Section:
     )
     if all(map(results.agrees, others)):
         return Section("Who is worst off", [leximin_profiles])
-    compared = others if "comparisons" in results.tables else []
+    # The same-year comparison swaps only the rule, so it says nothing of levers.
+    compared = [x for x in drawn(results)[1:] if not has_levers(results, x)]
+    compared *= "comparisons" in results.tables
     panels: list[Panel] = [
         partial(plot_gains, results.tables["comparisons"], policy, baseline) for policy in compared
     ]
@@ -63,18 +68,17 @@ def section(results: Results) -> Section:
         leximin_profiles,
     ]
     findings = []
-    for policy in filter(results.ends_in_force, others):
+    for policy in filter(results.ends_in_force, detailed(results)):
         if results.ends_in_force(baseline) and not results.agrees(policy):
             findings += [
                 _outcomes(results, policy),
-                *([_payers(results, policy)] if compared else []),
+                *([_payers(results, policy)] if policy in compared else []),
             ]
     return Section("Who pays", body, findings)
 
 
 def _gap(years: pd.DataFrame, measure: str, policy: str) -> Estimate:
-    gaps = differences(years, measure)
-    return estimate(gaps.loc[gaps["policy"] == policy, measure])
+    return change(years, measure, policy, years["policy"].iloc[0])
 
 
 def _price_table(results: Results) -> pd.DataFrame:
@@ -90,6 +94,9 @@ def _price_table(results: Results) -> pd.DataFrame:
         capital(policy_name(policy)): [cell(_gap(*source, policy)) for source in rows.values()]
         for policy in results.policies[1:]
     }
+    if len(columns) > len(rows):
+        table = [[name, *cells] for name, cells in columns.items()]
+        return pd.DataFrame(table, columns=["Difference (95% interval)", *rows])
     return pd.DataFrame({"Difference (95% interval)": list(rows)} | columns)
 
 
@@ -106,7 +113,7 @@ def _outcomes(results: Results, policy: str) -> Finding:
 
 
 def _payers(results: Results, policy: str) -> Finding:
-    baseline, name = results.policies[0], policy_name(policy)
+    baseline, name = results.policies[0], called(policy)
     years = results.years
     in_force = years[(years["policy"] == policy) & (years["policy_in_force"] == policy)]
     world = in_force.groupby("replicate")
@@ -123,7 +130,8 @@ def _payers(results: Results, policy: str) -> Finding:
         return Finding(f"No student pays for {name} at admission.", detail)
     rows = results.tables["comparisons"]
     rows = rows[(rows["policy"] == policy) & (rows["other"] == baseline)]
-    by_band = rows[rows["year"].isin(in_force["year"])].groupby("band")["worse"].mean()
+    rows = rows[rows["year"].isin(in_force["year"])]
+    by_band = rows.groupby("band")["worse"].mean()
     hardest = int(by_band[::-1].idxmax())
     far = -1 if hardest == 1 else 0
     detail += (
@@ -131,7 +139,12 @@ def _payers(results: Results, policy: str) -> Finding:
         f"({percent(by_band.max())} of its students), against "
         f"{percent(by_band.iloc[far])} in the {'bottom' if far else 'top'} tenth."
     )
-    half = "lower" if hardest > len(by_band) / 2 else "upper"
+    middle = len(by_band) / 2
+    half, other = ("lower", "upper") if hardest > middle else ("upper", "lower")
+    rows = rows.assign(half=(rows["band"] > middle).map({True: "lower", False: "upper"}))
+    alone = not rows.loc[rows["half"] == other, "worse"].any()
+    if not alone and change(rows, "worse", half, other, "half").sign <= 0:
+        return Finding(f"Students in both halves of the rank list pay for {name}.", detail)
     return Finding(f"The cost of {name} falls hardest in the {half} half of the rank list.", detail)
 
 

@@ -2,10 +2,13 @@
 
 import pandas as pd
 
-from analysis.report.blocks import Block, Section, Table
-from analysis.results import Results
-from analysis.sections.assumptions import changes_text
+from analysis.measures import CLOSED, FAILING, any_closed
+from analysis.report.blocks import Block, Finding, Section, Table
+from analysis.results import BASE, Results
 from analysis.sections.effects import levels_table
+from analysis.sections.settings import changes_text
+from analysis.statistics import change
+from analysis.wording import called, cannot_show, number, verdict
 
 _MOST_SHOWN = 4
 _NO_AUDIT = (
@@ -29,4 +32,34 @@ def section(results: Results) -> Section | None:
     defended = any(key.startswith("defences.") for keys in variants.values() for key in keys)
     if defended and "incentives" not in results.tables:
         body.append(_NO_AUDIT)
-    return Section("All variants", body)
+    compared = any_closed(last) or len(results.policies) == 1
+    return Section("All variants", body, _findings(last, results.policies[0]) if compared else [])
+
+
+def _findings(last: pd.DataFrame, baseline: str) -> list[Finding]:
+    """Which variant is best for colleges under the first policy."""
+    rows = last[last["policy"] == baseline]
+    means = rows.groupby("variant", sort=False)[[FAILING, CLOSED]].mean()
+    order = means.drop(BASE).sort_values([FAILING, CLOSED]).index
+    if order.empty or not means[FAILING].any():
+        return []
+    gaps = {name: change(rows, FAILING, name, BASE, "variant") for name in order}
+    best = next((name for name in order if gaps[name].sign < 0), order[0])
+    fewer = f"fewer colleges starved{' or closed' * any_closed(rows)} than the base"
+    lead = f"No variant clearly leaves {fewer}."
+    if gaps[best].sign < 0:
+        lead = f"The variant “{best}” leaves {fewer}."
+    elif gaps[best].too_few:
+        lead = f"{cannot_show(gaps[best].count)} whether any variant leaves {fewer}."
+
+    def count(name: str) -> str:
+        closed = f" ({number(means[CLOSED][name])} closed)" * any_closed(rows)
+        return number(means[FAILING][name]) + closed
+
+    detail = (
+        f"In year {rows['year'].iloc[0]} under {called(baseline)}, the number is {count(BASE)} in "
+        f"the base and {count(best)} with “{best}”: {verdict(gaps[best])}."
+    )
+    if (worst := order[-1]) != best:
+        detail += f" Of the variants, “{worst}” leaves the most: {count(worst)}."
+    return [Finding(lead, detail)]

@@ -22,7 +22,7 @@ def waiting_table(times: pd.DataFrame, horizon: int, verb: str) -> pd.DataFrame:
                 f"Mean years, with never as {horizon}": number(capped[policy].mean()),
                 "Difference (95% interval)": ""
                 if policy == baseline
-                else cell(estimate(capped[policy] - capped[baseline])),
+                else cell(estimate(capped[policy] - capped[baseline]).within(-horizon, horizon)),
             }
         )
     return pd.DataFrame(rows)
@@ -37,4 +37,4 @@ def waiting_sentences(subject: str, times: pd.DataFrame, horizon: int) -> list[s
 
 def _capped(times: pd.DataFrame, horizon: int) -> pd.DataFrame:
     """With never counted as the horizon, so that means are lower bounds, not survivors' means."""
-    return times.assign(years=times["years"].fillna(horizon))
+    return times.assign(years=times["years"].fillna(horizon), horizon=horizon)

@@ -5,8 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from analysis.measures import FAILING, counting_closed, with_closures
+from analysis.options.ranking import final_rows
 from analysis.results import Results, ResultsError
 from analysis.statistics import differences, estimates
+from analysis.wording import measure_name
 
 # The measures that a sweep's report judges: 1 if more is better, -1 if less is.
 GOALS = {
@@ -14,6 +17,13 @@ GOALS = {
     "starved_colleges": -1,
     "reputation_quality_correlation": 1,
     "student_welfare": 1,
+}
+_SUBJECTS = {
+    "mean_outcome": "students' outcomes",
+    "starved_colleges": "the number of starved colleges",
+    FAILING: "the number of starved or closed colleges",
+    "reputation_quality_correlation": "how well reputation reflects quality",
+    "student_welfare": "what students get at admission",
 }
 HELPS, SAME, UNCLEAR, HARMS = VERDICTS = ("helps", "no change", "unclear", "harms")
 
@@ -24,15 +34,17 @@ def sweep_effects(
     """Each policy against the first, at each point, in that point's last year.
 
     Returns a row per policy and point: the point's `map` and keys, the `mean` difference paired by
-    replicate, the ends `low` and `high` of its 95% interval, the `count` of replicates, and a
-    `verdict`. That is "helps" or "harms" only if the interval leaves out 0, "no change" if two or
-    more replicates all gave exactly 0, and otherwise "unclear". Measures that the report does not
-    judge need `more_is_better`.
+    replicate, the ends `low` and `high` of its 95% interval, the `count` of replicates,
+    `vague` if they are too few for the interval to say anything, and a `verdict`. That is "helps"
+    or "harms" only if the interval leaves out 0, "no change" if two or more replicates all gave
+    exactly 0, and otherwise "unclear". Measures that the report does not judge need
+    `more_is_better`. Closed colleges are counted among the starved and the empty.
     """
     gaps = last_year_gaps(results, measure)
-    if more_is_better is None and measure not in GOALS:
+    goals = GOALS | {FAILING: -1, "closed_colleges": -1}
+    if more_is_better is None and measure not in goals:
         raise ResultsError(f"say which way is better for {measure}: pass more_is_better")
-    goal = GOALS[measure] if more_is_better is None else 1 if more_is_better else -1
+    goal = goals[measure] if more_is_better is None else 1 if more_is_better else -1
     effects = judged(gaps, measure, ["policy", "point"], goal)
     return results.tables["points"].merge(effects, on="point")
 
@@ -41,12 +53,21 @@ def last_year_gaps(results: Results, measure: str) -> pd.DataFrame:
     """Per policy, point and replicate, `measure` less that of the first policy."""
     if "points" not in results.tables:
         raise ResultsError("these are the results of a run, not of a sweep")
-    years = results.years
+    years = with_closures(results.years)
     if measure not in years:
         raise ResultsError(f"there is no measure {measure!r}. Choose a column of the years table")
-    last = years["year"] == years.groupby("point")["year"].transform("max")
-    rows = years.loc[last, ["point", "replicate", "policy", measure]]
+    rows = final_rows(years)
+    rows = rows.assign(**{measure: rows[counting_closed(measure, rows)]})
     return differences(rows, measure, ["point"])
+
+
+def judged_name(results: Results, measure: str) -> str:
+    """A measure's name, which says so if closed colleges are counted in it."""
+    return measure_name(counting_closed(measure, results.years))
+
+
+def subject(results: Results, measure: str) -> str:
+    return _SUBJECTS[counting_closed(measure, results.years)]
 
 
 def judged(gaps: pd.DataFrame, measure: str, by: Sequence[str], goal: int) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Figures of sweeps. Each takes a table of `sweep_effects` or `sobol_indices`."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -98,6 +99,10 @@ def plot_sobol(indices: pd.DataFrame, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def titled(plot: Callable[..., Axes], title: str) -> Callable[[Axes], object]:
+    return lambda ax: plot(ax=ax).set_title(title)
+
+
 def level_name(level: Any) -> str:
     if not isinstance(level, float):
         return str(level)
@@ -109,7 +114,10 @@ def _is_ordered(values: pd.Series) -> bool:
 
 
 def _figures(effect: dict[Any, Any]) -> str:
-    mean, margin = _short(effect["mean"]), effect["high"] - effect["mean"]
+    mean = _short(effect["mean"])
+    margin = max(effect["high"] - effect["mean"], effect["mean"] - effect["low"])
+    if effect.get("vague") and effect["verdict"] == UNCLEAR:
+        return f"{mean}\ntoo few runs"
     return f"{mean}\n±{_short(margin)[1:]}" if margin > 1e-12 else mean
 
 

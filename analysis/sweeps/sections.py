@@ -1,21 +1,22 @@
 """The report of a sweep."""
 
 import shlex
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice
 from typing import Any
 
 import pandas as pd
-from matplotlib.axes import Axes
 
+from analysis.measures import any_closed
+from analysis.options.ranking import detailed
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import Results, ResultsError
+from analysis.results import Results
 from analysis.scale import proportion
-from analysis.sections import assumptions
-from analysis.sections.cautions import gap_to_bound
-from analysis.statistics import Estimate
+from analysis.sections import assumptions, settings, terms, worlds
+from analysis.sections.cautions import SURVIVORS, few_replicates, gap_to_bound
+from analysis.statistics import Estimate, too_few
+from analysis.sweeps import deciding
 from analysis.sweeps.effects import (
     GOALS,
     HARMS,
@@ -24,18 +25,19 @@ from analysis.sweeps.effects import (
     UNCLEAR,
     VERDICTS,
     judged,
+    judged_name,
     last_year_gaps,
+    subject,
     sweep_effects,
 )
-from analysis.sweeps.figures import level_name, plot_points, plot_sobol, plot_sweep
-from analysis.sweeps.sobol import sobol_indices
+from analysis.sweeps.figures import level_name, plot_points, plot_sweep, titled
 from analysis.wording import (
+    called,
     capital,
     cell,
     counted,
     interval,
     listing,
-    measure_name,
     number,
     policy_name,
 )
@@ -43,12 +45,7 @@ from analysis.wording import (
 _MOST_HEAT_MAPS = 6
 _MOST_ROWS = 300
 _BINS = 4
-_SUBJECTS = {
-    "mean_outcome": "students' outcomes",
-    "starved_colleges": "the number of starved colleges",
-    "reputation_quality_correlation": "how well reputation reflects quality",
-    "student_welfare": "what students get at admission",
-}
+_MOST_TOLD = 3
 
 
 def sweep_summary(results: Results) -> pd.DataFrame:
@@ -58,7 +55,10 @@ def sweep_summary(results: Results) -> pd.DataFrame:
         for policy, effects in sweep_effects(results, measure).groupby("policy", sort=False):
             counts = effects["verdict"].value_counts()
             rows.append(
-                {"Policy": capital(policy_name(policy)), "Points by verdict": measure_name(measure)}
+                {
+                    "Policy": capital(policy_name(policy)),
+                    "Points by verdict": judged_name(results, measure),
+                }
                 | {capital(verdict): str(counts.get(verdict, 0)) for verdict in VERDICTS}
             )
     return pd.DataFrame(rows).sort_values("Policy", kind="stable", ignore_index=True)
@@ -67,15 +67,16 @@ def sweep_summary(results: Results) -> pd.DataFrame:
 def introduction(results: Results) -> list[str]:
     design, baseline = results.manifest["sweep"], policy_name(results.policies[0])
     kind = {"grid": "on a grid", "sample": "in a Latin hypercube", "sobol": "in Saltelli's design"}
-    others = listing(map(policy_name, results.policies[1:]))
+    others = listing(map(called, results.policies[1:]))
     return [
         f"This sweep runs the scenario at {counted(design['points'], 'point')} "
         f"{kind[design['method']]}, with {counted(results.scenario['replicates'], 'replicate')} of "
         f"each. It sets {others} against {baseline} in the last year, on the same colleges, "
         "students and luck. A policy helps or harms at a point only if the 95% interval of its "
         "difference leaves out 0. “No change” means that the difference was exactly 0 in every "
-        "replicate; all else is unclear. Fewer starved colleges count as help; for the other "
-        "measures, more does."
+        "replicate; all else is unclear. Fewer starved or closed colleges count as help; for the "
+        "other measures, more does.",
+        " ".join([*settings.deciding(results), *settings.happenings(results)]),
     ]
 
 
@@ -83,10 +84,13 @@ def sections(results: Results) -> list[Section]:
     design = results.manifest["sweep"]
     effects = {measure: sweep_effects(results, measure) for measure in GOALS}
     counts = Table("The number of points with each verdict.", sweep_summary(results))
-    parts = [Section("Verdicts", [counts, _command(design)], cautions=_cautions(results))]
+    body: list[Block] = [*worlds.descriptions(results), counts, _command(design)]
+    together = len(detailed(results)) < len(results.policies[1:]) > 1
+    findings = [_across(results, effects[m], m) for m in list(GOALS)[:2] if together]
+    parts = [Section("Verdicts", body, findings, _cautions(results))]
     for index, policy in enumerate(results.policies[1:], start=1):
         if design["method"] == "sobol":
-            parts.append(_sobol(results, policy, f"sobol-{index}"))
+            parts.append(deciding.section(results, policy, f"sobol-{index}"))
         for which, keys in enumerate(design["maps"], start=1):
             chosen = {
                 measure: rows[(rows["policy"] == policy) & (rows["map"] == which)]
@@ -94,9 +98,14 @@ def sections(results: Results) -> list[Section]:
             }
             if len(chosen["mean_outcome"]):
                 parts.append(_map(results, chosen, policy, keys, f"{index}-{which}"))
+    if together:  # a finding for each would be too many to read, so they stay in their sections
+        parts[1:] = [
+            replace(x, body=[*(f"{f.lead} {f.detail}" for f in x.findings), *x.body], findings=())
+            for x in parts[1:]
+        ]
     unvaried = assumptions.section(results)
     note = "This is the scenario before any key is varied. Each point changes only its own keys."
-    return [*parts, replace(unvaried, body=[note, *unvaried.body])]
+    return [*parts, terms.section(results), replace(unvaried, body=[note, *unvaried.body])]
 
 
 def _map(
@@ -117,12 +126,13 @@ def _map(
     if len(outcomes) <= _MOST_ROWS:
         table = {key: outcomes[key].map(level_name).to_numpy() for key in keys}
         for measure, rows in effects.items():
-            table[measure_name(measure)] = [
+            table[judged_name(results, measure)] = [
                 f"{row['verdict']}: {cell(_estimate(row))}" for row in rows.to_dict("records")
             ]
         body.append(Table("Every point, with 95% intervals", pd.DataFrame(table), folded=True))
     findings = [
-        _finding(effects[measure], measure, policy, list(keys)) for measure in list(GOALS)[:2]
+        _finding(effects[measure], subject(results, measure), policy, list(keys))
+        for measure in list(GOALS)[:2]
     ]
     return Section(f"{capital(policy_name(policy))} across {listing(keys)}", body, findings)
 
@@ -146,7 +156,7 @@ def _heat_map(
     for measure, goal in GOALS.items():
         gaps = cells.merge(last_year_gaps(results, measure), on=["policy", "point"])
         plot = partial(plot_sweep, judged(gaps, measure, pair, goal), x, y)
-        panels.append(_titled(plot, measure_name(measure)))
+        panels.append(titled(plot, judged_name(results, measure)))
     caption = (
         f"{capital(policy_name(policy))} less {policy_name(results.policies[0])} in the last year, "
         "± the margin of its 95% interval. Within a panel, a deeper colour is a larger effect."
@@ -156,12 +166,34 @@ def _heat_map(
     return Chart(name, caption, panels, height=3.4 if len(pair) > 1 else 1.5)
 
 
-def _finding(effects: pd.DataFrame, measure: str, policy: str, keys: list[str]) -> Finding:
+def _tally(policy: str, effects: pd.DataFrame) -> str:
     counts = effects["verdict"].value_counts()
     verbs = {HELPS: "helps", HARMS: "harms", SAME: "changes nothing", UNCLEAR: "is unclear"}
     tally = listing(f"{verb} at {counts[v]}" for v, verb in verbs.items() if v in counts)
-    total = counted(len(effects), "point")
-    lead = f"On {_SUBJECTS[measure]}, {policy_name(policy)} {tally} of {total}."
+    return f"{called(policy)} {tally} of {counted(len(effects), 'point')}"
+
+
+def _across(results: Results, effects: pd.DataFrame, measure: str) -> Finding:
+    """One finding for all the options: which helps at most points, and which harms at most."""
+    rows = dict(list(effects.groupby("policy", sort=False)))
+    helps, harms = (
+        pd.Series({name: (own["verdict"] == verdict).sum() for name, own in rows.items()})
+        for verdict in (HELPS, HARMS)
+    )
+    about, told = f"On {subject(results, measure)}", []
+    lead = f"{about}, no option clearly helps at any point."
+    if helps.any():
+        told = list(helps[helps > 0].sort_values(ascending=False, kind="stable").index[:_MOST_TOLD])
+        best = [called(name) for name in helps.index[helps == helps.max()]]
+        who = listing(best) if len(best) <= _MOST_TOLD else counted(len(best), "option")
+        lead = f"{about}, {who} help{'s' * (len(best) == 1)} at the most points."
+    if harms.any() and harms.idxmax() not in told:
+        told.append(harms.idxmax())
+    return Finding(lead, " ".join(f"{capital(_tally(name, rows[name]))}." for name in told))
+
+
+def _finding(effects: pd.DataFrame, about: str, policy: str, keys: list[str]) -> Finding:
+    lead = f"On {about}, {_tally(policy, effects)}."
     detail = [f"These points vary {listing(keys)}."]
     for verdict in (HELPS, HARMS):
         if rows := effects[effects["verdict"] == verdict].to_dict("records"):
@@ -174,58 +206,6 @@ def _finding(effects: pd.DataFrame, measure: str, policy: str, keys: list[str]) 
                 f"({interval(_estimate(row))})."
             )
     return Finding(lead, " ".join(detail))
-
-
-def _sobol(results: Results, policy: str, name: str) -> Section:
-    title = f"Which keys decide the effect of {policy_name(policy)}"
-    try:
-        found = {measure: sobol_indices(results, measure, policy) for measure in GOALS}
-    except ResultsError as error:
-        return Section(title, cautions=[f"{error}."])
-    cautions = [
-        f"There are no Sobol indices for {_SUBJECTS[measure]}: the effect of "
-        f"{policy_name(policy)} is the same at every point, or is undefined at some."
-        for measure, indices in found.items()
-        if indices["total"].isna().all()
-    ]
-    found = {measure: rows for measure, rows in found.items() if rows["total"].notna().any()}
-    if not found:
-        return Section(title, cautions=cautions)
-    keys = list(results.manifest["sweep"]["maps"][0])
-    table = {"Key": keys} | {
-        measure_name(measure): [
-            f"{r.first:.2f} ± {r.first_margin:.2f}; {r.total:.2f} ± {r.total_margin:.2f}"
-            for r in rows.itertuples()
-        ]
-        for measure, rows in found.items()
-    }
-    body: list[Chart | Table] = [
-        Chart(
-            name,
-            "Sobol indices: the share of the variance in the effect, over the swept ranges, that "
-            "each key accounts for, with 95% bootstrap intervals. A first-order estimate below 0 "
-            "or above its total is noise from a small design.",
-            [_titled(partial(plot_sobol, rows), measure_name(m)) for m, rows in found.items()],
-            height=1.2 + 0.33 * len(keys),
-            share_y=True,
-        ),
-        Table("First-order index; total index.", pd.DataFrame(table)),
-    ]
-    findings = [_chief_key(rows, measure, policy) for measure, rows in islice(found.items(), 2)]
-    return Section(title, body, findings, cautions)
-
-
-def _chief_key(indices: pd.DataFrame, measure: str, policy: str) -> Finding:
-    top, *rest = indices.sort_values("total", ascending=False).itertuples()
-    rivals = [r.key for r in rest if r.total + r.total_margin >= top.total - top.total_margin]
-    subject = f"the effect of {policy_name(policy)} on {_SUBJECTS[measure]}"
-    lead = (
-        f"No one key clearly decides {subject}."
-        if rivals
-        else f"{top.key} weighs most in {subject}."
-    )
-    totals = (f"{r.total:.2f} ± {r.total_margin:.2f} for {r.key}" for r in (top, *rest[:2]))
-    return Finding(lead, f"The largest total Sobol indices are {listing(totals)}.")
 
 
 def _cautions(results: Results) -> list[str]:
@@ -243,7 +223,11 @@ def _cautions(results: Results) -> list[str]:
         "twenty will still show one. All points share their random numbers, so neighbours tend to "
         "err together. Intervals show chance in this model, not its distance from the real world."
     )
-    if not (leximin := years[years["policy_in_force"] == "leximin"])["optimal"].all():
+    if (replicates := years["replicate"].nunique()) > 1 and too_few(replicates):
+        cautions.append(few_replicates(replicates))
+    if any_closed(years):
+        cautions.append(SURVIVORS)
+    if not (leximin := years[worlds.rules_in_force(results) == "leximin"])["optimal"].all():
         cautions.append(
             f"Some of leximin's matchings are not proven optimal. {gap_to_bound(leximin)}"
         )
@@ -262,9 +246,5 @@ def _command(design: dict[str, Any]) -> str:
     return f"To run it again from this folder: {shlex.join(words)}"
 
 
-def _titled(plot: Callable[..., Axes], title: str) -> Callable[[Axes], object]:
-    return lambda ax: plot(ax=ax).set_title(title)
-
-
 def _estimate(row: dict[Any, Any]) -> Estimate:
-    return Estimate(row["mean"], row["low"], row["high"], row["count"])
+    return Estimate(row["mean"], row["low"], row["high"], row["count"], row["vague"])

@@ -30,6 +30,7 @@ def export(
 ) -> None:
     """Write the tables of a result folder as CSV or xlsx."""
     from analysis.results import load_results
+    from analysis.risk import with_region_and_closure
     from simulation.files.atomic import check_destination
     from simulation.files.writing import SHEET_ROWS, write_table, write_workbook
 
@@ -37,7 +38,7 @@ def export(
     one_workbook = out.suffix.lower() == ".xlsx"
     if out.suffix.lower() == ".csv" or (one_workbook and file_format is Format.CSV):
         raise InputError(f"{out}: CSV takes a file per table. Give --out a folder.")
-    tables = load_results(folder).tables
+    tables = with_region_and_closure(load_results(folder))
 
     if one_workbook:
         check_destination(out, (), force)

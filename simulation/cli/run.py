@@ -105,6 +105,7 @@ def carry_out(
 
     with interruptible(), carried_out(plan, out, jobs, scheduler, force, progress=True) as folder:
         import analysis
+        from analysis.options.ranking import is_ranked
 
         report = analysis.write_report(
             folder.path, modules=plan.mechanisms.modules if plan.mechanisms else ()
@@ -112,10 +113,13 @@ def carry_out(
         results = analysis.load_results(folder.path)
     if plan.kind == "sweep":
         summaries = [analysis.sweep_summary(results)]
+    elif is_ranked(results):
+        summaries = [analysis.options_table(results)]
     else:
         summaries = [analysis.summary_table(results, policies=p) for p in results.policy_pairs]
     for summary in summaries:
         show_table(list(summary.columns), summary.itertuples(index=False))
         say()
     say_notes(results.manifest)
+    say(f"Brief: {report.with_name('brief.html')}")
     say(f"Report: {report}")

@@ -24,7 +24,7 @@ from simulation.scenario import scenario_text
 MANIFEST = "manifest.json"
 SCENARIO = "scenario.toml"
 _PARTS = ".admitsim-jobs"
-_REPORT = "report.html"
+_PAGES = ("report.html", "brief.html")
 _REPORT_RECORD = ".admitsim-report"  # lines of "SHA256 NAME", kept by whatever writes the report
 _REPORT_DRAFTS = ".admitsim-draft-*"
 _ALWAYS_WRITTEN = ("years.parquet", "colleges.parquet")
@@ -97,8 +97,9 @@ class ResultFolder:
             )
         for name in {*self._opening_files, *_ALWAYS_WRITTEN} - ours.keys():
             self._check_free(name)
-        if self.path / _REPORT not in self._report_files():
-            self._check_free(_REPORT)
+        for name in _PAGES:
+            if self.path / name not in self._report_files():
+                self._check_free(name)
         if not (self.path / "figures").is_dir():
             self._check_free("figures")
         # People edit the stored scenario to run it again, and then it is theirs.
@@ -170,7 +171,7 @@ class ResultFolder:
         lines = record.read_text("utf-8", "replace").splitlines() if record.is_file() else []
         return [
             file
-            for file in (self.path / _REPORT, *self.path.glob("figures/*"))
+            for file in (*(self.path / name for name in _PAGES), *self.path.glob("figures/*"))
             if file.is_file()
             and f"{sha256(file)} {file.relative_to(self.path).as_posix()}" in lines
         ]

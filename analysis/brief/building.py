@@ -1,0 +1,172 @@
+"""What the brief says, and its page. Every part has a limit, so that it fits on two pages."""
+
+import base64
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from analysis.brief import paying, trust
+from analysis.figures import style
+from analysis.options import describing
+from analysis.options.answers import answers, standing
+from analysis.options.ranking import Option, Ranking
+from analysis.options.section import figure_caption, plot_options, ranked_table, table_caption
+from analysis.report.blocks import Chart, Finding
+from analysis.report.drawing import render
+from analysis.report.page import fill_template
+from analysis.results import Results
+from analysis.risk import colleges_at_risk, regions_at_risk
+from analysis.sections import settings
+from analysis.sections.risk import caveat
+from analysis.sections.schedule import schedule
+from analysis.sweeps.effects import HARMS, HELPS, sweep_effects
+from analysis.wording import (
+    POLICY_AIMS,
+    called,
+    capital,
+    counted,
+    listing,
+    number,
+    percent,
+    policy_name,
+    shortened,
+)
+
+_MOST_OPTIONS = 10
+_MOST_AT_RISK = 4
+_TODAY = "today's rule"
+_PLAIN_AIMS = {
+    "gale-shapley": "students choose in order of exam rank",
+    "leximin": "seats are shared out to do the most for the worst-off student or college",
+    "nash-welfare": "seats are shared out to balance everyone's gains",
+}
+
+
+def write_brief(path: Path, results: Results) -> None:
+    ranking = Ranking.of(results)
+    shown = _shown(ranking)
+    table = ranked_table(ranking).iloc[[ranking.options.index(option) for option in shown]]
+    if not ranking.others:
+        table = table.drop(columns=["Rank", "Change", "Students' results"])
+    elif "points" in results.tables:
+        table["Settings where it helps, harms"] = _tallies(results, shown)
+    caption = table_caption(ranking) if ranking.others else ""
+    if hidden := len(ranking.options) - len(shown):
+        caption += f" The full report has {counted(hidden, 'more option')}."
+    labels = [(style.text(_plain(capital(policy_name(x.name))), 36), x) for x in shown]
+    panel = partial(plot_options, labels, ranking.baseline)
+    figure = Chart("brief", "", [panel], height=0.75 + 0.2 * len(shown))
+    parts: dict[str, Any] = {
+        "question": _question(results, ranking),
+        "setting": _setting(results, ranking),
+        "answers": _answers(results, ranking),
+        "columns": list(table.columns),
+        "rows": [
+            {"cells": row, "about": _about(results, x.name), "usual": x is ranking.baseline}
+            for x, row in zip(shown, table.to_dict("records"), strict=True)
+        ],
+        "table_caption": caption,
+        "figure_caption": figure_caption(ranking),
+        "figure": base64.b64encode(render(figure, ("svg",), width=7.4)["svg"]).decode(),
+        "at_risk": _at_risk(results, ranking),
+        "who_pays": paying.who_pays(results, ranking),
+        "costs": paying.costs(results, ranking),
+        "trust": trust.trust(results, ranking),
+    }
+    title = shortened(results.scenario["name"], 80)
+    plain = partial(_plain, names=results.policies)
+    page = fill_template(__package__, "page.html", {"plain": plain}, title=title, **parts)
+    path.write_bytes(page.encode())
+
+
+def _plain(text: str, names: list[str] | None = None) -> str:
+    """With Gale–Shapley called today's rule, and long names of options cut short."""
+    for name in names or ():
+        for form in (name, capital(name)):
+            text = text.replace(form, shortened(form, 40))
+    text = re.sub(r"([Cc]ollege-proposing) Gale–Shapley", r"\1 rule", text)
+    text = re.sub(r"(^|(?<=[.?] ))Gale[–-]Shapley", capital(_TODAY), text)
+    return re.sub(r"Gale[–-]Shapley", _TODAY, text)
+
+
+def _shown(ranking: Ranking) -> list[Option]:
+    best = ranking.others[: _MOST_OPTIONS - 1]
+    return [option for option in ranking.options if option in best or option is ranking.baseline]
+
+
+def _question(results: Results, ranking: Ranking) -> str:
+    """The scenario's own, if its description opens with one."""
+    if asked := re.match(r"[^.?]{10,160}\?", results.scenario["description"]):
+        return asked.group()
+    if not ranking.others:
+        return f"What becomes of the colleges under {called(ranking.baseline.name)}?"
+    subject = called(ranking.others[0].name) if len(ranking.others) == 1 else "another option"
+    return (
+        f"Would {subject} leave fewer colleges {ranking.state} than "
+        f"{called(ranking.baseline.name)}, and at what cost?"
+    )
+
+
+def _setting(results: Results, ranking: Ranking) -> str:
+    start = results.years.iloc[0]
+    text = (
+        f"The simulation follows {counted(start['open_colleges'], 'college')} with "
+        f"{counted(start['seats'], 'seat')} and {counted(start['students'], 'student')} a year for "
+        f"{counted(results.years['year'].max(), 'year')}."
+    )
+    if "points" in results.tables:
+        keys = dict.fromkeys(key for keys in results.manifest["sweep"]["maps"] for key in keys)
+        varied = listing(keys) if len(keys) <= 3 else counted(len(keys), "assumption")
+        points = counted(ranking.last["point"].nunique(), "setting")
+        text = f"The figures are averages over {points} of {varied}."
+    events = shortened(" ".join(settings.happenings(results)), 200)
+    return " ".join([text, *settings.deciding(results), events])
+
+
+def _answers(results: Results, ranking: Ranking) -> list[Finding]:
+    if not ranking.others:
+        usual = ranking.baseline
+        lead = f"{capital(called(usual.name))} leaves {standing(ranking, usual)} {ranking.when}."
+        return [Finding(lead, "No other option was run, so nothing is compared.")]
+    return answers(ranking)
+
+
+def _about(results: Results, name: str) -> str:
+    if name in results.scenario.get("worlds", {}):
+        text = describing.summary(results, name)
+    elif not results.ends_in_force(name):
+        text = schedule(results, name).partition(" world uses ")[2]
+    else:
+        text = _PLAIN_AIMS.get(name) or POLICY_AIMS.get(name, "").removeprefix("is ")
+    return shortened(_plain(capital(text)), 125)
+
+
+def _tallies(results: Results, options: list[Option]) -> list[str]:
+    verdicts = sweep_effects(results, "starved_colleges").groupby("policy")["verdict"]
+    tallies = {name: f"{(own == HELPS).sum()}, {(own == HARMS).sum()}" for name, own in verdicts}
+    return [tallies.get(option.name, "") for option in options]
+
+
+def _at_risk(results: Results, ranking: Ranking) -> list[str]:
+    if "colleges" not in results.tables or not ranking.baseline.failing.mean:
+        return []
+    risks = colleges_at_risk(results).query("at_risk > 0")
+    named = [
+        f"{shortened(row['college'], 48)} ({percent(row['at_risk'])})"
+        for row in risks.head(_MOST_AT_RISK).to_dict("records")
+    ]
+    likely = int((risks["at_risk"] >= 0.5).sum())
+    text = (
+        f"Under {called(ranking.baseline.name)}, {counted(likely, 'college')} "
+        f"{'has' if likely == 1 else 'have'} at least an even chance of being {ranking.state} "
+        f"{ranking.when}. The first in the full report's list: {listing(named)}."
+    )
+    if len(regions := regions_at_risk(results)) > 1:
+        worst = regions[regions["at_risk"] > 0].head(_MOST_AT_RISK).to_dict("records")
+        counts = (
+            f"{shortened(x['region'], 24)} ({number(x['at_risk'])} of {number(x['colleges'])})"
+            for x in worst
+        )
+        text += f" The regions with the most: {listing(counts)}."
+    return [f"{text} {caveat(results)}"] if named else []

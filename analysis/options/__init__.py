@@ -1,0 +1,1 @@
+"""Options set against doing nothing: their order, and what is said of it."""

@@ -1,0 +1,160 @@
+"""What a ranking shows, in colleges, students and money. The report and the brief both say it."""
+
+from collections.abc import Callable, Sequence
+
+from analysis.options.ranking import Option, Ranking
+from analysis.report.blocks import Finding
+from analysis.statistics import Estimate
+from analysis.wording import called, cannot_show, capital, interval, listing, money, number
+
+_MOST_NAMED = 3
+
+
+def answers(ranking: Ranking) -> list[Finding]:
+    """At most five findings, however many options there are."""
+    found = (
+        _best(ranking),
+        _closures(ranking),
+        _harm(ranking),
+        _price(ranking),
+        _students(ranking),
+    )
+    return [finding for finding in found if finding]
+
+
+def amount(gap: Estimate, less: str = "fewer", more: str = "more") -> str:
+    """A clear change as "3 fewer (95% interval 1 to 5)"."""
+    size = gap.scaled(gap.sign)
+    return f"{number(size.mean)} {more if gap.sign > 0 else less} ({interval(size)})"
+
+
+def names(options: Sequence[Option], figure: Callable[[Option], str] | None = None) -> str:
+    """The first few, each with a figure in brackets if one is given, and a count of the rest."""
+    shown = options if len(options) <= _MOST_NAMED + 1 else options[:_MOST_NAMED]
+    words = [called(x.name) + (f" ({figure(x)})" if figure else "") for x in shown]
+    return listing(words + [f"{len(options) - len(shown)} others"] * (len(shown) < len(options)))
+
+
+def standing(ranking: Ranking, option: Option) -> str:
+    """ "8 colleges starved or closed (5 of them closed)"."""
+    count = number(option.failing.mean)
+    closed = f" ({number(option.closed)} of them closed)" * bool(option.closed)
+    return f"{count} college{'s' * (count != '1')} {ranking.state}{closed}"
+
+
+def _best(ranking: Ranking) -> Finding:
+    first, usual, state = ranking.others[0], called(ranking.baseline.name), ranking.state
+    nothing = f"{capital(ranking.when)}, {usual} leaves {standing(ranking, ranking.baseline)}."
+    if not any(option.failing.mean for option in ranking.options):
+        return Finding(f"No college is {state} {ranking.when}, whatever is chosen.", "")
+    if not ranking.helping:
+        gap, lone = first.failing_change, len(ranking.others) == 1
+        lead = f"No option clearly leaves fewer colleges {state} than {usual}."
+        if gap.too_few:
+            subject = called(first.name) if lone else "any option"
+            lead = f"{cannot_show(gap.count)} whether {subject} leaves fewer colleges {state}."
+        nearest = called(first.name) if lone else f"the best of the others, {called(first.name)},"
+        return Finding(lead, f"{nothing} {capital(nearest)} leaves {number(first.failing.mean)}.")
+    best, *rest = ranking.helping
+    name = capital(called(best.name))
+    detail = (
+        f"{nothing} {name} leaves {number(best.failing.mean)}, which is "
+        f"{amount(best.failing_change)}."
+    )
+    level = [x for x in ranking.others if x is not best and ranking.apart(best, x).sign >= 0]
+    if len(ranking.others) == 1:
+        lead = f"{name} leaves fewer colleges {state} than {usual}."
+    elif best is not first:
+        lead = f"Of the options that clearly help, {called(best.name)} leaves the fewest {state}."
+    elif level:
+        lead = f"{name} helps, and no option leaves fewer colleges {state}."
+    else:
+        lead = f"{name} leaves the fewest colleges {state}."
+    if level:
+        detail += f" It is not clearly ahead of {names(level, _left)}."
+    if also := [option for option in rest if option not in level]:
+        detail += f" {capital(names(also, _left))} also help{'s' * (len(also) == 1)}, but less."
+    return Finding(lead, detail)
+
+
+def _closures(ranking: Ranking) -> Finding | None:
+    """A college that is kept open but starved is no better in the order, so it is told here."""
+    saving = [option for option in ranking.others if option.closed_change.sign < 0]
+    if not saving:
+        return None
+    best = min(saving, key=lambda option: option.closed)
+    if ranking.helping and best is ranking.helping[0] and len(saving) == 1:
+        return None
+    detail = (
+        f"{capital(ranking.when)}, {number(ranking.baseline.closed)} have closed under "
+        f"{called(ranking.baseline.name)} and {number(best.closed)} under {called(best.name)}, "
+        f"which is {amount(best.closed_change)}."
+    )
+    if rest := [option for option in saving if option is not best]:
+        detail += f" Fewer also close under {names(rest, lambda x: number(x.closed))}."
+    return Finding(f"{capital(called(best.name))} keeps colleges from closing.", detail)
+
+
+def _harm(ranking: Ranking) -> Finding | None:
+    worse = [option for option in ranking.others[::-1] if option.failing_change.sign > 0]
+    if not worse:
+        return None
+    worst = worse[0]
+    return Finding(
+        f"{capital(names(worse))} leave{'s' * (len(worse) == 1)} more colleges {ranking.state} "
+        f"than {called(ranking.baseline.name)}.",
+        f"{capital(called(worst.name))} leaves {standing(ranking, worst)}, which is "
+        f"{amount(worst.failing_change)}.",
+    )
+
+
+def _price(ranking: Ranking) -> Finding | None:
+    if not (ranking.has_costs and ranking.helping):
+        return None
+    free = [option for option in ranking.helping if not option.cost]
+    paid = sorted((x for x in ranking.helping if x.cost), key=cost_per_college)
+    prices = names(paid, lambda x: money(cost_per_college(x), ranking.currency)) if paid else ""
+    detail = f"For each college saved, the cheapest first: {prices}." * bool(paid)
+    if free:
+        verb = "helps and costs" if len(free) == 1 else "help and cost"
+        return Finding(
+            f"{capital(names(free))} {verb} no money.", detail and f"Others do. {detail}"
+        )
+    only = "is the only option that clearly helps, and it costs money"
+    verdict = only if len(paid) == 1 else "saves a college for the least money"
+    return Finding(f"{capital(called(paid[0].name))} {verdict}.", detail)
+
+
+def _students(ranking: Ranking) -> Finding:
+    by_gain = sorted(ranking.others, key=lambda option: -option.outcome_change.mean)
+    up = [option for option in by_gain if option.outcome_change.sign > 0]
+    down = [option for option in by_gain[::-1] if option.outcome_change.sign < 0]
+    gaps = [option.outcome_change for option in by_gain]
+    subject = called(by_gain[0].name) if len(gaps) == 1 else "any option"
+    if up:
+        lead = f"{capital(called(up[0].name))} raises students' results{' most' * (len(up) > 1)}"
+        lead += f", and {called(down[0].name)} lowers them." if down else "."
+    elif down:
+        lead = f"{capital(called(down[0].name))} lowers students' results"
+        lead += ", and no option clearly raises them." if len(gaps) > 1 else "."
+    elif all(gap.is_zero for gap in gaps):
+        lead = "Students' results are the same whatever is chosen."
+    elif any(gap.too_few for gap in gaps):
+        lead = f"{cannot_show(gaps[0].count)} what {subject} does to students' results."
+    else:
+        lead = "No option clearly changes students' results."
+    parts = [names(part, _points) for part in (up, down) if part]
+    detail = f"In points out of 100, over all years: {'; '.join(parts)}." * bool(parts)
+    return Finding(lead, detail)
+
+
+def cost_per_college(option: Option) -> float:
+    return option.cost / -option.failing_change.mean
+
+
+def _left(option: Option) -> str:
+    return number(option.failing.mean)
+
+
+def _points(option: Option) -> str:
+    return number(option.outcome_change.mean, signed=True)
