@@ -87,7 +87,8 @@ def measure_name(measure: str) -> str:
 
 
 def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    first = 1 + text.startswith("“")
+    return text[:first].upper() + text[first:]
 
 
 def listing(words: Iterable[str]) -> str:
@@ -99,8 +100,18 @@ def counted(count: float, noun: str) -> str:
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
-def number(value: float, *, signed: bool = False, like: float | None = None, more: int = 0) -> str:
-    """About three significant digits, with no exponent; or as many decimals as `like` would get."""
+def tally(count: float) -> str:
+    """A mean count of colleges or students."""
+    return number(round(count, 1) or count, most=1)
+
+
+def number(
+    value: float, *, signed: bool = False, like: float | None = None, more: int = 0, most: int = 99
+) -> str:
+    """About three significant digits, with no exponent; or as many decimals as `like` would get.
+
+    There are at `most` so many decimals, unless that would show 0 for what is not.
+    """
     if math.isnan(value):
         return "n/a"
     if abs(value) < 5e-13:
@@ -111,7 +122,7 @@ def number(value: float, *, signed: bool = False, like: float | None = None, mor
         decimals = 1 - math.floor(math.log10(size))
     if like is None and float(value).is_integer():
         decimals = 0
-    decimals += more
+    decimals = min(decimals, most) + more
     if round(value, decimals) == 0:  # an interval's end must show which side of 0 it is on
         return number(value, signed=signed)
     return f"{value:{'+' if signed else ''},.{decimals}f}".replace("-", "−")
@@ -137,23 +148,23 @@ def percent(share: float, *, more: int = 0) -> str:
     return f"{100 * share:.{decimals}f}%".replace("-", "−")
 
 
-def cell(value: Estimate, *, signed: bool = True) -> str:
+def cell(value: Estimate, *, signed: bool = True, most: int = 99) -> str:
     """An estimate for a table: "+0.12 (0.08 to 0.16)"."""
     if not _varies(value):
-        return number(value.mean, signed=signed)
+        return number(value.mean, signed=signed, most=most)
     if _says_nothing(value):
-        return f"{number(value.mean, signed=signed)} ({_TOO_FEW})"
-    ends, more = _ends(value)
-    return f"{number(value.mean, signed=signed, more=more)} ({ends})"
+        return f"{number(value.mean, signed=signed, most=most)} ({_TOO_FEW})"
+    ends, more = _ends(value, most)
+    return f"{number(value.mean, signed=signed, more=more, most=most)} ({ends})"
 
 
-def interval(value: Estimate) -> str:
+def interval(value: Estimate, most: int = 99) -> str:
     """How far to trust an estimate, to be put in brackets after it."""
     if value.count < 2:
         return "one replicate, so no interval"
     if _says_nothing(value):
         return f"{_TOO_FEW} for an interval"
-    return f"95% interval {_ends(value)[0]}" if _varies(value) else "in every replicate"
+    return f"95% interval {_ends(value, most)[0]}" if _varies(value) else "in every replicate"
 
 
 def verdict(gap: Estimate, *, rank: bool = False) -> str:
@@ -236,9 +247,9 @@ def _varies(value: Estimate) -> bool:
     return value.high - value.low > 1e-11
 
 
-def _ends(value: Estimate) -> tuple[str, int]:
+def _ends(value: Estimate, most: int = 99) -> tuple[str, int]:
     size = abs(value.mean) if abs(value.mean) > (value.high - value.low) / 20 else value.high
-    return _told_apart(value.low, value.high, partial(number, like=size))
+    return _told_apart(value.low, value.high, partial(number, like=size, most=most))
 
 
 def _told_apart(low: float, high: float, show: Callable[..., str]) -> tuple[str, int]:

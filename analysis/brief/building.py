@@ -27,14 +27,17 @@ from analysis.wording import (
     capital,
     counted,
     listing,
-    number,
     percent,
     policy_name,
     shortened,
+    tally,
 )
 
 _MOST_OPTIONS = 10
 _MOST_AT_RISK = 4
+_TYPE_SIZE = 10.0
+_ROOM = 5800  # the letters that fit at that size in a wide font, such as DejaVu Sans
+_ROW = 150  # the room that an option takes in the table and the figure, besides its letters
 _TODAY = "today's rule"
 _PLAIN_AIMS = {
     "gale-shapley": "students choose in order of exam rank",
@@ -56,7 +59,7 @@ def write_brief(path: Path, results: Results) -> None:
         caption += f" The full report has {counted(hidden, 'more option')}."
     labels = [(style.text(_plain(capital(policy_name(x.name))), 36), x) for x in shown]
     panel = partial(plot_options, labels, ranking.baseline)
-    figure = Chart("brief", "", [panel], height=0.75 + 0.2 * len(shown))
+    figure = Chart("brief", "", [panel], height=0.7 + 0.18 * len(shown))
     parts: dict[str, Any] = {
         "question": _question(results, ranking),
         "setting": _setting(results, ranking),
@@ -76,8 +79,14 @@ def write_brief(path: Path, results: Results) -> None:
     }
     title = shortened(results.scenario["name"], 80)
     plain = partial(_plain, names=results.policies)
-    page = fill_template(__package__, "page.html", {"plain": plain}, title=title, **parts)
-    path.write_bytes(page.encode())
+    page = partial(fill_template, __package__, "page.html", {"plain": plain}, title=title, **parts)
+    path.write_bytes(page(size=_type_size(page(size=0), len(shown))).encode())
+
+
+def _type_size(page: str, rows: int) -> float:
+    """In points: smaller for a brief with much to say, since the room is in its square."""
+    letters = len(re.sub(r"<[^>]*>|&\w*#?\d*;", "", page.partition("<body>")[2]))
+    return round(min(_TYPE_SIZE, _TYPE_SIZE * (_ROOM / (letters + _ROW * rows)) ** 0.5), 1)
 
 
 def _plain(text: str, names: list[str] | None = None) -> str:
@@ -165,7 +174,7 @@ def _at_risk(results: Results, ranking: Ranking) -> list[str]:
     if len(regions := regions_at_risk(results)) > 1:
         worst = regions[regions["at_risk"] > 0].head(_MOST_AT_RISK).to_dict("records")
         counts = (
-            f"{shortened(x['region'], 24)} ({number(x['at_risk'])} of {number(x['colleges'])})"
+            f"{shortened(x['region'], 24)} ({tally(x['at_risk'])} of {tally(x['colleges'])})"
             for x in worst
         )
         text += f" The regions with the most: {listing(counts)}."

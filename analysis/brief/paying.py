@@ -117,5 +117,5 @@ def _results(results: Results, option: Option) -> list[str]:
     for gaps in kinds:
         if losers := {who: -loss.mean for who, loss in gaps.items() if loss.sign < 0}:
             who = max(losers, key=losers.__getitem__)
-            losses.append(f"{who} (by {counted(losers[who], 'point')})")
+            losses.append(f"{who} (by {number(losers[who], most=2)} points)")
     return [f"Results fall most for {listing(losses)}."] if losses else []

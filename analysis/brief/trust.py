@@ -76,13 +76,14 @@ def _gaming(results: Results, ranking: Ranking) -> str:
         )
         return f"Those who could gain by one of the lies that were tried: {'; '.join(found)}."
     lying = any(results.setting(f"misreporting.{side}_share") for side in ("college", "student"))
-    text = "Some colleges or students may lie in this run." if lying else "Nobody lies in this run."
+    text = "Some colleges or students may lie in this run" if lying else "Nobody lies in this run"
+    if any(describing.has_levers(results, name) for name in results.policies):
+        text += f", {'but' if lying else 'and'} no college tries to qualify for aid or dodge a cut"
+    text += "."
     rules = results.years["policy"][worlds.rules_in_force(results).isin(_READS_AMOUNTS)]
     if exposed := [called(x.name) for x in ranking.options if x.name in set(rules)][:_MOST_NAMED]:
         text += (
             f" {capital(listing(exposed))} act{'s' * (len(exposed) == 1)} on how much colleges and "
             "students say that they want each other, which they can misstate."
         )
-    if any(describing.has_levers(results, name) for name in results.policies):
-        text += " Nor does a college act so as to qualify for aid or to escape a cut." * (not lying)
     return f"{text} To measure who could gain by a lie, set misreporting.audit_years."

@@ -5,9 +5,7 @@ from collections.abc import Callable, Sequence
 from analysis.options.ranking import Option, Ranking
 from analysis.report.blocks import Finding
 from analysis.statistics import Estimate
-from analysis.wording import called, cannot_show, capital, interval, listing, money, number
-
-_MOST_NAMED = 3
+from analysis.wording import called, cannot_show, capital, interval, listing, money, number, tally
 
 
 def answers(ranking: Ranking) -> list[Finding]:
@@ -25,20 +23,22 @@ def answers(ranking: Ranking) -> list[Finding]:
 def amount(gap: Estimate, less: str = "fewer", more: str = "more") -> str:
     """A clear change as "3 fewer (95% interval 1 to 5)"."""
     size = gap.scaled(gap.sign)
-    return f"{number(size.mean)} {more if gap.sign > 0 else less} ({interval(size)})"
+    return f"{tally(size.mean)} {more if gap.sign > 0 else less} ({interval(size, 1)})"
 
 
-def names(options: Sequence[Option], figure: Callable[[Option], str] | None = None) -> str:
+def names(
+    options: Sequence[Option], figure: Callable[[Option], str] | None = None, most: int = 3
+) -> str:
     """The first few, each with a figure in brackets if one is given, and a count of the rest."""
-    shown = options if len(options) <= _MOST_NAMED + 1 else options[:_MOST_NAMED]
+    shown = options if len(options) <= most + 1 else options[:most]
     words = [called(x.name) + (f" ({figure(x)})" if figure else "") for x in shown]
     return listing(words + [f"{len(options) - len(shown)} others"] * (len(shown) < len(options)))
 
 
 def standing(ranking: Ranking, option: Option) -> str:
     """ "8 colleges starved or closed (5 of them closed)"."""
-    count = number(option.failing.mean)
-    closed = f" ({number(option.closed)} of them closed)" * bool(option.closed)
+    count = tally(option.failing.mean)
+    closed = f" ({tally(option.closed)} of them closed)" * bool(option.closed)
     return f"{count} college{'s' * (count != '1')} {ranking.state}{closed}"
 
 
@@ -54,11 +54,11 @@ def _best(ranking: Ranking) -> Finding:
             subject = called(first.name) if lone else "any option"
             lead = f"{cannot_show(gap.count)} whether {subject} leaves fewer colleges {state}."
         nearest = called(first.name) if lone else f"the best of the others, {called(first.name)},"
-        return Finding(lead, f"{nothing} {capital(nearest)} leaves {number(first.failing.mean)}.")
+        return Finding(lead, f"{nothing} {capital(nearest)} leaves {tally(first.failing.mean)}.")
     best, *rest = ranking.helping
     name = capital(called(best.name))
     detail = (
-        f"{nothing} {name} leaves {number(best.failing.mean)}, which is "
+        f"{nothing} {name} leaves {tally(best.failing.mean)}, which is "
         f"{amount(best.failing_change)}."
     )
     level = [x for x in ranking.others if x is not best and ranking.apart(best, x).sign >= 0]
@@ -83,15 +83,15 @@ def _closures(ranking: Ranking) -> Finding | None:
     if not saving:
         return None
     best = min(saving, key=lambda option: option.closed)
-    if ranking.helping and best is ranking.helping[0] and len(saving) == 1:
+    if ranking.helping and best is ranking.helping[0]:
         return None
     detail = (
-        f"{capital(ranking.when)}, {number(ranking.baseline.closed)} have closed under "
-        f"{called(ranking.baseline.name)} and {number(best.closed)} under {called(best.name)}, "
+        f"{capital(ranking.when)}, {tally(ranking.baseline.closed)} have closed under "
+        f"{called(ranking.baseline.name)} and {tally(best.closed)} under {called(best.name)}, "
         f"which is {amount(best.closed_change)}."
     )
     if rest := [option for option in saving if option is not best]:
-        detail += f" Fewer also close under {names(rest, lambda x: number(x.closed))}."
+        detail += f" Fewer also close under {names(rest, lambda x: tally(x.closed))}."
     return Finding(f"{capital(called(best.name))} keeps colleges from closing.", detail)
 
 
@@ -114,12 +114,12 @@ def _price(ranking: Ranking) -> Finding | None:
     free = [option for option in ranking.helping if not option.cost]
     paid = sorted((x for x in ranking.helping if x.cost), key=cost_per_college)
     prices = names(paid, lambda x: money(cost_per_college(x), ranking.currency)) if paid else ""
-    detail = f"For each college saved, the cheapest first: {prices}." * bool(paid)
+    detail = f"Of those that cost money, the cheapest for each college saved: {prices}." * bool(
+        paid
+    )
     if free:
         verb = "helps and costs" if len(free) == 1 else "help and cost"
-        return Finding(
-            f"{capital(names(free))} {verb} no money.", detail and f"Others do. {detail}"
-        )
+        return Finding(f"{capital(names(free))} {verb} no money.", detail)
     only = "is the only option that clearly helps, and it costs money"
     verdict = only if len(paid) == 1 else "saves a college for the least money"
     return Finding(f"{capital(called(paid[0].name))} {verdict}.", detail)
@@ -143,8 +143,12 @@ def _students(ranking: Ranking) -> Finding:
         lead = f"{cannot_show(gaps[0].count)} what {subject} does to students' results."
     else:
         lead = "No option clearly changes students' results."
-    parts = [names(part, _points) for part in (up, down) if part]
-    detail = f"In points out of 100, over all years: {'; '.join(parts)}." * bool(parts)
+    parts = [
+        f"{way} under {names(part, _points, 2)}"
+        for way, part in (("up", up), ("down", down))
+        if part
+    ]
+    detail = f"In points out of 100, over all years, they are {'; and '.join(parts)}." * bool(parts)
     return Finding(lead, detail)
 
 
@@ -153,8 +157,8 @@ def cost_per_college(option: Option) -> float:
 
 
 def _left(option: Option) -> str:
-    return number(option.failing.mean)
+    return tally(option.failing.mean)
 
 
 def _points(option: Option) -> str:
-    return number(option.outcome_change.mean, signed=True)
+    return number(abs(option.outcome_change.mean), most=2)

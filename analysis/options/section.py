@@ -13,7 +13,7 @@ from analysis.options.answers import answers
 from analysis.options.ranking import Option, Ranking, is_ranked
 from analysis.report.blocks import Block, Chart, Section, Table
 from analysis.results import Results
-from analysis.wording import called, capital, cell, money, number, policy_name
+from analysis.wording import called, capital, cell, money, policy_name, tally
 
 _CLOSED, _STARVED = "#3d4651", "#e0a458"
 
@@ -47,9 +47,11 @@ def order_rule(ranking: Ranking) -> str:
 
 
 def table_caption(ranking: Ranking) -> str:
+    unplaced = " Those with no seat are students a year." * _moves_places(ranking)
     return (
         f"Colleges are counted {ranking.when}. Students' results are in points out of 100, over "
-        f"all years. Changes are from {called(ranking.baseline.name)}, with 95% intervals."
+        f"all years.{unplaced} Changes are from {called(ranking.baseline.name)}, with 95% "
+        "intervals."
     )
 
 
@@ -73,17 +75,21 @@ def ranked_table(ranking: Ranking) -> pd.DataFrame:
     for place, option in enumerate(ranking.options, start=1):
         usual = option is ranking.baseline
         row = {"Rank": str(place), "Option": capital(policy_name(option.name))}
-        row[f"Colleges {ranking.state}"] = number(option.failing.mean)
-        row["Change"] = "" if usual else cell(option.failing_change)
+        row[f"Colleges {ranking.state}"] = tally(option.failing.mean)
+        row["Change"] = "" if usual else cell(option.failing_change, most=1)
         if any_closed(ranking.last):
-            row["Closed"] = number(option.closed)
-        if any(other.unplaced_change.mean for other in ranking.others):
-            row["Students a year with no seat"] = "" if usual else cell(option.unplaced_change)
-        row["Students' results"] = "" if usual else cell(option.outcome_change)
+            row["Closed"] = tally(option.closed)
+        if _moves_places(ranking):
+            row["With no seat"] = "" if usual else cell(option.unplaced_change, most=1)
+        row["Students' results"] = "" if usual else cell(option.outcome_change, most=2)
         if ranking.has_costs:
             row[f"Cost in {ranking.currency}"] = money(option.cost)
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def _moves_places(ranking: Ranking) -> bool:
+    return any(option.unplaced_change.mean for option in ranking.others)
 
 
 def plot_options(rows: list[tuple[str, Option]], baseline: Option, ax: Axes) -> None:
@@ -97,7 +103,7 @@ def plot_options(rows: list[tuple[str, Option]], baseline: Option, ax: Axes) -> 
     for place, count in zip(places, failing, strict=True):
         ground = {"facecolor": "white", "linewidth": 0, "pad": 0.8}
         where = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
-        ax.annotate(number(count), (count, place), bbox=ground, **where)  # type: ignore[arg-type]
+        ax.annotate(tally(count), (count, place), bbox=ground, **where)  # type: ignore[arg-type]
     ax.axvline(baseline.failing.mean, color="black", linestyle="--", linewidth=0.9)
     ax.set_yticks(places, [label for label, _ in rows])
     ax.set(ylim=(len(rows) - 0.4, -0.6), xlim=(0, max(1, 1.1 * failing.max())), xlabel="Colleges")

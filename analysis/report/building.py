@@ -75,7 +75,6 @@ def write_report(folder: str | os.PathLike[str], *, modules: Sequence[Any] = ())
         introduction = [results.scenario["description"], *overview.introduction(results)]
     title = results.scenario["name"]
     with drafting(path) as draft:
-        figures = draft / "figures"
-        write_page(draft / "report.html", title, introduction, sections, figures, has_brief=True)
+        write_page(draft / "report.html", title, introduction, sections, draft / "figures")
         write_brief(draft / "brief.html", results)
     return path / "report.html"

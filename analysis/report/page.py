@@ -19,8 +19,6 @@ def write_page(
     introduction: Sequence[str],
     sections: Sequence[Section],
     figures: Path | None = None,
-    *,
-    has_brief: bool = False,
 ) -> Path:
     """Write the page to `path`, and each chart as PNG and SVG into `figures` if that is given."""
     embedded = {}
@@ -41,7 +39,6 @@ def write_page(
         sections=[part for part in sections if part.body],
         images=embedded,
         sorting=any(isinstance(x, Table) and x.sortable for part in sections for x in part.body),
-        has_brief=has_brief,
     )
     _replace(path, page.encode())
     return path

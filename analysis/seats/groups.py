@@ -53,7 +53,9 @@ def section(results: Results) -> Section | None:
         body.append(
             Table(
                 f"What {called(policy)} does to each group, against {called(baseline)} (95% "
-                f"intervals).{' The same-year columns are means over the years.' * bool(len(rows))}",
+                "intervals)."
+                + " The same-year columns are means over the years."
+                * bool(len(rows)),
                 _effects(usual, own, rows),
                 folded=policy not in detailed(results),
             )

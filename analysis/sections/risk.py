@@ -7,7 +7,7 @@ from analysis.options.ranking import Ranking
 from analysis.report.blocks import Block, Section, Table
 from analysis.results import Results
 from analysis.risk import colleges_at_risk, regions_at_risk
-from analysis.wording import called, counted, number, percent
+from analysis.wording import called, counted, number, percent, tally
 
 _MOST_ROWS = 2000
 
@@ -70,11 +70,11 @@ def caveat(results: Results) -> str:
 def _regions(regions: pd.DataFrame, ranking: Ranking) -> pd.DataFrame:
     table = {
         "Region": regions["region"],
-        "Colleges": regions["colleges"].map(number),
-        ranking.state.capitalize(): regions["at_risk"].map(number),
+        "Colleges": regions["colleges"].map(tally),
+        ranking.state.capitalize(): regions["at_risk"].map(tally),
         "As a share": (regions["at_risk"] / regions["colleges"]).map(percent),
         "Their seats at first": regions["seats_at_risk"].round().map(number),
     }
     if any_closed(ranking.last):
-        table["Closed"] = regions["closed"].map(number)
+        table["Closed"] = regions["closed"].map(tally)
     return pd.DataFrame(table)

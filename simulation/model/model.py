@@ -142,6 +142,9 @@ class AdmissionsModel(mesa.Model):
             return {}
         colleges = self.datacollector.get_agenttype_vars_dataframe(College).reset_index(drop=True)
         colleges.insert(0, "year", np.repeat(np.arange(self.year) + 1, len(self.colleges)))
+        if any(college.region for college in self.colleges):
+            regions = {college.name: college.region for college in self.colleges}
+            colleges.insert(2, "region", colleges["college"].map(regions))
         years = self.datacollector.get_model_vars_dataframe()
         if any(self._further):
             years = years.join(pd.DataFrame(self._further))

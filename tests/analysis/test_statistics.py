@@ -42,19 +42,19 @@ def test_rows_of_one_replicate_are_not_counted_as_independent():
 @pytest.mark.parametrize(
     ("gaps", "sentence", "headline"),
     [
-        ([1, 1.1, 0.9], "higher by 1 (95% interval 0.75 to 1.25)", "B raises x."),
-        ([-1, -1.1, -0.9], "lower by 1 (95% interval 0.75 to 1.25)", "B lowers x."),
-        ([-5, -5], "lower by 5 (in every replicate)", "B lowers x."),
+        ([1, 1.1, 0.9], "higher by 1 (95% interval 0.75 to 1.25)", "“B” raises x."),
+        ([-1, -1.1, -0.9], "lower by 1 (95% interval 0.75 to 1.25)", "“B” lowers x."),
+        ([-5, -5], "lower by 5 (in every replicate)", "“B” lowers x."),
         (
             [-1, 3],
             "no clear difference, at +1 (95% interval −24.4 to 26.4)",
-            "B has no clear effect on x.",
+            "Two replicates are too few to show what “b” does to x.",
         ),
-        ([1e-16, 1e-16], "no difference in any replicate", "B does not change x."),
+        ([1e-16, 1e-16], "no difference in any replicate", "“B” does not change x."),
         (
             [2],
             "a difference of +2 (one replicate, so no interval)",
-            "One replicate cannot show what b does to x.",
+            "One replicate cannot show what “b” does to x.",
         ),
     ],
 )

@@ -63,5 +63,5 @@ def test_a_comparison_says_in_which_runs_an_effect_is_clearly_higher_or_lower(
     page = write_comparison([tmp_path / name for name in leads], tmp_path / "all.html")
     assert (
         "Mean outcome, leximin against Gale–Shapley. "
-        "Higher in up. Lower in down. Not clearly different in mixed."
+        "Higher in up. Lower in down. Too few replicates to tell in mixed."
     ) in sentences(page.read_text(encoding="utf-8"))

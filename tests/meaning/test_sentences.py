@@ -113,11 +113,12 @@ def test_a_replicate_that_one_policy_lacks_counts_for_neither():
     assert found.loc[0, ["baseline_mean", "policy_mean", "replicates"]].tolist() == [5, 7, 1]
 
 
-def test_the_interval_of_a_share_ends_at_none_and_at_all():
+def test_an_interval_that_covers_every_share_is_called_too_few_replicates():
     results = tiny_run()
     write(results.years, students_worse=0.2)
     write(results.years, "replicate == 1", students_worse=0.6)
-    assert "40% (95% interval 0% to 100%) of students get less" in said(students.section(results))
+    text = said(students.section(results))
+    assert "40% (too few replicates for an interval) of students get less" in text
 
 
 def test_an_escape_counts_from_its_first_year_and_the_median_counts_those_that_never_come():

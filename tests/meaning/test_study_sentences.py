@@ -82,7 +82,7 @@ def test_the_variant_in_which_new_colleges_rise_most_loosens_the_lock_in_most():
         write(results.tables["variant_years"], f"variant == '{name}'", newest_mean_rank=rank)
     text = said(ablation.section(results))
     assert "“soar” loosens the lock-in most" in text
-    assert "With “rise” that number is lower by 1 " in text
+    assert "With “rise” they end 1 place nearer the top " in text
     assert "sink" not in text
 
 
