@@ -8,7 +8,6 @@ from typing import Any
 
 from analysis.brief import paying, trust
 from analysis.figures import style
-from analysis.options import describing
 from analysis.options.answers import answers, standing
 from analysis.options.ranking import Option, Ranking
 from analysis.options.section import figure_caption, plot_options, ranked_table, table_caption
@@ -17,7 +16,7 @@ from analysis.report.drawing import render
 from analysis.report.page import fill_template
 from analysis.results import Results
 from analysis.risk import colleges_at_risk, regions_at_risk
-from analysis.sections import settings
+from analysis.sections import settings, worlds
 from analysis.sections.risk import caveat
 from analysis.sections.schedule import schedule
 from analysis.sweeps.effects import HARMS, HELPS, sweep_effects
@@ -143,7 +142,7 @@ def _answers(results: Results, ranking: Ranking) -> list[Finding]:
 
 def _about(results: Results, name: str) -> str:
     if name in results.scenario.get("worlds", {}):
-        text = describing.summary(results, name)
+        text = worlds.summary(results, name)
     elif not results.ends_in_force(name):
         text = schedule(results, name).partition(" world uses ")[2]
     else:

@@ -2,13 +2,12 @@
 
 import pandas as pd
 
-from analysis.options import describing
 from analysis.options.answers import amount, names
 from analysis.options.ranking import POINTS, Option, Ranking
 from analysis.report.blocks import Finding
 from analysis.results import Results
 from analysis.seats.gap import group_name
-from analysis.sections import settings
+from analysis.sections import settings, worlds
 from analysis.statistics import Estimate, change
 from analysis.wording import called, capital, counted, listing, money, number, percent, shortened
 
@@ -68,7 +67,7 @@ def _places(results: Results, option: Option) -> list[str]:
     years, baseline = results.years, results.policies[0]
     own = years[years["policy"] == option.name]
     sentences = []
-    if not describing.has_levers(results, option.name):
+    if not worlds.has_levers(results, option.name):
         worse = (own["students_worse"] * own["students"]).mean()
         if worse >= 0.5:
             sentences.append(

@@ -1,6 +1,6 @@
 """How far to trust the brief."""
 
-from analysis.options import describing
+from analysis import levers
 from analysis.options.ranking import Ranking
 from analysis.report.blocks import Finding
 from analysis.results import Results
@@ -56,7 +56,7 @@ def _chance(results: Results) -> str:
 def _assumptions(results: Results) -> str:
     sentences = [
         "Students' results are a modelled score, of which a college's hidden quality is a part.",
-        *describing.assumptions(results)[:_MOST_NAMED],
+        *levers.assumptions(results)[:_MOST_NAMED],
     ]
     if results.variants:
         sentences.append(f"The full report also has {counted(len(results.variants), 'variant')}.")
@@ -77,7 +77,7 @@ def _gaming(results: Results, ranking: Ranking) -> str:
         return f"Those who could gain by one of the lies that were tried: {'; '.join(found)}."
     lying = any(results.setting(f"misreporting.{side}_share") for side in ("college", "student"))
     text = "Some colleges or students may lie in this run" if lying else "Nobody lies in this run"
-    if any(describing.has_levers(results, name) for name in results.policies):
+    if any(worlds.has_levers(results, name) for name in results.policies):
         text += f", {'but' if lying else 'and'} no college tries to qualify for aid or dodge a cut"
     text += "."
     rules = results.years["policy"][worlds.rules_in_force(results).isin(_READS_AMOUNTS)]

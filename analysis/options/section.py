@@ -13,6 +13,7 @@ from analysis.options.answers import answers
 from analysis.options.ranking import Option, Ranking, is_ranked
 from analysis.report.blocks import Block, Chart, Section, Table
 from analysis.results import Results
+from analysis.sections import worlds
 from analysis.wording import called, capital, cell, money, policy_name, tally
 
 _CLOSED, _STARVED = "#3d4651", "#e0a458"
@@ -34,6 +35,9 @@ def section(results: Results) -> Section | None:
             height=0.8 + 0.3 * len(rows),
         ),
     ]
+    if named := [x for x in results.policies if x in results.scenario.get("worlds", {})]:
+        about = [(capital(name), capital(worlds.summary(results, name))) for name in named]
+        body.append(Table("What each does.", pd.DataFrame(about, columns=["Option", "What it is"])))
     return Section("The options in order", body, answers(ranking))
 
 

@@ -76,5 +76,6 @@ def write_report(folder: str | os.PathLike[str], *, modules: Sequence[Any] = ())
     title = results.scenario["name"]
     with drafting(path) as draft:
         write_page(draft / "report.html", title, introduction, sections, draft / "figures")
-        write_brief(draft / "brief.html", results)
+        if results.manifest["kind"] != "design":
+            write_brief(draft / "brief.html", results)
     return path / "report.html"

@@ -52,8 +52,8 @@ def _load(folders: list[Path]) -> dict[str, Results]:
     runs = {}
     for folder, name in zip(folders, labels, strict=True):
         results = load_results(folder)
-        if results.manifest.get("kind") != "run":
-            raise ResultsError(f"{folder}: this is a sweep, and only runs can be compared")
+        if (kind := results.manifest.get("kind")) != "run":
+            raise ResultsError(f"{folder}: this is a {kind}, and only runs can be compared")
         runs[name if labels.count(name) == 1 else str(folder)] = results
     return runs
 

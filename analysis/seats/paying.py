@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from analysis.options.describing import has_levers
 from analysis.report.blocks import Finding
 from analysis.results import Results
+from analysis.sections.worlds import has_levers
 from analysis.statistics import estimate
 from analysis.wording import called, cannot_show, percent, share_with_interval
 

@@ -6,6 +6,7 @@ from analysis.measures import any_closed
 from analysis.results import Results
 from analysis.scale import proportion
 from analysis.sections import schedule, worlds
+from analysis.sections.settings import EVENTS
 from analysis.statistics import too_few
 from analysis.wording import POLICY_AIMS, cannot_show, listing, number, percent
 
@@ -34,7 +35,7 @@ def cautions(results: Results) -> list[str]:
     notes += schedule.cautions(results)
     dated = [event["year"] for event in results.scenario.get("events", [])]
     for world in results.scenario.get("worlds", {}).values():
-        dated += [lever["year"] for lever in world["levers"] if lever["kind"] in worlds.EVENTS]
+        dated += [lever["year"] for lever in world["levers"] if lever["kind"] in EVENTS]
     dated += results.setting("misreporting.audit_years") or []
     if missed := sorted({year for year in dated if year > results.scenario["years"]}):
         notes.append(

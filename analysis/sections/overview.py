@@ -10,7 +10,7 @@ from analysis.measures import CLOSED, FAILING, any_closed, counting_closed, is_r
 from analysis.options.ranking import detailed, is_ranked
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
 from analysis.results import Results
-from analysis.sections import settings, worlds
+from analysis.sections import settings
 from analysis.sections.cautions import cautions
 from analysis.statistics import change
 from analysis.wording import (
@@ -72,7 +72,6 @@ def introduction(results: Results) -> list[str]:
     aims = [
         f"{capital(policy_name(p))} {POLICY_AIMS[p]}." for p in results.policies if p in POLICY_AIMS
     ]
-    aims += worlds.descriptions(results)
     tastes = results.setting("tastes.spread") or results.setting("tastes.home_bonus")
     guide = "reputation and their own tastes" if tastes else "reputation"
     return [

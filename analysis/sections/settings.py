@@ -5,8 +5,8 @@ from typing import Any
 from analysis.results import Results
 from analysis.wording import called, capital, counted, listing, percent
 
-_FLOORED = ("min-fill", "extended-seats")
-_EVENTS = {
+FLOORED = ("min-fill", "extended-seats")
+EVENTS = {
     "open": "{college} opens in year {year}, with {seats:,} seats and quality {quality:g}",
     "seats": "{college} has {seats:,} seats from year {year}",
     "shock": "the reputation of {college} moves by {change:+g} in year {year}",
@@ -53,9 +53,9 @@ def floor_of(results: Results, policy: str) -> float | None:
     usual = world.get("min_fill", results.setting("matching.min_fill"))
     events = [e for e in results.events("policy") if e.get("world", policy) == policy]
     for change in (*world["levers"][::-1], *events[::-1]):
-        if change.get("use") in _FLOORED:
+        if change.get("use") in FLOORED:
             return float(change.get("min_fill", usual))
-    return float(usual) if world["rule"] in _FLOORED else None
+    return float(usual) if world["rule"] in FLOORED else None
 
 
 def events_text(events: list[dict[str, Any]]) -> str:
@@ -69,7 +69,7 @@ def events_text(events: list[dict[str, Any]]) -> str:
 
 
 def happenings(results: Results) -> list[str]:
-    events = [event for kind in _EVENTS for event in results.events(kind)]
+    events = [event for kind in EVENTS for event in results.events(kind)]
     return [f"{capital(events_text(events))}."] if events else []
 
 
@@ -100,13 +100,13 @@ def _nested(value: Any) -> str:
 
 
 def _is_event(value: Any) -> bool:
-    return isinstance(value, dict) and str(value.get("kind")) in _EVENTS and "year" in value
+    return isinstance(value, dict) and str(value.get("kind")) in EVENTS and "year" in value
 
 
 def _event(event: dict[str, Any]) -> str:
     words = event | {"use": called(event.get("use", ""))}
     try:
-        text = _EVENTS[event["kind"]].format(**words)
+        text = EVENTS[event["kind"]].format(**words)
     except (KeyError, ValueError, TypeError):  # a variant may give only the keys that it changes
         return listing(f"{key}: {value}" for key, value in event.items())
     return f"{text} in the {called(event['world'])} world" if event.get("world") else text

@@ -1,19 +1,11 @@
 """A scenario's named worlds, each of which is a rule with parameters and levers."""
 
-from typing import Any
-
 import pandas as pd
 
 from analysis.levers import clauses
 from analysis.results import Results
-from analysis.wording import listing, percent, policy_name
-
-EVENTS = {
-    "open": "{college} opens in year {year}",
-    "seats": "{college} has {seats:,} seats from year {year}",
-    "shock": "the reputation of {college} moves by {change:+g} in year {year}",
-    "policy": "{use} takes over in year {year}",
-}
+from analysis.sections.settings import EVENTS, FLOORED, floor_of, setting_text
+from analysis.wording import percent, policy_name
 
 
 def rules_in_force(results: Results) -> pd.Series:
@@ -22,19 +14,29 @@ def rules_in_force(results: Results) -> pd.Series:
     return results.years["policy_in_force"].map(lambda name: rules.get(name, name))
 
 
+def has_levers(results: Results, name: str) -> bool:
+    return bool(results.scenario.get("worlds", {}).get(name, {}).get("levers"))
+
+
 def descriptions(results: Results) -> list[str]:
-    worlds, own = results.scenario.get("worlds", {}), clauses(results)
-    return [_described(name, world, own) for name, world in worlds.items()]
+    return [f"In “{x}”: {summary(results, x)}." for x in results.scenario.get("worlds", {})]
 
 
-def _described(name: str, world: dict[str, Any], own: dict[tuple[str, int], str]) -> str:
-    text = f"The world “{name}” uses {policy_name(world['rule'])}"
-    if "min_fill" in world:
-        text += f" with a floor of {percent(world['min_fill'])}"
-    levers = [
-        f"there is {own[name, index]}"
-        if (name, index) in own
-        else EVENTS.get(lever["kind"], "the module “{kind}” acts").format(**lever)
-        for index, lever in enumerate(world["levers"])
-    ]
-    return f"{text}; in it, {listing(levers)}." if levers else f"{text}."
+def summary(results: Results, name: str) -> str:
+    """A named world as clauses: its rule, if that is not the first policy, and its levers."""
+    world, own = results.scenario["worlds"][name], clauses(results)
+    found = []
+    if world["rule"] != results.policies[0] or not world["levers"]:
+        floor = floor_of(results, name) if world["rule"] in FLOORED else None
+        with_floor = "" if floor is None else f" with a floor of {percent(floor)}"
+        found.append(f"matching by {policy_name(world['rule'])}{with_floor}")
+    for index, lever in enumerate(world["levers"]):
+        kind, rule = lever["kind"], str(lever.get("use"))
+        if (name, index) in own:
+            found.append(own[name, index].replace(f"by {rule}", f"by {policy_name(rule)}"))
+        elif kind in EVENTS:
+            found.append(setting_text(lever))
+        else:  # a sweep keeps no table of levers, and a user's module may not describe itself
+            given = {key: x for key, x in lever.items() if key != "kind" and x not in ([], False)}
+            found.append(f"“{kind}”" + f" ({setting_text(given)})" * bool(given))
+    return "; ".join(found)

@@ -95,7 +95,9 @@ def test_a_windfall_lasts_if_frozen_and_goes_if_forgotten(settings, share):
 
 def test_withdrawal_leaves_nothing_where_reputation_is_frozen():
     results = results_of("withdrawal", {"events.0.year": 8, "reputation.rule": "frozen"})
-    assert all("leaves no clear trace" in lead for lead in leads(withdrawal, results))
+    starved, *unmoved, outcome = leads(withdrawal, results)
+    assert "leaves no clear trace" in starved and "leaves no clear trace" in outcome
+    assert len(unmoved) == 2 and all(lead.startswith("Neither before nor") for lead in unmoved)
 
 
 def test_equal_cost_interpolates_and_never_extrapolates():

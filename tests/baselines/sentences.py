@@ -8,11 +8,12 @@ _LEFT_OUT = (
     r"<details><summary>Every setting of the scenario</summary>.*?</details>",
     r"<p>Made by admitsim .*?</p>",
 )
+_TERMS = r"<details><summary>What the words in this report mean</summary>.*?</details>"
 
 
 def sentences(page):
     body = page.partition("<body>")[2]
-    for pattern in (*_LEFT_OUT, r"<nav>.*?</nav>"):
+    for pattern in (*_LEFT_OUT, _TERMS, r"<nav>.*?</nav>", r"<script.*?</script>"):
         body = re.sub(pattern, "", body, flags=re.DOTALL)
     body = re.sub(r"<h\d[^>]*>", "# ", body)
     body = re.sub(r"</t[dh]><t[dh]>", " | ", body)
