@@ -96,7 +96,7 @@ def test_a_windfall_lasts_if_frozen_and_goes_if_forgotten(settings, share):
 def test_withdrawal_leaves_nothing_where_reputation_is_frozen():
     results = results_of("withdrawal", {"events.0.year": 8, "reputation.rule": "frozen"})
     starved, *unmoved, outcome = leads(withdrawal, results)
-    assert "leaves no clear trace" in starved and "leaves no clear trace" in outcome
+    assert "leaves no clear trace" in starved and "too few to show" in outcome
     assert len(unmoved) == 2 and all(lead.startswith("Neither before nor") for lead in unmoved)
 
 

@@ -6,7 +6,7 @@ import pytest
 from analysis import load_results, write_report
 from analysis.experiments import reservations
 from analysis.seats import assumptions, fields, groups, vacancies
-from analysis.sections import cautions, overview
+from analysis.sections import cautions, worlds
 from simulation import run
 from tests.meaning.made_up import row, said, tiny_run, write
 
@@ -99,9 +99,8 @@ def test_the_assumptions_state_the_groups_and_the_rule():
 def test_a_named_world_is_described_and_is_not_taken_for_the_users_own_rule():
     lever = {"kind": "seats", "year": 9, "college": "College 01", "seats": 2}
     results = tiny_run({"worlds.cut": {"rule": "min-fill", "min_fill": 0.2, "levers": [lever]}})
-    assert (
-        "The world “cut” uses minimum fill with a floor of 20%; in it, College 01 has 2 seats "
-        "from year 9." in overview.introduction(results)[0]
+    assert worlds.summary(results, "cut") == (
+        "matching by minimum fill with a floor of 20%; College 01 has 2 seats from year 9"
     )
     notes = " ".join(cautions.cautions(results))
     assert "set for year 9" in notes and "user's own rule" not in notes
