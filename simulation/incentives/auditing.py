@@ -26,6 +26,7 @@ from simulation.matching.toolkit import TAKE_SIZES, Ints, Ties, checks
 Row = dict[str, Any]
 Progress = Callable[[int, int], object]
 
+_MOST_GROUP_CELLS = 5_000_000  # in a group's lists, where no other table is made
 _EFFECT = {
     **dict.fromkeys(("truthful_value", "gain", "places", "seats"), float),
     **{"students_harmed": int, "student_loss": float, "colleges_harmed": int},
@@ -285,9 +286,13 @@ def _groups(truth: Truth, plan: Plan, random: np.random.Generator) -> dict[tuple
     else:
         given = checks.whole_numbers(plan.newest, "newest", 0, len(truth.seats) - 1)
         name, newest = "newest colleges", np.unique(given)
-    share = np.sort(random.permutation(count)[: round(plan.group_share * count)])
+    size, called = round(plan.group_share * count), f"{plan.group_share * 100:g}% of students"
+    if truth.computed and size * len(truth.owner) > _MOST_GROUP_CELLS:
+        size = _MOST_GROUP_CELLS // len(truth.owner)
+        called = f"{size:,} students"
+    share = np.sort(random.permutation(count)[:size])
     groups: dict[tuple[Side, str], Ints] = {
         ("college", name): newest,
-        ("student", f"{plan.group_share * 100:g}% of students"): share,
+        ("student", called): share,
     }
     return {key: members for key, members in groups.items() if len(members)}

@@ -112,6 +112,13 @@ def test_the_placebo_exposes_a_search_whose_noise_is_taken_for_a_gain(monkeypatc
     assert placebo_gains() > 0
 
 
+def test_a_group_whose_lists_would_be_too_large_is_made_smaller_and_named_so(monkeypatch):
+    monkeypatch.setattr("simulation.incentives.auditing._MOST_GROUP_CELLS", 30)
+    found = audit(MARKETS["tastes"], "gale-shapley", students=0, colleges=2, draws=0)
+    assert found.coalitions.query("side == 'student'").iloc[0, 1:3].tolist() == ["5 students", 5]
+    assert found.incentives["rank"].unique().tolist() == [2, 5]
+
+
 def test_under_minimum_fill_the_last_college_gains_by_claiming_twice_its_seats():
     lies = {"student_strategies": [], "college_strategies": ["overstate-100", "overstate-300"]}
     market = exam_market(1500, 20, 101)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from simulation import AdmissionsModel, InputError, load_scenario
+from simulation import AdmissionsModel, InputError, Mechanisms, Module, load_scenario
 
 SMALL = {
     "years": 2,
@@ -30,6 +30,27 @@ def test_the_house_does_not_plan_on_this_years_tastes():
     planned, exact = enrolled("leximin-quotas", both), enrolled("leximin", both)
     assert planned != exact
     assert planned[-1] > enrolled("gale-shapley", both)[-1]
+
+
+def test_the_house_learns_of_a_change_in_demand_a_year_late():
+    class Craze(Module):
+        name = "craze"
+
+        def form_beliefs(self, year):
+            year.appeal.true[-1] *= 3 if year.number > 1 else 1
+
+    def last_college(policy):
+        settings = (
+            SMALL | GENERATED | {"years": 3, "policies": [policy], "reputation.rule": "frozen"}
+        )
+        model = AdmissionsModel(
+            load_scenario("baseline", settings), policy, 0, Mechanisms(modules=[Craze])
+        )
+        return model.run()["colleges"]["enrolled"].tolist()[5::6]
+
+    before, after, _ = last_college("leximin")
+    assert before < after
+    assert last_college("leximin-quotas") == [before, before, after]
 
 
 def test_a_worlds_floor_share_runs_from_gale_shapley_to_the_quotas():

@@ -1,13 +1,15 @@
 """The clearing house's public records: the market that it expects, and each college's floor."""
 
 import copy
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
+from types import MappingProxyType
 
 import numpy as np
 
 from simulation.matching import Market
-from simulation.matching.toolkit import TAKE_SIZES, Ints
+from simulation.matching.toolkit import TAKE_SIZES, Floats, Ints
 from simulation.model.adapters import AllColumns
 from simulation.model.module import Module
 from simulation.model.rules import Records
@@ -20,21 +22,29 @@ from simulation.scenario.schema import all_rules
 
 class PublicRecords(Module):
     settings: QuotaSettings
+    _seen: Mapping[tuple[int, str], float] = MappingProxyType({})
 
     def report(self, year: Year) -> None:
-        year.values.records = Records(cache(partial(self._expected, year)), self._floors(year))
+        """What draws students beyond reputation is known as it was last year, or else as it is."""
+        programmes = list(zip(year.programmes.college.tolist(), year.programmes.name, strict=True))
+        now = dict(zip(programmes, year.appeal.true * year.appeal.believed, strict=True))
+        known, self._seen = np.array([self._seen.get(x, now[x]) for x in programmes]), now
+        expected = cache(partial(self._expected, year, known))
+        year.values.records = Records(expected, self._floors(year))
 
-    def _expected(self, year: Year) -> Market:
+    def _expected(self, year: Year, known: Floats) -> Market:
         """The house knows the rank list, homes, groups, seats and reputations. It knows how widely
         tastes differ but not whose they are, so it draws its own."""
         appeal, random = year.appeal, year.random("the house's guesses")
-        if appeal.tastes is None and not self.settings.error:
+        as_it_is = (known == appeal.true * appeal.believed).all()
+        if as_it_is and appeal.tastes is None and not self.settings.error:
             return year.values.believed
         seed, guess = int(random.integers(2**63)), copy.copy(year)
         errors = random.lognormal(0, self.settings.error, len(year.colleges.seats))
         guess.appeal = replace(
             appeal,
-            believed=appeal.believed * errors[year.programmes.college],
+            true=known * errors[year.programmes.college],
+            believed=np.ones(len(known)),
             tastes=appeal.tastes and replace(appeal.tastes, seed=seed),
         )
         own_model = AllColumns(guess, self.model.colleges).values(self.model._mechanisms.values)
