@@ -23,6 +23,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 napoleon_use_ivar = True
+napoleon_use_param = False  # which would repeat a description that several arguments share
 napoleon_attr_annotations = False
 toc_object_entries_show_parents = "hide"
 
