@@ -57,10 +57,13 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
 )
 
 
-def write_report(folder: str | os.PathLike[str], *, modules: Sequence[Any] = ()) -> Path:
+def write_report(
+    folder: str | os.PathLike[str], *, modules: Sequence[Any] = (), jobs: int | None = 1
+) -> Path:
     """Write `report.html`, `brief.html` and `figures/` from the results stored in `folder`.
 
     `modules` are your own subclasses of `simulation.Module`, whose sections then come first.
+    `jobs` is the most processes that draw figures on Linux. None means one for each core.
     """
     path = user_path(folder)
     results = load_results(path)
@@ -75,7 +78,7 @@ def write_report(folder: str | os.PathLike[str], *, modules: Sequence[Any] = ())
         introduction = [results.scenario["description"], *overview.introduction(results)]
     title = results.scenario["name"]
     with drafting(path) as draft:
-        write_page(draft / "report.html", title, introduction, sections, draft / "figures")
+        write_page(draft / "report.html", title, introduction, sections, draft / "figures", jobs)
         if results.manifest["kind"] != "design":
             write_brief(draft / "brief.html", results)
     return path / "report.html"

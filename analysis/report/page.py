@@ -10,6 +10,7 @@ from typing import Any
 import jinja2
 
 from analysis.report.blocks import Chart, Section, Table
+from analysis.report.cores import map_on_cores
 from analysis.report.drawing import render
 
 
@@ -19,11 +20,12 @@ def write_page(
     introduction: Sequence[str],
     sections: Sequence[Section],
     figures: Path | None = None,
+    jobs: int | None = 1,
 ) -> Path:
     """Write the page to `path`, and each chart as PNG and SVG into `figures` if that is given."""
     embedded = {}
-    for chart in (block for part in sections for block in part.body if isinstance(block, Chart)):
-        images = render(chart)
+    charts = [block for part in sections for block in part.body if isinstance(block, Chart)]
+    for chart, images in zip(charts, map_on_cores(render, charts, jobs), strict=True):
         embedded[chart.name] = base64.b64encode(images["svg"]).decode()
         if figures:
             for kind, content in images.items():

@@ -20,6 +20,7 @@ from simulation.cli.sweep import sweep
 from simulation.cli.terminal import complain
 from simulation.cli.verify import verify
 from simulation.errors import InputError
+from simulation.garbage import collect_seldom
 
 app = typer.Typer(
     help="Ask what an admissions rule does to colleges and students over decades.",
@@ -57,6 +58,7 @@ for command in (
 
 def main() -> None:
     """Run the command line: status 2 and no traceback for anything that the user can fix."""
+    collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a name's script
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

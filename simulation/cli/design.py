@@ -47,7 +47,7 @@ def design(
     loaded, own = load(scenario, settings), load_modules(modules)
     out = out or default_folder(loaded.name, "-design")
     with interruptible(), designed(loaded, own, out, jobs, scheduler, force, True) as folder:
-        report = analysis.write_report(folder.path)
+        report = analysis.write_report(folder.path, jobs=jobs)
         results = analysis.load_results(folder.path)
     outcome = Outcome(results)
     if len(table := finalists_table(outcome)):

@@ -20,7 +20,7 @@ def report(
     from analysis import write_report
 
     own = load_modules(modules)
-    say(f"Report: {write_report(folder, modules=own.modules if own else ())}")
+    say(f"Report: {write_report(folder, modules=own.modules if own else (), jobs=None)}")
 
 
 def compare(

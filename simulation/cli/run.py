@@ -108,7 +108,7 @@ def carry_out(
         from analysis.options.ranking import is_ranked
 
         report = analysis.write_report(
-            folder.path, modules=plan.mechanisms.modules if plan.mechanisms else ()
+            folder.path, modules=plan.mechanisms.modules if plan.mechanisms else (), jobs=jobs
         )
         results = analysis.load_results(folder.path)
     if plan.kind == "sweep":

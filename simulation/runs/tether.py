@@ -7,11 +7,14 @@ import time
 
 import psutil
 
+from simulation.garbage import collect_seldom
+
 _SECONDS_BETWEEN_LOOKS = 0.2
 
 
 def tether(parent_id: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it is killed outright."""
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow, args=(parent_id,), daemon=True).start()
 
