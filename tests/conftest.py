@@ -7,6 +7,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+os.environ["ADMITSIM_QUIET"] = "1"  # or output would depend on which test compiles a kernel
+
 ROOT = Path(__file__).parent.parent
 
 

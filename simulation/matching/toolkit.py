@@ -1,6 +1,7 @@
 """What the rest of this project may use beyond the public names. Users are promised none of it."""
 
 from simulation.matching.compiled import Flags, Floats, Ints, kernel
+from simulation.matching.compiling import QUIET
 from simulation.matching.judging.stability import compare_tuples, faults, leximin_steps, valid
 from simulation.matching.judging.vacancies import SeatCounts, count_seats
 from simulation.matching.markets import checks, restating
@@ -22,6 +23,7 @@ __all__ = [
     "CONVERSIONS",
     "MOST_SPREAD",
     "OPEN",
+    "QUIET",
     "TAKE_FLOORS",
     "TAKE_SIZES",
     "FactorPair",

@@ -41,15 +41,24 @@ def local_workers(workers: int) -> Iterator[Workers]:
         pool.shutdown(kill_workers=True)
 
 
+def _quietly(job: Job) -> tuple[str, bytes]:
+    """All workers compile the same kernels at once, so only the first job lists them."""
+    from simulation.matching.toolkit import QUIET
+
+    os.environ[QUIET] = "1"
+    return perform(job)
+
+
 def _in_pool(pool: Any, queued: int, jobs: Iterator[Job]) -> Generator[tuple[str, bytes]]:
     try:
-        pending = {pool.submit(perform, job) for job in islice(jobs, queued)}
+        pending = {pool.submit(perform, job) for job in islice(jobs, 1)}
+        pending |= {pool.submit(_quietly, job) for job in islice(jobs, queued - 1)}
         while pending:
             finished = first_finished(pending)
             pending -= finished
             for future in sorted(finished, key=lambda future: future.exception() is not None):
                 yield future.result()
-            pending |= {pool.submit(perform, job) for job in islice(jobs, len(finished))}
+            pending |= {pool.submit(_quietly, job) for job in islice(jobs, len(finished))}
     except loky.process_executor.TerminatedWorkerError:
         raise InputError(
             "a worker process was killed, perhaps for lack of memory. If so, use fewer --jobs"

@@ -1,6 +1,5 @@
 import random
 from itertools import count
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -143,7 +142,7 @@ def test_a_maximum_matching_proves_that_some_must_go_unplaced():
 def test_a_work_budget_ignores_the_clock(monkeypatch):
     market = rated_market(120, 8)
     first = solve(market, work_budget=1_500)
-    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=count(0, 1e6).__next__))
+    monkeypatch.setattr(budget, "clock", count(0, 1e6).__next__)
     second = solve(market, work_budget=1_500)
     assert first.assignment.tolist() == second.assignment.tolist()
     assert (first.proven, first.bound) == (second.proven, second.bound)
@@ -152,7 +151,7 @@ def test_a_work_budget_ignores_the_clock(monkeypatch):
 @pytest.mark.parametrize("limit", [5, None])
 def test_a_large_market_stops_at_the_limit_or_the_default(monkeypatch, limit):
     ticks = count()
-    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 2))
+    monkeypatch.setattr(budget, "clock", lambda: next(ticks) / 2)
     market = rated_market(900, 40)
     result = solve(market, time_limit=limit)
     assert not result.optimal and is_stable(market, result.assignment)

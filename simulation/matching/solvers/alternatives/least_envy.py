@@ -13,12 +13,12 @@ up to cut j + 1, and all sums are wide numbers.
 
 import heapq
 import math
-import time
 from typing import NamedTuple
 
 import numpy as np
 
 from simulation.matching.compiled import Ints, kernel
+from simulation.matching.compiling import clock
 from simulation.matching.judging import wide
 from simulation.matching.judging.wide import Wides
 from simulation.matching.markets.problem import Matching, Problem
@@ -54,7 +54,7 @@ def least_envy(problem: Problem) -> Matching:
     steps, deadline = _DEFAULT_STEPS, math.inf
     if problem.time_limit is not None:
         steps = int(min(problem.time_limit * _STEPS_PER_SECOND, 2**62))
-        deadline = time.monotonic() + problem.time_limit
+        deadline = clock() + problem.time_limit
     if problem.work_budget is not None:
         steps = min(problem.work_budget * len(ranked.students) * len(ranked.colleges), 2**62)
     cuts, proven = _search(_sums_of(ranked), steps, deadline)
@@ -94,7 +94,7 @@ def _search(sums: _Sums, steps: int, deadline: float) -> tuple[Ints, bool]:
     for bound, lightest, limit in sorted(in_doubt):
         if bound >= least:
             break
-        if time.monotonic() > deadline:
+        if clock() > deadline:
             return best_cuts, False
         _shortest_path(sums, wide.from_int(limit), to_go, cuts)
         weights = wide.from_int(lightest), wide.from_int(limit)

@@ -1,12 +1,12 @@
 """When to stop: by the clock, by a count of steps that is the same on every machine, or both."""
 
 import math
-import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import TypeVar
 
+from simulation.matching.compiling import clock
 from simulation.matching.markets.problem import Problem
 
 _STEPS_PER_PAIR = 20  # a pass then takes about as long as Gale-Shapley does
@@ -26,7 +26,7 @@ class Budget:
     @classmethod
     def of(cls, problem: Problem, default_seconds: float) -> "Budget":
         """The problem's limits, counted from now."""
-        now, seconds, passes = time.monotonic(), problem.time_limit, problem.work_budget
+        now, seconds, passes = clock(), problem.time_limit, problem.work_budget
         if seconds is None:
             seconds = default_seconds if passes is None else math.inf
         one_pass = _STEPS_PER_PAIR * max(len(problem.preferences.college), _FEWEST_PAIRS)
@@ -34,7 +34,7 @@ class Budget:
 
     @property
     def seconds(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - clock()
 
     @property
     def spent(self) -> bool:
@@ -51,5 +51,5 @@ class Budget:
 
     def part(self, share: float, most_steps: float = math.inf) -> "Budget":
         """A share of what is left. What it uses is charged here too."""
-        deadline = time.monotonic() + share * self.seconds
+        deadline = clock() + share * self.seconds
         return Budget(deadline, min(share * self.steps, most_steps), self)

@@ -7,13 +7,13 @@ sorted ceilings bound the leximin tuple of everything in the box. Here r is a st
 """
 
 import heapq
-import time
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from simulation.matching.compiled import Ints, kernel, routine
+from simulation.matching.compiling import clock
 from simulation.matching.judging.stability import compare_tuples
 from simulation.matching.markets.seats.choosing import NOBODY
 from simulation.matching.markets.tastes.scan import worths
@@ -62,7 +62,7 @@ def branched(
         if not waiting:
             return best, None
         agreeing, _, _, packed = heapq.heappop(waiting)
-        if work <= 0 or time.monotonic() >= deadline or len(waiting) > _MOST_BOXES:
+        if work <= 0 or clock() >= deadline or len(waiting) > _MOST_BOXES:
             return best, np.append(best.leximin_tuple[: idle + agreeing], packed[-1])
         box, split = packed[:-2].reshape(2, -1), packed[-2]
         boxes, middle = [box.copy(), box.copy()], box[:, split].sum() // 2

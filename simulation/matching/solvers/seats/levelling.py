@@ -6,12 +6,12 @@ That raises all the low colleges together, and it becomes leximin order as k gro
 """
 
 import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
 
 from simulation.matching.compiled import Floats, Ints
+from simulation.matching.compiling import clock
 from simulation.matching.judging.stability import compare_tuples
 from simulation.matching.markets.tastes.scan import in_rank_order, new_bounds
 from simulation.matching.solvers.seats.board import Holding, Trial
@@ -37,7 +37,7 @@ def levelled(seater: Seater, start: Outcome, passes: float, deadline: float, war
     per_student = 50 + 4.5 * math.sqrt(len(search.colleges))
     most = passes * max(len(search.students) * per_student, _SMALLEST_PASS)
     for plan in search.plans(warm):
-        if search.trial.work[0] >= most or time.monotonic() >= deadline:
+        if search.trial.work[0] >= most or clock() >= deadline:
             break
         search.run(plan._replace(until=int(min(most, 2**62))), deadline)
     found = search.best()
@@ -169,7 +169,7 @@ class _Search:
     def run(self, plan: Sweep, deadline: float) -> None:
         self._gains = 0
         for first in range(0, len(plan.programmes), _BETWEEN_CLOCKS):
-            if time.monotonic() >= deadline:
+            if clock() >= deadline:
                 break
             part = plan._replace(programmes=plan.programmes[first : first + _BETWEEN_CLOCKS])
             self._gains += sweep(self._nest, self._bounds, self._holding, self.trial, part)

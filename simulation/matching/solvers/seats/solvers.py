@@ -1,12 +1,12 @@
 """The policies that know of programmes and reserves; leximin with tastes (see docs/seats.md)."""
 
 import math
-import time
 from collections.abc import Callable
 
 import numpy as np
 
 from simulation.matching.compiled import Ints
+from simulation.matching.compiling import clock
 from simulation.matching.judging.reserved import category_names
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.tastes.form import TasteFactors
@@ -57,7 +57,7 @@ def min_fill(problem: Problem) -> Matching:
 def leximin(problem: Problem) -> Matching:
     """Never worse than Gale-Shapley. Under one order of students it comes with a bound."""
     seconds = math.inf if problem.time_limit is None else problem.time_limit
-    deadline = time.monotonic() + seconds
+    deadline = clock() + seconds
     seater, free = _start(problem)
     best, nest = free, problem.nest
     if can_enumerate(problem):
@@ -113,7 +113,7 @@ def _passes(problem: Problem, default: float) -> float:
 def _budget(seater: Seater, default: float, deadline: float) -> Callable[[], bool]:
     """Whether a search may take another step. The passes made so far are free."""
     last = seater.passes + _passes(seater.problem, default)
-    return lambda: seater.passes < last and time.monotonic() < deadline
+    return lambda: seater.passes < last and clock() < deadline
 
 
 def _matching(outcome: Outcome, algorithm: str, optimal: bool) -> Matching:
