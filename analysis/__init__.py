@@ -1,5 +1,6 @@
 """Result tables in; statistics, figures and reports out."""
 
+from analysis.backtest import write_backtest_report
 from analysis.figures.colleges import plot_fill, plot_ranks, plot_reputation_quality
 from analysis.figures.mobility import plot_mobility, plot_persistence
 from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profiles
@@ -52,6 +53,7 @@ __all__ = [
     "summary_table",
     "sweep_effects",
     "sweep_summary",
+    "write_backtest_report",
     "write_comparison",
     "write_report",
 ]

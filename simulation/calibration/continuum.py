@@ -1,32 +1,12 @@
-"""The model under Gale-Shapley with chance averaged out: smooth, and quick enough to fit.
-
-Students choose among the open colleges in proportion to the colleges' weights. So on one common
-clock each college gains students at the rate of its weight, until it is full or none are left.
-"""
+"""A market of colleges under Gale-Shapley with chance averaged out, to fit reputation's pace."""
 
 import numpy as np
 
 from simulation.matching.toolkit import Floats
+from simulation.model.modules.evidence import credence
 from simulation.model.modules.reputation import Record, follow_outcomes
+from simulation.model.odds import admit
 from simulation.scenario import Scenario
-
-_WIDEST = 300.0  # log weights further apart than this would overflow, and change nothing
-
-
-def admit(log_weight: Floats, seats: Floats, students: float) -> tuple[Floats, Floats, Floats]:
-    """Each college's demand per seat, fill, and mean exam percentile of its intake."""
-    weight = np.exp((log_weight - log_weight.max()).clip(min=-_WIDEST))
-    full_at = seats / weight
-    order = np.argsort(full_at, kind="stable")
-    times = np.append(0, full_at[order])
-    rate_after = np.append(np.cumsum(weight[order][::-1])[::-1][1:], 0)
-    seated = np.append(0, np.cumsum(seats[order]) + rate_after * times[1:])
-    end = np.interp(students, seated, times)
-    times, seated = times.clip(max=end), seated.clip(max=students)
-    mean_rank = np.empty(len(seats))
-    mean_rank[order] = np.cumsum(np.diff(times) * (seated[1:] + seated[:-1]) / 2) / times[1:]
-    demand = end / full_at
-    return demand, demand.clip(max=1), 1 - mean_rank / students
 
 
 def admit_by_rank(reputation: Floats, seats: Floats, students: float) -> tuple[Floats, Floats]:
@@ -44,18 +24,30 @@ def log_weights(scenario: Scenario, reputation: Floats, seats: Floats) -> Floats
 
 
 def one_year(
-    scenario: Scenario, reputation: Floats, quality: Floats, seats: Floats
+    scenario: Scenario,
+    reputation: Floats,
+    quality: Floats,
+    seats: Floats,
+    pull: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
     """This year's expected fill, and next year's reputations."""
-    students, outcomes = scenario.students, scenario.outcomes
+    students, settings = scenario.students, scenario.reputation
     if scenario.tastes.spread:
-        _, fill, intake = admit(log_weights(scenario, reputation, seats), seats, students.count)
+        _, fill, intake = admit(
+            log_weights(scenario, reputation, seats) + pull, seats, students.count
+        )
     else:
         fill, intake = admit_by_rank(reputation, seats, students.count)
-    # Spearman's correlation of ability and exam score, which are jointly normal.
-    agreement = 6 / np.pi * np.arcsin(0.5 / np.hypot(1, students.exam_noise))
-    ability = 0.5 + agreement * (intake - 0.5)
-    outcome = outcomes.ability_weight * ability + outcomes.quality_weight * quality
     has_students = -np.expm1(-fill * seats)
-    record = Record(reputation, outcome * has_students, intake, fill)
-    return fill, follow_outcomes(record, scenario).clip(min=scenario.reputation.floor)
+    outcome = mean_outcome(scenario, intake, quality) * (1 if settings.evidence else has_students)
+    after = follow_outcomes(Record(reputation, outcome, intake, fill), scenario)
+    step = after.clip(min=settings.floor) - reputation
+    return fill, reputation + step * (credence(fill * seats, settings) if settings.evidence else 1)
+
+
+def mean_outcome(scenario: Scenario, intake: Floats, quality: Floats) -> Floats:
+    """Of a college's students, from their mean exam percentile."""
+    # Spearman's correlation of ability and exam score, which are jointly normal.
+    agreement = 6 / np.pi * np.arcsin(0.5 / np.hypot(1, scenario.students.exam_noise))
+    ability = 0.5 + agreement * (intake - 0.5)
+    return scenario.outcomes.ability_weight * ability + scenario.outcomes.quality_weight * quality

@@ -1,27 +1,30 @@
-"""Fit tastes, starting reputations and the pace of reputation (see docs/real-data.md)."""
+"""Fit a scenario to a history (see docs/real-data.md)."""
 
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
-from scipy.sparse import identity, vstack
 
-from simulation.calibration.continuum import admit, log_weights, one_year
+from simulation.calibration.continuum import admit_by_rank
+from simulation.calibration.counting import group_sizes, seat
 from simulation.calibration.history import History
+from simulation.calibration.market import FittedMarket
 from simulation.calibration.pace import MEMORIES, fit_pace, persistence_by_lag
-from simulation.calibration.trials import SPREADS, changed, starts, with_colleges
+from simulation.calibration.panel import FULL
+from simulation.calibration.trials import with_colleges
 from simulation.errors import InputError
 from simulation.matching.toolkit import Floats
 from simulation.model.founding import mid_ranks
 from simulation.scenario import Scenario, load_scenario
 
-_YEARS_TO_SETTLE = 30
-_SHARES = np.linspace(0.1, 0.9, 17)  # quantiles beyond these are mostly chance
-_FILL_NOISE = 0.03  # how far the square root of a fill rate is taken to stray by chance
-_FULL = 0.95
+_COLLEGE_WORTH = 1.4  # as in the scenario `baseline`
+_MOST_OUTSIDE = 100
+_ADMISSIONS = 20
+_NOTES = {
+    "demand.drift": "Noise and drift need two years, so they are assumed, and seats never change.",
+    "demand.feedback": "Word of mouth needs four years, so it is left off.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +34,12 @@ class Calibration:
     Attributes
     ----------
     scenario
-        The colleges and intake of `year`, with the fitted values.
+        The colleges, programmes and intake of `year`, with the fitted values.
     year
         The last year that was fitted.
     parameters
-        The fitted values, by scenario key. Starting reputations are in the scenario.
+        The values that come from the table, by scenario key. Reputations and pulls are in the
+        scenario.
     fill_error
         The mean absolute error of that year's fill rates, as a share of seats.
     persistence
@@ -43,6 +47,10 @@ class Calibration:
         reputations, and of those with the fitted yearly noise of cut-offs (`model_with_noise`).
     notes
         What the table could not determine.
+    estimates
+        A row per scenario `key`, with its `value` and its `basis`. One that is "fitted" has a
+        standard `error`, one that is "assumed" is drawn from `low` to `high`, and one that is
+        "derived" rests on both the table and the assumed values.
     """
 
     scenario: Scenario
@@ -51,67 +59,58 @@ class Calibration:
     fill_error: float
     persistence: pd.DataFrame
     notes: tuple[str, ...]
+    estimates: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def calibrate(history: History, students: int | None = None) -> Calibration:
-    """Fit the last year of `history`, and the pace of reputation to all of its years.
+    """Fit a scenario to all the years of `history`. Its first year is the last of them.
 
-    The cohort is that year's intake. Where every seat is full, `students` can make it larger.
+    Parameters
+    ----------
+    history
+        From `read_history`.
+    students
+        The last year's candidates, if more than took a seat. Where seats are spare, the others
+        took an outside option, which is then fitted.
     """
     year = history.years[-1]
-    colleges = history.colleges(year)
-    seats, fill = colleges["seats"].to_numpy(float), colleges["fill"].to_numpy()
-    place, intake = place_by_cutoff(history), int(colleges["enrolled"].sum())
-    has_spare_seats = bool((fill < _FULL).any())
-    if students is not None and (has_spare_seats or students < intake):
+    colleges, place = history.colleges(year), place_by_cutoff(history)
+    intake = int(colleges["enrolled"].sum())
+    if students is not None and students < intake:
         raise InputError(
-            f"{history.source}: a cohort can be given only where every college is full, and must "
-            f"be at least the {intake:,} who enrolled in {year}. Leave out --students."
+            f"{history.source}: the candidates must be at least the {intake:,} who enrolled in "
+            f"{year}. Correct --students, or leave it out."
         )
-    scenario = Scenario.model_validate(
-        {"name": "calibrated", "students": {"count": students or intake}}
-    )
-    top, bottom = scenario.colleges.reputation
-    scenario = with_colleges(scenario, colleges, top + (bottom - top) * place)
-    notes, parameters = [], {}
-    if has_spare_seats:
-        if np.ptp(seats):
-            parameters["tastes.size_weight"] = round(_fit_size_weight(place, seats, fill), 3)
-            scenario = load_scenario(scenario, parameters)
-        scenario, settled = _fit_settled(scenario, seats, fill)
-        parameters["tastes.spread"] = scenario.tastes.spread
-        parameters["reputation.fill_weight"] = scenario.reputation.fill_weight
-        expected = np.quantile(settled, 1 - place)
-        scenario = with_colleges(scenario, colleges, _fit_reputations(scenario, expected, colleges))
-        if not SPREADS[0] * 1.02 < scenario.tastes.spread < SPREADS[-1] / 1.02:
-            notes.append("The spread of tastes is at the end of its range: the model fits badly.")
-    else:
-        notes.append(
-            "Every college is full, so fill rates say nothing about tastes. They are left off, "
-            "and starting reputations only follow the order of cut-offs."
-        )
-    persistence = persistence_by_lag(history.standing).rename("observed").to_frame()
-    if len(persistence) >= 2:
-        scenario, persistence = fit_pace(scenario, seats, history.standing, persistence)
-        parameters["reputation.memory"] = scenario.reputation.memory
-        if not MEMORIES[0] + 0.002 < scenario.reputation.memory < MEMORIES[-1] - 0.002:
-            notes.append("The memory of reputation is at the end of its range, so it is a bound.")
-    else:
-        notes.append("The pace of reputation needs three years of cut-offs, so it is not fitted.")
-    fitted = one_year(scenario, *starts(scenario)[0], seats)[0]
     described: dict[str, Any] = {
+        "name": "calibrated",
         "description": f"The colleges and intake of {year}, fitted to {history.source}.",
         "policies": ["gale-shapley", "leximin", "min-fill"],
         "years": 20,
-        "replicates": 4 if intake * len(seats) > 5_000_000 else 20,
+        "replicates": 4 if intake * len(colleges) > 5_000_000 else 20,
+        "students.count": students or intake,
     }
+    last = history.admissions[history.admissions["year"] == year]
+    if (last["enrolled"] >= FULL * last["seats"]).all():
+        return _where_all_are_full(history, place, described)
+    market = FittedMarket.of(history)
+    derived = market.derived | {"reputation.fill_weight": 0.0}
+    if students and students > intake:
+        derived["tastes.outside_option"] = _outside_option(market, students - intake)
+    settings = described | derived | {"values.college_worth": _COLLEGE_WORTH}
+    scenario = market.scenario(market.demands.present, settings)
+    fitted = {key: market.settings[key] for key in market.measured}
+    notes = [note for key, note in _NOTES.items() if key not in fitted]
+    if "supply.growth" in fitted and "supply.opening" not in fitted:
+        notes.append("Without a column of programmes, colleges close but none open.")
+    notes += _notes_on_pace(derived.get("reputation.memory"))
     return Calibration(
-        load_scenario(scenario, described),
+        scenario,
         year,
-        parameters,
-        float(np.abs(fitted - fill).mean()),
-        persistence.reset_index(),
+        derived | fitted,
+        _fill_error(market),
+        market.persistence.reset_index(),
         tuple(notes),
+        _estimates(scenario, derived),
     )
 
 
@@ -130,67 +129,81 @@ def place_by_cutoff(history: History) -> Floats:
     return mid_ranks(-mean.fillna(0).to_numpy(float)) / (len(mean) - 1)
 
 
-def _fit_size_weight(place: Floats, seats: Floats, fill: Floats) -> float:
-    """How enrolment grows with seats, among colleges of the same cut-off."""
-    terms = np.column_stack((np.log(seats), place, place**2))
-
-    def errors(coefficients: Floats) -> Floats:
-        return admit(terms @ coefficients, seats, float(fill @ seats))[1] - fill
-
-    bounds = [0, -np.inf, -np.inf], [1, np.inf, np.inf]
-    return float(least_squares(errors, [0.5, -2, 0], bounds=bounds).x[0])
-
-
-def _fit_settled(scenario: Scenario, seats: Floats, fill: Floats) -> tuple[Scenario, Floats]:
-    """The spread and weight of fill at which the model settles to the observed range of fills.
-
-    Also returns the reputations that it settles to. Where it settles does not depend on the pace.
-    Fill rates are compared by their square roots, so that starved colleges count.
-    """
-    begun, quick = starts(scenario), changed(scenario, "reputation", memory=0.3)
-
-    def tried(base: Scenario, point: Floats) -> Scenario:
-        spread, weight = point
-        base = changed(base, "tastes", spread=spread)
-        return changed(base, "reputation", fill_weight=weight, outcome_weight=1 - weight)
-
-    def settle(point: Floats) -> Floats:
-        trial, ends = tried(quick, point), []
-        for reputation, quality in begun:
-            for _ in range(_YEARS_TO_SETTLE):
-                filled, reputation = one_year(trial, reputation, quality, seats)
-            ends.append((np.sort(filled), np.sort(reputation)))
-        return np.mean(ends, axis=0)
-
-    def errors(point: Floats) -> Floats:
-        return np.sqrt(np.quantile(settle(point)[0], _SHARES)) - np.sqrt(np.quantile(fill, _SHARES))
-
-    grid = np.array(list(product(SPREADS[1:-1:2], (0.05, 0.3, 0.6))))
-    first = min(grid, key=lambda point: float((errors(point) ** 2).sum()))
-    bounds = [SPREADS[0], 0], [SPREADS[-1], 1]
-    best = least_squares(errors, first, bounds=bounds, diff_step=0.01, xtol=1e-3).x.round(3)
-    return tried(scenario, best), settle(best)[1]
+def _where_all_are_full(history: History, place: Floats, described: dict[str, Any]) -> Calibration:
+    year, scenario = history.years[-1], load_scenario(Scenario(), described)
+    colleges, (top, bottom) = history.colleges(year), scenario.colleges.reputation
+    seats, reputation = colleges["seats"].to_numpy(float), top + (bottom - top) * place
+    scenario = with_colleges(scenario, colleges, reputation)
+    persistence = persistence_by_lag(history.standing).rename("observed").to_frame()
+    derived = {}
+    if len(persistence) >= 2:
+        scenario, persistence = fit_pace(scenario, seats, history.standing, persistence, 0)
+        derived["reputation.memory"] = scenario.reputation.memory
+    note = (
+        "Every college is full, so fill rates say nothing about tastes or demand. They are left "
+        "off, each college is one programme, and reputations only follow the order of cut-offs."
+    )
+    fill = admit_by_rank(reputation, seats, scenario.students.count)[0]
+    return Calibration(
+        scenario,
+        year,
+        derived,
+        float(np.abs(fill - colleges["fill"]).mean()),
+        persistence.reset_index(),
+        (note, *_notes_on_pace(derived.get("reputation.memory"))),
+        _estimates(scenario, derived),
+    )
 
 
-def _fit_reputations(scenario: Scenario, expected: Floats, colleges: pd.DataFrame) -> Floats:
-    """Move each reputation from what its cut-off leads one to expect to what its fill shows.
+def _notes_on_pace(memory: float | None) -> list[str]:
+    if memory is None:
+        return ["The pace of reputation needs three years of cut-offs, so it is not fitted."]
+    if not MEMORIES[0] + 0.002 < memory < MEMORIES[-1] - 0.002:
+        return ["The memory of reputation is at the end of its range, so it is a bound."]
+    return []
 
-    The work is in log demand per seat. A full college shows only that this is at least 0.
-    """
-    seats, enrolled = colleges["seats"].to_numpy(float), colleges["enrolled"].to_numpy(float)
-    prior = np.log(admit(log_weights(scenario, expected, seats), seats, enrolled.sum())[0])
-    shown, root_fill = np.log(enrolled.clip(min=0.5) / seats), np.sqrt(enrolled / seats)
-    scatter = max(float(np.sqrt(np.mean((shown - prior)[enrolled < _FULL * seats] ** 2))), 0.01)
 
-    def errors(demand: Floats) -> Floats:
-        misfit = np.exp(demand.clip(max=0) / 2) - root_fill
-        return np.concatenate((misfit / _FILL_NOISE, (demand - prior) / scatter))
+def _admissions(market: FittedMarket) -> tuple[Floats, float]:
+    """The last year's mean enrolment in the model, and how many students a unit of demand is."""
+    listing, random = market.demands.present, np.random.default_rng(0)
+    demand = listing.programmes["demand"].to_numpy()
+    sizes = group_sizes(market.demands.shares, int(listing.programmes["enrolled"].sum()))
+    runs = [seat(demand, listing.seats, sizes, random) for _ in range(_ADMISSIONS)]
+    filled = np.mean([run.filled.sum(axis=1) for run in runs], axis=0)
+    return filled, float(np.mean([run.clocks.sum() for run in runs]))
 
-    def cost(demand: Floats) -> Floats:
-        return (errors(demand).reshape(2, -1) ** 2).sum(axis=0)
 
-    separate = vstack([identity(len(seats))] * 2)
-    not_full = least_squares(errors, shown - 0.01, bounds=(-np.inf, 0), jac_sparsity=separate).x
-    demand = np.where(cost(prior) < cost(not_full), prior, not_full)
-    reputation = expected * np.exp(scenario.tastes.spread * (demand - prior))
-    return reputation.clip(scenario.reputation.floor, 1)
+def _fill_error(market: FittedMarket) -> float:
+    listing = market.demands.present
+    errors = _admissions(market)[0] - listing.programmes["enrolled"]
+    return float((errors.abs() / listing.seats.sum(axis=1)).mean())
+
+
+def _outside_option(market: FittedMarket, others: int) -> float:
+    """Taking no seat is one more programme, with room for all, whose demand is `others`."""
+    odds = np.log(others / _admissions(market)[1]) + market.pulls(market.demands.present)[1]
+    worth = float(np.exp(market.reputations.spread * odds))
+    if worth > _MOST_OUTSIDE:
+        raise InputError(
+            f"{market.history.source}: {others:,} candidates without a seat are more than an "
+            "outside option can explain. Count only those who could have taken one in --students."
+        )
+    return round(worth, 5)
+
+
+def _estimates(scenario: Scenario, derived: dict[str, float]) -> pd.DataFrame:
+    rows: list[dict[str, Any]] = []
+    for entry in scenario.uncertain:
+        title, name = entry.key.split(".")
+        row = {"key": entry.key, "value": (value := getattr(getattr(scenario, title), name))}
+        if entry.within is None:
+            rows.append(row | {"basis": "fitted", "error": entry.error})
+        else:
+            low, high = value - entry.within, value + entry.within
+            rows.append(row | {"basis": "assumed", "low": low, "high": high})
+    rows += [
+        {"key": key, "value": value, "basis": "derived"}
+        for key, value in derived.items()
+        if key != "reputation.fill_weight"
+    ]
+    return pd.DataFrame(rows, columns=["key", "value", "basis", "error", "low", "high"])

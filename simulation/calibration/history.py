@@ -1,24 +1,30 @@
-"""What really happened: seats, enrolment and cut-offs by college and year."""
+"""What really happened: seats, enrolment and cut-offs by year, college, programme and category."""
 
+import logging
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from simulation.calibration.rows import KEYS, keyed_rows, open_table, with_kinds, with_open_category
 from simulation.errors import InputError, suggestion
 from simulation.files.cutoffs import read_cutoffs
+from simulation.files.fields import read_fields
 from simulation.files.labels import locate, quoted
 from simulation.files.options import DETECT, ReadOptions
-from simulation.files.table import Table, read_table
+from simulation.matching.toolkit import OPEN
 from simulation.paths import user_path
 
+_log = logging.getLogger(__name__)
+
 REQUIRED = ("year", "college", "seats", "enrolled", "cutoff")
-OPTIONAL = ("region", "founded")
+OPTIONAL = ("region", "founded", "programme", "category", "field", "segment")
 _FEWEST_COLLEGES = 5
+_MOST_EXTRA = 1.25  # students per seat over a whole table, past which the columns must be wrong
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +36,19 @@ class History:
     source
         The name of the table's file.
     admissions
-        A row per college and year, with the columns that were read.
+        The table's rows, with the columns that were read. `enrolled` is at most `seats`, `extra`
+        has the students beyond them, and `standing` the cut-off's percentile within its year,
+        field and category, 1 for the best. The category that is for anyone is called "open".
     standing
-        The percentile of each cut-off within its year, 1 for the best, by college and year.
+        The percentile of each college's cut-off within its year, by college and year.
+    open_category
+        The table's own name for the open category.
     """
 
     source: str
     admissions: pd.DataFrame
     standing: pd.DataFrame
+    open_category: str = OPEN
 
     @property
     def years(self) -> list[int]:
@@ -52,7 +63,9 @@ class History:
                 f"{year} to fit. Hold out a later year."
             )
         earlier = self.standing.loc[:, self.standing.columns < year].dropna(how="all")
-        return History(self.source, self.admissions[self.admissions["year"] < year], earlier)
+        return replace(
+            self, admissions=self.admissions[self.admissions["year"] < year], standing=earlier
+        )
 
     def colleges(self, year: int) -> pd.DataFrame:
         """That year's colleges that have seats, by name, with their `fill`."""
@@ -62,7 +75,12 @@ class History:
                 f"Choose from {', '.join(map(str, self.years))}."
             )
         rows = self.admissions[(self.admissions["year"] == year) & (self.admissions["seats"] > 0)]
-        if len(rows) < _FEWEST_COLLEGES or not rows["enrolled"].any():
+        places = len(rows.drop_duplicates(rows.columns.intersection(KEYS[:2])))
+        if rows["college"].duplicated().any():
+            how = dict.fromkeys(rows.columns.intersection(["year", "region", "founded"]), "first")
+            how |= {"seats": "sum", "enrolled": "sum", "cutoff": "median"}
+            rows = rows.groupby("college", sort=False, as_index=False).agg(how)
+        if places < _FEWEST_COLLEGES or not rows["enrolled"].any():
             raise InputError(
                 f"{self.source}: {year} has {len(rows)} colleges with seats and "
                 f"{rows['enrolled'].sum()} students. Give at least {_FEWEST_COLLEGES} colleges, "
@@ -78,13 +96,29 @@ def read_history(
     cutoffs: str | os.PathLike[str] | None = None,
     cutoff_is: Literal["mark", "rank"] | None = None,
     options: ReadOptions = DETECT,
+    open_category: str | None = None,
+    fields: str | os.PathLike[str] | None = None,
 ) -> History:
-    """Read a row per college and year: `year`, `college`, `seats`, `enrolled` and `cutoff`.
+    """Read a table of real admissions.
 
-    `columns` maps these names, and the optional `region` and `founded`, to the file's own.
-    `cutoffs` is a second table of `year`, `college` and `cutoff`, for the years that the first
-    lacks. A cut-off may be blank. It is a mark (higher is better) or a rank (lower is better).
-    Without `cutoff_is` it is a mark, with a warning if its column is called a rank.
+    Parameters
+    ----------
+    table
+        Rows of `year`, `college`, `seats`, `enrolled` and `cutoff`, which may be blank. It may also
+        have `programme`, `category`, `field`, `segment`, `region` and `founded`.
+    columns
+        The file's own name for any of these.
+    cutoffs
+        A second table of `year`, `college` and `cutoff`, for the years that the first lacks.
+    cutoff_is
+        A higher "mark" is better, and a lower "rank". By default it is a mark, with a warning if
+        its column is called a rank.
+    options
+        The file's encoding, decimal mark and sheet, where they cannot be detected.
+    open_category
+        The table's name for the seats that anyone may take.
+    fields
+        A table of `programme` and `field`, if the first has no fields.
     """
     mapped = dict(columns or {})
     for ours in mapped:
@@ -95,34 +129,69 @@ def read_history(
             )
     if cutoff_is not in ("mark", "rank", None):
         raise InputError(f"a cut-off is a 'mark' or a 'rank', not {cutoff_is!r}")
-    admissions = marks = _admissions(user_path(table), mapped, options, cutoff_is)
+    source, ascending = Path(table).name, cutoff_is != "rank"
+    rows = _admissions(user_path(table), mapped, options, cutoff_is, fields is None)
+    if fields is not None:
+        rows["field"] = _fields(user_path(fields), rows, mapped, options)
+    rows, open_name = with_open_category(rows, source, open_category)
+    peers = [rows[name] for name in ("year", "field", "category") if name in rows]
+    taken = rows["cutoff"].where(rows["seats"] > 0)
+    rows["standing"] = taken.groupby(peers).rank(pct=True, ascending=ascending)
+    is_open = rows["category"] == OPEN if "category" in rows else slice(None)
+    marks = rows[is_open].groupby(["college", "year"])["standing"].median().unstack()
     if cutoffs is not None:
-        known = admissions["college"].unique()
+        known = rows["college"].unique()
         more = _more_cutoffs(user_path(cutoffs), mapped, options, cutoff_is, known)
-        marks = pd.concat([admissions, more[~more["year"].isin(admissions["year"])]])
-    by_year = marks.pivot(index="college", columns="year", values="cutoff")
-    standing = by_year.rank(pct=True, ascending=cutoff_is != "rank").dropna(axis=1, how="all")
-    return History(Path(table).name, admissions, standing)
+        more = more[~more["year"].isin(rows["year"])]
+        by_year = more.pivot(index="college", columns="year", values="cutoff")
+        marks = marks.join(by_year.rank(ascending=ascending), how="outer").sort_index(axis=1)
+    return History(source, rows, marks.rank(pct=True).dropna(axis=1, how="all"), open_name)
 
 
 def _admissions(
-    path: Path, mapped: Mapping[str, str], options: ReadOptions, cutoff_is: str | None
+    path: Path, mapped: Mapping[str, str], options: ReadOptions, cutoff_is: str | None, fields: bool
 ) -> pd.DataFrame:
-    table, column = _open(path, REQUIRED, mapped, options)
-    rows = _cutoff_rows(table, column, cutoff_is)
-    for name in ("seats", "enrolled"):
-        rows[name] = table.whole_numbers(column[name])
-    table.refuse(
-        (rows["enrolled"] > rows["seats"]).to_numpy(),
-        column["enrolled"],
-        "is more than the college's seats. Count any extra seats among its seats.",
-    )
-    if "region" in mapped or table.has("region"):
-        rows["region"] = table.groups(_find(table, "region", mapped))
-    if "founded" in mapped or table.has("founded"):
-        founded = [_find(table, "founded", mapped)]
-        rows["founded"] = table.matrix(founded, blanks=True, whole=True)[:, 0]
-    return rows
+    optional = [name for name in OPTIONAL if fields or name != "field"]
+    table, column = open_table(path, REQUIRED, mapped, options, optional)
+    rows = keyed_rows(table, column)
+    rows["cutoff"] = read_cutoffs(table, column["cutoff"], cutoff_is, "--cutoff-is {}")
+    seats, enrolled = (table.whole_numbers(column[name]) for name in ("seats", "enrolled"))
+    if enrolled.sum() > _MOST_EXTRA * seats.sum():
+        table.refuse(
+            enrolled > seats,
+            column["enrolled"],
+            f"is more than the college's seats, and in all {enrolled.sum():,} students have "
+            f"{seats.sum():,} seats. Check that the columns are those of seats and enrolment.",
+        )
+    rows = rows.assign(seats=seats, enrolled=np.minimum(enrolled, seats))
+    rows["extra"] = enrolled - rows["enrolled"]
+    if rows["extra"].any():
+        _log.warning(
+            "note: %s: %s rows, from row %d, place more students than they have seats. They count "
+            "as full, and their %s extra students are left out.",
+            *(table.grid.source, f"{(enrolled > seats).sum():,}"),
+            *(table.grid.rows[np.argmax(enrolled > seats)], f"{rows['extra'].sum():,}"),
+        )
+    if "region" in column:
+        rows["region"] = table.groups(column["region"])
+    if "founded" in column:
+        rows["founded"] = table.matrix([column["founded"]], blanks=True, whole=True)[:, 0]
+    return with_kinds(rows, table, column)
+
+
+def _fields(
+    path: Path, rows: pd.DataFrame, mapped: Mapping[str, str], options: ReadOptions
+) -> np.ndarray:
+    if "programme" not in rows:
+        raise InputError(
+            f"{path.name} gives the fields of programmes, but the main table has none. "
+            "Say which column has them with --column programme=NAME."
+        )
+    listed = read_fields(path, {ours: [theirs] for ours, theirs in mapped.items()}, options)
+    codes, names = pd.factorize(rows["programme"])
+    found = listed.of(list(names))
+    listed.note_missing(list(names[found == ""]))
+    return found[codes]
 
 
 def _more_cutoffs(
@@ -133,8 +202,9 @@ def _more_cutoffs(
     known: np.ndarray,
 ) -> pd.DataFrame:
     """The second table, with its colleges spelt as in the first."""
-    table, column = _open(path, ("year", "college", "cutoff"), mapped, options)
-    rows = _cutoff_rows(table, column, cutoff_is)
+    table, column = open_table(path, ("year", "college", "cutoff"), mapped, options)
+    rows = keyed_rows(table, column)
+    rows["cutoff"] = read_cutoffs(table, column["cutoff"], cutoff_is, "--cutoff-is {}")
     found = locate(rows["college"].tolist(), list(known))
     if (found < 0).all():
         raise table.error(
@@ -143,36 +213,3 @@ def _more_cutoffs(
             column=column["college"],
         )
     return rows.assign(college=np.where(found < 0, rows["college"], np.asarray(known)[found]))
-
-
-def _open(
-    path: Path, names: tuple[str, ...], mapped: Mapping[str, str], options: ReadOptions
-) -> tuple[Table, dict[str, int]]:
-    table = read_table(path, options, [mapped.get(ours, ours) for ours in names])
-    column = {ours: _find(table, ours, mapped) for ours in names}
-    for ours, index in column.items():
-        if (first := next(name for name in names if column[name] == index)) != ours:
-            raise table.error(f"it cannot be both {first} and {ours}. Mend --column.", None, index)
-    return table, column
-
-
-def _find(table: Table, ours: str, mapped: Mapping[str, str]) -> int:
-    return table.index(mapped.get(ours, ours), f"Say which it is with --column {ours}=NAME.")
-
-
-def _cutoff_rows(table: Table, column: Mapping[str, int], cutoff_is: str | None) -> pd.DataFrame:
-    codes, colleges = table.repeating_labels(column["college"])
-    rows = pd.DataFrame(
-        {
-            "year": table.whole_numbers(column["year"], shared=True),
-            "college": [colleges[code] for code in codes],
-            "cutoff": read_cutoffs(table, column["cutoff"], cutoff_is, "--cutoff-is {}"),
-        }
-    )
-    table.refuse(
-        rows.duplicated(["year", "college"]).to_numpy(),
-        column["college"],
-        "is a duplicate within its year. Keep one row per college and year; if two colleges "
-        "share a name, use their codes with --column college=NAME.",
-    )
-    return rows

@@ -13,14 +13,16 @@ _FEWEST_IN_COMMON = 5
 
 
 def fit_pace(
-    scenario: Scenario, seats: Floats, standing: pd.DataFrame, table: pd.DataFrame
+    scenario: Scenario, seats: Floats, standing: pd.DataFrame, table: pd.DataFrame, least: float
 ) -> tuple[Scenario, pd.DataFrame]:
     """The memory at which the order of reputations fades with lag as that of cut-offs does.
 
     A cut-off is a noisy reading of reputation. Such noise lowers the correlation at every lag by
-    one factor, which is fitted too, so only the slope over lags speaks of the pace.
+    one factor, which is fitted too, so only the slope over lags speaks of the pace. The memory is
+    at least `least`.
     """
     begun, observed = starts(scenario), table["observed"].to_numpy()
+    pull = np.array([college.pull or 0 for college in scenario.colleges.listed])
     years = range(standing.columns.min(), standing.columns.max() + 1)
     pairs = np.array([standing.columns.isin(standing.columns + lag).sum() for lag in table.index])
 
@@ -29,7 +31,8 @@ def fit_pace(
         for reputation, quality in begun:
             path = {}
             for year in years:
-                path[year], reputation = reputation, one_year(trial, reputation, quality, seats)[1]
+                path[year] = reputation
+                reputation = one_year(trial, reputation, quality, seats, pull)[1]
             runs.append(persistence_by_lag(pd.DataFrame(path)[standing.columns])[table.index])
         model = np.mean(runs, axis=0)
         factor = min(1, (pairs * model) @ observed / (pairs @ model**2))
@@ -38,7 +41,7 @@ def fit_pace(
     def loss(memory: float) -> float:
         return float(pairs @ (simulated(memory)["model_with_noise"] - observed) ** 2)
 
-    memory = round(minimise(loss, MEMORIES), 3)
+    memory = round(max(minimise(loss, MEMORIES), least), 3)
     return changed(scenario, "reputation", memory=memory), simulated(memory)
 
 

@@ -3,16 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from simulation.calibration.continuum import admit, admit_by_rank, one_year
+from simulation.calibration.continuum import admit_by_rank
 from simulation.calibration.fitting import Calibration
+from simulation.calibration.forecasting import forecast
 from simulation.calibration.history import History
-from simulation.calibration.trials import SPREADS, minimise, starts, with_colleges
+from simulation.calibration.rows import KEYS
+from simulation.calibration.trials import SPREADS, minimise
 from simulation.errors import InputError
 from simulation.matching.toolkit import Floats
-from simulation.model import AdmissionsModel
-from simulation.scenario import Scenario, load_scenario
+from simulation.model.odds import admit
 
-_REPLICATES = 10
+_REPLICATES = 100
 
 
 def prediction_errors(calibration: Calibration, history: History, year: int) -> pd.DataFrame:
@@ -45,10 +46,12 @@ def prediction_errors(calibration: Calibration, history: History, year: int) -> 
     standing = known.standing.reindex(last.index).iloc[:, -1].fillna(0)
     top, bottom = calibration.scenario.colleges.reputation
     ladder = bottom + (top - bottom) * standing.to_numpy()
-    reputation = carried(_reputations_after(calibration.scenario, year - calibration.year))
-    scenario = with_colleges(calibration.scenario, coming, reputation)
+    offered = history.admissions[history.admissions["year"] == year]
+    offered = offered.filter(["year", *KEYS, "field", "segment", "seats"])
+    model = forecast(known, offered, students, replicates=_REPLICATES).colleges
+    model = model.set_index("college").loc[coming.index]
     predictions = {
-        "fitted model": _simulated_fills(scenario, students),
+        "fitted model": model["fill"].to_numpy(),
         "purely ranked market": admit_by_rank(carried(ladder), seats, students)[0],
         "one taste parameter": _fill_by_taste(
             _lone_spread(ladder, last), carried(ladder), seats, students
@@ -59,15 +62,17 @@ def prediction_errors(calibration: Calibration, history: History, year: int) -> 
     deciles = np.array_split(np.argsort(carried(ladder), kind="stable"), min(10, len(coming)))
     rows = []
     for method, fills in predictions.items():
-        fills = np.atleast_2d(fills)
-        error = 100 * (fills.mean(axis=0) - predictions["observed"])
+        starved = fills < calibration.scenario.colleges.starved_below
+        error = 100 * (fills - predictions["observed"])
         rows.append(
             {
                 "method": method,
                 "by_decile": np.mean([abs(error[decile].mean()) for decile in deciles]),
                 "by_college": np.abs(error).mean(),
                 "by_returning_college": np.abs(error[returning]).mean(),
-                "starved": (fills < scenario.colleges.starved_below).sum(axis=1).mean(),
+                "starved": float(
+                    (model["starved_chance"] if method == "fitted model" else starved).sum()
+                ),
             }
         )
     return pd.DataFrame(rows)
@@ -76,26 +81,6 @@ def prediction_errors(calibration: Calibration, history: History, year: int) -> 
 def _entrants(history: History) -> pd.Index:
     """The colleges that had no cut-off in the first year on record."""
     return history.standing.index[history.standing.iloc[:, 0].isna()]
-
-
-def _reputations_after(scenario: Scenario, years: int) -> Floats:
-    """Expected reputations, over draws of the hidden qualities."""
-    seats = np.array([college.seats for college in scenario.colleges.listed], dtype=float)
-    ends = []
-    for reputation, quality in starts(scenario):
-        for _ in range(years):
-            reputation = one_year(scenario, reputation, quality, seats)[1]
-        ends.append(reputation)
-    return np.mean(ends, axis=0).clip(max=1)
-
-
-def _simulated_fills(scenario: Scenario, students: int) -> Floats:
-    """A row per replicate, from the agent-based model itself."""
-    one = load_scenario(
-        scenario, {"students.count": students, "years": 1, "matching.compare": False}
-    )
-    runs = (AdmissionsModel(one, "gale-shapley", number).run() for number in range(_REPLICATES))
-    return np.array([tables["colleges"]["fill"] for tables in runs])
 
 
 def _fill_by_taste(spread: float, reputation: Floats, seats: Floats, students: float) -> Floats:

@@ -16,7 +16,9 @@ _QUALITY_DRAWS = 1600  # colleges times draws of their hidden qualities
 
 def with_colleges(scenario: Scenario, colleges: pd.DataFrame, reputation: Floats) -> Scenario:
     """The scenario with these colleges, as `History.colleges` gives them, written out."""
-    table = colleges.filter(["seats", "region", "founded"]).assign(reputation=reputation.round(5))
+    table = colleges.filter(["seats", "region", "founded", "pull"]).assign(
+        reputation=reputation.round(5)
+    )
     listed = [
         {key: cell for key, cell in row.items() if cell == cell and cell != ""}
         for row in table.reset_index(names="name").to_dict("records")

@@ -11,6 +11,7 @@ from simulation.cli.calibrate import calibrate
 from simulation.cli.design import design
 from simulation.cli.explore import explore
 from simulation.cli.export import export
+from simulation.cli.forecast import backtest, forecast
 from simulation.cli.home import expanding_home
 from simulation.cli.match import match
 from simulation.cli.reports import compare, report
@@ -50,7 +51,7 @@ def _options(
 
 
 for command in (
-    *(run, sweep, design, calibrate, scenarios, new, report, compare, explore),
+    *(run, sweep, design, calibrate, forecast, backtest, scenarios, new, report, compare, explore),
     *(match, verify, audit, export),
 ):
     app.command()(expanding_home(command))

@@ -1,14 +1,21 @@
 """`admitsim calibrate`: fit a scenario to real admissions."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from simulation.cli.history_options import (
+    HISTORY_HELP,
+    Columns,
+    CutoffIs,
+    Cutoffs,
+    Fields,
+    OpenCategory,
+    history_from,
+)
 from simulation.cli.market_options import Decimal, Encoding, Sheet
 from simulation.cli.terminal import say, show_table
-from simulation.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,41 +23,23 @@ if TYPE_CHECKING:
     from simulation.calibration import Calibration
 
 
-class Cutoff(StrEnum):
-    MARK = "mark"
-    RANK = "rank"
-
-
 def calibrate(
-    table: Annotated[
-        Path,
-        typer.Argument(
-            metavar="TABLE",
-            help="Rows of year, college, seats, enrolled and cutoff; also region and founded.",
-        ),
-    ],
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help=HISTORY_HELP)],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")] = Path(
         "calibrated.toml"
     ),
-    column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="OURS=YOURS", help="The file's own name, as in enrolled=filled."),
-    ] = None,
-    cutoffs: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Rows of year, college and cutoff for further years."),
-    ] = None,
-    cutoff_is: Annotated[
-        Cutoff | None,
-        typer.Option(help="A higher mark is better, and a lower rank.", show_default="mark"),
-    ] = None,
+    column: Columns = None,
+    cutoffs: Cutoffs = None,
+    cutoff_is: CutoffIs = None,
+    open_category: OpenCategory = None,
+    fields: Fields = None,
     hold_out: Annotated[
         int | None,
         typer.Option(metavar="YEAR", help="Fit only the years before this one, and predict it."),
     ] = None,
     students: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Candidates a year, where every college is full."),
+        typer.Option(metavar="N", help="Candidates a year, if more than took a seat."),
     ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -63,22 +52,20 @@ def calibrate(
     from simulation.files.options import ReadOptions
     from simulation.scenario import load_scenario, scenario_text
 
-    check_destination(out, (table, cutoffs), force)
-    history = calibration.read_history(
-        table,
-        _mapping(column or []),
-        cutoffs=cutoffs,
-        cutoff_is=None if cutoff_is is None else "rank" if cutoff_is is Cutoff.RANK else "mark",
-        options=ReadOptions(encoding, decimal, sheet),
-    )
+    check_destination(out, (table, cutoffs, fields), force)
+    options = ReadOptions(encoding, decimal, sheet)
+    history = history_from(table, column, cutoffs, cutoff_is, open_category, fields, options)
     known = history
     if hold_out is not None:
         history.colleges(hold_out)  # refuse a year that is not there before the work of fitting
         known = history.before(hold_out)
     fit = calibration.calibrate(known, students)
-    errors = None if hold_out is None else calibration.prediction_errors(fit, history, hold_out)
+    errors, described = None, {"name": out.stem}
+    if hold_out is not None:
+        errors = calibration.prediction_errors(fit, history, hold_out)
+        described["backtest"] = _in_words(errors, fit.year, hold_out)
     with atomic_write(out) as draft:
-        text = scenario_text(load_scenario(fit.scenario, {"name": out.stem}))
+        text = scenario_text(load_scenario(fit.scenario, described))
         draft.write_text(text, encoding="utf-8")
     _show_fit(fit)
     if errors is not None:
@@ -87,15 +74,21 @@ def calibrate(
     say(f"\nWrote {out}. Run it with: admitsim run {out}")
 
 
-def _mapping(pairs: list[str]) -> dict[str, str]:
-    mapped: dict[str, str] = {}
-    for pair in pairs:
-        ours, _, theirs = (part.strip() for part in pair.partition("="))
-        if not (ours and theirs):
-            raise InputError(f"--column {pair}: write OURS=YOURS, such as --column enrolled=filled")
-        if mapped.setdefault(ours, theirs) != theirs:
-            raise InputError(f"--column {ours} is given twice. Keep one.")
-    return mapped
+def _in_words(errors: "pd.DataFrame", fitted: int, tested: int) -> str:
+    by_method = errors.set_index("method")["by_returning_college"]
+    return (
+        f"Fitted up to {fitted} and tested on {tested}, the model missed a college's fill by "
+        f"{by_method['fitted model']:.1f} points on average; assuming no change missed by "
+        f"{by_method['same as last year']:.1f}."
+    )
+
+
+def _basis(row: dict[Any, Any]) -> str:
+    if row["basis"] == "fitted":
+        return f"fitted, with a standard error of {row['error']:.2g}"
+    if row["basis"] == "assumed":
+        return f"assumed, and drawn from {row['low']:.3g} to {row['high']:.3g}"
+    return "from the table and the assumed values"
 
 
 def _show_fit(fit: "Calibration") -> None:
@@ -106,9 +99,9 @@ def _show_fit(fit: "Calibration") -> None:
         f"{fit.year}. That year's fill rates are off by {100 * fit.fill_error:.1f} points on "
         "average.\n"
     )
-    rows = [(key, f"{value:g}") for key, value in fit.parameters.items()]
-    rows.append(("starting reputations", f"{max(reputations):.2f} to {min(reputations):.2f}"))
-    show_table(["Parameter", "Fitted"], rows)
+    rows = [(x["key"], f"{x['value']:g}", _basis(x)) for x in fit.estimates.to_dict("records")]
+    rows.append(("starting reputations", f"{max(reputations):.2f} to {min(reputations):.2f}", ""))
+    show_table(["Parameter", "Value", "Basis"], rows)
     if "model" in fit.persistence:
         say("\nRank correlation across years. Cut-offs are noisy readings of reputation.")
         show_table(

@@ -3,21 +3,21 @@
 import numpy as np
 import pytest
 
-from benchmarks import real_data as real
-from simulation import load_scenario
-from simulation.calibration import calibrate, prediction_errors, read_history
+from simulation import AdmissionsModel, load_scenario
+from simulation.calibration import calibrate, prediction_errors
 from simulation.calibration.continuum import one_year
-from tests.calibration.synthetic import simulated_admissions
+from tests.calibration.synthetic import (
+    PROCESS,
+    history_of,
+    history_table,
+    market,
+    simulated_admissions,
+)
 
 
 def truth(spread, fill_weight, memory, years):
     weights = {"fill_weight": fill_weight, "outcome_weight": 1 - fill_weight, "memory": memory}
     return {"years": years, "tastes.spread": spread, "reputation": weights}
-
-
-def history_of(table, folder):
-    table.to_csv(folder / "admissions.csv", index=False)
-    return read_history(folder / "admissions.csv")
 
 
 @pytest.mark.parametrize("spread", [0.0, 0.2])
@@ -32,17 +32,66 @@ def test_the_continuum_is_the_models_average(spread):
     assert np.abs(reputation - second["reputation"]).median() < 0.008
 
 
-@pytest.mark.parametrize(("spread", "fill_weight"), [(0.25, 0.05), (0.45, 0.3)])
-def test_tastes_and_reputations_are_recovered_from_a_settled_market(spread, fill_weight, tmp_path):
-    table = simulated_admissions(truth(spread, fill_weight, 0.3, 20)).query("year == 20")
-    fit = calibrate(history_of(table, tmp_path))
-    assert fit.parameters["tastes.spread"] == pytest.approx(spread, rel=0.25)
-    assert fit.parameters["reputation.fill_weight"] == pytest.approx(fill_weight, abs=0.15)
-    assert fit.parameters["tastes.size_weight"] > 0.85
-    fitted = [college.reputation for college in fit.scenario.colleges.listed]
-    assert np.abs(fitted - table["reputation"]).mean() < 0.04
-    assert "reputation.memory" not in fit.parameters
-    assert "needs three years" in fit.notes[-1]
+@pytest.fixture(scope="module")
+def wandering(tmp_path_factory):
+    supply = {"growth": 0.1, "close_empty": 0.15, "close_full": 0.02, "opening": 0.05}
+    scenario = market({"supply": supply})
+    history = history_of(history_table(scenario), tmp_path_factory.mktemp("wandering"))
+    return scenario, calibrate(history)
+
+
+def test_the_process_is_recovered_within_its_errors(wandering):
+    scenario, fit = wandering
+    fitted = fit.estimates.query("basis == 'fitted'").set_index("key")
+    for key, row in fitted.iterrows():
+        section, name = key.split(".")
+        true = getattr(getattr(scenario, section), name)
+        assert row["value"] == pytest.approx(true, abs=3 * row["error"] + 0.02), key
+    assert {*PROCESS, "demand.feedback", "supply.growth", "supply.opening"} <= {*fitted.index}
+    assert fitted.loc[["demand.noise", "demand.drift", "supply.close_empty"], "error"].max() < 0.03
+
+
+def test_what_no_table_shows_is_assumed_and_varied(wandering):
+    fit = wandering[1]
+    assumed = fit.estimates.query("basis == 'assumed'").set_index("key")
+    assert assumed.loc["quality.correlation", ["low", "high"]].tolist() == pytest.approx(
+        [0.45, 0.95]
+    )
+    assert not {*assumed.index} & {*fit.parameters}
+    drawn = [AdmissionsModel(fit.scenario, replicate=number).settings for number in range(3)]
+    assert len({x.quality.correlation for x in drawn}) == len({x.demand.drift for x in drawn}) == 3
+
+
+def test_word_of_mouth_is_found_only_where_it_is(wandering, tmp_path):
+    assert wandering[1].parameters["demand.feedback"] < 0.06
+    table = history_table(market({"demand.feedback": 0.3}))
+    assert 0.15 < calibrate(history_of(table, tmp_path)).parameters["demand.feedback"] < 0.4
+
+
+def test_a_fitted_scenario_repeats_the_last_year_with_its_categories(tmp_path):
+    groups = {"A": {"share": 0.8}, "B": {"share": 0.2}}
+    settings = {"reserves.shares": {"A": 0.3, "B": 0.3}, "groups": groups, "years": 1}
+    table = run_once(market(settings, colleges=30))["programmes"].drop(columns="field")
+    fit = calibrate(history_of(table.assign(cutoff=table["enrolled"]), tmp_path))
+    assert fit.scenario.groups["B"].share == pytest.approx(0.2, abs=0.02)
+    again = run_once(fit.scenario)["programmes"]
+    for keys, most in ((["category"], 0.02), (["college", "programme"], 0.08)):
+        real, model = (rows.groupby(keys)[["enrolled", "seats"]].sum() for rows in (table, again))
+        assert ((model - real)["enrolled"] / real["seats"]).abs().mean() < most
+
+
+def test_an_outside_option_takes_the_candidates_who_took_no_seat(tmp_path):
+    table = history_table(market(years=1, colleges=20))
+    intake = int(table["enrolled"].sum())
+    fit = calibrate(history_of(table, tmp_path), students=2 * intake)
+    years = run_once(fit.scenario)["years"]
+    assert years["students"].item() == 2 * intake
+    assert years["enrolled"].item() == pytest.approx(intake, rel=0.03)
+
+
+def run_once(scenario):
+    one = load_scenario(scenario, {"years": 1, "matching.compare": False})
+    return AdmissionsModel(one, "gale-shapley").run()
 
 
 def test_size_that_draws_nobody_is_recovered(tmp_path):
@@ -78,25 +127,3 @@ def test_the_held_out_year_is_unseen_but_for_its_seats_and_total(tmp_path):
     misled = prediction_errors(fit, reversed_history, 4).set_index("method")
     assert misled["starved"].tolist() == errors["starved"].tolist()
     assert misled.loc["fitted model", "by_college"] > 5 * unchanged
-
-
-def assert_holds(scenario, summary):
-    for key, value in summary.items():
-        section, name = key.split(".")
-        assert getattr(getattr(scenario, section), name) == pytest.approx(value, abs=0.011), key
-
-
-def test_tamil_nadu_is_fitted_up_to_2023_and_predicts_2024(real_data):
-    history = real.tamil_nadu(real_data)
-    fit = calibrate(history.before(2024))
-    errors = prediction_errors(fit, history, 2024).set_index("method")
-    assert errors.loc["fitted model", "by_decile"] < 3
-    assert errors.loc["fitted model", "by_college"] < 7
-    assert errors.loc["fitted model", "starved"] == pytest.approx(53, rel=0.25)
-    assert_holds(load_scenario("tamil-nadu"), real.summary(fit, 21, 11))
-
-
-def test_the_iit_scenario_holds_its_fit(real_data):
-    scenario = load_scenario("iit")
-    fit = calibrate(real.iits(real_data), scenario.students.count)
-    assert_holds(scenario, real.summary(fit, 2, 4))
