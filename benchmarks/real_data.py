@@ -1,112 +1,110 @@
-"""The figures of docs/real-data.md that `admitsim calibrate` and `admitsim run` do not print.
+"""The figures of docs/forecasts.md and docs/real-data.md.
 
-    python benchmarks/real_data.py DATA [--results DIR]
+    python -m benchmarks.real_data DATA [table | speed | hierarchy | cut | experiments | scenarios]...
 
-It prints the values behind the scenarios `tamil-nadu` and `iit`, the real rank persistence beside
-the model's, and what leximin's cost depends on. DIR holds a finished run of `tamil-nadu`.
+`table`, the default, scores the forecasts against their targets.
 """
 
 import argparse
+import resource
 import tempfile
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from analysis import load_results, paired_differences, rank_persistence
-from simulation import AdmissionsModel, load_scenario
-from simulation.calibration import Calibration, History, calibrate, read_history
-from simulation.calibration.pace import persistence_by_lag
+from benchmarks import fitted_experiments, histories, lisbon_porto
+from simulation.calibration import History, backtest, calibrate, forecast, read_history
+from simulation.calibration.backtesting import scores
+from simulation.calibration.demands import Demands
+from simulation.calibration.fates import fates
+from simulation.calibration.market import FittedMarket
+from simulation.calibration.panel import NAMES
 
-LAGS = [1, 3, 5, 8]
-MEASURES = [
-    *("starved_colleges", "empty_colleges", "top_college_fill", "waste", "student_welfare"),
-    *("student_minimum", "mean_outcome", "outcome_top_band", "outcome_bottom_band"),
-    *("reputation_gini", "reputation_quality_correlation"),
-]
+FATES = ["gone", "starved", "half_full"]
 
 
-def tamil_nadu(data: Path) -> History:
-    return read_history(
-        data / "tnea" / "tnea_seats_filled_2023_2024.csv",
-        {"college": "college_id", "enrolled": "filled", "cutoff": "cutoff_mark"},
-        cutoffs=data / "tnea" / "tnea_cutoffs_2017_2025.csv",
-    )
+def table(data: Path) -> None:
+    history = histories.portugal(data)
+    tested = backtest(history, origins=range(2016, 2021))
+    errors = scores(tested.programmes.query("origin >= 2017"))
+    print("Portugal, fitted up to 2017 or later. Targets: a ratio of 0.90 at one year and 0.78 at")
+    print("three, and a coverage of 0.72 to 0.88.")
+    _show(errors.assign(ratio=errors["model"] / errors["last"]))
+    print("Starved programmes after five years. Target: within 0.08 of 0.30, 0.43 and 0.04.")
+    market = FittedMarket.of(history)
+    described = fates(market, market.demands.panel).assign(source="model, fitted to every year")
+    rows = pd.concat([tested.fates.query("origin == 2016"), described])
+    _show(rows.loc[rows["years_on"] == 5, ["origin", "source", *FATES]])
+    print("Tamil Nadu, fitted to 2023. Targets: beat `last`, and each category within 0.04.")
+    tested = backtest(histories.tamil_nadu(data))
+    _show(tested.errors)
+    _show(tested.categories[["category", "fill", "real"]].eval("error = fill - real"))
+    print("The same from the table of colleges alone.")
+    _show(backtest(histories.tamil_nadu_colleges(data)).errors)
+    speed(data)
 
 
-def iits(data: Path) -> History:
-    """Each year's median closing rank, with the one seat count on record, and every seat full."""
-    ranks = pd.read_csv(data / "josaa" / "iit_closing_ranks.csv")
-    table = ranks.groupby(["year", "institute"], as_index=False)["closing_rank"].median()
-    table = table.merge(pd.read_csv(data / "josaa" / "iits.csv")[["institute", "seats"]])
+def speed(data: Path) -> None:
+    """The large history is Portugal's, eleven and a half times over."""
+    print("Fitting up to 2018 and forecasting 2021. Targets: 20 s; 120 s and 2 GB for 12,000.")
+    small = histories.portugal(data)
+    rows = small.admissions[["year", *NAMES, "seats", "enrolled", "cutoff"]]
+    copies = [rows.assign(college=rows["college"] + f" of copy {number}") for number in range(12)]
+    copies[-1] = copies[-1][rows["college"] < "3000"]
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "iits.csv"
-        table.assign(enrolled=table["seats"]).to_csv(path, index=False)
-        columns = {"college": "institute", "cutoff": "closing_rank"}
-        return read_history(path, columns, cutoff_is="rank")
+        pd.concat(copies).to_csv(path := Path(folder) / "large.csv", index=False)
+        large = read_history(path)
+    for history in (small, large):
+        real, start = history.admissions.query("year == 2021"), time.process_time()
+        forecast(history.before(2019), real[["year", *NAMES, "seats"]], real["enrolled"].sum())
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        print(f"{len(real):,} programmes: {time.process_time() - start:.0f} s, {memory:.1f} GB")
 
 
-def summary(fit: Calibration, reputations: int, sizes: int) -> dict[str, object]:
-    """The fit as keys for generated colleges: quantiles and group means, and no college's row."""
-    colleges = pd.DataFrame([college.model_dump() for college in fit.scenario.colleges.listed])
-    colleges = colleges.sort_values("reputation", ascending=False, kind="stable")
-    nearest_knot = np.rint(np.linspace(0, sizes - 1, len(colleges)))
-    profile = colleges["seats"].groupby(nearest_knot).mean() / colleges["seats"].mean()
-    knots = colleges["reputation"].quantile(np.linspace(1, 0, reputations))
-    return fit.parameters | {
-        "colleges.reputation": knots.round(3).tolist(),
-        "colleges.size_profile": profile.round(2).tolist(),
-    }
+def hierarchy(data: Path) -> None:
+    history = histories.portugal(data)
+    for each in (history, histories.tamil_nadu(data)):
+        print(each.source)
+        _show(calibrate(each).estimates)
+    first, last = (_per_seat(each) for each in (history.before(2016), history))
+    print(f"Share of the variance of log demand per seat in 2021 that 2015 explains, over the "
+          f"{(first + last).count()} programmes of both years: {first.corr(last) ** 2:.2f}")  # fmt: skip
 
 
-def model_persistence(name: str, years: int, replicates: int, changes: dict) -> pd.Series:
-    """Under Gale-Shapley, over as many years as the real record has."""
-    scenario = load_scenario(name, {"years": years, "matching.compare": False} | changes)
-    runs = (AdmissionsModel(scenario, "gale-shapley", number).run() for number in range(replicates))
-    colleges = pd.concat(tables["colleges"] for tables in runs)
-    return rank_persistence(colleges).groupby("lag")["correlation"].mean()
+def scenarios(data: Path) -> None:
+    for name, keys in histories.summaries(data).items():
+        print(name, *(f"  {key} = {value}" for key, value in keys.items()), sep="\n")
 
 
-def persistence(data: Path) -> pd.DataFrame:
-    rows, default_pace = {}, {"reputation.memory": load_scenario().reputation.memory}
-    for name, history, replicates in (("tamil-nadu", tamil_nadu(data), 3), ("iit", iits(data), 20)):
-        years = history.standing.shape[1]
-        rows[name, "real cut-offs"] = persistence_by_lag(history.standing)
-        rows[name, "model"] = model_persistence(name, years, replicates, {})
-        rows[name, "model, default pace"] = model_persistence(name, years, replicates, default_pace)
-    return pd.DataFrame(rows).T[LAGS]
+def _per_seat(history: History) -> pd.Series:
+    listing = Demands.of(history).present
+    return listing.programmes.set_index(NAMES)["demand"] - np.log(listing.seats.sum(axis=1))
 
 
-def first_year() -> pd.DataFrame:
-    """One year of `tamil-nadu`, to show what leximin's cost depends on."""
-    cases = [("gale-shapley", 0, 1.0), *(("leximin", budget, 1.0) for budget in (0, 5, 40))]
-    rows = {}
-    for policy, budget, scale in [*cases, ("leximin", 5, 4.0)]:
-        changes = {"matching.work_budget": budget, "values.college_scale": scale}
-        scenario = load_scenario("tamil-nadu", {"years": 1, "matching.compare": False} | changes)
-        tables = AdmissionsModel(scenario, policy).run()
-        measures = tables["years"][["starved_colleges", "student_welfare", "mean_outcome"]].iloc[0]
-        top_tenth = tables["colleges"].nsmallest(scenario.colleges.count // 10, "rank")
-        rows[policy, budget, scale] = {**measures, "top_tenth_fill": top_tenth["fill"].mean()}
-    return pd.DataFrame(rows).T.rename_axis(["policy", "work_budget", "college_scale"])
+def _show(rows: pd.DataFrame) -> None:
+    print(rows.round(3).to_string(index=False), end="\n\n")
+
+
+PARTS: dict[str, Callable[[Path], None]] = {
+    "table": table,
+    "speed": speed,
+    "hierarchy": hierarchy,
+    "cut": lisbon_porto.show,
+    "experiments": lambda _: fitted_experiments.show(),
+    "scenarios": scenarios,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--results", type=Path)
+    parser.add_argument("parts", nargs="*", choices=list(PARTS), default="table")
     arguments = parser.parse_args()
-    print("tamil-nadu:", summary(calibrate(tamil_nadu(arguments.data).before(2024)), 21, 11))
-    history = iits(arguments.data)
-    fit = calibrate(history, students=load_scenario("iit").students.count)
-    print("iit:", summary(fit, 2, 4), "seats:", history.colleges(fit.year)["seats"].sum())
-    print(persistence(arguments.data).round(2))
-    print(first_year().round(3).to_string())
-    if arguments.results:
-        years = load_results(arguments.results).tables["years"]
-        for year in (1, years["year"].max()):
-            print(f"\nYear {year}")
-            print(paired_differences(years, MEASURES, year).round(4).to_string(index=False))
+    for part in np.atleast_1d(arguments.parts):
+        PARTS[part](arguments.data)
 
 
 if __name__ == "__main__":

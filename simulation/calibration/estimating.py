@@ -8,11 +8,12 @@ from scipy.optimize import minimize
 from simulation.calibration.filtering import GROUPS, Filter, Process
 from simulation.matching.toolkit import Floats
 
-# Where a table says little, these hold. They are round figures near Portugal's of 2015-17.
-PRIOR = Process(0.1, 0.13, 0.13, 0.1, 0.1, 0.75, 0.25, 0.0, 0.9, 0.15, 0.25)
-PRIOR_ERROR = Process(0.07, 0.06, 0.06, 0.06, 0.08, 0.25, 0.25, 0.15, 0.3, 0.15, 0.15)
-_LOW = Process(0.01, 0.01, 0.005, 0.005, 0.005, 0, 0, 0, 0.05, 0, 0)
-_HIGH = Process(1, 1, 1, 1, 1, 1, 1, 0.8, 3, 1, 0.5)
+# Where a table says little, these hold. The weight of a change in seats is the middle of its range,
+# and the others are round figures near Portugal's of 2015-17.
+PRIOR = Process(0.1, 0.13, 0.13, 0.1, 0.1, 0.75, 0.5, 0.0, 0.9, 0.15, 0.25, 0.0)
+PRIOR_ERROR = Process(0.07, 0.06, 0.06, 0.06, 0.08, 0.25, 0.25, 0.15, 0.3, 0.15, 0.15, 0.4)
+_LOW = Process(0.01, 0.01, 0.005, 0.005, 0.005, 0, 0, 0, 0.05, 0, 0, 0)
+_HIGH = Process(1, 1, 1, 1, 1, 1, 1, 0.8, 3, 1, 0.5, 1)
 _STEP = 1e-4
 _YEARS_FOR_FEEDBACK = 4
 
@@ -34,6 +35,7 @@ def estimate(series: Filter) -> Estimate:
         "feedback": len(panel.years) < _YEARS_FOR_FEEDBACK,
         "resize_weight": not np.diff(panel.seats, axis=0)[again].any(),
     }
+    unknown["foresight"] = unknown["resize_weight"]
     names = [name for name in names if again.any() and not unknown.get(name)]
     if not names:
         return Estimate(PRIOR, PRIOR_ERROR, ())

@@ -39,6 +39,7 @@ class Process(NamedTuple):
     excess: float  # a full programme's mean log demand per seat, beyond `least_excess`
     least_excess: float
     steadiness: float
+    foresight: float  # a college that adds seats to a full programme knows of this much more demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +66,13 @@ class Filter:
         panel, count = self.panel, len(self.panel.programmes)
         first = first or self.first_year(process)
         demand, variance = first.fitted.copy(), np.full(count, _TAILS * first.variance)
-        size, heard, seen = np.full((3, count), np.nan)
+        size, heard, seen, fill = np.full((4, count), np.nan)
         likelihood = np.zeros(self._college.max() + 2)
         for year, (rows, readings) in enumerate(zip(self._rows, self._readings, strict=True)):
             seats, old = np.log(panel.seats[year, rows]), ~np.isnan(size[rows])
             if year:
-                demand[rows[old]] += process.resize_weight * (seats - size[rows])[old]
+                weight = process.resize_weight + process.foresight * fill[rows]
+                demand[rows[old]] += (weight * (seats - size[rows]))[old]
                 demand[rows[~old]] = _shown(process, readings)[0][~old]
                 variance[rows[~old]] = _UNKNOWN
             scale = volatility(demand[rows], process.steadiness, float(np.median(demand[rows])))
@@ -95,6 +97,7 @@ class Filter:
             usual = np.log1p(np.minimum(np.exp(demand[rows]), panel.seats[year, rows]))
             demand[rows] += process.feedback * (now - np.where(old, heard[rows], usual))
             size[rows], heard[rows], seen[rows] = seats, now, panel.years[year]
+            fill[rows] = panel.fill[year, rows]
         return Filtered(demand, variance, likelihood, np.exp(size))
 
     def first_year(self, process: Process) -> Regression:

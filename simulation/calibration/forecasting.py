@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simulation.calibration.counting import CountingModel, first_offer
+from simulation.calibration.fates import STARVED
 from simulation.calibration.history import History
 from simulation.calibration.market import FittedMarket
 from simulation.calibration.panel import NAMES, positions
@@ -94,32 +95,9 @@ def forecast_of(
     seed: int = 1,
     counting: bool = True,
 ) -> Forecast:
-    """Until that year, seats and students stay as they last were.
-
-    Without `counting`, every student is matched on her own tastes, as in a run.
-    """
     panel, history = market.demands.panel, market.history
-    listing = market.demands.with_others(coming.programmes, coming.seats)
-    changes = {"years": coming.year - int(panel.years[-1]), "seed": seed, "demand.from_year": 1}
-    changes |= {f"supply.{key}": 0.0 for key in ("growth", "close_empty", "close_full", "opening")}  # type: ignore[misc]
-    scenario = market.scenario(listing, changes | {"matching.compare": False})
-    place, seated = positions(listing.programmes, coming.programmes), coming.seats.any(axis=1)
-    until = listing.seats * listing.programmes["enrolled"].notna().to_numpy()[:, None]
-    then = np.zeros_like(until)
-    then[place[seated]] = coming.seats[seated]
-    known = Known(panel.categories, until, then, students)
-    count = replicates or _REPLICATES // (1 + (len(until) >= _LARGE))
-    offer, filled = first_offer(scenario), np.empty((count, len(place)))
-    by_category = np.empty((count, len(panel.categories)))
-    for replicate in range(count):
-        model = (
-            CountingModel(scenario, replicate, offer)
-            if counting
-            else AdmissionsModel(scenario, "gale-shapley", replicate)
-        )
-        own = _last_year(model, known)
-        filled[replicate], by_category[replicate] = own[place].sum(axis=1) * seated, own.sum(axis=0)
-    seats, starved = coming.seats.sum(axis=1), scenario.colleges.starved_below
+    filled, by_category = enrolments(market, coming, students, replicates, seed, counting)
+    seats, starved = coming.seats.sum(axis=1), STARVED
     college, names = pd.factorize(coming.programmes["college"])
     by_college = np.array([np.bincount(college, row) for row in filled], dtype=float)
     categories = [history.open_category if name == OPEN else name for name in panel.categories]
@@ -135,6 +113,47 @@ def forecast_of(
     )
 
 
+def enrolments(
+    market: FittedMarket,
+    coming: Coming,
+    students: int,
+    replicates: int | None = None,
+    seed: int = 1,
+    counting: bool = True,
+) -> tuple[Floats, Floats]:
+    """A row per replicate: the students at each programme, and in each category.
+
+    Until that year, seats and students stay as they last were.
+
+    Without `counting`, every student is matched on her own tastes, as in a run.
+    """
+    panel = market.demands.panel
+    listing = market.demands.with_others(coming.programmes, coming.seats)
+    changes = {"years": coming.year - int(panel.years[-1]), "seed": seed, "demand.from_year": 1}
+    changes |= {f"supply.{key}": 0.0 for key in ("growth", "close_empty", "close_full", "opening")}  # type: ignore[misc]
+    scenario = market.scenario(listing, changes | {"matching.compare": False})
+    place, seated = positions(listing.programmes, coming.programmes), coming.seats.any(axis=1)
+    until = listing.seats * listing.programmes["enrolled"].notna().to_numpy()[:, None]
+    then = np.zeros_like(until)
+    then[place[seated]] = coming.seats[seated]
+    before, after = (seats.sum(axis=1).clip(min=1) for seats in (until, then))
+    fill = listing.programmes["enrolled"].fillna(0).to_numpy() / before
+    foreseen = market.demands.estimate.process.foresight * fill * np.log(after / before)
+    known = Known(panel.categories, until, then, students, foreseen)
+    count = replicates or _REPLICATES // (1 + (len(until) >= _LARGE))
+    offer, filled = first_offer(scenario), np.empty((count, len(place)))
+    by_category = np.empty((count, len(panel.categories)))
+    for replicate in range(count):
+        model = (
+            CountingModel(scenario, replicate, offer)
+            if counting
+            else AdmissionsModel(scenario, "gale-shapley", replicate)
+        )
+        own = _last_year(model, known)
+        filled[replicate], by_category[replicate] = own[place].sum(axis=1) * seated, own.sum(axis=0)
+    return filled, by_category
+
+
 @dataclass(frozen=True, eq=False)
 class Known:
     """Seats by programme and category until the last year and then in it, and its students."""
@@ -143,6 +162,7 @@ class Known:
     until: Ints
     then: Ints
     students: int
+    foreseen: Floats  # the change in log demand that a college's choice of seats gives away
 
 
 class _Given(Module):
@@ -161,6 +181,10 @@ class _Given(Module):
             college.seats, college.is_open = total, total > 0
         if last:
             year.students = known.students
+
+    def form_beliefs(self, year: Year) -> None:
+        if year.number == year.scenario.years:
+            year.appeal.true *= np.exp(year.scenario.tastes.spread * self.settings.foreseen)
 
     def learn(self, year: Year) -> None:
         self.filled = np.zeros_like(self.settings.then)
