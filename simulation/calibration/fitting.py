@@ -74,7 +74,9 @@ def calibrate(history: History, students: int | None = None) -> Calibration:
         took an outside option, which is then fitted.
     """
     year = history.years[-1]
-    colleges, place = history.colleges(year), place_by_cutoff(history)
+    colleges = history.colleges(year)
+    if history.admissions["standing"].nunique() < 2:
+        place_by_cutoff(history)  # refuse the table, unless other years' cut-offs give an order
     intake = int(colleges["enrolled"].sum())
     if students is not None and students < intake:
         raise InputError(
@@ -91,7 +93,7 @@ def calibrate(history: History, students: int | None = None) -> Calibration:
     }
     last = history.admissions[history.admissions["year"] == year]
     if (last["enrolled"] >= FULL * last["seats"]).all():
-        return _where_all_are_full(history, place, described)
+        return _where_all_are_full(history, described)
     market = FittedMarket.of(history)
     derived = market.derived | {"reputation.fill_weight": 0.0}
     if students and students > intake:
@@ -129,10 +131,10 @@ def place_by_cutoff(history: History) -> Floats:
     return mid_ranks(-mean.fillna(0).to_numpy(float)) / (len(mean) - 1)
 
 
-def _where_all_are_full(history: History, place: Floats, described: dict[str, Any]) -> Calibration:
+def _where_all_are_full(history: History, described: dict[str, Any]) -> Calibration:
     year, scenario = history.years[-1], load_scenario(Scenario(), described)
     colleges, (top, bottom) = history.colleges(year), scenario.colleges.reputation
-    seats, reputation = colleges["seats"].to_numpy(float), top + (bottom - top) * place
+    seats, reputation = colleges["seats"].to_numpy(float), top + (bottom - top) * place_by_cutoff(history)
     scenario = with_colleges(scenario, colleges, reputation)
     persistence = persistence_by_lag(history.standing).rename("observed").to_frame()
     derived = {}

@@ -33,7 +33,8 @@ def fit_pace(
             for year in years:
                 path[year] = reputation
                 reputation = one_year(trial, reputation, quality, seats, pull)[1]
-            runs.append(persistence_by_lag(pd.DataFrame(path)[standing.columns])[table.index])
+            by_lag = persistence_by_lag(pd.DataFrame(path)[standing.columns])
+            runs.append(by_lag.reindex(table.index, fill_value=1))  # if all are equal, none move
         model = np.mean(runs, axis=0)
         factor = min(1, (pairs * model) @ observed / (pairs @ model**2))
         return table.assign(model=model, model_with_noise=factor * model)

@@ -1,5 +1,6 @@
 """The seats of the year that is to be forecast."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from simulation.files.labels import listing, locate, quoted
 from simulation.files.options import DETECT, ReadOptions
 from simulation.matching.toolkit import OPEN, Ints, split_all
 from simulation.paths import user_path
+
+_log = logging.getLogger(__name__)
 
 
 def read_seats(
@@ -88,10 +91,11 @@ class Coming:
         seats = np.zeros((len(programmes), len(panel.categories)), dtype=np.int64)
         category = pd.Index(panel.categories).get_indexer(pd.Index(rows["category"])) * by_category
         if (strange := rows["category"][(category < 0) & (rows["seats"] > 0)]).size:
-            raise InputError(
-                f"the seats have a category {quoted(strange.iloc[0])}, but {history.source} has "
-                f"only {listing(panel.categories)}. Correct it, or leave categories out."
+            _log.warning(
+                "warning: %s has only the categories %s before, so the seats of %s count as open.",
+                *(history.source, listing(panel.categories), listing(strange.unique().tolist())),
             )
+        category = category.clip(min=0)
         np.add.at(seats, (positions(programmes, rows), category), rows["seats"].to_numpy(np.int64))
         if not by_category:
             seats = _shared_out(seats[:, 0], panel.seats_by_category[-1], known)
