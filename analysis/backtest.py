@@ -45,7 +45,15 @@ class Scored(Protocol):
 
 
 def write_backtest_report(backtest: Scored, folder: str | os.PathLike[str]) -> Path:
-    """Write `report.html` and `figures/` for the result of `simulation.calibration.backtest`."""
+    """Write `report.html` and `figures/` for a backtest, and return the report's path.
+
+    Parameters
+    ----------
+    backtest
+        What `simulation.calibration.backtest` returned.
+    folder
+        Where to write. It is made if it is missing.
+    """
     path = user_path(folder)
     path.mkdir(parents=True, exist_ok=True)
     origins = [str(year) for year in backtest.programmes["origin"].unique()]

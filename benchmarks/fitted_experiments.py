@@ -12,7 +12,7 @@ from analysis.experiments.twins import twin_gaps
 from analysis.statistics import estimate
 from simulation import AdmissionsModel, Scenario, load_scenario
 
-YEARS, START, WITHDRAWN, REPLICATES, COLLEGES = 30, 6, 16, 12, 40
+YEARS, START, WITHDRAWN, REPLICATES, COLLEGES = 30, 6, 16, 8, 40
 POLICIES = ["gale-shapley", "leximin"]
 SHOCK = 0.1
 
@@ -57,7 +57,7 @@ def measured(name: str) -> pd.DataFrame:
             rows += [(key, policy, replicate, value) for key, value in found.items()]
         usual, kept = (plain[policy]["years"].set_index("year") for policy in POLICIES)
         ended = run("leximin", replicate, change)["years"].set_index("year")
-        for measure in ("starved_colleges", "mean_outcome", "reputation_quality_correlation"):
+        for measure in ("starved_colleges", "mean_outcome", "student_welfare"):
             for label, years, year in (
                 ("before withdrawal", kept, WITHDRAWN - 1),
                 ("withdrawn", ended, YEARS),
@@ -73,13 +73,13 @@ def measured(name: str) -> pd.DataFrame:
     return table[[*POLICIES, "difference"]]
 
 
-def show() -> None:
+def show(markets: tuple[str, ...] = ("baseline", "portugal", "tamil-nadu")) -> None:
     def cell(values: pd.Series) -> str:
         if values.isna().all():
             return ""
         found = estimate(values.dropna())
-        return f"{found.mean:.3f} ({found.low:.3f} to {found.high:.3f})"
+        return f"{found.mean:.4f} ({found.low:.4f} to {found.high:.4f})"
 
-    for name in ("baseline", "portugal", "tamil-nadu"):
+    for name in markets:
         print(f"{name}, in year {YEARS}, with 95% intervals over {REPLICATES} replicates")
         print(measured(name).groupby("measure").agg(cell).to_string(), end="\n\n")

@@ -67,14 +67,18 @@ def summaries(data: Path) -> dict[str, dict[str, Any]]:
 
 
 def _generated(fit: Calibration) -> dict[str, Any]:
-    """As many programmes open as close, since a few years' boom says nothing of decades."""
+    """As many programmes open as close, since a few years' boom says nothing of decades.
+
+    The programmes have no fields, whose differences are in the spread of their pulls.
+    """
     scenario, colleges = fit.scenario, _colleges(fit)
     own = pd.DataFrame([x.model_dump() for c in scenario.colleges.listed for x in c.programmes])
     fill = own["enrolled"] / own["seats"].map(lambda seats: sum(seats.values()))
     spread, places = scenario.tastes.spread, np.linspace(1, 0, KNOTS)
     reputation = colleges["reputation"].quantile(places).round(3).to_numpy()
     demand = (np.log(colleges["reputation"]) / spread + colleges["pull"]).quantile(places)
-    return dict(zip(fit.estimates["key"], fit.estimates["value"], strict=True)) | {
+    values = fit.estimates.set_index("key")["value"].drop("demand.field_shift", errors="ignore")
+    return {str(key): value for key, value in values.items()} | {
         "students.count": scenario.students.count,
         "colleges.count": len(colleges),
         "colleges.spare_seats": round(colleges["seats"].sum() / scenario.students.count - 1, 5),

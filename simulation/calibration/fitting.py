@@ -134,7 +134,10 @@ def place_by_cutoff(history: History) -> Floats:
 def _where_all_are_full(history: History, described: dict[str, Any]) -> Calibration:
     year, scenario = history.years[-1], load_scenario(Scenario(), described)
     colleges, (top, bottom) = history.colleges(year), scenario.colleges.reputation
-    seats, reputation = colleges["seats"].to_numpy(float), top + (bottom - top) * place_by_cutoff(history)
+    seats, reputation = (
+        colleges["seats"].to_numpy(float),
+        top + (bottom - top) * place_by_cutoff(history),
+    )
     scenario = with_colleges(scenario, colleges, reputation)
     persistence = persistence_by_lag(history.standing).rename("observed").to_frame()
     derived = {}

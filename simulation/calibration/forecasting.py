@@ -66,6 +66,11 @@ def forecast(
         How many times to run the model: 200 by default, or 100 from 5,000 programmes.
     seed
         Seeds all random numbers.
+
+    Examples
+    --------
+    >>> history = read_history("admissions.csv")  # doctest: +SKIP
+    >>> forecast(history, read_seats("seats.csv", history), 45_000).programmes  # doctest: +SKIP
     """
     check_runs(replicates, seed)
     if not 1 <= students <= _MOST_STUDENTS:

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
@@ -134,6 +135,7 @@ def read_history(
     if fields is not None:
         rows["field"] = _fields(user_path(fields), rows, mapped, options)
     rows, open_name = with_open_category(rows, source, open_category)
+    _warn_of_turnover(rows, source)
     peers = [rows[name] for name in ("year", "field", "category") if name in rows]
     taken = rows["cutoff"].where(rows["seats"] > 0)
     rows["standing"] = taken.groupby(peers).rank(pct=True, ascending=ascending)
@@ -177,6 +179,19 @@ def _admissions(
     if "founded" in column:
         rows["founded"] = table.matrix([column["founded"]], blanks=True, whole=True)[:, 0]
     return with_kinds(rows, table, column)
+
+
+def _warn_of_turnover(rows: pd.DataFrame, source: str) -> None:
+    """Names that are spelt anew each year would pass for closures."""
+    keys = rows.columns.intersection(KEYS[:2]).tolist()
+    places = {year: {*own[keys].itertuples(index=False)} for year, own in rows.groupby("year")}
+    for (year, before), (later, after) in pairwise(places.items()):
+        if len(before & after) < len(before) / 2:
+            _log.warning(
+                "warning: %s: only %d of the %d %ss of %d are there in %d, so the rest count as "
+                "closed. If their names changed, use codes with --column %s=NAME.",
+                *(source, len(before & after), len(before), keys[-1], year, later, keys[-1]),
+            )
 
 
 def _fields(

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+
+from analysis.backtest import sections
+from simulation import AdmissionsModel, InputError, load_scenario
+from simulation.calibration import backtest, calibrate, forecast
 from simulation.calibration.backtesting import scores
 from simulation.calibration.counting import CountingModel, first_offer
 from simulation.calibration.forecasting import forecast_of
 from simulation.calibration.market import FittedMarket
 from simulation.calibration.seats import Coming
-
-from analysis.backtest import sections
-from simulation import AdmissionsModel, InputError, load_scenario
-from simulation.calibration import backtest, calibrate, forecast
 from tests.calibration.synthetic import history_of, history_table, market
 
 SUPPLY = {"growth": 0.1, "close_empty": 0.2, "opening": 0.05}
@@ -140,3 +140,11 @@ def test_seats_that_cannot_be_forecast_are_refused(change, message, table, tmp_p
     seats = pd.DataFrame([{"year": 6, "college": "C0", "programme": "P0", "seats": 5} | change])
     with pytest.raises(InputError, match=message):
         forecast(history_of(table[table["year"] == 5], tmp_path), seats, 3)
+
+
+def test_names_that_change_every_year_are_warned_of(table, tmp_path, caplog):
+    history_of(table, tmp_path)
+    assert "count as closed" not in caplog.text
+    renamed = table["college"].where(table["year"] < 5, table["college"] + " (Autonomous)")
+    history_of(table.assign(college=renamed), tmp_path)
+    assert "programmes of 4 are there in 5" in caplog.text

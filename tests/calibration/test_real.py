@@ -1,0 +1,25 @@
+"""Forecasts of real admissions beat doing nothing, and the built-in scenarios hold their fits."""
+
+import pytest
+
+from benchmarks import histories
+from simulation import load_scenario
+from simulation.calibration import backtest
+
+
+def test_portugal_is_forecast_better_than_by_last_year(real_data):
+    tested = backtest(histories.portugal(real_data), horizon=1, origins=[2019], replicates=60)
+    errors = tested.errors.iloc[0]
+    assert errors["model"] < 0.95 * min(errors["last"], errors["rescaled"])
+    assert errors["brier"] < errors["brier_last"]
+
+
+def test_the_built_in_scenarios_hold_their_fits(real_data):
+    for name, summary in histories.summaries(real_data).items():
+        scenario = load_scenario(name)
+        drawn = {entry.key for entry in summary.pop("uncertain", [])}
+        assert {entry.key for entry in scenario.uncertain} <= drawn
+        for key, value in summary.items():
+            section, own = key.split(".")
+            held = getattr(getattr(scenario, section), own)
+            assert held == pytest.approx(value, abs=0.03), (name, key)
