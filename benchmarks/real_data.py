@@ -1,8 +1,8 @@
 """The figures of docs/forecasts.md and docs/real-data.md.
 
-    python -m benchmarks.real_data DATA [table | speed | hierarchy | cut | experiments | scenarios]...
+    python -m benchmarks.real_data DATA [PART]...
 
-`table`, the default, scores the forecasts against their targets.
+The part `table`, the default, scores the forecasts against their targets.
 """
 
 import argparse
@@ -70,8 +70,8 @@ def hierarchy(data: Path) -> None:
         print(each.source)
         _show(calibrate(each).estimates)
     first, last = (_per_seat(each) for each in (history.before(2016), history))
-    print(f"Share of the variance of log demand per seat in 2021 that 2015 explains, over the "
-          f"{(first + last).count()} programmes of both years: {first.corr(last) ** 2:.2f}")  # fmt: skip
+    print("Share of the variance of log demand per seat in 2021 that 2015 explains, over the")
+    print(f"{(first + last).count()} programmes of both years: {first.corr(last) ** 2:.2f}")
 
 
 def scenarios(data: Path) -> None:
