@@ -69,6 +69,14 @@ class Results:
         years = self.judged_years
         return years[years["year"] == years["year"].max()]
 
+    def _repr_html_(self) -> str | None:
+        """What a notebook shows: the table that the command prints."""
+        # Late, since the reports are built on this module.
+        from analysis.report.summaries import summaries
+
+        tables = summaries(self) if "years" in self.tables else []
+        return "".join(table.to_html(index=False, escape=True) for table in tables) or None
+
     def ends_in_force(self, policy: str) -> bool:
         """Whether a policy still does the matching in its world in the last year."""
         return bool((self.last_year[["policy", "policy_in_force"]] == policy).all(axis=1).any())

@@ -58,6 +58,7 @@ MEASURE_NAMES = {
 }
 
 _OTHER_NAMES = {
+    "cost": "Money spent in the year",
     "deserted_colleges": "Empty or closed colleges",
     "unwanted_seats": "Seats that nobody wants",
     "barred_seats": "Seats that nobody may take",

@@ -71,14 +71,14 @@ def section(results: Results) -> Section | None:
 
 
 def _closed_last(last: pd.DataFrame, colleges: pd.DataFrame) -> pd.DataFrame:
-    """With the newest colleges that have closed sharing the last ranks, instead of dropping out."""
+    """With the newest colleges that have closed in the very last rank, instead of dropping out."""
     keys = ["variant", *WORLD]
     newest = colleges[colleges["newest"]]
     alive = newest[(newest["year"] == last["year"].max()) & (newest["seats"] > 0)]
     rows = last.set_index(keys)
     ever = newest.groupby(keys)["college"].nunique().reindex(rows.index)
     ranks = alive.groupby(keys)["rank"].agg(["sum", "size"]).reindex(rows.index, fill_value=0)
-    bottom = rows["open_colleges"] + (rows[CLOSED] + 1) / 2
+    bottom = rows["open_colleges"] + rows[CLOSED]
     rows[_LOCK_IN] = (ranks["sum"] + (ever - ranks["size"]) * bottom) / ever
     return rows.reset_index()
 

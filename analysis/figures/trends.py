@@ -15,8 +15,30 @@ _DASHES = ("-", "--", ":", "-.")
 def plot_measure(years: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
     """A column of the `years` table under each policy, with 95% bands over replicates.
 
-    Each variant, or each point of a sweep, has lines of its own. "failing_colleges" is starved
-    plus closed.
+    Each variant, or each point of a sweep, has lines of its own.
+
+    Parameters
+    ----------
+    years
+        The `years` table, with or without variants.
+    measure
+        Of colleges: starved_colleges, empty_colleges, open_colleges, closed_colleges,
+        failing_colleges (starved plus closed), top_college_fill, college_welfare, college_minimum,
+        mean_quality, colleges_better and colleges_worse.
+
+        Of seats: seats, enrolled, fill, students, unplaced and waste.
+
+        Of students: student_welfare, student_minimum, mean_outcome, outcome_top_band,
+        outcome_bottom_band, students_better and students_worse.
+
+        Of the hierarchy: reputation_gini, reputation_start_correlation,
+        reputation_quality_correlation, newest_best_rank and newest_mean_rank.
+
+        Or any further column of the table, such as the levers' cost.
+    ax
+        Where to draw. By default, on new axes.
+
+    Returns the axes.
     """
     check_measures(years, [measure])
     ax, arms = style.axes(ax), several_arms(years)

@@ -117,9 +117,11 @@ def _findings(results: Results) -> list[Finding]:
     last, year = results.last_year, results.years["year"].max()
     if not others:
         mean = last.mean(numeric_only=True)
-        closed = f" and {number(mean[CLOSED])} have closed" * any_closed(last)
+        starved = mean["starved_colleges"]
+        verb = "is" if starved == 1 else "are"
+        closed = f" and {number(mean[CLOSED])} closed" * any_closed(last)
         detail = (
-            f"In year {year}, {number(mean['starved_colleges'])} colleges are starved{closed}, the "
+            f"In year {year}, {counted(starved, 'college')} {verb} starved{closed}, the "
             f"Gini of reputation is {number(mean['reputation_gini'])} and the mean outcome is "
             f"{number(mean['mean_outcome'])}."
         )

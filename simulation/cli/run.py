@@ -105,19 +105,13 @@ def carry_out(
 
     with interruptible(), carried_out(plan, out, jobs, scheduler, force, progress=True) as folder:
         import analysis
-        from analysis.options.ranking import is_ranked
+        from analysis.report.summaries import summaries
 
         report = analysis.write_report(
             folder.path, modules=plan.mechanisms.modules if plan.mechanisms else (), jobs=jobs
         )
         results = analysis.load_results(folder.path)
-    if plan.kind == "sweep":
-        summaries = [analysis.sweep_summary(results)]
-    elif is_ranked(results):
-        summaries = [analysis.options_table(results)]
-    else:
-        summaries = [analysis.summary_table(results, policies=p) for p in results.policy_pairs]
-    for summary in summaries:
+    for summary in summaries(results):
         show_table(list(summary.columns), summary.itertuples(index=False))
         say()
     say_notes(results.manifest)

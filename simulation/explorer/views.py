@@ -10,12 +10,16 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 
-from analysis import Results, plot_gains, summary_table
+from analysis import Results, plot_gains, plot_outcome_gains, summary_table
 from analysis.figures import style
+from analysis.sections.worlds import summary
 from simulation.explorer.worlds import SideBySide, controls
 from simulation.scenario import Scenario, scenario_text
 
-_SHOWN = ("empty_colleges", "reputation_gini", "reputation_quality_correlation", "mean_outcome")
+_SHOWN = (
+    *("empty_colleges", "starved_colleges"),
+    *("reputation_gini", "reputation_quality_correlation", "mean_outcome"),
+)
 
 
 @solara.component
@@ -37,14 +41,19 @@ def Status(model: SideBySide) -> None:
         solara.Error(model.problem)
         return
     solara.HTML("h3", f"Year {model.year} of {model.settings.years}")
-    shown = "; ".join(f"{c['label']}: {c['value']}" for c in controls(model.settings).values())
+    in_use = controls(model.settings, model.policies[-1]).values()
+    shown = "; ".join(f"{control['label']}: {control['value']}" for control in in_use)
     solara.Text(f"{shown}.")
     solara.Text(
         "Press Reset to apply a changed control. This is one replicate; for intervals, download "
         "the scenario and run it."
     )
     if model.tables:
-        rows = summary_table(Results(model.tables, {}), _SHOWN).iloc[:, : len(model.policies) + 1]
+        results = Results(model.tables, model.settings.model_dump(exclude_none=True))
+        if model.has_levers:
+            solara.Text(f"The option: {summary(results, model.policies[-1])}.")
+        spent = ["cost"] * ("cost" in results.years)
+        rows = summary_table(results, [*_SHOWN, *spent]).iloc[:, : len(model.policies) + 1]
         solara.HTML(
             "div",
             rows.to_html(
@@ -66,10 +75,12 @@ def World(model: SideBySide, side: int) -> None:
 @solara.component
 def Gains(model: SideBySide) -> None:
     update_counter.get()
-    if "comparisons" in model.tables:
+    if "comparisons" in model.tables and not model.has_levers:
         rows = model.tables["comparisons"]
         baseline, policy = model.policies
         _show(model, partial(plot_gains, rows[rows["year"] == model.year], policy, baseline))
+    elif model.tables and len(model.policies) > 1:
+        _show(model, partial(plot_outcome_gains, model.tables["bands"], None))
 
 
 def _show(model: SideBySide, *panels: Callable[[Axes], object]) -> None:

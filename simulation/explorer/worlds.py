@@ -23,13 +23,19 @@ _LIARS = {
 _AS_GIVEN = "as in the scenario"
 
 
-def controls(base: Scenario) -> dict[str, dict[str, Any]]:
-    """Mesa's description of each control, set to where the scenario stands."""
+def controls(base: Scenario, option: str | None = None) -> dict[str, dict[str, Any]]:
+    """Mesa's description of each control, set to where the scenario stands.
+
+    If several worlds can be set beside the first, the choice among them is at `option`.
+    """
+    options = world_names(base, Mechanisms())[1:]
+    choice = {"type": "Select", "label": "Option", "values": options}
+    first = {"option": choice | {"value": option or options[0]}} if len(options) > 1 else {}
     spare = round(100 * (starting_seats(base).sum() / base.students.count - 1))
     scale = base.values.college_scale
     shares = (base.misreporting.college_share, base.misreporting.student_share)
     liars = next((name for name, given in _LIARS.items() if given == shares), _AS_GIVEN)
-    return {
+    return first | {
         "spare_seats": {"type": "SliderInt", "label": "Spare seats (%)", "value": spare}
         | {"min": min(-50, spare), "max": max(100, spare), "step": 1},
         "college_scale": {"type": "SliderFloat", "label": "College scale", "value": scale}
@@ -69,7 +75,7 @@ def adjusted(base: Scenario, chosen: dict[str, Any]) -> Scenario:
 
 
 class SideBySide(mesa.Model):
-    """The first replicate of a scenario's first two policies.
+    """The first replicate of a scenario's first policy, and of the chosen `option`.
 
     The controls arrive as keywords. The seed's is `lot`, since Mesa keeps `seed` for itself.
     """
@@ -78,11 +84,13 @@ class SideBySide(mesa.Model):
         super().__init__(rng=0)
         self.problem = ""
         kwargs.pop("scenario", None)  # Mesa 3.5 adds one of its own on a reset
+        option = kwargs.pop("option", None)
         try:
             self.settings = adjusted(base, kwargs)
         except InputError as error:
             self.settings, self.problem = base, str(error)
-        self.policies = world_names(self.settings, Mechanisms())[:2]
+        baseline, *options = world_names(self.settings, Mechanisms())
+        self.policies = [baseline, *([option] if option in options else options[:1])]
         self.worlds = [AdmissionsModel(self.settings, policy) for policy in self.policies]
         for world in self.worlds:  # a reset or a closed page drops the pair without a word
             weakref.finalize(self, world.close)
@@ -91,6 +99,12 @@ class SideBySide(mesa.Model):
     @property
     def year(self) -> int:
         return self.worlds[0].year
+
+    @property
+    def has_levers(self) -> bool:
+        """Whether the option is more than a rule, which the same-year comparison cannot show."""
+        world = self.settings.worlds.get(self.policies[-1])
+        return bool(world and world.levers)
 
     def step(self) -> None:
         if self.problem or self.year == self.settings.years:

@@ -56,3 +56,16 @@ def test_worlds_that_a_reset_drops_midway_are_freed():
     gc.collect()  # the pair, which lets go of its worlds
     gc.collect()
     assert [world() for world in worlds] == [None, None]
+
+
+def test_the_chosen_option_runs_beside_the_first_policy():
+    levers = [{"kind": "close", "bottom": 0.25}]
+    base = load_scenario(BASE, {"worlds": {"shut": {"levers": levers}}})
+    assert "option" not in controls(BASE)
+    assert controls(base)["option"]["values"] == ["leximin", "shut"]
+    assert not SideBySide(base).has_levers
+    model = SideBySide(base, option="shut", lot="1")
+    model.step()
+    assert model.has_levers and controls(base, "shut")["option"]["value"] == "shut"
+    closed = model.tables["years"].set_index("policy")["closed_colleges"]
+    assert closed.to_dict() == {"gale-shapley": 0, "shut": 5}

@@ -4,12 +4,16 @@ from analysis import Results
 from simulation import load_scenario, run
 
 TINY = {"years": 4, "replicates": 2, "students.count": 20, "colleges.count": 5, "colleges.seats": 6}
+EIGHT = {"policies": ["gale-shapley"], "worlds": {f"option {n}": {} for n in range(8)}}
 _RUNS = {}
 
 
 def tiny_run(settings=None):
     """A fresh copy of the results. Each scenario is run once."""
-    scenario = load_scenario("baseline", TINY | (settings or {}))
+    tiny = {
+        k: x for k, x in TINY.items() if not ("colleges" in (settings or {}) and "colleges." in k)
+    }
+    scenario = load_scenario("baseline", tiny | (settings or {}))
     if (key := repr(settings)) not in _RUNS:
         _RUNS[key] = run(scenario)
     tables = {name: table.copy() for name, table in _RUNS[key].items()}
