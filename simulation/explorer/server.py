@@ -2,6 +2,7 @@
 
 import os
 import socket
+import warnings
 from collections.abc import Callable
 
 from simulation.errors import InputError
@@ -23,6 +24,10 @@ SHOWN: list[Scenario] = []  # Solara imports the page by name, so it cannot be p
 def serve(scenario: Scenario, port: int, announce: Callable[[str], None]) -> None:
     """Serve until interrupted. `announce` gets the address once the port is listening."""
     os.environ.update(_SOLARA)
+    # Solara lints Mesa's components as it imports them.
+    warnings.filterwarnings("ignore", r".*\bmesa\b", UserWarning, "solara.validate_hooks")
+    # It wants https so that other sites can frame the page, which this one forbids.
+    warnings.filterwarnings("ignore", "Cookies with samesite=none", UserWarning, "solara")
     for module in ("solara", "altair"):
         require(module, "explore")
     uvicorn = require("uvicorn", "explore")

@@ -1,18 +1,12 @@
-"""What the explorer shows."""
-
-from collections.abc import Callable
-from functools import partial
+"""The explorer's page: Mesa's controls beside the two worlds."""
 
 import solara
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 
-from analysis import Results, plot_gains, plot_outcome_gains, summary_table
-from analysis.figures import style
+from analysis import Results, summary_table
 from analysis.sections.worlds import summary
+from simulation.explorer import pictures
 from simulation.explorer.worlds import SideBySide, controls
 from simulation.scenario import Scenario, scenario_text
 
@@ -24,14 +18,16 @@ _SHOWN = (
 
 @solara.component
 def Explorer(base: Scenario) -> None:
-    model = solara.use_memo(lambda: SideBySide(base), [])
-    views = (partial(World, side=0), partial(World, side=1), Status, Gains)
-    SolaraViz(
-        model,
-        components=[(view, 0) for view in views],
-        model_params={"base": base} | controls(base),
-        name=f"admitsim: {base.name}",
-    )
+    first = solara.use_memo(lambda: SideBySide(base), [])
+    model: solara.Reactive[SideBySide] = solara.use_reactive(first)
+    parameters = solara.use_memo(lambda: {"base": base} | controls(base), [])
+    # Mesa gets no views, since it would put them under a tab that it calls "Page 0".
+    SolaraViz(model, model_params=parameters, name=f"admitsim: {base.name}")
+    with solara.ColumnsResponsive(12, large=6):
+        World(model.value, 0)
+        World(model.value, 1)
+        Status(model.value)
+        Gains(model.value)
 
 
 @solara.component
@@ -69,57 +65,17 @@ def Status(model: SideBySide) -> None:
 def World(model: SideBySide, side: int) -> None:
     update_counter.get()
     if side < len(model.policies):
-        _show(model, partial(_reputations, model, side), partial(_fill, model, side))
+        _show(pictures.reputations(model, side), pictures.fills(model, side))
 
 
 @solara.component
 def Gains(model: SideBySide) -> None:
     update_counter.get()
     if "comparisons" in model.tables and not model.has_levers:
-        rows = model.tables["comparisons"]
-        baseline, policy = model.policies
-        _show(model, partial(plot_gains, rows[rows["year"] == model.year], policy, baseline))
+        _show(pictures.gains(model))
     elif model.tables and len(model.policies) > 1:
-        _show(model, partial(plot_outcome_gains, model.tables["bands"], None))
+        _show(pictures.outcome_gains(model))
 
 
-def _show(model: SideBySide, *panels: Callable[[Axes], object]) -> None:
-    with style.house_style():
-        figure = Figure(figsize=(6, 3.5), layout="constrained")
-        for panel, ax in zip(
-            panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True
-        ):
-            panel(ax)
-    solara.FigureMatplotlib(figure, dependencies=[model, model.year], format="png", dpi=130)
-
-
-def _reputations(model: SideBySide, side: int, ax: Axes) -> None:
-    policy = model.policies[side]
-    if model.tables:
-        rows = model.tables["colleges"]
-        for newest, part in rows[rows["policy"] == policy].groupby("newest"):
-            paths = part.pivot(index="year", columns="college", values="reputation")
-            hue, dots = (
-                style.colour(policy) if newest else style.GREY,
-                "." if model.year < 3 else "",
-            )
-            ax.plot(paths, color=hue, linewidth=1.4 if newest else 0.7, marker=dots)
-    ax.set(title=f"{style.policy_label(policy)}: reputation", xlabel="Year (newest in colour)")
-    ax.set(xlim=(0.5, max(10, model.year) + 0.5), ylim=(0, max(1, ax.get_ylim()[1])))
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-
-
-def _fill(model: SideBySide, side: int, ax: Axes) -> None:
-    colleges = [college for college in model.worlds[side].colleges if college.is_open]
-    hue = style.colour(model.policies[side])
-    ax.bar(
-        [college.rank for college in colleges],
-        [college.fill for college in colleges],
-        width=0.8 if len(colleges) < 50 else 1,
-        color=[hue if college.newest else style.GREY for college in colleges],
-        linewidth=0,
-    )
-    ax.set(title="Seats filled", xlabel="Rank by reputation", ylim=(0, 1))
-    ax.set_xlim(0.4, len(colleges) + 0.6)
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+def _show(*charts: str) -> None:
+    solara.HTML("div", "".join(charts), style="display: flex")

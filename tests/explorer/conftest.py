@@ -14,10 +14,12 @@ def address(tmp_path_factory):
     home = tmp_path_factory.mktemp("solara")
     # A script that is not bundled must fail here, not be fetched.
     environment = os.environ | {"SOLARA_ASSETS_CDN": "bundled-only:", "SOLARA_HOME": str(home)}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as server:
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True, env=environment) as server:
         try:
             yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline()).group()
             server.send_signal(signal.SIGINT)
-            assert server.wait(60) == 0
+            assert "Warning" not in server.communicate(timeout=60)[1]
+            assert server.returncode == 0
         finally:
             server.kill()

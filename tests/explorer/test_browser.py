@@ -35,6 +35,8 @@ def test_step_change_a_control_reset_download_and_play(page, tmp_path):
     page.get_by_text("Year 1 of 40").wait_for()
     empty = page.get_by_role("row").filter(has_text="Empty colleges").get_by_role("cell")
     assert empty.all_inner_texts() == ["Empty colleges", "5", "0"]
+    page.get_by_role("img", name="Leximin: reputation").wait_for()
+    assert page.get_by_text("Page 0").count() == 0
 
     page.get_by_role("button", name="Reputation rule").click()
     page.get_by_role("option", name="frozen").click()
