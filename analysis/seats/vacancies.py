@@ -24,7 +24,9 @@ def section(results: Results) -> Section | None:
     body: list[Block] = [
         "An empty seat is one that nobody wants if no student prefers its programme to what she "
         "has. It is one that nobody may take if the only students who prefer it are outside its "
-        "category. It is held back if a student who may take it prefers it.",
+        "category. It is held back if a student who may take it prefers it. One such student is "
+        "enough for all of a category's empty seats there, so the last two counts are more than "
+        "the students who would come.",
         Chart(
             "empty-seats",
             "Empty seats by cause: the mean over replicates, inside its 95% interval.",
