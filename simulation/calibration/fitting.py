@@ -1,6 +1,6 @@
 """Fit a scenario to a history (see docs/real-data.md)."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,14 @@ def calibrate(history: History, students: int | None = None) -> Calibration:
         The last year's candidates, if more than took a seat. Where seats are spare, the others
         took an outside option, which is then fitted.
     """
+    fit, names = _fitted(history, students), history._names()
+    colleges = fit.scenario.colleges
+    listed = [x.model_copy(update={"name": names.get(x.name, x.name)}) for x in colleges.listed]
+    named = {"colleges": colleges.model_copy(update={"listed": listed})}
+    return replace(fit, scenario=fit.scenario.model_copy(update=named))
+
+
+def _fitted(history: History, students: int | None) -> Calibration:
     year = history.years[-1]
     colleges = history.colleges(year)
     if history.admissions["standing"].nunique() < 2:

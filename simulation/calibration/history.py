@@ -23,7 +23,7 @@ from simulation.paths import user_path
 _log = logging.getLogger(__name__)
 
 REQUIRED = ("year", "college", "seats", "enrolled", "cutoff")
-OPTIONAL = ("region", "founded", "programme", "category", "field", "segment")
+OPTIONAL = ("region", "founded", "programme", "category", "field", "segment", "name")
 _FEWEST_COLLEGES = 5
 _MOST_EXTRA = 1.25  # students per seat over a whole table, past which the columns must be wrong
 
@@ -55,6 +55,16 @@ class History:
     def years(self) -> list[int]:
         """The years that have seats and enrolment."""
         return sorted(self.admissions["year"].unique().tolist())
+
+    def _names(self) -> dict[str, str]:
+        """Each college's last name by its code, with the code too where that is needed."""
+        if "name" not in self.admissions:
+            return {}
+        rows = self.admissions[self.admissions["name"] != ""].sort_values("year", kind="stable")
+        names = rows.groupby("college")["name"].last()
+        is_code = names.isin(self.admissions["college"]) & (names != names.index)
+        shared = names.duplicated(keep=False) | is_code
+        return names.where(~shared, names + " (" + names.index + ")").to_dict()
 
     def before(self, year: int) -> "History":
         """What was known before that year's admission."""
@@ -108,7 +118,8 @@ def read_history(
         Rows of `year`, `college`, `seats`, `enrolled` and `cutoff`, which may be blank. It may also
         have `programme`, `category`, `field`, `segment`, `region` and `founded`.
     columns
-        The file's own name for any of these.
+        The file's own name for any of these. Where `college` is a code, `name` may give a column
+        of names, which need not be spelt alike each year. The fitted colleges get their last.
     cutoffs
         A second table of `year`, `college` and `cutoff`, for the years that the first lacks.
     cutoff_is
@@ -154,6 +165,8 @@ def _admissions(
     path: Path, mapped: Mapping[str, str], options: ReadOptions, cutoff_is: str | None, fields: bool
 ) -> pd.DataFrame:
     optional = [name for name in OPTIONAL if fields or name != "field"]
+    if "name" not in mapped:  # such a column may as well name the programme
+        optional.remove("name")
     table, column = open_table(path, REQUIRED, mapped, options, optional)
     rows = keyed_rows(table, column)
     rows["cutoff"] = read_cutoffs(table, column["cutoff"], cutoff_is, "--cutoff-is {}")
@@ -176,6 +189,8 @@ def _admissions(
         )
     if "region" in column:
         rows["region"] = table.groups(column["region"])
+    if "name" in column:
+        rows["name"] = table.text(column["name"])
     if "founded" in column:
         rows["founded"] = table.matrix([column["founded"]], blanks=True, whole=True)[:, 0]
     return with_kinds(rows, table, column)

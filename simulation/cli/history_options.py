@@ -19,7 +19,7 @@ class Cutoff(StrEnum):
 
 HISTORY_HELP = (
     "Rows of year, college, seats, enrolled and cutoff; also programme, category, field, segment, "
-    "region and founded."
+    "region, founded and, with --column, a name beside the college's code."
 )
 HistoryFile = Annotated[Path, typer.Argument(metavar="HISTORY", help=HISTORY_HELP)]
 Columns = Annotated[
