@@ -47,6 +47,15 @@ def test_it_writes_a_scenario_that_stands_alone_and_is_not_overwritten():
     assert enrolled.tolist() == pytest.approx(list(FILLED.values()), abs=20)
 
 
+def test_codes_link_the_years_and_the_last_names_label_the_colleges():
+    names = ["Old"] * 6 + ["Hill", "Lake", "Lake", "", "D", "Bay"]
+    rows = (f"{row};{name}\n" for row, name in zip(ROWS.splitlines(), names, strict=True))
+    write(HEADER.replace("\n", ";Title\n") + "".join(rows))
+    admitsim(f"{COMMAND} --column name=title --out mine.toml")
+    expected = ["Hill", "Lake (007)", "Lake (சென்னை)", "Old", "D (E)", "Bay"]
+    assert load_scenario("mine.toml").colleges.names == expected
+
+
 def test_ranks_and_a_second_table_of_cutoffs():
     write(HEADER + "".join(f"2023;{n};100;100;{place + 1};\n" for place, n in enumerate(FILLED)))
     earlier = (

@@ -80,6 +80,13 @@ def test_a_cut_cures_no_college_and_saves_none_from_closing():
     assert tables["years"]["closed_colleges"][3] == 3
 
 
+def test_where_seats_keep_their_total_only_the_cut_itself_lowers_it():
+    levers = [{"kind": "cut-seats", "top": 2}, {"kind": "freeze-seats", "top": 4}]
+    tables = option(*levers, supply={"growth": 0.5, "keep_total": True})
+    assert tables["years"]["seats"].tolist() == pytest.approx([360] * 6, abs=6)
+    assert by_year(tables, "seats")[-1, :4].tolist() == [20, 20, 40, 40]
+
+
 def test_a_cut_does_not_lower_the_chance_of_closing():
     chancy = {"supply.close_empty": 1.0, "students.count": 200, "colleges.count": 20, "years": 2}
     chancy |= {"tastes.spread": 1.0}

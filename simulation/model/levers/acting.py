@@ -7,7 +7,7 @@ import numpy as np
 from simulation.model.levers.lever import Lever
 from simulation.model.levers.money import Grant, Scholarship
 from simulation.model.levers.news import Inspect, Publish
-from simulation.model.levers.seats import Close, CutSeats, FreezeSeats, on_offer
+from simulation.model.levers.seats import Close, CutSeats, FreezeSeats, hand_back, on_offer
 from simulation.model.module import Module
 from simulation.model.year import Year
 from simulation.scenario.levers import Spell
@@ -59,6 +59,8 @@ class Levers(Module):
             offer = on_offer(self.model)
             lever._reach(offer, lever._aim.choose(offer, self.model._founded))
             lever.offer_seats(year)
+        if year.scenario.supply.active and year.scenario.supply.keep_total:
+            hand_back(self.model, self._acting)
 
     def sit_exam(self, year: Year) -> None:
         """One lever may have closed what another had chosen."""

@@ -7,7 +7,7 @@ import numpy as np
 from simulation.matching.toolkit import Ints, split_all
 from simulation.model.levers.aim import BySerial
 from simulation.model.levers.lever import Lever
-from simulation.model.offer import Offer
+from simulation.model.offer import Offer, apportion
 from simulation.model.year import Year
 from simulation.scenario import levers as keys
 from simulation.scenario.targets import percent
@@ -40,6 +40,7 @@ class _Limiting(Lever):
         super().__init__(model, settings)
         self._limits = BySerial(_FREE)
         self._college_limits: dict[int, int] = {}
+        self._refused = 0  # seats that would have been added this year
 
     def _limit(self, offer: Offer, programmes: np.ndarray, seats: Ints, share: float = 0) -> None:
         """Limit these programmes to `seats` less a share. Each keeps a seat."""
@@ -85,6 +86,7 @@ class CutSeats(_Limiting):
         offer = on_offer(self.model)
         due = self.programmes & (self.settings.repeat | ~self._limited(offer))
         before = self._within_limits(offer)
+        self._refused = int((offer.seats - before).sum())
         self._limit(offer, due, before, self.settings.share)
         self._aim.start_afresh(offer, due)
         seats = self._within_limits(offer)
@@ -125,7 +127,9 @@ class FreezeSeats(_Limiting):
         is_new = (_by_college(offer, last) == 0)[offer.college]
         self._limits, self._college_limits = BySerial(_FREE), {}
         self._limit(offer, self.programmes, np.where(is_new, offer.seats, last))
-        resize(self.model, offer, self._within_limits(offer))
+        seats = self._within_limits(offer)
+        self._refused = int((offer.seats - seats).sum())
+        resize(self.model, offer, seats)
 
 
 class Close(Lever):
@@ -145,6 +149,17 @@ class Close(Lever):
                 college.is_open, college.has_closed = False, True
         _count_cut(self.model, offer, offer.seats - left)
         resize(self.model, offer, left)
+
+
+def hand_back(model: "AdmissionsModel", acting: list[Lever]) -> None:
+    """Where seats keep their total, all programmes paid for the growth that limits have refused.
+    So those without a limit get these seats back, and only cuts lower the total."""
+    limiting = [lever for lever in acting if isinstance(lever, _Limiting)]
+    if refused := sum(lever._refused for lever in limiting):
+        offer = on_offer(model)
+        free = offer.seats * ~np.any([lever._limited(offer) for lever in limiting], axis=0)
+        if free.any():
+            resize(model, offer, offer.seats + apportion(free, np.array([refused]))[0])
 
 
 def _by_college(offer: Offer, seats: Ints) -> Ints:
