@@ -80,7 +80,9 @@ class CutSeats(_Limiting):
     def describe(self) -> str:
         settings = self.settings
         again = " each time" * settings.repeat
-        return f"a cut of {percent(settings.share)}{again} in the seats of {settings.whom}"
+        cut = f"a cut of {percent(settings.share)}{again}"
+        cut += ", and then a freeze," * bool(self.model.settings.supply.growth)
+        return f"{cut} in the seats of {settings.whom}"
 
     def offer_seats(self, year: Year) -> None:
         offer = on_offer(self.model)
