@@ -7,6 +7,7 @@ import pandas as pd
 from analysis.report.blocks import Section, Table
 from analysis.results import Results
 from analysis.seats import assumptions as seats
+from analysis.sections import demand
 from analysis.sections.settings import setting_text
 from analysis.wording import counted, listing
 
@@ -27,6 +28,7 @@ def section(results: Results) -> Section:
     if tastes := _tastes(scenario["tastes"]):
         body.insert(1, tastes)
     body += seats.paragraphs(results)
+    body += demand.paragraphs(scenario)
     if custom := [x for x in manifest.get("mechanisms", {}) if not x.startswith("modules.")]:
         body.append(f"These parts were replaced from Python: {listing(custom)}.")
     if results.modules:
