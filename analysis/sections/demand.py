@@ -27,7 +27,7 @@ def paragraphs(scenario: dict[str, Any]) -> list[str | Table]:
         supply.get("opening") and "New programmes open.",
         evidence and f"A reputation takes half of its step with {evidence:g} graduates.",
     ]
-    text = " ".join(filter(None, sentences))
+    text = " ".join(str(sentence) for sentence in sentences if sentence)
     blocks: list[str | Table] = [text] if text else []
     if rows := [_drawn(scenario, entry) for entry in scenario.get("uncertain", [])]:
         table = pd.DataFrame(rows, columns=["Key", "Value", "Basis"])
