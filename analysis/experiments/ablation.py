@@ -17,7 +17,7 @@ from analysis.wording import cannot_show, cell, counted, number, policy_name, ve
 # Variants that change only these belong to other sections.
 _STUDIED_ELSEWHERE = (
     *("events", "matching.min_fill", "misreporting", "defences", "policies"),
-    *("reserves", "groups", "quotas"),
+    *("reserves", "groups", "quotas", "matching.compare"),
 )
 _LOCK_IN = "newest_mean_rank"
 

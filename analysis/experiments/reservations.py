@@ -21,11 +21,16 @@ _MEASURES = {
     "gap": "Gap between groups",
 }
 _WEAK_SHARE = 0.25
+_ONLY_SAVE_TIME = ("policies", "matching.compare")  # they change no world that is run
 
 
 def section(results: Results) -> Section | None:
     stored = set(results.with_variants("years")["variant"])
-    changes = {name: keys for name, keys in results.variants.items() if name in stored}
+    changes = {
+        name: {key: value for key, value in keys.items() if key not in _ONLY_SAVE_TIME}
+        for name, keys in results.variants.items()
+        if name in stored
+    }
     rules = [
         name
         for name, keys in changes.items()
