@@ -51,7 +51,7 @@ def market_of(students: int, colleges: int, programmes: int, scale: float = 1.0)
 
 
 def timed(size: tuple[int, int, int], policy: str) -> tuple[float, float]:
-    solve(market_of(300, 5, 15), policy)
+    solve(market_of(600, 20, 150), policy)
     times = []
     for _ in range(3 if size[0] < 500_000 else 1):
         began = time.process_time()

@@ -1,9 +1,8 @@
 """Markets with tastes: speed at the size of a state, and leximin's distance from the optimum.
 
-    python benchmarks/tastes.py [speed] [budget] [distance] [--markets N]
+    python benchmarks/tastes.py [speed] [budget] [proofs] [--markets N]
 
-Times are CPU seconds, warm, with the market's construction. The optimum comes from trying every
-vector of quotas on the market's full tables.
+Times are CPU seconds, warm, with the market's construction.
 """
 
 import argparse
@@ -14,11 +13,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from simulation.matching import Market, Tastes, approximation_factor, leximin_tuple, solve
+from simulation.matching import Market, Tastes, leximin_tuple, solve
 
 STUDENTS, COLLEGES, SEATS = 107_806, 434, 375
-# Students, colleges, seats at each, and the outside option.
-SMALL = [(12, 4, 4, 0), (30, 5, 8, 0), (30, 5, 8, 0.4), (60, 4, 20, 0), (120, 3, 54, 0)]
+SMALL = [(120, 3), (400, 4), (300, 6), (2_000, 4), (200, 10)]
 
 
 def market_of(students: int, reputation: np.ndarray, seats: int, tastes: Tastes) -> Market:
@@ -50,72 +48,52 @@ def speed() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["students", "outside option", "policy", "seconds", "MB"])
 
 
+def sloping(students: int, colleges: int, scale: float = 1.0, seed: int = 1) -> Market:
+    seats = SEATS if students == STUDENTS else int(1.35 * students / colleges)
+    merit, per_seat = np.linspace(1, 0.5, students), np.full(colleges, scale / seats)
+    appeal = np.linspace(0.85, 0.3, colleges)
+    return Market.from_factors((merit, appeal), (merit, per_seat), seats, tastes=Tastes(0.2, seed))
+
+
 def budget() -> pd.DataFrame:
-    market, rows = state(), []
-    for policy, passes in [("gale-shapley", 0), *(("leximin", n) for n in (0, 1, 3, 10, 40))]:
-        assignment = solve(market, policy, work_budget=passes).assignment
-        fill = np.bincount(assignment, minlength=COLLEGES) / SEATS
-        tenths = [part.mean() for part in np.array_split(fill, 10)]
-        least, mean = leximin_tuple(market, assignment)[0], market.values(assignment)[0].mean()
-        rows.append((policy, passes, least, mean, tenths[0], tenths[-1]))
-    columns = ["policy", "budget", "least value", "student mean", "top fill", "bottom fill"]
+    """The default search beside one twenty times as long."""
+    solve(sloping(300, 150))
+    rows = []
+    sizes = ((5_000, 20), (10_780, 43), (30_000, 120), (STUDENTS, COLLEGES))
+    for size, scale, passes in product(sizes, (1.0, 2.8), (10, 200)):
+        market, began = sloping(*size, scale), time.process_time()
+        found = solve(market, work_budget=passes)
+        seconds, least = time.process_time() - began, leximin_tuple(market, found.assignment)[0]
+        mean = market.values(found.assignment)[0].mean()
+        rows.append((*size, scale, passes, least, found.bound, mean, seconds))
+    columns = ["students", "colleges", "scale", "budget", "least value", "bound", "mean", "s"]
     return pd.DataFrame(rows, columns=columns)
 
 
-def optimum(market: Market) -> np.ndarray:
-    """The leximin-best of the serial dictatorships under all quotas."""
-    n, m = market.n_students, market.n_colleges
-    u, v = (np.nan_to_num(table) for table in market.tables())
-    outside = market.values(np.full(n, -1))[0]
-    left = np.indices(market.capacities + 1).reshape(m, -1).T.copy()
-    trial = np.arange(len(left))
-    values, places = np.zeros((len(left), n + m)), np.empty((len(left), n), dtype=np.int8)
-    for student in range(n):
-        offers = u[student] * (left > 0)
-        choice = offers.argmax(axis=1)
-        takes = offers[trial, choice] > 0
-        left[trial, choice] -= takes
-        values[:, student] = np.where(takes, u[student, choice], outside[student])
-        values[trial, n + choice] += takes * v[student, choice]
-        places[:, student] = np.where(takes, choice, -1)
-    values.sort(axis=1)
-    for column in values.T:
-        trial = trial[column[trial] >= column[trial].max() - 1e-12]
-    return places[trial[0]]
-
-
-def distance(markets: int) -> pd.DataFrame:
-    rng, rows = np.random.default_rng(1), []
-    for (students, colleges, seats, outside), seed in product(SMALL, range(markets)):
-        reputation = np.sort(rng.uniform(0.3, 0.85, colleges))[::-1]
-        market = market_of(students, reputation, seats, Tastes(0.2, seed, outside_option=outside))
-        best = optimum(market)
-        ideal = leximin_tuple(market, best)
-        for policy, passes in (("gale-shapley", 0), ("leximin", 0), ("leximin", 10)):
-            found = solve(market, policy, work_budget=passes).assignment
-            values = leximin_tuple(market, found)
-            rows.append(
-                {
-                    "market": f"{students} by {colleges}" + ", outside option" * bool(outside),
-                    "method": policy + f", budget {passes}" * (policy == "leximin"),
-                    "optimal": np.array_equal(values, ideal),
-                    "least value / optimum's": values[0] / ideal[0],
-                    "approximation factor": approximation_factor(market, found, best),
-                }
-            )
-    return pd.DataFrame(rows).groupby(["market", "method"], sort=False).mean().reset_index()
+def proofs(markets: int) -> pd.DataFrame:
+    """How often two seconds prove the optimum, and how the default compares where they do."""
+    rows = []
+    for size, seed in product(SMALL, range(markets)):
+        market = sloping(*size, seed=seed)
+        default, long = solve(market), solve(market, time_limit=2)
+        found, best = (leximin_tuple(market, x.assignment)[0] for x in (default, long))
+        ratio = found / best if long.proven else np.nan
+        rows.append((*size, default.optimal, long.optimal, long.proven > 0, ratio))
+    columns = ["default proven", "proven in 2 s", "least value proven", "default's share of it"]
+    table = pd.DataFrame(rows, columns=["students", "colleges", *columns])
+    return table.groupby(["students", "colleges"], sort=False).mean().reset_index()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["speed", "budget", "distance"])
-    parser.add_argument("--markets", type=int, default=20)
+    parser.add_argument("parts", nargs="*", default=["speed", "budget", "proofs"])
+    parser.add_argument("--markets", type=int, default=10)
     arguments = parser.parse_args()
-    parts = {"speed": speed, "budget": budget, "distance": lambda: distance(arguments.markets)}
+    parts = {"speed": speed, "budget": budget, "proofs": lambda: proofs(arguments.markets)}
     for name in arguments.parts:
         if name not in parts:
             parser.error(f"choose from {', '.join(parts)}")
-        print(parts[name]().round(3).to_string(index=False), end="\n\n")
+        print(parts[name]().round(4).to_string(index=False), end="\n\n")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from analysis.wording import cell, lead, measure_name, number, percent, verdict
 
 _PLOTTED = ("reputation_gini", "reputation_quality_correlation", "mean_outcome")
 _MEASURES = (FAILING, CLOSED, "starved_colleges", *_PLOTTED, "newest_mean_rank")
+_KEYS = ["variant", "policy", "replicate"]
 _MATCHED = "a minimum fill of the same cost"
 
 
@@ -25,23 +26,31 @@ def frontier_points(results: Results) -> pd.DataFrame:
     Cost is the share of students' value that the policy takes away at admission, against
     Gale–Shapley on the same market, averaged over the years. Gale–Shapley is the floor of 0.
     """
-    arms = [(BASE, "gale-shapley", 0.0), (BASE, "leximin", np.nan)] + [
+    years = results.with_variants("years")
+    last = years.loc[years["year"] == years["year"].max(), [*_KEYS, *_MEASURES]]
+    arms = [*floor_arms(results), (BASE, "leximin", np.nan)]
+    floors = pd.DataFrame(arms, columns=["variant", "policy", "floor"])
+    return last.merge(floors).merge(costs(results)).dropna(subset="cost")
+
+
+def floor_arms(results: Results) -> list[tuple[str, str, float]]:
+    """The variant, the policy and the floor of each world that differs only in its minimum fill."""
+    return [(BASE, "gale-shapley", 0.0)] + [
         (variant, "min-fill", results.setting("matching.min_fill", variant))
         for variant in (BASE, *results.variants)
         if set(results.variants.get(variant, ())) <= {"matching.min_fill", "policies"}
     ]
-    keys = ["variant", "policy", "replicate"]
+
+
+def costs(results: Results) -> pd.DataFrame:
+    """The `cost` of each variant's policies in each replicate."""
     years, comparisons = results.with_variants("years"), results.with_variants("comparisons")
-    change = (
-        comparisons[comparisons["other"] == "gale-shapley"].groupby(keys)["value_change"].mean()
-    )
-    welfare = years.groupby(keys)["student_welfare"].mean()
-    change = change.reindex(welfare.index)
+    against = comparisons[comparisons["other"] == "gale-shapley"]
+    welfare = years.groupby(_KEYS)["student_welfare"].mean()
+    change = against.groupby(_KEYS)["value_change"].mean().reindex(welfare.index)
     cost = (-change / (welfare - change)).rename("cost").reset_index()
     cost.loc[cost["policy"] == "gale-shapley", "cost"] = 0.0
-    last = years.loc[years["year"] == years["year"].max(), [*keys, *_MEASURES]]
-    floors = pd.DataFrame(arms, columns=["variant", "policy", "floor"])
-    return last.merge(floors).merge(cost).dropna(subset="cost")
+    return cost
 
 
 def at_equal_cost(points: pd.DataFrame) -> pd.DataFrame:

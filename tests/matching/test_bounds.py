@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from ortools.sat.python import cp_model
 
+from benchmarks.seats import market_of as generated
 from simulation.matching import Market, Programmes, Tastes, is_stable, leximin_tuple, solve
 from simulation.matching.markets.problem import Problem
 from simulation.matching.solvers.ranked import leximin as ranked
@@ -132,6 +133,14 @@ def test_chains_end_in_the_students_best_matching_under_their_quotas():
         assert found.leximin_tuple[: len(ceiling)].tolist() <= ceiling.tolist()
         changed += found is not free
     assert changed > 30
+
+
+def test_a_market_of_many_programmes_is_levelled():
+    """Runs are short here, so the search takes steps on trust and looks for recruits."""
+    market = generated(12_000, 70, 560, 3.0)
+    usual, found = (solve(market, policy).assignment for policy in ("gale-shapley", "leximin"))
+    assert is_stable(market, found)
+    assert leximin_tuple(market, found)[0] > 2 * leximin_tuple(market, usual)[0]
 
 
 def test_the_search_settles_far_above_gale_shapley():

@@ -72,6 +72,13 @@ def nested(flat: Nest, tastes: Tastes, college: Ints, field: Ints) -> Nest:
     )
 
 
+def in_rank_order(nest: Nest) -> Nest:
+    """The same nest with each student numbered by her place in `students`."""
+    own = ("student_key", "home", "outside", "u_student", "v_student", "own")
+    ranked = {name: getattr(nest, name)[nest.students] for name in own}
+    return nest._replace(students=np.arange(len(nest.students)), **ranked)
+
+
 @dataclass(frozen=True, eq=False)
 class NestedFactors:
     values: Nest

@@ -62,17 +62,9 @@ class Nest(NamedTuple):
     lists: Ints  # worths that replace those from tastes; 0 for a programme that is not listed
 
 
-def in_rank_order(nest: Nest) -> Nest:
-    """The same nest with each student numbered by her place in `students`."""
-    own = ("student_key", "home", "outside", "u_student", "v_student", "own")
-    ranked = {name: getattr(nest, name)[nest.students] for name in own}
-    return nest._replace(students=np.arange(len(nest.students)), **ranked)
-
-
 class Bounds(NamedTuple):
-    """Upper bounds on the appeal of what is still open, with a row for each group, or for each
-    group and stretch of the rank list. They stay true while programmes only close, and are renewed
-    when scans have cost more than renewing does."""
+    """Upper bounds on the appeal of what is open, in a row per group or part of one. They stay true
+    while programmes only close, and are renewed when scans have cost more than renewing does."""
 
     college: Floats
     field: Floats
@@ -158,12 +150,11 @@ def favourite(
 def _plain_favourite(
     t: Nest, b: Bounds, i: int, least: int, row: int, cut: Ints, rank: int
 ) -> tuple[int, int]:
-    key, later, coarse, own = b.key[row], b.later[row], b.coarse, t.student_key[i]
+    key, later, own, highest = b.key[row], b.later[row], t.student_key[i], b.coarse[-1]
     best, most, bar, place = NOBODY, least, float(max(least - 1, 0)), np.uint64(0)
-    top = coarse[-1]
-    while later[place] * top > bar:
+    while later[place] * highest > bar:
         bits = own * key[place]
-        if later[place] * coarse[bits >> _RUN_SHIFT] > bar and cut[b.listed[row, place]] > rank:
+        if later[place] * b.coarse[bits >> _RUN_SHIFT] > bar and cut[b.listed[row, place]] > rank:
             p = b.listed[row, place]
             nearness = 1.0 if t.home[i] == t.region[p] else t.away
             worth = int(np.ceil(t.appeal[p] * t.levels[bits >> _SHIFT] * nearness))

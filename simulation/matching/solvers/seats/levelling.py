@@ -13,9 +13,11 @@ import numpy as np
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.compiling import clock
 from simulation.matching.judging.stability import compare_tuples
-from simulation.matching.markets.tastes.scan import in_rank_order, new_bounds
+from simulation.matching.markets.tastes.nested import in_rank_order
+from simulation.matching.markets.tastes.scan import new_bounds
 from simulation.matching.solvers.seats.board import Holding, Trial
 from simulation.matching.solvers.seats.chains import Burden, Sweep, seat_all, sweep
+from simulation.matching.solvers.seats.focus import holding_recruits, wished_for
 from simulation.matching.solvers.seats.holding import Outcome
 from simulation.matching.solvers.seats.seating import Seater, Seating
 
@@ -25,8 +27,8 @@ _SMALLEST_PASS = 10_000_000
 _FIRST_FLOOR = 0.35  # as a share of the students' lowest decile
 _FLOORS, _STEEPEST_FALL = 8, 0.8
 _MOVES_PER_SWEEP, _LONGEST_RUN = 14_000, 128
-_SHORT_RUN, _TRUST = 32, 0.5
-_ROUNDS, _WATCHED = 5, 10
+_SHORT_RUN, _TRUST, _EARLY = 32, 0.3, 0.9
+_FOCUSED_TURNS, _ROUNDS, _WATCHED = 3, 5, 10
 
 
 def levelled(seater: Seater, start: Outcome, passes: float, deadline: float, warm: bool) -> Outcome:
@@ -35,6 +37,7 @@ def levelled(seater: Seater, start: Outcome, passes: float, deadline: float, war
         return start
     search = _Search(start)
     per_student = 50 + 4.5 * math.sqrt(len(search.colleges))
+    per_student *= 0.75 if start.problem.by_seat else 1  # there each look takes longer
     most = passes * max(len(search.students) * per_student, _SMALLEST_PASS)
     for plan in search.plans(warm):
         if search.trial.work[0] >= most or clock() >= deadline:
@@ -101,43 +104,59 @@ class _Search:
 
     def plans(self, warm: bool) -> Iterator[Sweep]:
         """The sweeps in turn. They do not depend on the budget, which only cuts them short."""
-        columns, reserved = len(self._order), len(self._holding.ladder) > 1
+        columns = len(self._order)
         run = min(max(_MOVES_PER_SWEEP // columns, 4), _LONGEST_RUN)
-        repeats = 4 if columns < 200 else 2 if columns < 1_000 else 1
+        turns = 4 if run == _LONGEST_RUN else 1
         # With many programmes it takes a long look down the rank list to find a seat's next taker.
         up = run if columns < 1_000 else 0
         floor = self._level
         for _ in range(0 if warm else _FLOORS):
             if floor <= 1.05 * self._lowest():
                 break
-            yield from self._stage(Burden(self._level, 4, floor), run, up, repeats, reserved)
+            yield from self._everywhere(Burden(self._level, 4, floor), run, up, turns)
+            yield from self._focused(Burden(self._level, 4, floor), run, 1)
             floor = max(_STEEPEST_FALL * floor, math.sqrt(floor * self._lowest()))
         rng = np.random.default_rng(self._start.problem.seed)
         for done in range(_ROUNDS):
             before = self._watched()
             for squarings in (4, 5, 6, 0)[done == 0 :]:
-                longest = _LONGEST_RUN if squarings else 16
-                burden = Burden(self._level, squarings, 0.0)
-                yield from self._stage(
-                    burden, min(run, longest), min(up, longest), repeats, reserved
+                burden, longest = (
+                    Burden(self._level, squarings, 0.0),
+                    _LONGEST_RUN if squarings else 16,
                 )
+                yield from self._focused(burden, run, _FOCUSED_TURNS)
+                if done or up:
+                    yield from self._everywhere(burden, min(run, longest), min(up, longest), turns)
             if done and run == _LONGEST_RUN and self._watched() == before:
                 return
             run, up = min(2 * run, _LONGEST_RUN), min(2 * up + 1, _LONGEST_RUN)
             self._order = rng.permutation(self._order)
 
-    def _stage(
-        self, burden: Burden, down: int, up: int, repeats: int, reserved: bool
-    ) -> Iterator[Sweep]:
-        for turn in range(repeats):
-            order = self._order[:: -1 if turn % 2 else 1].copy()
-            elastic = not reserved and turn != 2
-            relief = self._relief(burden)
-            hopeless = 3 * relief.max() if relief.any() else math.inf
-            credit = _TRUST * self._expected(relief) if down < _SHORT_RUN else 0.0
-            yield Sweep(order, down, up, elastic, burden, float(hopeless), credit, 0)
-            if self._gains == 0 and (reserved or turn >= 2):
+    def _everywhere(self, burden: Burden, down: int, up: int, turns: int) -> Iterator[Sweep]:
+        for turn in range(turns):
+            plan = self._plan(self._order[:: -1 if turn % 2 else 1].copy(), burden, down, up)
+            if plan.credit:  # seats cut on trust from the colleges that stay open are never repaid
+                early = self._holding.cut.mean(axis=0) < _EARLY * len(self.students)
+                plan = plan._replace(programmes=plan.programmes[early[plan.programmes]])
+            yield plan._replace(elastic=plan.elastic and turn != 2)
+            if self._gains == 0 and (turn >= 2 or not plan.elastic):
                 return
+
+    def _focused(self, burden: Burden, usual_run: int, turns: int) -> Iterator[Sweep]:
+        """Long runs in a few places, where they cannot be afforded in all."""
+        t, h, s = self._nest, self._holding, self.trial
+        for _ in range(turns if usual_run < _LONGEST_RUN else 0):
+            yield self._plan(holding_recruits(t, self._bounds, h, s), burden, _LONGEST_RUN, 0)
+            gains = self._gains
+            yield self._plan(wished_for(t, h, s), burden, 0, _SHORT_RUN)
+            if gains + self._gains == 0:
+                return
+
+    def _plan(self, programmes: Ints, burden: Burden, down: int, up: int) -> Sweep:
+        relief, elastic = self._relief(burden), len(self._holding.ladder) == 1
+        hopeless = float(3 * relief.max()) if relief.any() else math.inf
+        credit = _TRUST * self._expected(relief) if 0 < down < _SHORT_RUN else 0.0
+        return Sweep(programmes, down, up, elastic, burden, hopeless, credit, 0)
 
     def _lowest(self) -> float:
         return float(self.colleges[self._seated].min(initial=self.colleges.max()))
