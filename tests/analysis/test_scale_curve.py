@@ -40,7 +40,7 @@ def test_the_finding_gives_both_ends_of_the_range(results):
     lead = scale_curve.section(results).findings[0].lead
     low, high = (float(part.split()[-1]) for part in lead.split("%")[:2])
     assert low > high
-    assert lead.index("a quarter") < lead.index("worth 22")
+    assert lead.index("worth 0.35") < lead.index("worth 22")
 
 
 def test_a_run_that_does_not_vary_the_scale_has_no_curve(tmp_path):

@@ -141,3 +141,13 @@ def test_a_colleges_value_is_the_sum_over_its_programmes():
 def test_bad_programmes_are_refused(colleges, message):
     with pytest.raises(InputError, match=message):
         Market([[1, 1]], [[1, 1]]).with_programmes(Programmes(colleges))
+
+
+@pytest.mark.parametrize("tastes", [None, Tastes(0.1)])
+def test_a_colleges_sum_over_many_programmes_fits_the_grid(tastes):
+    ones, programmes = np.ones(40), Programmes([0] * 40)
+    factors = (ones, ones), (ones, 300 * ones), 1
+    market = Market.from_factors(*factors, tastes=tastes, programmes=programmes)
+    assert market.values(np.arange(40))[1].tolist() == pytest.approx([12_000])
+    with pytest.raises(InputError, match="too large for this market's grid"):
+        Market.from_factors(*factors).with_programmes(programmes).values(np.arange(40))

@@ -103,15 +103,17 @@ class Market:
         checks.same_length(v[0], "college_factors[0]", len(u[0]), "student")
         checks.same_length(v[1], "college_factors[1]", len(u[1]), "college")
         seats = checks.seats(capacities, len(u[0]), len(u[1]))
+        nests = None if programmes is None else programmes._numbered(len(seats))
+        # The grid must hold a college's sum over all its programmes.
+        summed = seats if nests is None else np.bincount(nests[0], seats).astype(np.int64)[nests[0]]
         if tastes is not None:
             ranks = np.arange(len(u[0]))
             if student_order is not None and not np.array_equal(student_order, ranks):
                 raise InputError("with tastes, give the students in rank order, best first")
             order = np.argsort(-u[1], kind="stable") if college_order is None else college_order
-            nests = None if programmes is None else programmes._numbered(len(seats))
-            form = with_tastes(u, v, seats, tastes, order, nests)
+            form = with_tastes(u, v, summed, tastes, order, nests)
             return cls._of(form, seats, ranks, order).with_programmes(programmes)
-        market = cls._of(Factors.snapped(u, v, seats), seats, student_order, college_order)
+        market = cls._of(Factors.snapped(u, v, summed), seats, student_order, college_order)
         # Rounding a factor may merge close neighbours; their order must survive that.
         market._tiers = (
             tiers(v[0]) if student_order is None and v[1].all() else market._tiers[0],
@@ -381,5 +383,11 @@ class Market:
         student_steps += self._form.unplaced_values
         college_steps = np.zeros(self._colleges.max() + 1, dtype=np.int64)
         student_steps[placed], gained = self._form.lookup(placed, colleges)
-        np.add.at(college_steps, self._colleges[colleges], gained)
+        owners = self._colleges[colleges]
+        if self._owner is not None and np.bincount(owners, gained).max(initial=0) >= 2.0**63:
+            raise InputError(
+                "a college's sum over its programmes is too large for this market's grid. "
+                "Give the programmes to Market.from_factors, or lower the colleges' values"
+            )
+        np.add.at(college_steps, owners, gained)
         return student_steps, college_steps

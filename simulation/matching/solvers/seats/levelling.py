@@ -24,7 +24,8 @@ from simulation.matching.solvers.seats.seating import Seater, Seating
 _STRETCHES = 16  # the rank list is cut into this many, or up to twice as many
 _BETWEEN_CLOCKS = 64  # programmes
 _SMALLEST_PASS = 10_000_000
-_FIRST_FLOOR = 0.35  # as a share of the students' lowest decile
+_MANY = 1_000  # programmes
+_FIRST_FLOOR, _FIRST_OF_MANY = 0.45, 0.35  # as shares of the students' lowest decile
 _FLOORS, _STEEPEST_FALL = 8, 0.8
 _MOVES_PER_SWEEP, _LONGEST_RUN = 14_000, 128
 _SHORT_RUN, _TRUST, _EARLY = 32, 0.3, 0.9
@@ -36,8 +37,7 @@ def levelled(seater: Seater, start: Outcome, passes: float, deadline: float, war
     if not start.students.any() or passes == 0:
         return start
     search = _Search(start)
-    per_student = 50 + 4.5 * math.sqrt(len(search.colleges))
-    per_student *= 0.75 if start.problem.by_seat else 1  # there each look takes longer
+    per_student = 38 + 3.4 * math.sqrt(len(search.colleges))
     most = passes * max(len(search.students) * per_student, _SMALLEST_PASS)
     for plan in search.plans(warm):
         if search.trial.work[0] >= most or clock() >= deadline:
@@ -99,7 +99,8 @@ class _Search:
         self._best = np.sort(self._agents), state.copy(), self.trial.worth.copy()
         # The most wanted come first: what they give up reaches the weak colleges earliest.
         self._order = np.lexsort((-h.size / np.maximum(seats, 1), h.cut.mean(axis=0)))
-        self._level = _FIRST_FLOOR * float(np.quantile(self.students[self.students > 0], 0.1))
+        share = _FIRST_FLOOR if len(seats) < _MANY else _FIRST_OF_MANY
+        self._level = share * float(np.quantile(self.students[self.students > 0], 0.1))
         self._gains = 0
 
     def plans(self, warm: bool) -> Iterator[Sweep]:
@@ -108,7 +109,7 @@ class _Search:
         run = min(max(_MOVES_PER_SWEEP // columns, 4), _LONGEST_RUN)
         turns = 4 if run == _LONGEST_RUN else 1
         # With many programmes it takes a long look down the rank list to find a seat's next taker.
-        up = run if columns < 1_000 else 0
+        up = run if columns < _MANY else 0
         floor = self._level
         for _ in range(0 if warm else _FLOORS):
             if floor <= 1.05 * self._lowest():
