@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from analysis.measures import CLOSED, with_closures
+from analysis.closures import judged
 from analysis.paths import user_path
 
 FORMAT = 1
@@ -60,9 +60,10 @@ class Results:
     def judged_years(self) -> pd.DataFrame:
         """The `years` table as reports read it, in which closing a college cures nothing.
 
-        It has `failing_colleges`, and a college that has lost all its seats counts as closed.
+        It has `failing_colleges`. A college that has lost all its seats counts as closed, and
+        among the newest colleges' ranks a closed one comes last.
         """
-        return _judged(self.years, self.tables.get("colleges"))
+        return judged(self.years, self.tables.get("colleges"))
 
     @property
     def last_year(self) -> pd.DataFrame:
@@ -121,7 +122,7 @@ class Results:
         for prefix in ("", "variant_"):
             if (table := self.tables.get(prefix + name)) is not None:
                 if name == "years":
-                    table = _judged(table, self.tables.get(f"{prefix}colleges"))
+                    table = judged(table, self.tables.get(f"{prefix}colleges"))
                 parts.append(table if prefix else table.assign(variant=BASE))
         return pd.concat(parts, ignore_index=True)
 
@@ -148,18 +149,6 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         if file.suffix == ".parquet" and file.stem not in tables:
             tables[file.stem] = pd.read_parquet(_checked(file, manifest))
     return Results(tables, tomllib.loads(text), manifest)
-
-
-def _judged(years: pd.DataFrame, colleges: pd.DataFrame | None) -> pd.DataFrame:
-    if colleges is not None and len(seatless := colleges[colleges["seats"] == 0]):
-        seated = colleges.loc[colleges["seats"] > 0, "college"].unique()
-        keys = [key for key in ("variant", *WORLD, "year") if key in colleges]
-        counts = seatless[seatless["college"].isin(seated)].groupby(keys).size()
-        lost = counts.reindex(pd.MultiIndex.from_frame(years[keys]), fill_value=0).to_numpy()
-        years = years.assign(
-            **{CLOSED: years[CLOSED] + lost, "open_colleges": years["open_colleges"] - lost}
-        )
-    return with_closures(years)
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:

@@ -183,6 +183,7 @@ def verdict(gap: Estimate, *, rank: bool = False) -> str:
     size = gap.scaled(gap.sign)
     amount = number(size.mean, more=_ends(size)[1] if _varies(size) else 0)
     if rank:
+        amount = amount if _varies(size) else tally(size.mean)
         way = "further from the top" if gap.sign > 0 else "nearer the top"
         return f"{amount} place{'s' * (amount != '1')} {way} ({interval(size)})"
     return f"{'higher' if gap.sign > 0 else 'lower'} by {amount} ({interval(size)})"

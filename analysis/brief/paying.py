@@ -7,9 +7,9 @@ from analysis.options.ranking import POINTS, Option, Ranking
 from analysis.report.blocks import Finding
 from analysis.results import Results
 from analysis.seats.gap import group_name
-from analysis.sections import settings, worlds
+from analysis.sections import worlds
 from analysis.statistics import Estimate, change
-from analysis.wording import called, capital, counted, listing, money, number, percent, shortened
+from analysis.wording import called, capital, counted, listing, money, number, shortened
 
 _LEADING = 3
 _TOP_SHARE = 0.25
@@ -21,7 +21,8 @@ def who_pays(results: Results, ranking: Ranking) -> list[Finding]:
     found = []
     for option in ranking.others[:_LEADING]:
         sentences = [
-            *_compelled(results, option),
+            *["Students fill the floor at colleges that they would not choose."]
+            * bool(option.floor),
             *_places(results, option),
             *_results(results, option),
         ]
@@ -51,15 +52,6 @@ def costs(results: Results, ranking: Ranking) -> list[str]:
         cuts = names(cutting, lambda option: counted(round(option.seats_cut), "seat"))
         text += f" Seats are taken away by {cuts}; a college is still judged on the seats it had."
     return [f"{text} The cost of changing a rule, or of closing a college, is not counted."]
-
-
-def _compelled(results: Results, option: Option) -> list[str]:
-    floor = settings.floor_of(results, option.name)
-    if floor is None or floor < results.setting("colleges.starved_below"):
-        return []
-    return [
-        f"Its floor of {percent(floor)} lifts colleges over the line by sending students there."
-    ]
 
 
 def _places(results: Results, option: Option) -> list[str]:

@@ -6,9 +6,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures.trends import plot_intervals
-from analysis.measures import CLOSED, any_closed
+from analysis.measures import any_closed
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, WORLD, Results
+from analysis.results import BASE, Results
 from analysis.sections.effects import effects_chart, effects_table
 from analysis.sections.settings import changes_text
 from analysis.statistics import Estimate, change, estimates
@@ -33,8 +33,6 @@ def section(results: Results) -> Section | None:
     if last["variant"].nunique() < 2:
         return None
     baseline = results.policies[0]
-    if any_closed(last):
-        last = _closed_last(last, results.with_variants("colleges"))
     usual = last[last["policy"] == baseline]
     shift = {name: change(usual, _LOCK_IN, name, BASE, "variant") for name in changes}
     rows = [(name, changes_text(changed), cell(shift[name])) for name, changed in changes.items()]
@@ -68,19 +66,6 @@ def section(results: Results) -> Section | None:
         body.append("In the newest colleges' mean rank, those that have closed come last.")
     level = usual.loc[usual["variant"] == BASE, _LOCK_IN].mean()
     return Section("Ablation", body, [_finding(shift, level, baseline)] if level == level else [])
-
-
-def _closed_last(last: pd.DataFrame, colleges: pd.DataFrame) -> pd.DataFrame:
-    """With the newest colleges that have closed in the very last rank, instead of dropping out."""
-    keys = ["variant", *WORLD]
-    newest = colleges[colleges["newest"]]
-    alive = newest[(newest["year"] == last["year"].max()) & (newest["seats"] > 0)]
-    rows = last.set_index(keys)
-    ever = newest.groupby(keys)["college"].nunique().reindex(rows.index)
-    ranks = alive.groupby(keys)["rank"].agg(["sum", "size"]).reindex(rows.index, fill_value=0)
-    bottom = rows["open_colleges"] + rows[CLOSED]
-    rows[_LOCK_IN] = (ranks["sum"] + (ever - ranks["size"]) * bottom) / ever
-    return rows.reset_index()
 
 
 def _finding(shift: dict[str, Estimate], level: float, baseline: str) -> Finding:

@@ -29,8 +29,8 @@ _COLOURS = {
     "leximin-floors": "#332288",
     "extended-seats": "#999933",
 }
-_SPARE_COLOURS = ("#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#661100")
-_FURTHER_COLOURS = ("#E69F00", "#CC6677", "#117733", "#56B4E9", "#000000", "#DDCC77")
+_SPARE_COLOURS = ("#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#117733")
+_FURTHER_COLOURS = ("#E69F00", "#56B4E9", "#000000", "#CC6677", "#661100", "#DDCC77")
 _INDIC_FONTS = ("Noto Sans Tamil", "Noto Sans Devanagari", "Nirmala UI", "Arial Unicode MS")
 GREY = "#8a8f98"
 

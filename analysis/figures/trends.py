@@ -92,6 +92,8 @@ def plot_intervals(
         ax.plot(part["mean"], y, "o", color=hue, label=label, markersize=4.5)
     if from_zero:
         ax.axvline(0, color=style.GREY, linewidth=0.8)
+    if from_zero and not summary[["mean", "low", "high"]].any(axis=None):
+        ax.set_xlim(-1, 1)
     ax.set_yticks(np.arange(len(names)), [style.text(name, 32) for name in names])
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.locator_params(axis="x", nbins=4)

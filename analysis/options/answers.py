@@ -5,7 +5,17 @@ from collections.abc import Callable, Sequence
 from analysis.options.ranking import Option, Ranking
 from analysis.report.blocks import Finding
 from analysis.statistics import Estimate
-from analysis.wording import called, cannot_show, capital, interval, listing, money, number, tally
+from analysis.wording import (
+    called,
+    cannot_show,
+    capital,
+    interval,
+    listing,
+    money,
+    number,
+    percent,
+    tally,
+)
 
 
 def answers(ranking: Ranking) -> list[Finding]:
@@ -38,7 +48,8 @@ def names(
 def standing(ranking: Ranking, option: Option) -> str:
     """ "8 colleges starved or closed (5 of them closed)"."""
     count = tally(option.failing.mean)
-    closed = f" ({tally(option.closed)} of them closed)" * bool(option.closed)
+    share = "all" if option.closed == option.failing.mean else f"{tally(option.closed)} of them"
+    closed = f" ({share} closed)" * bool(option.closed)
     return f"{count} college{'s' * (count != '1')} {ranking.state}{closed}"
 
 
@@ -61,6 +72,11 @@ def _best(ranking: Ranking) -> Finding:
         f"{nothing} {name} leaves {tally(best.failing.mean)}, which is "
         f"{amount(best.failing_change)}."
     )
+    if best.floor:
+        detail += (
+            f" But its floor of {percent(best.floor)} lifts colleges over the line by sending "
+            "students there, not by making them wanted."
+        )
     level = [x for x in ranking.others if x is not best and ranking.apart(best, x).sign >= 0]
     if len(ranking.others) == 1:
         lead = f"{name} leaves fewer colleges {state} than {usual}."

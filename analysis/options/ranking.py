@@ -6,6 +6,7 @@ import pandas as pd
 
 from analysis.measures import CLOSED, FAILING, any_closed
 from analysis.results import Results
+from analysis.sections.settings import floor_of
 from analysis.statistics import Estimate, change, level
 
 POINTS = 100  # outcomes are on a scale of about 0 to 1, and are told in points out of 100
@@ -26,6 +27,7 @@ class Option:
     outcome_change: Estimate  # points
     cost: float
     seats_cut: float
+    floor: float | None  # if it has one that lifts colleges over the line of starvation by itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ class Ranking:
     def of(cls, results: Results) -> "Ranking":
         years, baseline = results.judged_years, results.policies[0]
         last = final_rows(years)
-        options = {name: _option(name, baseline, years, last) for name in results.policies}
+        options = {name: _option(name, results, years, last) for name in results.policies}
         currency = results.scenario.get("currency", "units of money")
         return cls(sorted(options.values(), key=_order), options[baseline], last, currency)
 
@@ -99,7 +101,10 @@ def drawn(results: Results) -> list[str]:
     return [results.policies[0], *best]
 
 
-def _option(name: str, baseline: str, years: pd.DataFrame, last: pd.DataFrame) -> Option:
+def _option(name: str, results: Results, years: pd.DataFrame, last: pd.DataFrame) -> Option:
+    baseline, floor = results.policies[0], floor_of(results, name)
+    swept = {"matching.min_fill", "colleges.starved_below"} & set(results.tables.get("points", ()))
+    lifts = floor and not swept and floor >= results.setting("colleges.starved_below")
     own, end = years[years["policy"] == name], last[last["policy"] == name]
     return Option(
         name,
@@ -111,6 +116,7 @@ def _option(name: str, baseline: str, years: pd.DataFrame, last: pd.DataFrame) -
         outcome_change=change(years, "mean_outcome", name, baseline).scaled(POINTS),
         cost=own["cost"].sum() / len(end) if _is_amount(own, "cost") else 0.0,
         seats_cut=end["seats_cut"].mean() if _is_amount(end, "seats_cut") else 0.0,
+        floor=floor if lifts else None,
     )
 
 

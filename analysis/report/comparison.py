@@ -92,7 +92,7 @@ def _steady(rankings: dict[str, Ranking]) -> Finding:
     ]
     detail = "To help is to leave clearly fewer colleges starved or closed in the last year."
     if not always:
-        return Finding(f"No option helps in all of {listing(rankings)}.", detail)
+        return Finding("No option helps in every run.", detail)
     verb = "helps" if len(always) == 1 else "help"
     return Finding(f"{capital(names(always))} {verb} in {listing(rankings)}.", detail)
 

@@ -12,7 +12,7 @@ from analysis.wording import POLICY_AIMS, cannot_show, listing, number, percent
 
 SURVIVORS = (
     "Closed colleges are counted with the starved, so closing one is no cure. Other measures of "
-    "colleges, such as the Gini, ranks and correlations, cover only those still open, and can look "
+    "colleges, such as the Gini and the correlations, cover only those still open, and can look "
     "better where weak colleges have closed."
 )
 

@@ -19,7 +19,8 @@ def section(results: Results) -> Section | None:
         return None
     shown, state = risks.head(_MOST_ROWS), ranking.state
     table = {"College": shown["college"]}
-    if shown["region"].notna().any():
+    # Generated regions are drawn afresh in each replicate, so no college has one of its own.
+    if shown["region"].notna().any() and not results.setting("tastes.regions"):
         table["Region"] = shown["region"].fillna("")
     table["Seats"] = shown["seats"].round().map(number)
     table["Fill at first"] = shown["first_fill"].map(percent)

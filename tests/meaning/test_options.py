@@ -109,6 +109,17 @@ def test_a_variant_that_closes_the_newest_colleges_cures_nothing():
     assert "Closed colleges" in variants.section(results).body[1].rows
 
 
+def test_a_newest_college_that_closes_comes_last_and_does_not_drop_out():
+    settings = {
+        "colleges.close_after": 2,
+        "colleges.newest_share": 0.4,
+        "reputation.rule": "frozen",
+    }
+    results = tiny_run(settings | {"policies": ["gale-shapley"]})
+    assert results.years["newest_mean_rank"].tolist() == [4.5, 4.5, 4, 4] * 2
+    assert results.judged_years["newest_mean_rank"].tolist() == [4.5] * 8
+
+
 def test_taking_away_all_of_a_colleges_seats_closes_it():
     event = {"kind": "seats", "year": 2, "college": "College 05", "seats": 0}
     results = tiny_run({"policies": ["gale-shapley"], "worlds.shut": {"levers": [event]}})
@@ -131,6 +142,14 @@ def test_the_findings_on_options_name_the_best_the_worst_and_the_cheapest():
     assert "“Option 1” saves a college for the least money." in text
     assert "“option 1” (200 units of money), “option 0” (300 units of money)" in text
     assert "“Option 1” raises students' results, and “option 0” lowers them." in text
+
+
+@pytest.mark.parametrize(("floor", "warned"), [(0.15, True), (0.05, False)])
+def test_a_floor_that_wins_by_definition_is_pointed_out(floor, warned):
+    results = tiny_run({"worlds.floor": {"rule": "min-fill", "min_fill": floor}})
+    write(results.years, starved_colleges=2)
+    write(results.years, "policy == 'floor'", starved_colleges=0)
+    assert ("lifts colleges over the line" in said(options.section(results))) == warned
 
 
 def test_eight_options_give_a_short_list_of_findings():
