@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -103,7 +104,16 @@ def carry_out(
 ) -> None:
     from simulation.runs.runner import carried_out
 
-    with interruptible(), carried_out(plan, out, jobs, scheduler, force, progress=True) as folder:
+    work = carried_out(
+        plan,
+        out,
+        jobs,
+        scheduler,
+        force,
+        progress=True,
+        meanwhile=lambda: import_module("analysis"),
+    )
+    with interruptible(), work as folder:
         import analysis
         from analysis.report.summaries import summaries
 

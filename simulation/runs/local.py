@@ -16,16 +16,19 @@ from simulation.runs.tether import tether
 from simulation.waiting import first_finished
 
 Workers = Callable[[Iterator[Job]], Generator[tuple[str, bytes]]]
+Meanwhile = Callable[[], object] | None  # what this process does while its workers start
 
 
-def on_this_machine(jobs: Iterator[Job], workers: int) -> Generator[tuple[str, bytes]]:
+def on_this_machine(
+    jobs: Iterator[Job], workers: int, meanwhile: Meanwhile = None
+) -> Generator[tuple[str, bytes]]:
     """Each job's name and part, as it finishes."""
-    with local_workers(workers) as do:
+    with local_workers(workers, meanwhile) as do:
         yield from do(jobs)
 
 
 @contextmanager
-def local_workers(workers: int) -> Iterator[Workers]:
+def local_workers(workers: int, meanwhile: Meanwhile = None) -> Iterator[Workers]:
     """Processes that last for several lots of jobs. One worker means this process.
 
     Loky starts fresh interpreters, which inherit no lock, need no `__main__` guard in the user's
@@ -36,7 +39,7 @@ def local_workers(workers: int) -> Iterator[Workers]:
         return
     pool = loky.ProcessPoolExecutor(workers, initializer=tether, initargs=(os.getpid(),))
     try:
-        yield partial(_in_pool, pool, 2 * workers)
+        yield partial(_in_pool, pool, 2 * workers, meanwhile)
     finally:
         pool.shutdown(kill_workers=True)
 
@@ -49,10 +52,14 @@ def _quietly(job: Job) -> tuple[str, bytes]:
     return perform(job)
 
 
-def _in_pool(pool: Any, queued: int, jobs: Iterator[Job]) -> Generator[tuple[str, bytes]]:
+def _in_pool(
+    pool: Any, queued: int, meanwhile: Meanwhile, jobs: Iterator[Job]
+) -> Generator[tuple[str, bytes]]:
     try:
         pending = {pool.submit(perform, job) for job in islice(jobs, 1)}
         pending |= {pool.submit(_quietly, job) for job in islice(jobs, queued - 1)}
+        if meanwhile:
+            meanwhile()
         while pending:
             finished = first_finished(pending)
             pending -= finished

@@ -15,7 +15,7 @@ from simulation.paths import user_path
 from simulation.runs.cluster import connect, on_cluster
 from simulation.runs.folder import ResultFolder, claim
 from simulation.runs.limits import choose_workers
-from simulation.runs.local import on_this_machine
+from simulation.runs.local import Meanwhile, on_this_machine
 from simulation.runs.plan import Plan, plan_run
 from simulation.runs.tables import Tables
 from simulation.scenario import Scenario, load_scenario
@@ -75,12 +75,13 @@ def carried_out(
     scheduler: str | None,
     force: bool,
     progress: bool,
+    meanwhile: Meanwhile = None,
 ) -> Iterator[ResultFolder]:
     """Do the jobs that `out` lacks, and yield the finished folder while it is still locked."""
     workers = choose_workers(plan, jobs, remote=scheduler is not None)
     with claimed(plan, out, scheduler, force) as (folder, client):
         if not folder.complete:
-            _do_jobs(folder, workers, client, progress)
+            _do_jobs(folder, workers, client, progress, meanwhile)
             folder.finish()
         yield folder
 
@@ -109,10 +110,14 @@ def claimed(
             raise
 
 
-def _do_jobs(folder: ResultFolder, workers: int, client: Any, progress: bool) -> None:
+def _do_jobs(
+    folder: ResultFolder, workers: int, client: Any, progress: bool, meanwhile: Meanwhile
+) -> None:
     plan, done = folder.plan, len(folder.done)
     if client is None:
-        finished = on_this_machine(plan.jobs(folder.done), min(workers, len(plan) - done))
+        finished = on_this_machine(
+            plan.jobs(folder.done), min(workers, len(plan) - done), meanwhile
+        )
     else:
         finished = on_cluster(plan.jobs(folder.done), client)
     try:
