@@ -41,7 +41,7 @@ def verify(
     The exit status is 1 if the matching is invalid or unstable.
     """
     from simulation.cli.matching_summary import note_unused_minimum, print_json
-    from simulation.cli.verdict import judge, say_verdict
+    from simulation.cli.verification import judge, say_verdict
     from simulation.files.markets import read_market
     from simulation.files.matchings import open_matching, read_matching, top_cells
     from simulation.files.options import ReadOptions

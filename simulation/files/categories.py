@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from simulation.errors import InputError
-from simulation.files.college_columns import Columns, how_to_map
+from simulation.files.college_columns import CollegeColumns, how_to_map
 from simulation.files.labels import header_key, listing, quoted
 from simulation.files.layout import is_total
 from simulation.files.numbers import is_prose
@@ -43,13 +43,13 @@ class MatrixOptions:
         return bool(self.open_name) and header_key(category) == header_key(self.open_name)
 
 
-def open_column(table: Table, columns: Columns, options: MatrixOptions) -> int | None:
+def open_column(table: Table, columns: CollegeColumns, options: MatrixOptions) -> int | None:
     """The column of open seats, in a table that has one for each category."""
     named = (index for index in columns.spare(table) if options.is_open(table.header[index]))
     return next((index for index in named if not is_prose(table.grid.columns[index])), None)
 
 
-def total_column(table: Table, columns: Columns) -> int | None:
+def total_column(table: Table, columns: CollegeColumns) -> int | None:
     """The column that states each row's seats in all categories together."""
     if stated := [columns[ours] for ours in ("seats", "total") if ours in columns]:
         return stated[0]
@@ -64,7 +64,7 @@ def seats_in(table: Table, categories: list[int]) -> np.ndarray:
     return np.rint(np.nan_to_num(seats)).astype(np.int64)
 
 
-def category_columns(table: Table, columns: Columns, options: MatrixOptions) -> list[int]:
+def category_columns(table: Table, columns: CollegeColumns, options: MatrixOptions) -> list[int]:
     """The columns that hold seats by category; none if all seats are open."""
     opened, total = open_column(table, columns, options), total_column(table, columns)
     if options.open_category and opened is None:

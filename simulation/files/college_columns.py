@@ -41,7 +41,7 @@ def how_to_map(ours: str) -> str:
 
 
 @dataclass(frozen=True)
-class Columns:
+class CollegeColumns:
     """Where a table has each of our columns."""
 
     found: Mapping[str, list[int]]
@@ -51,7 +51,7 @@ class Columns:
     @classmethod
     def of(
         cls, table: Table, mapped: Mapped, where: Collection[str], names: Sequence[str]
-    ) -> "Columns":
+    ) -> "CollegeColumns":
         """Those of `names` that the table has. `name` and the mapped ones must be there."""
         found = {
             ours: [table.index(name, how_to_map(ours)) for name in theirs]

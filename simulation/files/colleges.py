@@ -12,7 +12,7 @@ from simulation.files.college_columns import (
     KNOWN,
     OPTIONAL,
     REQUIRED,
-    Columns,
+    CollegeColumns,
     Mapped,
     checked_mapping,
     how_to_map,
@@ -54,17 +54,17 @@ def read_colleges(
     table = read_table(path, options, [*expected, *matrix.categories, matrix.open_name])
     if fields is not None and not all(map(table.has, mapped.get("field", []))):
         del mapped["field"]  # it names the column of the other file
-    plain = Columns.of(table, mapped, where, REQUIRED + OPTIONAL)
+    plain = CollegeColumns.of(table, mapped, where, REQUIRED + OPTIONAL)
     plain.refuse_near_misses(table, OPTIONAL)
     table = table.where(where)
     if _is_matrix(table, plain, mapped, matrix):
         return read_matrix(
-            table, Columns.of(table, mapped, where, KNOWN), matrix, fields, cutoff_is
+            table, CollegeColumns.of(table, mapped, where, KNOWN), matrix, fields, cutoff_is
         )
     return _row_per_college(table, plain, cutoff_is)
 
 
-def _is_matrix(table: Table, plain: Columns, mapped: Mapped, matrix: MatrixOptions) -> bool:
+def _is_matrix(table: Table, plain: CollegeColumns, mapped: Mapped, matrix: MatrixOptions) -> bool:
     """Whether the rows are of programmes or categories.
 
     A table with a row per college may well have a `category` such as "private", or a column
@@ -90,7 +90,7 @@ def _is_matrix(table: Table, plain: Columns, mapped: Mapped, matrix: MatrixOptio
     return wide
 
 
-def _row_per_college(table: Table, columns: Columns, cutoff_is: str | None) -> pd.DataFrame:
+def _row_per_college(table: Table, columns: CollegeColumns, cutoff_is: str | None) -> pd.DataFrame:
     seats = columns["seats"] if "seats" in columns else table.index("seats", _seats_remedy())
     colleges: dict[str, object] = {
         "name": table.labels(

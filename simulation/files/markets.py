@@ -28,7 +28,7 @@ from simulation.files.preferences.ranks import Judge
 from simulation.files.preferences.sides import Lists, Merit, Names
 from simulation.files.preferences.sources import Elsewhere
 from simulation.files.preferences.stated import Stated, join
-from simulation.files.preferences.values import Values
+from simulation.files.preferences.values import ValueTable
 from simulation.matching import Market, Reserves
 
 _log = logging.getLogger(__name__)
@@ -61,8 +61,8 @@ class LabelledMarket:
 
 @dataclass(frozen=True)
 class _Contents:
-    mine: Lists | Values
-    theirs: Lists | Values | Merit | None
+    mine: Lists | ValueTable
+    theirs: Lists | ValueTable | Merit | None
     seats: Seats | None
     groups: tuple[Names, np.ndarray] | None
 
@@ -85,25 +85,25 @@ def read_market(
     paths = {"student": students, "college": colleges, "seats": capacities}
     contents = _read(paths, options, meaning, judge, other_headers)
     mine, theirs, seats = contents.mine, contents.theirs, contents.seats
-    if isinstance(mine, Values) and isinstance(theirs, Values):
+    if isinstance(mine, ValueTable) and isinstance(theirs, ValueTable):
         theirs = align_tables(mine, theirs)
     names, index = all_colleges(
         mine, None if isinstance(theirs, Merit) else theirs, seats.colleges if seats else None
     )
-    if isinstance(mine, Values) and (
+    if isinstance(mine, ValueTable) and (
         seats is None or share_known(names, mine.students.labels) == 1
     ):
         # The labels cannot show which way round the tables are, but their first cells may.
         mine.refuse_college_corner()
-        if isinstance(theirs, Values):
+        if isinstance(theirs, ValueTable):
             theirs.refuse_college_corner()
     rows = np.arange(len(names)) if seats is None else locate(names, seats.colleges.labels)
     total = None if seats is None else seats.total[rows]
     stated: Callable[[], Stated]
     converted: tuple[str, ...] = ()
     if (
-        isinstance(mine, Values)
-        and isinstance(theirs, Values)
+        isinstance(mine, ValueTable)
+        and isinstance(theirs, ValueTable)
         and mine.kind == theirs.kind != "rank"
     ):
         stated = cache(partial(_stated, mine.without_text(), theirs.without_text(), names, index))
@@ -168,14 +168,14 @@ def _read(
 
 
 def _stated(
-    mine: Lists | Values,
-    theirs: Lists | Values | Merit | None,
+    mine: Lists | ValueTable,
+    theirs: Lists | ValueTable | Merit | None,
     colleges: Sequence[str],
     index: np.ndarray,
 ) -> Stated:
     return join(
-        mine.lists("student") if isinstance(mine, Values) else mine,
-        theirs.lists("college") if isinstance(theirs, Values) else theirs,
+        mine.lists("student") if isinstance(mine, ValueTable) else mine,
+        theirs.lists("college") if isinstance(theirs, ValueTable) else theirs,
         colleges,
         index,
     )

@@ -13,7 +13,7 @@ from simulation.files.categories import (
     seats_in,
     total_column,
 )
-from simulation.files.college_columns import OPTIONAL, Columns, how_to_map, optional_column
+from simulation.files.college_columns import OPTIONAL, CollegeColumns, how_to_map, optional_column
 from simulation.files.fields import Fields, agreed
 from simulation.files.labels import header_key, listing, quoted, shape
 from simulation.files.layout import is_total
@@ -35,7 +35,7 @@ class _Rows:
     described: list[str]  # each programme as messages name it
 
     @classmethod
-    def of(cls, table: Table, columns: Columns) -> "_Rows":
+    def of(cls, table: Table, columns: CollegeColumns) -> "_Rows":
         college, names = table.repeating_labels(columns.found["name"])
         title, titles = college, names  # with no such column, a college has one programme
         if "programme" in columns:
@@ -63,7 +63,7 @@ class _Rows:
 
 def read_matrix(
     table: Table,
-    columns: Columns,
+    columns: CollegeColumns,
     options: MatrixOptions,
     fields: Fields | None,
     cutoff_is: str | None,
@@ -104,7 +104,7 @@ def read_matrix(
 
 
 def _of_programmes(
-    table: Table, columns: Columns, rows: _Rows, fields: Fields | None
+    table: Table, columns: CollegeColumns, rows: _Rows, fields: Fields | None
 ) -> dict[str, np.ndarray]:
     found = {}
     for ours in ("field", "appeal"):
@@ -132,7 +132,7 @@ def _of_programmes(
     return found
 
 
-def _wide(table: Table, columns: Columns, rows: _Rows, options: MatrixOptions) -> _Seats:
+def _wide(table: Table, columns: CollegeColumns, rows: _Rows, options: MatrixOptions) -> _Seats:
     """From a row per programme."""
     _refuse_repeats(table, columns, rows, [""] * len(table))
     categories, total = category_columns(table, columns, options), total_column(table, columns)
@@ -154,7 +154,7 @@ def _wide(table: Table, columns: Columns, rows: _Rows, options: MatrixOptions) -
 
 
 def _long(
-    table: Table, columns: Columns, rows: _Rows, options: MatrixOptions
+    table: Table, columns: CollegeColumns, rows: _Rows, options: MatrixOptions
 ) -> tuple[_Seats, np.ndarray]:
     """From a row per programme and category. Also the rows of open seats."""
     parts = columns.found["category"]
@@ -235,7 +235,9 @@ def _need_open(table: Table, names: list[str], options: MatrixOptions) -> None:
         )
 
 
-def _refuse_repeats(table: Table, columns: Columns, rows: _Rows, categories: list[str]) -> None:
+def _refuse_repeats(
+    table: Table, columns: CollegeColumns, rows: _Rows, categories: list[str]
+) -> None:
     seen: dict[tuple[int, str], int] = {}
     for row, (programme, category) in enumerate(zip(rows.programme, categories, strict=True)):
         if (first := seen.setdefault((programme, category), row)) != row:

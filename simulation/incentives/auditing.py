@@ -108,7 +108,7 @@ class Audit:
 
 
 @dataclass(frozen=True)
-class Plan:
+class AuditPlan:
     """Whom to audit, and with what. See `audit`."""
 
     menus: Mapping[Side, list[Strategy]]
@@ -200,14 +200,14 @@ def audit(
         floor_share=floor_share,
     )
     house = ClearingHouse(policy, solver, defences or Defences(), floors, sizes)
-    plan = Plan(menus, students, newest, group_share, draws, cohort_spread, colleges)
+    plan = AuditPlan(menus, students, newest, group_share, draws, cohort_spread, colleges)
     return run_audit(truth, house, plan, np.random.default_rng(seed), on_progress)
 
 
 def run_audit(
     truth: Truth,
     house: ClearingHouse,
-    plan: Plan,
+    plan: AuditPlan,
     random: np.random.Generator,
     on_progress: Progress | None = None,
 ) -> Audit:
@@ -253,7 +253,7 @@ def _with_placebo(side: Side, lies: list[Strategy]) -> list[Strategy]:
 
 
 def _trials(
-    baseline: Baseline, side: Side, agents: Ints, plan: Plan
+    baseline: Baseline, side: Side, agents: Ints, plan: AuditPlan
 ) -> Iterator[tuple[Strategy | None, Effect, Row]]:
     """The truth, and then each strategy, with its effect and its row."""
     truthful = Effect(baseline, side, agents, baseline.round.matching, baseline.values)
@@ -279,7 +279,9 @@ def _audited(truth: Truth, side: Side, most: int | None = None) -> Ints:
     return order[(2 * np.arange(count) + 1) * len(order) // max(2 * count, 1)]
 
 
-def _groups(truth: Truth, plan: Plan, random: np.random.Generator) -> dict[tuple[Side, str], Ints]:
+def _groups(
+    truth: Truth, plan: AuditPlan, random: np.random.Generator
+) -> dict[tuple[Side, str], Ints]:
     colleges, count = _audited(truth, "college"), truth.market.n_students
     if plan.newest is None:
         name, newest = "last-ranked colleges", colleges[len(colleges) * 3 // 4 :]

@@ -24,7 +24,7 @@ _FIXED = {
 
 
 @dataclass(frozen=True)
-class Choices:
+class Listed:
     values: tuple[Any, ...]
 
     def __str__(self) -> str:
@@ -61,7 +61,7 @@ class Span:
         return min(math.floor(value), int(self.high)) if self.whole else _tidy(value)
 
 
-Axis = Choices | Span
+Axis = Listed | Span
 
 
 def parse_axis(scenario: Scenario, key: str, values: str | Iterable[Any]) -> Axis:
@@ -88,7 +88,7 @@ def parse_values(key: str, values: str | Iterable[Any], whole: bool) -> Axis:
         raise InputError(f"{key} needs at least two values to be varied. {_FORMS}")
     if repeated := [value for index, value in enumerate(plain) if value in plain[:index]]:
         raise InputError(f"{key}: the value {repeated[0]!r} is listed twice")
-    return Choices(tuple(plain))
+    return Listed(tuple(plain))
 
 
 def label(value: Any) -> Any:

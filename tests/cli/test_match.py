@@ -145,7 +145,7 @@ def test_match_says_how_much_is_proven(monkeypatch):
     [("Old,Old,Old,New", "no"), ("Old,Old,New,New", "not known"), ("Old,New,New,New", "not known")],
 )
 def test_verify_claims_no_more_than_the_search_proved(monkeypatch, colleges, answer):
-    monkeypatch.setattr("simulation.cli.verdict.solve", stopped_early)
+    monkeypatch.setattr("simulation.cli.verification.solve", stopped_early)
     output = verify(colleges).stdout
     assert f"Leximin-optimal: {answer}\n" in output
     assert "not proven optimal" in output

@@ -11,7 +11,7 @@ from simulation.errors import InputError
 from simulation.files.labels import listing, locate, look_alikes, loose_key, near_label, quoted
 from simulation.files.preferences.sides import Lists, Names
 from simulation.files.preferences.sources import Elsewhere
-from simulation.files.preferences.values import TRANSPOSED, Values
+from simulation.files.preferences.values import TRANSPOSED, ValueTable
 
 _log = logging.getLogger(__name__)
 
@@ -71,7 +71,7 @@ def find_all(
     return found
 
 
-def align_tables(first: Values, second: Values) -> Values:
+def align_tables(first: ValueTable, second: ValueTable) -> ValueTable:
     """`second`, in the order and the spelling of `first`."""
     places = []
     for side, pair in (
@@ -90,7 +90,7 @@ def align_tables(first: Values, second: Values) -> Values:
 
 
 def all_colleges(
-    mine: Lists | Values, theirs: Lists | Values | None, seats: Names | None
+    mine: Lists | ValueTable, theirs: Lists | ValueTable | None, seats: Names | None
 ) -> tuple[list[str], np.ndarray]:
     """The market's colleges, and the index among them of each that students name.
 
@@ -108,7 +108,7 @@ def all_colleges(
     own = np.arange(len(named.labels))
     if master is None or master is named:
         return named.labels, own
-    if isinstance(mine, Values) and seats is not None:
+    if isinstance(mine, ValueTable) and seats is not None:
         if share_known(seats.labels, mine.students.labels) > share_known(
             seats.labels, named.labels
         ):
@@ -121,7 +121,7 @@ def all_colleges(
     if (rows < 0).any():
         absent = named.labels[int(np.argmin(rows))]
         remedy = "Give every college its seats, 0 if none." if seats else "Add the college."
-        if isinstance(mine, Values):
+        if isinstance(mine, ValueTable):
             remedy += " If that column is no college, leave it out with --column ignore=HEADER."
         raise InputError(
             f"{master.source}: college {quoted(absent)} of {named.source} has no row here."

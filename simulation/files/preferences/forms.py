@@ -21,7 +21,7 @@ from simulation.files.preferences.sources import Elsewhere, Source
 from simulation.files.preferences.twins import are_twins
 from simulation.files.preferences.values import (
     TRANSPOSED,
-    Values,
+    ValueTable,
     label_column,
     number_columns,
     read_values,
@@ -44,7 +44,7 @@ class Reader:
 
     def students(
         self, columns: Columns, second: Columns | None, seats: Source | None
-    ) -> Lists | Values:
+    ) -> Lists | ValueTable:
         """`second` is the colleges' file. It and the `seats` show what this one leaves open."""
         theirs = second.table if second else None
         others, elsewhere = Elsewhere.of(theirs), Elsewhere.of(theirs, seats)
@@ -83,8 +83,12 @@ class Reader:
         return table.judged("student", self.judge)
 
     def colleges(
-        self, first: Columns, columns: Columns | None, mine: Lists | Values, elsewhere: Elsewhere
-    ) -> Lists | Values | Merit | None:
+        self,
+        first: Columns,
+        columns: Columns | None,
+        mine: Lists | ValueTable,
+        elsewhere: Elsewhere,
+    ) -> Lists | ValueTable | Merit | None:
         """The colleges' side: from their file or, if that has none, from the students' `first`."""
         if columns is not None and (found := self._second(columns, mine, elsewhere)) is not None:
             if self._rows is not None and has_both_values(first):
@@ -108,8 +112,8 @@ class Reader:
         )
 
     def _second(
-        self, columns: Columns, mine: Lists | Values, elsewhere: Elsewhere
-    ) -> Lists | Values | Merit | None:
+        self, columns: Columns, mine: Lists | ValueTable, elsewhere: Elsewhere
+    ) -> Lists | ValueTable | Merit | None:
         if self._twins:
             return self._table(columns, mine, by_student=False)
         if has_both_values(columns) and is_long(columns):
@@ -142,11 +146,11 @@ class Reader:
                     "a merit list needs the header 'student,score', where higher is better, or "
                     "'student,exam_rank', where 1 is best, and that number for each student."
                 )
-            if not isinstance(mine, Values) or len(numbers) == 1 < len(colleges):
+            if not isinstance(mine, ValueTable) or len(numbers) == 1 < len(colleges):
                 _ask_for_merit(columns, numbers)
         return self._table(columns, mine, by_student and not by_college)
 
-    def _table(self, columns: Columns, mine: Lists | Values, by_student: bool) -> Values:
+    def _table(self, columns: Columns, mine: Lists | ValueTable, by_student: bool) -> ValueTable:
         students, colleges = mine.students.labels, mine.colleges.labels
         label = label_column(columns, Elsewhere.naming(students))
         about = [
@@ -163,7 +167,7 @@ class Reader:
             - share_known(rows, students)
             - share_known(heads, colleges)
         )
-        two_tables = isinstance(mine, Values)
+        two_tables = isinstance(mine, ValueTable)
         if lead > 0 and two_tables and not table.headed_college:
             raise columns.table.error(
                 f"its rows are the columns of {mine.students.source}, so one of the two "

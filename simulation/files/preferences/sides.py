@@ -51,16 +51,6 @@ class Merit:
     kind: Kind
 
 
-@dataclass(frozen=True)
-class Groups:
-    """Each student's group, as an index into `names`."""
-
-    students: Names
-    group: np.ndarray
-    names: Names
-    header: str
-
-
 def per_label(
     table: Table, column: int, codes: np.ndarray, cells: np.ndarray, side: str
 ) -> np.ndarray:

@@ -26,7 +26,7 @@ _FRACTION = re.compile(r"\d*[.,]\d*[1-9]\d*")
 
 
 @dataclass(frozen=True)
-class Values:
+class ValueTable:
     """One side's numbers: a row per student and a column per college, NaN where blank."""
 
     students: Names
@@ -35,11 +35,11 @@ class Values:
     kind: Kind
     corner: str  # the header of the rows' labels
 
-    def turned(self) -> "Values":
+    def turned(self) -> "ValueTable":
         """The table whose rows were the colleges, as their header may have said."""
-        return Values(self.colleges, self.students, self.number.T, self.kind, "")
+        return ValueTable(self.colleges, self.students, self.number.T, self.kind, "")
 
-    def without_text(self) -> "Values":
+    def without_text(self) -> "ValueTable":
         """The same, but unable to point into its file, whose text can then be freed."""
         students, colleges = (
             Names(x.labels, x.source, lambda _, problem: InputError(problem))
@@ -47,7 +47,7 @@ class Values:
         )
         return replace(self, students=students, colleges=colleges)
 
-    def judged(self, side: str, judge: Judge) -> "Values":
+    def judged(self, side: str, judge: Judge) -> "ValueTable":
         """With its kind settled, where the cells did not spell it."""
         if self.kind == "rank":
             return self
@@ -114,7 +114,7 @@ def _is_prose(cells: pa.Array) -> bool:
 
 def read_values(
     columns: Columns, label: int, found: list[int], elsewhere: Elsewhere, repeats: str | None
-) -> Values:
+) -> ValueTable:
     """The table whose colleges are the columns `found`."""
     table = columns.table
     if not found:
@@ -146,7 +146,7 @@ def read_values(
         list(names.values()), table.grid.source, lambda j, text: table.error(text, column=found[j])
     )
     kind: Kind = "value" if spelt is None else "rank"
-    return Values(students, colleges, number, kind, table.header[label])
+    return ValueTable(students, colleges, number, kind, table.header[label])
 
 
 def _college_names(table: Table, found: list[int], elsewhere: Elsewhere) -> dict[int, str]:

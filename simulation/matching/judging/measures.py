@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simulation.matching.compiled import Ints
-from simulation.matching.judging import wide
+from simulation.matching.judging import long_sums
 from simulation.matching.judging.stability import leximin_steps, valid, waste
 from simulation.matching.markets import grid
 from simulation.matching.markets.market import Market
@@ -151,16 +151,16 @@ def _college_envy(market: Market, assignment: Ints, own: Ints) -> tuple[list[int
             row = assignment[student] - first
             judged = (row >= 0) & (row < len(sizes)) & seated[college]
             cell, value = (row * count + college)[judged], value[judged]
-            np.add.at(summed.ravel(), cell, wide.widen(value))
+            np.add.at(summed.ravel(), cell, long_sums.widen(value))
             np.add.at(acceptable.ravel(), cell, 1)
             np.maximum.at(most.ravel(), cell, value)
             np.minimum.at(least.ravel(), cell, value)
         least = least.clip(max=most) * (acceptable == sizes)
-        lead = summed - wide.widen(own)
-        envy = wide.column_maxima(np.vstack((envy, lead)))
-        ef1 &= bool((wide.rounded(lead - wide.widen(most)) <= 0).all())
-        efx &= bool((wide.rounded(lead - wide.widen(least)) <= 0).all())
-    return list(map(wide.to_int, envy)), ef1, efx
+        lead = summed - long_sums.widen(own)
+        envy = long_sums.column_maxima(np.vstack((envy, lead)))
+        ef1 &= bool((long_sums.rounded(lead - long_sums.widen(most)) <= 0).all())
+        efx &= bool((long_sums.rounded(lead - long_sums.widen(least)) <= 0).all())
+    return list(map(long_sums.to_int, envy)), ef1, efx
 
 
 def _batches(market: Market) -> Iterator[tuple[Ints, Ints, Ints, Ints]]:

@@ -13,8 +13,8 @@ from simulation.matching.compiled import Floats, Ints
 from simulation.matching.markets import checks, grid
 from simulation.matching.markets.building import factor_pair, sparse_form
 from simulation.matching.markets.forms import Form
+from simulation.matching.markets.forms.dense import Dense
 from simulation.matching.markets.forms.factors import Factors, tiers
-from simulation.matching.markets.forms.table import Table
 from simulation.matching.markets.labels import Labels
 from simulation.matching.markets.ranked import RankedMarket
 from simulation.matching.markets.ranks import Lists, pairs_of_lists, refuse_merging, seats_by_label
@@ -64,7 +64,7 @@ class Market:
             )
         checks.same_order(student_values, college_values, capacities)
         seats = checks.seats(capacities, *u.shape)
-        self._adopt(Table.snapped(u, v, seats), seats, student_order, college_order)
+        self._adopt(Dense.snapped(u, v, seats), seats, student_order, college_order)
         self._labels = Labels.of_table(student_values, u.shape)
 
     @classmethod

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Ints
+from simulation.matching.markets.forms.dense import Dense
 from simulation.matching.markets.forms.factors import Factors
 from simulation.matching.markets.forms.sparse import Sparse
-from simulation.matching.markets.forms.table import Table
 from simulation.matching.markets.grid import unsnap
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.pairs import WITHOUT_TABLE, Preferences
@@ -92,7 +92,7 @@ class Problem:
 
     @property
     def has_tastes(self) -> bool:
-        return not isinstance(self.market._form, Factors | Sparse | Table)
+        return not isinstance(self.market._form, Factors | Sparse | Dense)
 
     @property
     def by_seat(self) -> bool:

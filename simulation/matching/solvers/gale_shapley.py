@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from simulation.matching.compiled import Flags, Ints, kernel, routine
+from simulation.matching.markets.forms.dense import Dense
 from simulation.matching.markets.forms.sparse import Sparse
-from simulation.matching.markets.forms.table import Table
 from simulation.matching.markets.pairs import Preferences, ShortLists
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.ties import TieBreak
@@ -30,7 +30,7 @@ def gale_shapley(problem: Problem) -> Matching:
         return Matching(ranked.assignment(ranked.student_optimal_sizes()), "rank-order", True)
     market, ties = problem.market, problem.tie_break
     form = market._form
-    if isinstance(form, Sparse | Table):
+    if isinstance(form, Sparse | Dense):
         most = len(form.cell) if isinstance(form, Sparse) else form.student_values.size
         if most > _MANY_PAIRS:
             lists = ShortLists.of(form.pairs, most, ties)

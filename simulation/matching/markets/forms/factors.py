@@ -7,7 +7,7 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.markets import grid
-from simulation.matching.markets.forms.table import NOT_RANKED
+from simulation.matching.markets.forms.dense import NOT_RANKED
 from simulation.matching.markets.pairs import Pairs
 from simulation.matching.markets.ranked import RankedMarket, common_order
 from simulation.matching.markets.tastes.nested import untasted

@@ -6,7 +6,7 @@ import numpy as np
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints, kernel
-from simulation.matching.markets.forms.table import NOT_RANKED, Table, snap_both
+from simulation.matching.markets.forms.dense import NOT_RANKED, Dense, snap_both
 from simulation.matching.markets.pairs import Pairs
 from simulation.matching.markets.ranked import RankedMarket
 from simulation.matching.markets.ties import TieBreak
@@ -74,7 +74,7 @@ class Sparse:
         student, college = np.divmod(self.cell, self.shape[1])
         u, v = np.zeros((2, *self.shape), dtype=np.int64)
         u[student, college], v[student, college] = self.student_values, self.college_values
-        return Table(u, v, self.digits).ranked(capacities, ties)
+        return Dense(u, v, self.digits).ranked(capacities, ties)
 
     def nest(self, ties: TieBreak) -> None:
         return None

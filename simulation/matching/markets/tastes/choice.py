@@ -34,7 +34,7 @@ class Choices(NamedTuple):
     lists: Ints  # worths that replace those from tastes; 0 for a college that is not listed
 
 
-class Seating(NamedTuple):
+class Progress(NamedTuple):
     place: Ints  # each student's college, or -1
     worth: Ints  # what that is worth to her
     cut: Ints
@@ -44,14 +44,14 @@ class Seating(NamedTuple):
 
 def seat_in_order(
     choices: Choices, quotas: Ints, floors: Ints | None = None, latest: int | None = None
-) -> Seating:
+) -> Progress:
     """Let everyone choose; a college closes when it reaches its quota.
 
     `floors` take the place of the quotas as soon as all the students who are left are needed to
     reach them, or from the student `latest` on.
     """
     n, m = len(choices.outside), len(quotas)
-    seating = Seating(*(np.zeros(count, dtype=np.int64) for count in (n, n, m, m, n + m)))
+    seating = Progress(*(np.zeros(count, dtype=np.int64) for count in (n, n, m, m, n + m)))
     floors = np.zeros(m, dtype=np.int64) if floors is None else floors
     _seat(choices, quotas, floors, n if latest is None else latest, seating)
     return seating
@@ -85,7 +85,7 @@ def favourite(c: Choices, i: int, cut: Ints) -> tuple[int, int]:
 
 
 @kernel
-def _seat(c: Choices, quotas: Ints, floors: Ints, latest: int, s: Seating) -> None:
+def _seat(c: Choices, quotas: Ints, floors: Ints, latest: int, s: Progress) -> None:
     n, m = len(s.place), len(quotas)
     for j in range(m):
         s.cut[j] = n * (quotas[j] > 0)

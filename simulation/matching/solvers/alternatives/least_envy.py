@@ -19,13 +19,13 @@ import numpy as np
 
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.compiling import clock
-from simulation.matching.judging import wide
-from simulation.matching.judging.wide import Wides
+from simulation.matching.judging import long_sums
+from simulation.matching.judging.long_sums import Wides
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.ranked import RankedMarket
 from simulation.matching.solvers.alternatives.limits import require_small_ranked
 
-_MOST_CELLS = wide.MOST_TERMS // 8
+_MOST_CELLS = long_sums.MOST_TERMS // 8
 _DEFAULT_STEPS = 50_000_000  # of the depth-first search
 _STEPS_PER_SECOND = 100_000_000
 
@@ -63,7 +63,9 @@ def least_envy(problem: Problem) -> Matching:
 
 def _sums_of(market: RankedMarket) -> _Sums:
     count = len(market.students)
-    u, v = (np.pad(wide.widen(table).cumsum(axis=0), ((1, 0), (0, 0))) for table in market.tables())
+    u, v = (
+        np.pad(long_sums.widen(table).cumsum(axis=0), ((1, 0), (0, 0))) for table in market.tables()
+    )
     seats = market.capacities.clip(max=count)
     above = np.concatenate(([0], np.cumsum(seats)))
     lo, hi = (count - above[-1] + above).clip(min=0), above.clip(max=count)
@@ -76,16 +78,16 @@ def _search(sums: _Sums, steps: int, deadline: float) -> tuple[Ints, bool]:
     cuts, best_cuts = sums.hi.copy(), sums.hi.copy()
     least = 2**100
     # Each entry is a bound on envy, and the range of greatest weights for which it holds.
-    ranges, in_doubt = [(0, 0, wide.to_int(sums.weight[-1]))], []
+    ranges, in_doubt = [(0, 0, long_sums.to_int(sums.weight[-1]))], []
     while ranges and ranges[0][0] < least:
         _, lightest, limit = heapq.heappop(ranges)
-        if not _shortest_path(sums, wide.from_int(limit), to_go, cuts):
+        if not _shortest_path(sums, long_sums.from_int(limit), to_go, cuts):
             continue
-        path, blocks = wide.to_int(to_go[0, 0]), np.diff(sums.value[cuts], axis=0)
-        favourites = wide.column_maxima(blocks)
-        if (envy := path + wide.to_int(favourites.sum())) < least:
+        path, blocks = long_sums.to_int(to_go[0, 0]), np.diff(sums.value[cuts], axis=0)
+        favourites = long_sums.column_maxima(blocks)
+        if (envy := path + long_sums.to_int(favourites.sum())) < least:
             least, best_cuts = envy, cuts.copy()
-        heaviest = max(map(wide.to_int, blocks.sum(axis=1).tolist()))
+        heaviest = max(map(long_sums.to_int, blocks.sum(axis=1).tolist()))
         in_doubt.append((path + max(lightest, heaviest), max(lightest, heaviest), limit))
         middle = (lightest + heaviest) // 2
         for low, high in (lightest, middle - 1), (max(lightest, middle), heaviest - 1):
@@ -96,10 +98,10 @@ def _search(sums: _Sums, steps: int, deadline: float) -> tuple[Ints, bool]:
             break
         if clock() > deadline:
             return best_cuts, False
-        _shortest_path(sums, wide.from_int(limit), to_go, cuts)
-        weights = wide.from_int(lightest), wide.from_int(limit)
-        found, steps = _descend(sums, to_go, *weights, wide.from_int(least), best_cuts, steps)
-        least = wide.to_int(found)
+        _shortest_path(sums, long_sums.from_int(limit), to_go, cuts)
+        weights = long_sums.from_int(lightest), long_sums.from_int(limit)
+        found, steps = _descend(sums, to_go, *weights, long_sums.from_int(least), best_cuts, steps)
+        least = long_sums.to_int(found)
         if steps < 0:
             return best_cuts, False
     return best_cuts, True

@@ -27,7 +27,7 @@ _MOST_BOXES = 500_000  # about 250 MB
 _KEPT = 24  # entries of a waiting box's bound, from its first above the best matching's
 
 
-class Table(NamedTuple):
+class Rankings(NamedTuple):
     choice: Ints  # each student's acceptable programmes, best first, and then NOBODY
     gets: Ints  # her value for each of those; at NOBODY, for taking no seat
     v_student: Ints
@@ -79,7 +79,7 @@ def _entry(
 
 
 def _reordered(
-    waiting: list[tuple[int, bytes, int, Ints]], table: Table, values: Ints, serial: "count[int]"
+    waiting: list[tuple[int, bytes, int, Ints]], table: Rankings, values: Ints, serial: "count[int]"
 ) -> list[tuple[int, bytes, int, Ints]]:
     """The boxes that may still beat a new best matching."""
     kept = []
@@ -92,7 +92,7 @@ def _reordered(
     return kept
 
 
-def _table(outcome: Outcome) -> Table:
+def _table(outcome: Outcome) -> Rankings:
     nest, market = outcome.problem.nest, outcome.problem.market
     assert nest is not None
     ranked, by_position = nest.students, np.argsort(nest.position)
@@ -102,7 +102,7 @@ def _table(outcome: Outcome) -> Table:
     worth = np.pad(np.take_along_axis(worth, order, axis=1), ((0, 0), (0, 1)))
     outside, keenness = nest.outside[ranked, None], nest.u_student[ranked, None]
     acceptable = (worth > outside) & (keenness > 0)
-    return Table(
+    return Rankings(
         np.where(acceptable, np.pad(by_position[order], ((0, 0), (0, 1))), NOBODY),
         keenness * np.where(acceptable, worth, outside),
         nest.v_student[ranked],
@@ -114,7 +114,7 @@ def _table(outcome: Outcome) -> Table:
 
 
 @kernel
-def narrow(t: Table, low: Ints, high: Ints, best: Ints) -> tuple[Ints, Ints, Ints, int, int]:
+def narrow(t: Rankings, low: Ints, high: Ints, best: Ints) -> tuple[Ints, Ints, Ints, int, int]:
     """Shrink a box in place, keeping every matching in it that is as good as the tuple `best`.
 
     Returns the sorted ceilings; the tuple and the sizes of a matching at its `high` end, which are
@@ -149,7 +149,7 @@ def narrow(t: Table, low: Ints, high: Ints, best: Ints) -> tuple[Ints, Ints, Int
 
 @routine
 def _narrow_once(
-    t: Table, low: Ints, high: Ints, floors: Ints, ceilings: Ints, loosest: Ints, counts: Ints
+    t: Rankings, low: Ints, high: Ints, floors: Ints, ceilings: Ints, loosest: Ints, counts: Ints
 ) -> bool:
     """One pass in rank order. Whether any matching that meets the floors may be left."""
     n = len(t.v_student)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simulation.errors import InputError
-from simulation.incentives.auditing import Plan, run_audit
+from simulation.incentives.auditing import AuditPlan, run_audit
 from simulation.incentives.clearing import ClearingHouse
 from simulation.incentives.defences import Defences, screen
 from simulation.incentives.reports import Reports
@@ -192,7 +192,7 @@ class Misreporting(Module):
 
     def _audit(self, year: Year, house: ClearingHouse, truth: Truth) -> None:
         settings = self.settings
-        plan = Plan(
+        plan = AuditPlan(
             self._menus,
             settings.audit_students,
             [i for i, college in enumerate(self._colleges) if college.newest and college.is_open],

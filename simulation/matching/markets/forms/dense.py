@@ -12,7 +12,7 @@ from simulation.matching.markets.ties import TieBreak
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Dense:
     """`student_values` is 0 exactly where the pair is unacceptable."""
 
     student_values: Ints
@@ -21,7 +21,7 @@ class Table:
     unplaced_values = 0
 
     @classmethod
-    def snapped(cls, student_values: Floats, college_values: Floats, capacities: Ints) -> "Table":
+    def snapped(cls, student_values: Floats, college_values: Floats, capacities: Ints) -> "Dense":
         most_summed = min(len(student_values), int(capacities.max()))
         return cls(*snap_both(student_values, college_values, most_summed))
 
