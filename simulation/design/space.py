@@ -9,7 +9,7 @@ from typing import Any
 
 from simulation.errors import InputError
 from simulation.matching.toolkit import TAKE_FLOORS
-from simulation.runs.axes import Axis, Choices, Span, parse_values
+from simulation.runs.axes import Axis, Listed, Span, parse_values
 from simulation.scenario import Scenario
 from simulation.scenario.levers import LEVER_KINDS, CutSeats
 
@@ -98,7 +98,7 @@ class Space:
                 # A key that takes only whole numbers refuses 2.0, and says so by its name.
                 if is_whole and name in self._fault([usual | {name: axis.high}]):
                     axis = parse_values(f"{place}.vary.{name}", vary[name], whole=True)
-                axes[name] = Choices(tuple(axis.grid())) if axis.steps else axis  # type: ignore[union-attr]
+                axes[name] = Listed(tuple(axis.grid())) if axis.steps else axis  # type: ignore[union-attr]
         for name in axes or [""]:
             for value in ends.get(name, [None]):
                 if fault := self._fault([usual | ({name: value} if name else {})]):
@@ -111,13 +111,13 @@ def key(levers: Levers) -> str:
 
 
 def _ends(axis: Axis) -> list[Any]:
-    if isinstance(axis, Choices):
+    if isinstance(axis, Listed):
         return axis.grid()
     return [int(end) if end.is_integer() else end for end in (axis.low, axis.high)]
 
 
 def _suggested(trial: Any, name: str, axis: Axis) -> Any:
-    if isinstance(axis, Choices):
+    if isinstance(axis, Listed):
         return axis.values[trial.suggest_categorical(name, range(len(axis.values)))]
     value = axis.at(trial.suggest_float(name, 0, 1))
     return value if axis.whole else min(max(_rounded(value), axis.low), axis.high)

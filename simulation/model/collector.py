@@ -31,7 +31,7 @@ class Collector(mesa.DataCollector):
         super().__init__({"year": "year"} | measures, dict(self._columns))
         # Before Mesa 3.5, batch_run asks for steps from 0 and would miss the last year. So records
         # are filed from 0, and without this list every version looks for them there.
-        vars(self).pop("_collection_steps", None)
+        self.__dict__.pop("_collection_steps", None)
 
     def collect_year(self, model: mesa.Model, measures: YearMeasures) -> None:
         self._latest.update(vars(measures))

@@ -160,9 +160,12 @@ def test_a_large_market_is_solved_without_a_table_or_else_refused():
     def large():
         return market_of(20_000, np.linspace(0.85, 0.3, 600), 45, spread=0.2)
 
-    solve(market_of(5, [0.5, 0.4], 3, spread=0.2), work_budget=1)  # compile first
+    def solve_and_measure():
+        waste(large(), solve(large(), work_budget=1).assignment)
+
+    solve_and_measure()  # compiles every kernel, which takes memory too
     tracemalloc.start()
-    waste(large(), solve(large(), work_budget=1).assignment)
+    solve_and_measure()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20_000 * 600  # a byte a cell

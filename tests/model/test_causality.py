@@ -38,8 +38,10 @@ EVENTS = {
 
 def assert_same_until_year_3(first, second):
     for name, table in first.items():
-        early = (t[t["year"] < 3].reset_index(drop=True) for t in (table, second[name]))
-        pd.testing.assert_frame_equal(*early, check_exact=True, obj=name)
+        one, other = (t[t["year"] < 3].reset_index(drop=True) for t in (table, second[name]))
+        if "region" in other and "region" not in one:  # a newcomer's region adds the column
+            assert other.pop("region").isna().all()
+        pd.testing.assert_frame_equal(one, other, check_exact=True, obj=name)
     assert not first["years"].equals(second["years"])
 
 

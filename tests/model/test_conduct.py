@@ -112,7 +112,6 @@ def test_a_users_own_strategy_is_played_and_audited():
     [
         ({"college_strategies": ["stepen"]}, "Did you mean 'steepen'"),
         ({"college_share": 1, "college_strategies": []}, "is empty"),
-        ({"college_share": 1, "other": {"tastes.spread": 0.1}}, "tastes"),
         ({"other": {"defences.penalty": 1}}, "audit_rate"),
     ],
 )

@@ -164,7 +164,8 @@ def test_a_market_with_tastes_of_its_own_keeps_them():
         return Market.from_factors(factors, factors, year.colleges.seats, tastes=Tastes(0.2))
 
     own, both = (tables(settings={"tastes.spread": x}, values=values) for x in (0.0, 0.9))
-    pd.testing.assert_frame_equal(own["years"], both["years"])
+    proofs = ["lowest_unproven", "bound"]  # recorded only where the scenario itself has tastes
+    pd.testing.assert_frame_equal(own["years"], both["years"].drop(columns=proofs))
 
 
 @pytest.mark.parametrize(
