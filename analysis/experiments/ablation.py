@@ -30,7 +30,7 @@ def section(results: Results) -> Section | None:
     }
     years = results.with_variants("years")
     last = years[(years["year"] == years["year"].max()) & years["variant"].isin([BASE, *changes])]
-    if last["variant"].nunique() < 2:
+    if last["variant"].nunique() < 2 or years["year"].max() == 1:  # ranks first move in year 2
         return None
     baseline = results.policies[0]
     usual = last[last["policy"] == baseline]

@@ -81,6 +81,8 @@ class AdmissionsModel(mesa.Model):
         self._mechanisms = own = mechanisms or Mechanisms()
         self._world = World.named(policy, scenario, own)
         compared = world_names(scenario, own) if scenario.matching.compare else []
+        if not scenario.matching.compare_all:
+            compared = compared[:1]
         self._others = {x: World.named(x, scenario, own).rule for x in compared if x != policy}
         starts, self._order = found_colleges(scenario, replicate, self._world.events)
         self.colleges = [College(self, start) for start in starts]

@@ -37,6 +37,8 @@ class MatchingSettings(Settings):
     """Passes over the market that a search may spend where leximin cannot be proven."""
     compare: bool = True
     """Whether the other policies are also solved on each year's market, for comparison."""
+    compare_all: bool = True
+    """If false, the only other policy that is solved is the first. Reports need no more."""
 
 
 class Outcomes(Settings):

@@ -125,6 +125,15 @@ def test_a_lever_acts_in_its_own_world_alone():
     assert set(result["subsidies"]["boost"]) == {20.0}
 
 
+def test_comparing_with_the_first_policy_alone_keeps_those_rows():
+    settings = {"policies": ["gale-shapley", "leximin", "min-fill"]}
+    whole, few = (tables(settings=settings | {"matching.compare_all": x}) for x in (True, False))
+    kept = whole["comparisons"].query("other == 'gale-shapley'").reset_index(drop=True)
+    assert 0 < len(kept) < len(whole["comparisons"])
+    pd.testing.assert_frame_equal(few["comparisons"], kept)
+    pd.testing.assert_frame_equal(few["colleges"], whole["colleges"])
+
+
 def test_two_floors_are_compared_as_equals():
     worlds = {f"floor {x}": {"rule": "min-fill", "min_fill": x / 100} for x in (20, 40)}
     result = tables(settings={"worlds": worlds, "policies": ["gale-shapley"]})
