@@ -1,7 +1,7 @@
 """Time the audit with its default menus, in CPU seconds on one core.
 
     python benchmarks/audit.py [--repeats N]
-    python benchmarks/audit.py --national [--policy NAME]... [--every N]
+    python benchmarks/audit.py --national [--plain] [--policy NAME]... [--every N]
 
 The first audits all 20 colleges and 200 students of the baseline market; the target is 10 s. The
 second audits 434 colleges and 200 students in the first year of `tamil-nadu`; the target is 300 s.
@@ -19,7 +19,14 @@ from simulation.matching import Market
 
 TARGET = 10.0
 NATIONAL_TARGET = 300.0
+COLLEGES = 434
 STUDENTS = 200
+PLAIN = {
+    "programmes.per_college": 0,
+    "programmes.nested": True,
+    "supply.opening": 0.0,
+    "demand.pull_spread": 0.0,
+}
 
 
 def baseline(repeats: int) -> None:
@@ -42,7 +49,7 @@ def baseline(repeats: int) -> None:
         )
 
 
-def first_market() -> tuple[Market, int]:
+def first_market(programmes: bool) -> tuple[Market, int]:
     """The true market of `tamil-nadu` in its first year, and its work budget."""
     markets = []
 
@@ -52,15 +59,15 @@ def first_market() -> tuple[Market, int]:
         def report(self, year: Year) -> None:
             markets.append(year.values.true)
 
-    scenario = load_scenario("tamil-nadu")
+    scenario = load_scenario("tamil-nadu", {} if programmes else PLAIN)
     AdmissionsModel(scenario, "gale-shapley", 0, Mechanisms(modules=[Keeping])).step()
     return markets[0], scenario.matching.work_budget
 
 
-def national(policies: list[str], every: int, draws: int) -> None:
-    market, budget = first_market()
-    colleges, students = market.n_colleges // every, STUDENTS // every
-    scale = (market.n_colleges + STUDENTS) / (colleges + students)
+def national(policies: list[str], every: int, draws: int, programmes: bool) -> None:
+    market, budget = first_market(programmes)
+    colleges, students = COLLEGES // every, STUDENTS // every
+    scale = (COLLEGES + STUDENTS) / (colleges + students)
     print("| Policy | Agents | Can gain | Placebo gains | Seconds | For all | Target |")
     print("| --- | --- | --- | --- | --- | --- | --- |")
     for policy in policies:
@@ -89,13 +96,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--national", action="store_true")
+    parser.add_argument("--plain", action="store_true", help="without programmes")
     parser.add_argument("--policy", action="append")
     parser.add_argument("--every", type=int, default=1, choices=range(1, 201), metavar="N")
     parser.add_argument("--draws", type=int, default=0, help="other cohorts, for a lie's risk")
     given = parser.parse_args()
     if given.national:
         policies = given.policy or ["gale-shapley", "leximin-quotas", "min-fill", "leximin"]
-        national(policies, given.every, given.draws)
+        national(policies, given.every, given.draws, not given.plain)
     else:
         baseline(given.repeats)
 

@@ -12,9 +12,9 @@ from analysis.experiments.twins import twin_gaps
 from analysis.statistics import estimate
 from simulation import AdmissionsModel, Scenario, load_scenario
 
-YEARS, START, WITHDRAWN, REPLICATES, COLLEGES = 30, 6, 16, 8, 40
+YEARS, START, WITHDRAWN, REPLICATES, COLLEGES = 20, 3, 11, 8, 40
 POLICIES = ["gale-shapley", "leximin"]
-SHOCK = 0.1
+SHOCK, WORK_BUDGET = 0.1, 2
 
 
 def market(name: str) -> Scenario:
@@ -22,6 +22,7 @@ def market(name: str) -> Scenario:
     count = min(full.colleges.count, COLLEGES)
     students = round(full.students.count * count / full.colleges.count)
     settings = {"colleges.count": count, "students.count": students, "years": YEARS}
+    settings["matching.work_budget"] = WORK_BUDGET
     return load_scenario(full, settings | {"policies": POLICIES, "matching.compare": False})
 
 
