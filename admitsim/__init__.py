@@ -18,6 +18,15 @@ and each college has three seats. The scenario `small` has four colleges.
 >>> small = load_scenario("baseline", sizes | {"colleges.seats": 50})
 >>> tables = run(small, "results/small")
 >>> results = load_results("results/small")
+
+Those of fits and forecasts use `history`, which is three years of five made-up colleges.
+
+>>> import pandas as pd
+>>> rows = {"year": sorted([2021, 2022, 2023] * 5), "college": list("ABCDE") * 3, "seats": 50}
+>>> rows["enrolled"] = [50, 44, 30, 20, 6, 50, 41, 31, 21, 7, 50, 40, 30, 25, 5]
+>>> rows["cutoff"] = [90, 70, 60, 40, 20] * 3
+>>> pd.DataFrame(rows).to_csv("admissions.csv", index=False)
+>>> history = read_history("admissions.csv")
 """
 
 from importlib import import_module

@@ -53,6 +53,11 @@ def write_backtest_report(backtest: Scored, folder: str | os.PathLike[str]) -> P
         What `simulation.calibration.backtest` returned.
     folder
         Where to write. It is made if it is missing.
+
+    Examples
+    --------
+    >>> write_backtest_report(backtest(history, replicates=20), "backtest").name
+    'report.html'
     """
     path = user_path(folder)
     path.mkdir(parents=True, exist_ok=True)

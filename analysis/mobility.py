@@ -12,7 +12,17 @@ _GROUPS = 5
 def rank_persistence(colleges: pd.DataFrame) -> pd.DataFrame:
     """Per replicate, policy and `lag`: the mean Spearman `correlation` of ranks that far apart.
 
-    It covers the colleges that are open in every year.
+    It covers the colleges that are open in every year. Returns a row for each.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+
+    Examples
+    --------
+    >>> int(rank_persistence(tables["colleges"])["lag"].max())
+    5
     """
     check_one_arm(colleges)
     rows = []
@@ -26,7 +36,21 @@ def rank_persistence(colleges: pd.DataFrame) -> pd.DataFrame:
 
 
 def mobility_matrix(colleges: pd.DataFrame, policy: str) -> pd.DataFrame:
-    """The share of each starting fifth (rows; 1 is the top) that ends in each fifth, or closed."""
+    """The share of each starting fifth (rows; 1 is the top) that ends in each fifth, or closed.
+
+    Returns shares that add up to 1 in each row.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+    policy
+        A policy or a named world.
+
+    Examples
+    --------
+    >>> moves = mobility_matrix(tables["colleges"], "leximin")
+    """
     rows = _with_fifths(colleges[colleges["policy"] == policy])
     first, last = (rows[rows["year"] == year] for year in (1, colleges["year"].max()))
     moves = first.merge(last, how="left", on=["replicate", "college"], suffixes=("", "_end"))
@@ -39,6 +63,16 @@ def escape_times(colleges: pd.DataFrame) -> pd.DataFrame:
 
     `years` is NaN for one that never does. It must rise above the best rank that the fifth
     held at the start, so a newcomer that enters below it is no escape.
+    Returns a row per replicate, policy and such college.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+
+    Examples
+    --------
+    >>> waits = escape_times(tables["colleges"])
     """
     start = _with_fifths(colleges[colleges["year"] == 1])
     bottom = start[start["fifth"] == _GROUPS]

@@ -26,12 +26,34 @@ _RESUME = "Repeat the command that made the folder, and it will make what is lac
 
 
 class ResultsError(ValueError):
-    """A folder cannot be read as results. The message names the place and the cause."""
+    """A folder cannot be read as results. The message names the place and the cause.
+
+    Examples
+    --------
+    >>> load_results("nowhere")
+    Traceback (most recent call last):
+    analysis.results.ResultsError: ...nowhere...
+    """
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """The tables of a run or a sweep, with its resolved scenario and its manifest."""
+    """The tables of a run or a sweep, with its resolved scenario and its manifest.
+
+    Attributes
+    ----------
+    tables
+        Each table, by name.
+    scenario
+        Every key of the scenario, with its value.
+    manifest
+        The versions, the kind of run, and whether it is complete.
+
+    Examples
+    --------
+    >>> results.scenario["years"], len(results.tables["years"])
+    (6, 24)
+    """
 
     tables: dict[str, pd.DataFrame]
     scenario: dict[str, Any]
@@ -39,10 +61,12 @@ class Results:
 
     @property
     def years(self) -> pd.DataFrame:
+        """The `years` table: a row per replicate, policy and year."""
         return self.tables["years"]
 
     @property
     def colleges(self) -> pd.DataFrame:
+        """The `colleges` table: a row per replicate, policy, year and open college."""
         return self.tables["colleges"]
 
     @property
@@ -67,6 +91,7 @@ class Results:
 
     @property
     def last_year(self) -> pd.DataFrame:
+        """The last year's rows of `years`."""
         years = self.judged_years
         return years[years["year"] == years["year"].max()]
 
@@ -79,11 +104,37 @@ class Results:
         return "".join(table.to_html(index=False, escape=True) for table in tables) or None
 
     def ends_in_force(self, policy: str) -> bool:
-        """Whether a policy still does the matching in its world in the last year."""
+        """Whether a policy still does the matching in its world in the last year.
+
+        Returns False if an event or a lever has replaced it.
+
+        Parameters
+        ----------
+        policy
+            A policy or a named world.
+
+        Examples
+        --------
+        >>> results.ends_in_force("leximin")
+        True
+        """
         return bool((self.last_year[["policy", "policy_in_force"]] == policy).all(axis=1).any())
 
     def agrees(self, policy: str) -> bool:
-        """Whether a policy gives every college the same intake and outcomes as the first policy."""
+        """Whether a policy gives every college the same intake and outcomes as the first policy.
+
+        Returns False for the first policy itself.
+
+        Parameters
+        ----------
+        policy
+            A policy or a named world.
+
+        Examples
+        --------
+        >>> results.agrees("leximin")
+        False
+        """
         own, first = (
             self.colleges.loc[self.colleges["policy"] == name, ["enrolled", "intake", "outcome"]]
             for name in (policy, self.policies[0])
@@ -104,12 +155,38 @@ class Results:
         return {name: _flat(keys) for name, keys in self.scenario.get("variants", {}).items()}
 
     def events(self, kind: str) -> list[dict[str, Any]]:
-        """The events of one kind that fall within the run, in order of time."""
+        """The events of one kind that fall within the run, in order of time.
+
+        Returns the keys of each.
+
+        Parameters
+        ----------
+        kind
+            Such as "open" or "shock".
+
+        Examples
+        --------
+        >>> results.events("shock")
+        []
+        """
         events = (e for e in self.scenario.get("events", []) if e["year"] <= self.scenario["years"])
         return sorted((e for e in events if e["kind"] == kind), key=lambda event: event["year"])
 
     def variant_without(self, event: dict[str, Any]) -> str | None:
-        """The stored variant, if any, that differs only in lacking this event."""
+        """The stored variant, if any, that differs only in lacking this event.
+
+        Returns its name, or None.
+
+        Parameters
+        ----------
+        event
+            One of those from `events`.
+
+        Examples
+        --------
+        >>> [results.variant_without(event) for event in results.events("shock")]
+        []
+        """
         wanted = {"events": [other for other in self.scenario["events"] if other != event]}
         stored = set(self.with_variants("years")["variant"])
         return next(
@@ -117,7 +194,20 @@ class Results:
         )
 
     def with_variants(self, name: str) -> pd.DataFrame:
-        """A table with its variants' rows too. The scenario's own rows have variant "base"."""
+        """A table with its variants' rows too. The scenario's own rows have variant "base".
+
+        Returns it with a `variant` column.
+
+        Parameters
+        ----------
+        name
+            Such as "years" or "colleges".
+
+        Examples
+        --------
+        >>> set(results.with_variants("years")["variant"])
+        {'base'}
+        """
         parts = []
         for prefix in ("", "variant_"):
             if (table := self.tables.get(prefix + name)) is not None:
@@ -127,7 +217,22 @@ class Results:
         return pd.concat(parts, ignore_index=True)
 
     def setting(self, key: str, variant: str = BASE) -> Any:
-        """The value of a dotted scenario key in a variant, or None if it is not set."""
+        """The value of a dotted scenario key in a variant, or None if it is not set.
+
+        Returns it as the scenario file would give it.
+
+        Parameters
+        ----------
+        key
+            Such as "colleges.count".
+        variant
+            By default, the scenario itself.
+
+        Examples
+        --------
+        >>> results.setting("colleges.count")
+        4
+        """
         return (_flat(self.scenario) | self.variants.get(variant, {})).get(key)
 
 
@@ -135,6 +240,17 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     """Read the folder that a run or a sweep wrote. An unfinished one gives the jobs that are done.
 
     Raises `ResultsError` if the folder is in a newer format, or a file is missing or damaged.
+    Returns its tables, scenario and manifest.
+
+    Parameters
+    ----------
+    folder
+        The `--out` of a run or a sweep.
+
+    Examples
+    --------
+    >>> load_results("results/small").policies
+    ['gale-shapley', 'leximin']
     """
     path = user_path(folder)
     manifest = _read_manifest(path)

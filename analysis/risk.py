@@ -9,6 +9,10 @@ from analysis.results import WORLD, Results, ResultsError
 def colleges_at_risk(results: Results, policy: str | None = None) -> pd.DataFrame:
     """A row per college under one policy (the first), with those most at risk first.
 
+    Returns the columns `college`; `region`, which is blank unless all replicates agree on it;
+    `seats` and `first_fill` in its first year; `last_fill`, with 0 for a closed college; and the
+    shares of replicates in whose last year it is `closed`, and `at_risk` (starved or closed).
+
     Parameters
     ----------
     results
@@ -16,9 +20,10 @@ def colleges_at_risk(results: Results, policy: str | None = None) -> pd.DataFram
     policy
         A policy or a named world.
 
-    The columns are `college`; `region`, which is blank unless all replicates agree on it; `seats`
-    and `first_fill` in its first year; `last_fill`, with 0 for a closed college; and the shares of
-    replicates in whose last year it is `closed`, and `at_risk`, which is starved or closed.
+    Examples
+    --------
+    >>> len(colleges_at_risk(results))
+    4
     """
     fates = college_fates(results, policy).groupby("college", sort=False)
     table = fates[["seats", "first_fill", "last_fill", "closed", "at_risk"]].mean()

@@ -132,6 +132,10 @@ def paired_differences(
 ) -> pd.DataFrame:
     """Each policy against the baseline in one year, paired by replicate.
 
+    Returns a row per policy and measure, and per `variant` or `point` if the table has those:
+    `baseline_mean`, `policy_mean`, `difference`, the ends `low` and `high` of its 95% interval,
+    and the number of `replicates` behind it.
+
     Parameters
     ----------
     years
@@ -146,9 +150,10 @@ def paired_differences(
         "policy", or "variant" to compare variants under each policy. By default it is "policy",
         unless the table has several variants and only one policy.
 
-    Returns a row per policy and measure, and per `variant` or `point` if the table has those:
-    `baseline_mean`, `policy_mean`, `difference`, the ends `low` and `high` of its 95% interval,
-    and the number of `replicates` behind it.
+    Examples
+    --------
+    >>> paired_differences(tables["years"], "fill")["difference"].tolist()
+    [0.0]
     """
     if between is None:
         lone = years["policy"].nunique() == 1 and "variant" in several_arms(years)

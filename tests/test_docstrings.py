@@ -10,7 +10,6 @@ import pytest
 from pydantic import BaseModel
 
 import admitsim
-from admitsim._names import homes
 
 MADE_FOR_USERS = ("Outlook",)  # whose constructors are internal
 
@@ -19,8 +18,6 @@ def public():
     """Each public function, class, method and property, by name."""
     for name in admitsim.__all__:
         thing = getattr(admitsim, name)
-        if homes()[name] in ("analysis", "simulation.calibration") or name == "ReadOptions":
-            continue
         if callable(thing):
             yield name, thing
         if inspect.isclass(thing) and not issubclass(thing, BaseModel):

@@ -19,7 +19,22 @@ def plot_ranks(
 ) -> Axes:
     """A bump chart of one replicate (the first), with the newest colleges in colour.
 
-    Where there are many of those, an even sample of them is coloured.
+    Where there are many of those, an even sample of them is coloured. Returns the axes.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+    policy
+        A policy or a named world.
+    replicate
+        By default, the first.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_ranks(tables["colleges"], "leximin")
     """
     ax = style.axes(ax)
     world = _world(colleges, policy, replicate)
@@ -50,7 +65,25 @@ def plot_ranks(
 def plot_fill(
     colleges: pd.DataFrame, policy: str, replicate: int | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A heat map of fill by college and year in one replicate (the first), in starting order."""
+    """A heat map of fill by college and year in one replicate (the first), in starting order.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+    policy
+        A policy or a named world.
+    replicate
+        By default, the first.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_fill(tables["colleges"], "leximin")
+    """
     ax = style.axes(ax)
     fill = _by_start(_world(colleges, policy, replicate), "fill")
     sns.heatmap(
@@ -85,7 +118,25 @@ def plot_fill(
 def plot_reputation_quality(
     colleges: pd.DataFrame, policy: str, year: int | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Reputation against true quality in one year (the last): a dot per college and replicate."""
+    """Reputation against true quality in one year (the last): a dot per college and replicate.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+    policy
+        A policy or a named world.
+    year
+        By default, the last.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_reputation_quality(tables["colleges"], "leximin")
+    """
     check_one_arm(colleges)
     ax = style.axes(ax)
     year = colleges["year"].max() if year is None else year

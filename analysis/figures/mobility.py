@@ -10,7 +10,21 @@ from analysis.statistics import estimates
 
 
 def plot_persistence(colleges: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The correlation of reputation ranks some years apart, under each policy."""
+    """The correlation of reputation ranks some years apart, under each policy.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_persistence(tables["colleges"])
+    """
     ax = style.axes(ax)
     summary = estimates(rank_persistence(colleges), "correlation", ["policy", "lag"])
     style.policy_bands(ax, summary, "lag")
@@ -19,7 +33,23 @@ def plot_persistence(colleges: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def plot_mobility(colleges: pd.DataFrame, policy: str, ax: Axes | None = None) -> Axes:
-    """Where the colleges of each starting fifth end, as percentages."""
+    """Where the colleges of each starting fifth end, as percentages.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+    policy
+        A policy or a named world.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_mobility(tables["colleges"], "leximin")
+    """
     ax = style.axes(ax)
     sns.heatmap(
         mobility_matrix(colleges, policy) * 100,

@@ -11,7 +11,23 @@ _BAND_AXIS = "Tenth of the exam rank list (1 is the top)"
 
 
 def plot_profiles(profiles: pd.DataFrame, year: int | None = None, ax: Axes | None = None) -> Axes:
-    """Each policy's leximin tuple in the first or (by default) the last year."""
+    """Each policy's leximin tuple in the first or (by default) the last year.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    profiles
+        The `profiles` table of one variant.
+    year
+        The first year, or by default the last.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_profiles(tables["profiles"])
+    """
     check_one_arm(profiles)
     ax = style.axes(ax)
     year = profiles["year"].max() if year is None else year
@@ -32,7 +48,25 @@ def plot_profiles(profiles: pd.DataFrame, year: int | None = None, ax: Axes | No
 def plot_gains(
     comparisons: pd.DataFrame, policy: str, other: str = "gale-shapley", ax: Axes | None = None
 ) -> Axes:
-    """The share of students better and worse off than `other` would leave them the same year."""
+    """The share of students better and worse off than `other` would leave them the same year.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    comparisons
+        The `comparisons` table of one variant.
+    policy
+        The policy whose world is shown.
+    other
+        The policy that it is set against.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_gains(tables["comparisons"], "leximin")
+    """
     check_one_arm(comparisons)
     ax = style.axes(ax)
     rows = comparisons[(comparisons["policy"] == policy) & (comparisons["other"] == other)]
@@ -62,7 +96,23 @@ def plot_gains(
 def plot_outcome_gains(
     bands: pd.DataFrame, year: int | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Each policy's mean outcome less the first policy's, by exam rank, in one year (the last)."""
+    """Each policy's mean outcome less the first policy's, by exam rank, in one year (the last).
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    bands
+        The `bands` table of one variant.
+    year
+        By default, the last.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_outcome_gains(tables["bands"])
+    """
     check_one_arm(bands)
     ax = style.axes(ax)
     year = bands["year"].max() if year is None else year

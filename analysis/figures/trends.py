@@ -17,6 +17,8 @@ def plot_measure(years: pd.DataFrame, measure: str, ax: Axes | None = None) -> A
 
     Each variant, or each point of a sweep, has lines of its own.
 
+    Returns the axes.
+
     Parameters
     ----------
     years
@@ -38,7 +40,9 @@ def plot_measure(years: pd.DataFrame, measure: str, ax: Axes | None = None) -> A
     ax
         Where to draw. By default, on new axes.
 
-    Returns the axes.
+    Examples
+    --------
+    >>> ax = plot_measure(tables["years"], "mean_outcome")
     """
     check_measures(years, [measure])
     ax, arms = style.axes(ax), several_arms(years)
@@ -50,7 +54,23 @@ def plot_measure(years: pd.DataFrame, measure: str, ax: Axes | None = None) -> A
 
 
 def plot_difference(years: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
-    """Each policy less the first, paired by replicate within each variant, with 95% bands."""
+    """Each policy less the first, paired by replicate within each variant, with 95% bands.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    years
+        The `years` table, with or without variants.
+    measure
+        A column of the `years` table. `plot_measure` lists them.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_difference(tables["years"], "mean_outcome")
+    """
     check_measures(years, [measure])
     ax, arms = style.axes(ax), several_arms(years)
     gaps = differences(years, measure, [*arms, "year"])

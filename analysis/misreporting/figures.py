@@ -23,7 +23,24 @@ def hues(names: Sequence[str]) -> dict[str, str]:
 
 
 def plot_gain_by_rank(incentives: pd.DataFrame, side: str, ax: Axes | None = None) -> Axes:
-    """The gain of each student's or college's best response, from the `incentives` table."""
+    """The gain of each student's or college's best response, from the `incentives` table.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    incentives
+        That table, from a run with `misreporting.audit_years`.
+    side
+        "student" or "college".
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> audited = run(small, settings={"years": 1, "misreporting.audit_years": [1]})
+    >>> ax = plot_gain_by_rank(audited["incentives"], "college")
+    """
     ax = style.axes(ax)
     best = incentives[incentives["best"] & (incentives["side"] == side)].sort_values("rank")
     style.policy_bands(ax, estimates(best, "gain", ["policy", "rank"]), "rank")
@@ -33,7 +50,24 @@ def plot_gain_by_rank(incentives: pd.DataFrame, side: str, ax: Axes | None = Non
 
 
 def plot_harm(harms: pd.DataFrame, side: str, victim: str, ax: Axes | None = None) -> Axes:
-    """What one profitable lie by `side` does to the others, from the `harms` table."""
+    """What one profitable lie by `side` does to the others, from the `harms` table.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    harms
+        That table, from a run with `misreporting.audit_years`.
+    side, victim
+        The side that lies and the side that is shown: "student" or "college".
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> audited = run(small, settings={"years": 1, "misreporting.audit_years": [1]})
+    >>> ax = plot_harm(audited["harms"], "college", "student")
+    """
     ax = style.axes(ax)
     rows = harms[(harms["side"] == side) & (harms["victim"] == victim)]
     style.policy_bands(ax, estimates(rows, "value_change", ["policy", "band"]), "band")
@@ -47,7 +81,24 @@ def plot_harm(harms: pd.DataFrame, side: str, victim: str, ax: Axes | None = Non
 
 
 def plot_adoption(adoption: pd.DataFrame, side: str, ax: Axes | None = None) -> Axes:
-    """The share of one side that lies under each policy, from the `adoption` table."""
+    """The share of one side that lies under each policy, from the `adoption` table.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    adoption
+        That table, from a run in which agents may lie.
+    side
+        "student" or "college".
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> lying = run(small, settings={"misreporting.college_share": 0.5})
+    >>> ax = plot_adoption(lying["adoption"], "college")
+    """
     ax = style.axes(ax)
     shares = lying(adoption[adoption["side"] == side])
     style.policy_bands(ax, estimates(shares, "lying", ["policy", "year"]), "year")

@@ -70,6 +70,17 @@ def options_table(results: Results) -> pd.DataFrame:
     """The policies and named worlds as text, best first, each against the first policy.
 
     The order is by starved or closed colleges in the last year. A sweep's points are averaged.
+    Returns a row for each.
+
+    Parameters
+    ----------
+    results
+        From `load_results`.
+
+    Examples
+    --------
+    >>> len(options_table(results))
+    2
     """
     return ranked_table(Ranking.of(results))
 

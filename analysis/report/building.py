@@ -64,8 +64,21 @@ def write_report(
 ) -> Path:
     """Write `report.html`, `brief.html` and `figures/` from the results stored in `folder`.
 
-    `modules` are your own subclasses of `simulation.Module`, whose sections then come first.
-    `jobs` is the most processes that draw figures on Linux. None means one for each core.
+    Returns the report's path.
+
+    Parameters
+    ----------
+    folder
+        That of a run or a sweep.
+    modules
+        Your own subclasses of `simulation.Module`, whose sections then come first.
+    jobs
+        The most processes that draw figures on Linux. None means one for each core.
+
+    Examples
+    --------
+    >>> write_report("results/small").name
+    'report.html'
     """
     path = user_path(folder)
     results = load_results(path)

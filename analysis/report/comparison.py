@@ -24,7 +24,23 @@ from analysis.wording import called, capital, listing, measure_name, policy_name
 def write_comparison(
     folders: Sequence[str | os.PathLike[str]], path: str | os.PathLike[str]
 ) -> Path:
-    """Write one self-contained page that sets the last years of several runs side by side."""
+    """Write one self-contained page that sets the last years of several runs side by side.
+
+    Returns its path.
+
+    Parameters
+    ----------
+    folders
+        The folders of two or more runs.
+    path
+        The page to write.
+
+    Examples
+    --------
+    >>> _ = run(small, "results/other", settings={"seed": 2})
+    >>> write_comparison(["results/small", "results/other"], "both.html").name
+    'both.html'
+    """
     runs = _load([user_path(folder) for folder in folders])
     last = pd.concat(
         [run.last_year.assign(run=name) for name, run in runs.items()], ignore_index=True

@@ -47,6 +47,21 @@ def summary_table(
     """The last year as text: each policy's mean, and its difference from the first policy.
 
     If any college has closed, starved colleges come with the closed, and with the sum of the two.
+    Returns a row per measure.
+
+    Parameters
+    ----------
+    results
+        From `load_results`.
+    measures
+        Columns of the `years` table.
+    policies
+        Those to show. By default, all.
+
+    Examples
+    --------
+    >>> len(summary_table(results, ["fill", "mean_outcome"]))
+    2
     """
     policies, last = policies or results.policies, results.last_year
     baseline, *others = policies

@@ -39,6 +39,23 @@ def sweep_effects(
     or "harms" only if the interval leaves out 0, "no change" if two or more replicates all gave
     exactly 0, and otherwise "unclear". Measures that the report does not judge need
     `more_is_better`. Closed colleges are counted among the starved and the empty.
+
+    Parameters
+    ----------
+    results
+        Those of a sweep.
+    measure
+        A column of the `years` table. `plot_measure` lists them.
+    more_is_better
+        Which way helps.
+
+    Examples
+    --------
+    >>> vary = {"values.college_scale": [0.5, 2]}
+    >>> _ = sweep(small, "results/map", vary=vary)
+    >>> swept = load_results("results/map")
+    >>> sweep_effects(swept, "fill", more_is_better=True)["verdict"].tolist()
+    ['no change', 'no change']
     """
     gaps = last_year_gaps(results, measure)
     goals = GOALS | {FAILING: -1, "closed_colleges": -1}

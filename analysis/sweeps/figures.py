@@ -24,7 +24,23 @@ _MOST_TICKS = 12
 def plot_sweep(effects: pd.DataFrame, x: str, y: str | None = None, ax: Axes | None = None) -> Axes:
     """A heat map of one policy's effects, a row of `effects` to a cell.
 
-    The hue is the verdict, and the deeper it is, the larger the effect.
+    The hue is the verdict, and the deeper it is, the larger the effect. Returns the axes.
+
+    Parameters
+    ----------
+    effects
+        One policy's rows from `sweep_effects`.
+    x, y
+        The keys along the two axes. Without `y`, the map has one row.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> vary = {"values.college_scale": [0.5, 2]}
+    >>> _ = sweep(small, "results/map", vary=vary)
+    >>> swept = load_results("results/map")
+    >>> ax = plot_sweep(sweep_effects(swept), "values.college_scale")
     """
     ax = axes(ax)
     if effects.duplicated([x, y] if y else [x]).any():
@@ -80,7 +96,24 @@ def plot_points(effects: pd.DataFrame, key: str, log: bool, ax: Axes | None = No
 
 
 def plot_sobol(indices: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """First-order and total indices by key, with their 95% intervals."""
+    """First-order and total indices by key, with their 95% intervals.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    indices
+        From `sobol_indices`.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> vary = {"quality.correlation": "0:1", "reputation.memory": "0.5:0.9"}
+    >>> _ = sweep(small, "results/sobol", vary=vary, sobol=4)
+    >>> indices = sobol_indices(load_results("results/sobol"))
+    >>> ax = plot_sobol(indices)
+    """
     ax = axes(ax)
     rows = np.arange(len(indices))
     for kind, label, shift, hue in (

@@ -49,7 +49,22 @@ _MOST_TOLD = 3
 
 
 def sweep_summary(results: Results) -> pd.DataFrame:
-    """At how many points each policy helps, changes nothing, is unclear and harms, as text."""
+    """At how many points each policy helps, changes nothing, is unclear and harms, as text.
+
+    Returns a row per measure and policy.
+
+    Parameters
+    ----------
+    results
+        Those of a sweep.
+
+    Examples
+    --------
+    >>> vary = {"values.college_scale": [0.5, 2]}
+    >>> _ = sweep(small, "results/map", vary=vary)
+    >>> swept = load_results("results/map")
+    >>> counts = sweep_summary(swept)
+    """
     rows = []
     for measure in GOALS:
         for policy, effects in sweep_effects(results, measure).groupby("policy", sort=False):

@@ -17,6 +17,21 @@ def sobol_indices(
     Returns a row per key: `first` (the key alone) and `total` (with its interactions), each with
     the `margin` of its 95% bootstrap interval. All are NaN if the difference never varies, or is
     undefined somewhere. The difference is averaged over the replicates that cover every point.
+
+    Parameters
+    ----------
+    results
+        Those of a sweep that was made with `sobol`.
+    measure
+        A column of the `years` table. `plot_measure` lists them.
+    policy
+        A policy or a named world.
+
+    Examples
+    --------
+    >>> vary = {"quality.correlation": "0:1", "reputation.memory": "0.5:0.9"}
+    >>> _ = sweep(small, "results/sobol", vary=vary, sobol=4)
+    >>> indices = sobol_indices(load_results("results/sobol"))
     """
     design = results.manifest.get("sweep", {})
     if design.get("method") != "sobol":

@@ -41,6 +41,11 @@ class Backtest:
         `starved` and at least `half_full` some `years_on`, by `source`: "real" or "model".
     parameters
         The fitted `value` and standard `error` of each `key` at each `origin`.
+
+    Examples
+    --------
+    >>> sorted(set(backtest(history, replicates=20).errors["horizon"]))
+    [1, 2]
     """
 
     source: str
@@ -62,6 +67,8 @@ def backtest(
 ) -> Backtest:
     """Test `forecast` on a history's own years. It is given only their seats and total intake.
 
+    Returns the forecasts and their errors.
+
     Parameters
     ----------
     history
@@ -72,6 +79,10 @@ def backtest(
         The years at which to refit. By default, all but the last.
     replicates, seed
         As for `forecast`.
+
+    Examples
+    --------
+    >>> errors = backtest(history, horizon=1, replicates=20).errors
     """
     check_runs(replicates, seed)
     years, rows = history.years, history.admissions

@@ -51,6 +51,11 @@ class Calibration:
         A row per scenario `key`, with its `value` and its `basis`. One that is "fitted" has a
         standard `error`, one that is "assumed" is drawn from `low` to `high`, and one that is
         "derived" rests on both the table and the assumed values.
+
+    Examples
+    --------
+    >>> calibrate(history).year
+    2023
     """
 
     scenario: Scenario
@@ -65,6 +70,8 @@ class Calibration:
 def calibrate(history: History, students: int | None = None) -> Calibration:
     """Fit a scenario to all the years of `history`. Its first year is the last of them.
 
+    Returns the scenario, with the basis of each value.
+
     Parameters
     ----------
     history
@@ -72,6 +79,11 @@ def calibrate(history: History, students: int | None = None) -> Calibration:
     students
         The last year's candidates, if more than took a seat. Where seats are spare, the others
         took an outside option, which is then fitted.
+
+    Examples
+    --------
+    >>> calibrate(history).scenario.students.count
+    150
     """
     fit, names = _fitted(history, students), history._names()
     colleges = fit.scenario.colleges

@@ -36,6 +36,14 @@ class Forecast:
         interval from `fill_low` to `fill_high`, and its `starved_chance` of being under 10% full.
     colleges, categories
         The same for each `college`, and for each `category` of seats.
+
+    Examples
+    --------
+    >>> coming = pd.DataFrame({"year": 2024, "college": list("ABCDE"), "seats": 50})
+    >>> coming.to_csv("seats.csv", index=False)
+    >>> seats = read_seats("seats.csv", history)
+    >>> forecast(history, seats, 150, replicates=20).year
+    2024
     """
 
     year: int
@@ -54,6 +62,8 @@ def forecast(
 ) -> Forecast:
     """Fit `history`, and forecast a later year under Gale-Shapley.
 
+    Returns the fill by programme, college and category.
+
     Parameters
     ----------
     history
@@ -69,8 +79,11 @@ def forecast(
 
     Examples
     --------
-    >>> history = read_history("admissions.csv")  # doctest: +SKIP
-    >>> forecast(history, read_seats("seats.csv", history), 45_000).programmes  # doctest: +SKIP
+    >>> coming = pd.DataFrame({"year": 2024, "college": list("ABCDE"), "seats": 50})
+    >>> coming.to_csv("seats.csv", index=False)
+    >>> seats = read_seats("seats.csv", history)
+    >>> forecast(history, seats, 150, replicates=20).colleges["college"].tolist()
+    ['A', 'B', 'C', 'D', 'E']
     """
     check_runs(replicates, seed)
     if not 1 <= students <= _MOST_STUDENTS:

@@ -44,6 +44,11 @@ class History:
         The percentile of each college's cut-off within its year, by college and year.
     open_category
         The table's own name for the open category.
+
+    Examples
+    --------
+    >>> history.source
+    'admissions.csv'
     """
 
     source: str
@@ -67,7 +72,20 @@ class History:
         return names.where(~shared, names + " (" + names.index + ")").to_dict()
 
     def before(self, year: int) -> "History":
-        """What was known before that year's admission."""
+        """What was known before that year's admission.
+
+        Returns a shorter history.
+
+        Parameters
+        ----------
+        year
+            The first year to leave out.
+
+        Examples
+        --------
+        >>> len(history.before(2023).admissions)
+        10
+        """
         if year <= self.years[0]:
             raise InputError(
                 f"{self.source}: its first year is {self.years[0]}, which leaves nothing before "
@@ -79,7 +97,20 @@ class History:
         )
 
     def colleges(self, year: int) -> pd.DataFrame:
-        """That year's colleges that have seats, by name, with their `fill`."""
+        """That year's colleges that have seats, by name, with their `fill`.
+
+        Returns a row per college.
+
+        Parameters
+        ----------
+        year
+            A year of the history.
+
+        Examples
+        --------
+        >>> history.colleges(2023)["fill"].tolist()
+        [1.0, 0.8, 0.6, 0.5, 0.1]
+        """
         if year not in self.years:
             raise InputError(
                 f"{self.source}: there is no year {year}. "
@@ -112,6 +143,8 @@ def read_history(
 ) -> History:
     """Read a table of real admissions.
 
+    Returns the checked rows.
+
     Parameters
     ----------
     table
@@ -131,6 +164,11 @@ def read_history(
         The table's name for the seats that anyone may take.
     fields
         A table of `programme` and `field`, if the first has no fields.
+
+    Examples
+    --------
+    >>> len(read_history("admissions.csv").admissions)
+    15
     """
     mapped = dict(columns or {})
     for ours in mapped:

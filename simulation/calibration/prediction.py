@@ -23,6 +23,19 @@ def prediction_errors(calibration: Calibration, history: History, year: int) -> 
     rate, in points: `by_decile` of the last fitted year's cut-off, `by_college`, and
     `by_returning_college`, which leaves out the colleges that were not there in that year.
     `starved` counts the colleges under 10% full.
+
+    Parameters
+    ----------
+    calibration
+        A fit to earlier years.
+    history
+        All the years, with the one to predict.
+    year
+        A year after those that were fitted.
+
+    Examples
+    --------
+    >>> errors = prediction_errors(calibrate(history.before(2023)), history, 2023)
     """
     if year <= calibration.year:
         raise InputError(f"the fit has seen {calibration.year}; predict a later year than that")

@@ -28,6 +28,8 @@ def read_seats(
 ) -> pd.DataFrame:
     """Read a later year's seats, for `forecast`.
 
+    Returns the checked rows.
+
     Parameters
     ----------
     table
@@ -39,6 +41,12 @@ def read_seats(
         The file's own name for any of these, as for `read_history`. Ours are read too.
     options
         The file's encoding, decimal mark and sheet, where they cannot be detected.
+
+    Examples
+    --------
+    >>> coming = pd.DataFrame({"year": 2024, "college": list("ABCDE"), "seats": 50})
+    >>> coming.to_csv("seats.csv", index=False)
+    >>> seats = read_seats("seats.csv", history)
     """
     path, past = user_path(table), history.admissions
     required = ["year", "college", *["programme"] * ("programme" in past), "seats"]

@@ -12,11 +12,25 @@ def option(name: str) -> str:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Answers to what a file cannot say for itself. None means "find out, or ask"."""
+    """Answers to what a file cannot say for itself. None means "find out, or ask".
 
-    encoding: str | None = None  # the code page of text that is not Unicode, such as "cp1252"
-    decimal: str | None = None  # "." or ","
-    sheet: str | None = None  # the name of a workbook's sheet
+    Attributes
+    ----------
+    encoding
+        The code page of text that is not Unicode, such as "cp1252".
+    decimal
+        "." or ",".
+    sheet
+        The name of a workbook's sheet.
+
+    Examples
+    --------
+    >>> same = read_history("admissions.csv", options=ReadOptions(decimal="."))
+    """
+
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
