@@ -156,6 +156,15 @@ def test_the_home_bonus_and_the_outside_option_have_their_stated_values():
     assert market.values([0, -1, -1])[0] == pytest.approx([1.2, 0.375, 0.25])
 
 
+@pytest.mark.parametrize(("students", "colleges"), [(3_000, 100), (12_000, 30)])
+def test_a_college_that_nobody_wants_is_not_left_empty(students, colleges):
+    reputation = np.append(np.linspace(0.85, 0.5, colleges - 1), 0.08)
+    market = market_of(students, reputation, 3 * students // (2 * colleges), spread=0.11)
+    found, floored = (solve(market, x, min_fill=0.05).assignment for x in ("leximin", "min-fill"))
+    assert is_stable(market, found)
+    assert leximin_tuple(market, found)[0] >= 0.95 * leximin_tuple(market, floored)[0] > 0
+
+
 def test_a_large_market_is_solved_without_a_table_or_else_refused():
     def large():
         return market_of(20_000, np.linspace(0.85, 0.3, 600), 45, spread=0.2)

@@ -56,11 +56,11 @@ def search(seater: Seater, start: Outcome, may_go_on: Callable[[], bool]) -> Out
     That student loses as seats are held back, so the first descent aims too high. Each later one
     starts afresh, and aims between the lowest student and the lowest college of the best so far.
     """
-    reachable = _wanted_colleges(start.problem)
+    reachable = wanted_colleges(start.problem)
     best, aim = start, math.inf
 
     def floors_for(outcome: Outcome) -> Floors:
-        return Floors(reachable * int(min(aim, _lowest(outcome.students))), True)
+        return Floors(reachable * int(min(aim, lowest(outcome.students))), True)
 
     for _ in range(_DESCENTS):
         steps = descend(seater, start, floors_for, _PACE)
@@ -69,7 +69,7 @@ def search(seater: Seater, start: Outcome, may_go_on: Callable[[], bool]) -> Out
             best = best_of(best, _while(steps, may_go_on))
         if best is before:
             break
-        aim = math.sqrt(_lowest(best.students)) * math.sqrt(_lowest(best.colleges()))
+        aim = math.sqrt(lowest(best.students)) * math.sqrt(lowest(best.colleges()))
     return _polished(seater, start, best, may_go_on)
 
 
@@ -101,11 +101,12 @@ def _while(steps: Iterator[Outcome], may_go_on: Callable[[], bool]) -> Iterator[
             return
 
 
-def _lowest(values: Ints) -> int:
+def lowest(values: Ints) -> int:
+    """The least value above 0."""
     return int(values[values > 0].min(initial=values.max()))
 
 
-def _wanted_colleges(problem: Problem) -> Ints:
+def wanted_colleges(problem: Problem) -> Ints:
     """1 for each college that has a seat which someone would accept and whom it would value."""
     market, nest = problem.market, problem.nest
     if nest is None:

@@ -17,6 +17,7 @@ from simulation.matching.solvers.seats.ceilings import ceiling_tuple
 from simulation.matching.solvers.seats.holding import Outcome, descend
 from simulation.matching.solvers.seats.levelling import levelled
 from simulation.matching.solvers.seats.leximin import best_of, can_enumerate, enumerated, search
+from simulation.matching.solvers.seats.rescue import rescued
 from simulation.matching.solvers.seats.seating import Floors, Seater
 
 _DEFAULT_PASSES = 10
@@ -72,7 +73,7 @@ def leximin(problem: Problem) -> Matching:
     # Where students agree, each chain runs through every college, so most of the way is cut short.
     if agreeing := nest.levels[-1] < _FAINT_TASTES:
         best = best_of(best, [_start_for_agreement(seater, free, deadline)])
-    best = levelled(seater, best, allowed, deadline, agreeing)
+    best = rescued(seater, levelled(seater, best, allowed, deadline, agreeing), allowed, deadline)
     algorithm = "quota-search" if problem.by_seat else "cut-off-search"
     cells = len(nest.students) * problem.market.n_colleges
     if len(seater.pools.names) > 1 or not 0 < cells <= MOST_CELLS:
