@@ -5,6 +5,8 @@ import pandas as pd
 
 from analysis.results import WORLD, Results, ResultsError
 
+NO_REGION = "No region"
+
 
 def colleges_at_risk(results: Results, policy: str | None = None) -> pd.DataFrame:
     """A row per college under one policy (the first), with those most at risk first.
@@ -39,7 +41,7 @@ def regions_at_risk(results: Results) -> pd.DataFrame:
         return pd.DataFrame()
     fates = fates.assign(colleges=1, seats_at_risk=fates["seats"] * fates["at_risk"])
     counts = ["colleges", "at_risk", "closed", "seats_at_risk"]
-    sums = fates.groupby(fates["region"].fillna("No region"), sort=False)[counts].sum()
+    sums = fates.groupby(fates["region"].fillna(NO_REGION), sort=False)[counts].sum()
     means = sums / fates["replicate"].nunique()
     return means.sort_values(["at_risk", "closed"], ascending=False).reset_index()
 

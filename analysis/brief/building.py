@@ -15,7 +15,7 @@ from analysis.report.blocks import Chart, Finding
 from analysis.report.drawing import render
 from analysis.report.page import fill_template
 from analysis.results import Results
-from analysis.risk import colleges_at_risk, regions_at_risk
+from analysis.risk import NO_REGION, colleges_at_risk, regions_at_risk
 from analysis.sections import settings, worlds
 from analysis.sections.risk import caveat
 from analysis.sections.schedule import schedule
@@ -171,10 +171,11 @@ def _at_risk(results: Results, ranking: Ranking) -> list[str]:
         f"{ranking.when}. The first in the full report's list: {listing(named)}."
     )
     if len(regions := regions_at_risk(results)) > 1:
-        worst = regions[regions["at_risk"] > 0].head(_MOST_AT_RISK).to_dict("records")
+        known = regions[(regions["at_risk"] > 0) & (regions["region"] != NO_REGION)]
+        worst = known.head(_MOST_AT_RISK).to_dict("records")
         counts = (
             f"{shortened(x['region'], 24)} ({tally(x['at_risk'])} of {tally(x['colleges'])})"
             for x in worst
         )
-        text += f" The regions with the most: {listing(counts)}."
+        text += f" The regions with the most: {listing(counts)}." if worst else ""
     return [f"{text} {caveat(results)}"] if named else []

@@ -5,7 +5,8 @@ from typing import Any
 from analysis.design.outcome import Outcome
 from analysis.design.tables import can_be_gamed
 from analysis.report.blocks import Finding
-from analysis.wording import capital, counted, listing, number, percent, verdict
+from analysis.statistics import estimate
+from analysis.wording import capital, counted, listing, money, number, percent, verdict
 
 
 def findings(outcome: Outcome) -> list[Finding]:
@@ -49,14 +50,33 @@ def _answer(outcome: Outcome) -> Finding:
         f"{capital(aim.label)}: {number(outcome.level(best.choice, aim))} against "
         f"{number(outcome.level(0, aim))}, {verdict(outcome.change(best.choice, aim))}."
         if aim.name != "cost"
-        else f"It costs {number(outcome.level(best.choice, aim))} {currency} a year."
+        else f"It costs {money(outcome.level(best.choice, aim), currency)} a year."
         for aim in outcome.aims
     )
     return Finding(
         f"Of the choices that clearly help, {best.name} does most for the main aim.",
         f"It is {best.description}. Here it is beside doing nothing, on fresh seeds. "
-        + " ".join(effects),
+        + " ".join([*effects, *_cheaper(outcome, best.choice)]),
     )
+
+
+def _cheaper(outcome: Outcome, best: int) -> list[str]:
+    """The cheapest other choice that helps, if it is not clearly behind in the main aim."""
+    main, cost = outcome.aims[0], next((x for x in outcome.aims if x.name == "cost"), None)
+    if cost is None:
+        return []
+    scores = outcome.changes("fresh")[main.name] * main.sign
+    rivals = [
+        (price, other.name)
+        for other in outcome.finalists.query("helps and allowed").itertuples()
+        if (price := outcome.level(other.choice, cost)) < outcome.level(best, cost)
+        and estimate(scores[other.choice] - scores[best]).sign <= 0
+    ]
+    if not rivals:
+        return []
+    price, name = min(rivals)
+    yearly = f"{money(price, outcome.scenario['currency'])} a year" if price else "no money"
+    return [f"But {name} is not clearly behind it in the main aim, and costs {yearly}."]
 
 
 def _luck(outcome: Outcome) -> Finding:

@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from analysis.design.outcome import Outcome
-from analysis.wording import capital, cell, number, percent
+from analysis.design.outcome import Aim, Outcome
+from analysis.wording import capital, cell, money, number, percent
 
 
 def finalists_table(outcome: Outcome) -> pd.DataFrame:
     rows = []
     for choice in outcome.finalists.itertuples():
         row = {"Choice": capital(choice.name), "Levers": capital(choice.description)}
-        row |= {capital(x.label): cell(outcome.change(choice.choice, x)) for x in outcome.aims}
+        row |= {capital(x.label): _change(outcome, choice.choice, x) for x in outcome.aims}
         row["On fresh seeds"] = (
             "past a limit"
             if not choice.allowed
@@ -24,6 +24,13 @@ def finalists_table(outcome: Outcome) -> pd.DataFrame:
             row["Gaming"] = "pays" if can_be_gamed(outcome, choice.choice) else "none found"
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def _change(outcome: Outcome, choice: int, aim: Aim) -> str:
+    change = outcome.change(choice, aim)
+    if aim.name != "cost" or not change.low < change.high:
+        return cell(change)
+    return f"{money(change.mean)} ({money(max(change.low, 0))} to {money(change.high)})"
 
 
 def can_be_gamed(outcome: Outcome, choice: int) -> bool:

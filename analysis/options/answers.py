@@ -108,7 +108,7 @@ def _closures(ranking: Ranking) -> Finding | None:
     )
     if rest := [option for option in saving if option is not best]:
         detail += f" Fewer also close under {names(rest, lambda x: tally(x.closed))}."
-    return Finding(f"{capital(called(best.name))} keeps colleges from closing.", detail)
+    return Finding(f"Fewer colleges close under {called(best.name)}.", detail)
 
 
 def _harm(ranking: Ranking) -> Finding | None:

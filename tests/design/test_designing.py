@@ -64,6 +64,25 @@ def test_it_chooses_the_free_cure_and_counts_no_closure_as_one(done):
     assert "beats doing nothing in 50% of 4 draws" in done[1]
 
 
+@pytest.mark.parametrize(
+    ("changes", "named"), [([-3, -1, -1], True), ([-1, -1, -1], False)], ids=["close", "behind"]
+)
+def test_a_free_choice_is_named_unless_it_is_clearly_behind_a_dear_one(done, changes, named):
+    outcome = Outcome(load_results(done[0]))
+    (free,) = outcome.finalists["choice"]
+    scores = outcome.tables["scores"]
+    dear = scores[scores["choice"] == free].assign(choice=99)
+    dear.loc[dear["aim"] == "cost", ["value", "change"]] = 2.5e9
+    fresh = scores.eval("choice == @free and stage == 'fresh' and aim == 'failing'")
+    scores.loc[fresh, "change"] = changes
+    outcome.tables["scores"] = pd.concat([scores, dear])
+    rival = outcome.finalists.assign(name="choice 2", chosen=False)
+    outcome.finalists = pd.concat([outcome.finalists.assign(choice=99), rival])
+    detail = findings(outcome)[0].detail
+    assert "It costs 2.50 billion <b>coins</b> a year." in detail
+    assert ("But choice 2 is not clearly behind it in the main aim" in detail) == named
+
+
 def test_the_audit_finds_that_a_floor_pays_for_seats_that_do_not_exist(done):
     tries = Outcome(load_results(done[0])).gaming.set_index(["college", "manoeuvre"])
     assert tries.index[tries["pays"]].tolist() == [("College 06", "claims twice its seats")]
