@@ -30,6 +30,7 @@ from simulation.model.valuing import values_of
 from simulation.model.worlds import World, world_names
 from simulation.model.year import Standing, Year
 from simulation.scenario import Scenario
+from simulation.scenario.schema import compares_all
 
 
 class AdmissionsModel(mesa.Model):
@@ -81,7 +82,7 @@ class AdmissionsModel(mesa.Model):
         self._mechanisms = own = mechanisms or Mechanisms()
         self._world = World.named(policy, scenario, own)
         compared = world_names(scenario, own) if scenario.matching.compare else []
-        if not scenario.matching.compare_all:
+        if not compares_all(scenario):
             compared = compared[:1]
         self._others = {x: World.named(x, scenario, own).rule for x in compared if x != policy}
         starts, self._order = found_colleges(scenario, replicate, self._world.events)

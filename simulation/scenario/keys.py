@@ -33,13 +33,13 @@ _KINDS = {**LEVER_KINDS, **EVENT_KINDS}
 
 
 def walk(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
-    """Each key below `section`, with its value and its help."""
+    """Each key below `section`, with its value and its help on one line."""
     plain = section.model_dump(exclude_none=True)
     for name, field in type(section).model_fields.items():
         if isinstance(value := getattr(section, name), BaseModel):
             yield from walk(value, f"{prefix}{name}.")
         else:
-            yield prefix + name, plain.get(name), field.description or ""
+            yield prefix + name, plain.get(name), " ".join((field.description or "").split())
 
 
 def parse_setting(text: str) -> tuple[str, Any]:

@@ -37,8 +37,9 @@ class MatchingSettings(Settings):
     """Passes over the market that a search may spend where leximin cannot be proven."""
     compare: bool = True
     """Whether the other policies are also solved on each year's market, for comparison."""
-    compare_all: bool = True
-    """If false, the only other policy that is solved is the first. Reports need no more."""
+    compare_all: bool | None = None
+    """Whether each world solves every other policy, or only the first, which is all that reports
+    need. By default, every one, unless over 20,000 students compete for a seat matrix."""
 
 
 class Outcomes(Settings):

@@ -230,6 +230,13 @@ def has_seat_matrix(scenario: Scenario) -> bool:
     return bool(listed or scenario.programmes.per_college or scenario.reserves.shares)
 
 
+def compares_all(scenario: Scenario) -> bool:
+    """Whether each world solves every other policy too, which doubles the time of a large run."""
+    if scenario.matching.compare_all is not None:
+        return scenario.matching.compare_all
+    return not has_seat_matrix(scenario) or scenario.students.count <= 20_000
+
+
 def all_groups(scenario: Scenario) -> dict[str, Group]:
     """Every group with its share and category, including those that the seats imply."""
     return complete_groups(scenario.groups, scenario.reserves.categories(scenario.colleges))

@@ -134,6 +134,29 @@ def test_comparing_with_the_first_policy_alone_keeps_those_rows():
     pd.testing.assert_frame_equal(few["colleges"], whole["colleges"])
 
 
+@pytest.mark.parametrize(
+    ("students", "per_college", "asked", "expected"),
+    [
+        (20_000, 2, None, {"gale-shapley", "min-fill"}),
+        (20_001, 2, None, {"gale-shapley"}),
+        (20_001, 2, True, {"gale-shapley", "min-fill"}),
+        (20_001, None, None, {"gale-shapley", "min-fill"}),
+    ],
+)
+def test_only_a_large_seat_matrix_is_compared_with_one_policy(
+    students, per_college, asked, expected
+):
+    settings = {
+        "years": 1,
+        "policies": ["gale-shapley", "min-fill"],
+        "students.count": students,
+        "programmes.per_college": per_college,
+        "matching.compare_all": asked,
+    }
+    given = {key: value for key, value in settings.items() if value is not None}
+    assert set(tables(settings=given)["comparisons"]["other"]) == expected
+
+
 def test_two_floors_are_compared_as_equals():
     worlds = {f"floor {x}": {"rule": "min-fill", "min_fill": x / 100} for x in (20, 40)}
     result = tables(settings={"worlds": worlds, "policies": ["gale-shapley"]})
