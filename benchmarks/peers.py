@@ -223,7 +223,9 @@ def main() -> int:
     if options.work:
         sys.setrecursionlimit(10**6)  # `matching` makes a recursive copy of the whole market
         threading.stack_size(2**29)
-        threading.Thread(target=work, args=options.work).start()
+        worker = threading.Thread(target=work, args=options.work)
+        worker.start()
+        worker.join()  # pandas cannot be imported once the main thread has ended
         return 0
     print("| Peer | Market | Ours | Peer's time | Ratio | Target | Peer's answer |")
     print("| --- | --- | --- | --- | --- | --- | --- |")

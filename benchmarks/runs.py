@@ -39,6 +39,9 @@ SIZES = {
     "200,000 students who all may lie": LARGE
     | {"students.count": 200_000, "misreporting": {"student_share": 1.0, "rule": "fixed"}},
     "1,000 colleges for 200 years": LARGE | {"years": 200, "colleges.count": 1000},
+    "4,000 programmes with 3 categories for 50 years": LARGE
+    | {"years": 50, "colleges.count": 500, "students.count": 10_000, "programmes.per_college": 8}
+    | {"reserves.shares": {"A": 0.3, "B": 0.2}, "matching.work_budget": 0},
 }
 
 

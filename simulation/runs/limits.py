@@ -9,6 +9,7 @@ import psutil
 
 from simulation.errors import InputError
 from simulation.runs.plan import Plan, count_worlds
+from simulation.scenario.schema import Scenario, has_seat_matrix
 
 MOST_POINTS = 100_000
 MOST_JOBS = 1_000_000
@@ -17,6 +18,7 @@ MOST_ADMISSIONS = 10**13  # students, summed over years, worlds and jobs
 
 _PROCESS_BYTES = 350e6
 _STUDENT_BYTES = 250
+_SEARCH_BYTES = 250  # more, where tastes or a seat matrix make leximin a search
 _STRATEGIC_BYTES = 1100  # more, for a student who may lie: she is a Mesa agent
 _OTHER_POLICY_BYTES = 30  # per student, for each policy past the second
 _RECORDED_ROW_BYTES = 1500  # a college in a year, while Mesa holds it
@@ -88,20 +90,32 @@ def estimate(plan: Plan) -> Size:
         cohorts = (scenario.students.in_year(1), scenario.students.in_year(scenario.years))
         colleges = len(scenario.colleges.names) + len(scenario.events)
         recorded = scenario.years * (colleges + worlds * _BAND_ROWS)
+        seat_rows = scenario.years * _matrix_cells(scenario)
         student_bytes = (
             _STUDENT_BYTES
+            + _SEARCH_BYTES * (scenario.tastes.active or has_seat_matrix(scenario))
             + _STRATEGIC_BYTES * scenario.misreporting.student_share
             + _OTHER_POLICY_BYTES * max(0, worlds - 2)
         )
         job_bytes = max(
             job_bytes,
             max(cohorts) * student_bytes
-            + recorded * (_RECORDED_ROW_BYTES + worlds * _LOADED_ROW_BYTES // 2),
+            + recorded * (_RECORDED_ROW_BYTES + worlds * _LOADED_ROW_BYTES // 2)
+            + seat_rows * worlds * _LOADED_ROW_BYTES,
         )
-        rows += worlds * (scenario.years * _MEASURES_AS_ROWS if case.only else recorded)
+        rows += worlds * (scenario.years * _MEASURES_AS_ROWS if case.only else recorded + seat_rows)
         admissions += worlds * scenario.years * sum(cohorts) / 2
     replicates = plan.scenario.replicates
     return Size(job_bytes, rows * replicates, admissions * replicates)
+
+
+def _matrix_cells(scenario: Scenario) -> int:
+    """At most how many programmes and categories have a row in the first year."""
+    if not has_seat_matrix(scenario):
+        return 0
+    listed = sum(len(college.programmes) for college in scenario.colleges.listed)
+    generated = len(scenario.colleges.names) * max(1, scenario.programmes.per_college)
+    return max(listed, generated) * (1 + len(scenario.reserves.categories(scenario.colleges)))
 
 
 def free_memory() -> float:

@@ -43,7 +43,11 @@ def test_a_cluster_may_take_jobs_too_large_for_this_machine():
     assert limits.choose_workers(plan, None, remote=True) == 0
 
 
-def test_rows_are_estimated_within_a_fifth():
-    scenario = load_scenario("baseline", {"replicates": 1})
+MATRIX = {"years": 3, "programmes.per_college": 15, "reserves.shares": {"A": 0.3, "B": 0.2}}
+
+
+@pytest.mark.parametrize("settings", [{}, MATRIX | {"policies": ["gale-shapley"]}])
+def test_rows_are_estimated_within_a_fifth(settings):
+    scenario = load_scenario("baseline", {"replicates": 1} | settings)
     rows = sum(map(len, run(scenario).values()))
     assert limits.estimate(plan_run(scenario)).rows == pytest.approx(rows, rel=0.2)
