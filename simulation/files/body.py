@@ -34,7 +34,11 @@ _FOOTNOTE = re.compile(
 
 
 def read_body(
-    grid: Grid, header: int | None, decimal: str | None, names: Collection[str]
+    grid: Grid,
+    header: int | None,
+    decimal: str | None,
+    names: Collection[str],
+    labels: Sequence[str],
 ) -> tuple[tuple[Title, ...], Grid, np.ndarray]:
     """The columns' titles, the rows of data, and the numbers of those with too few fields."""
     titles, rows = [Title("")] * len(grid.columns), range(0)
@@ -44,7 +48,7 @@ def read_body(
     used = [i for i, title in enumerate(titles) if title.name or filled(body.columns[i]).any()]
     heading = grid.take(np.array(rows, dtype=int)).select(used)
     header_rows = [heading.row(index) for index in range(len(heading))]
-    body = without_summaries(_data_rows(body.select(used), header_rows), decimal)
+    body = without_summaries(_data_rows(body.select(used), header_rows, labels), decimal)
     if not len(body):
         raise InputError(
             f"{grid.source}: there are no rows of data below the header "
@@ -75,11 +79,11 @@ def first_shared(body: Grid, columns: list[int]) -> tuple[int, int] | None:
     return None
 
 
-def _data_rows(body: Grid, header_rows: Sequence[Sequence[str]]) -> Grid:
+def _data_rows(body: Grid, header_rows: Sequence[Sequence[str]], labels: Sequence[str]) -> Grid:
     """`body` without column numbers, headings of sections, repeats of the header and footnotes."""
     if len(body) < 2 or len(body.columns) < 2:
         return body
-    if header_rows and _numbers_the_columns(body):
+    if header_rows and _numbers_the_columns(body) and not _is_only_row_of(body, labels):
         header_rows = [*header_rows, body.row(0)]
         body = _without(body, np.arange(len(body)) == 0, "it numbers the columns")
     body = _without(body, _repeats(body, header_rows), "it repeats the header")
@@ -158,6 +162,15 @@ def _numbers_the_columns(body: Grid) -> bool:
             *(body.source, body.rows[0]),
         )
     return False
+
+
+def _is_only_row_of(body: Grid, labels: Sequence[str]) -> bool:
+    """Whether the first row is all that the table has on one of `labels`, such as college 1."""
+    known = set(labels)
+    first, *below = max(
+        (cells.to_pylist() for cells in body.columns), key=lambda x: len(known.intersection(x))
+    )
+    return first in known and first not in below
 
 
 def _is_words(cells: pa.Array) -> bool:

@@ -44,7 +44,8 @@ def read_matching(
         file if isinstance(file, Grid) else open_matching(file, options),
         ColumnMap(mapped),
     )
-    columns = Columns(Table.below(grid, _header(grid, market, mapping), options), mapping)
+    header = _header(grid, market, mapping)
+    columns = Columns(Table.below(grid, header, options, labels=market.students), mapping)
     student, college = _columns(columns, market)
     table, path = columns.table, grid.source
     table.labels(student, unique=True, remedy="A student has one place: delete one of the rows.")

@@ -64,10 +64,18 @@ class Table:
 
     @classmethod
     def below(
-        cls, grid: Grid, header: int | None, options: ReadOptions, names: Collection[str] = ()
+        cls,
+        grid: Grid,
+        header: int | None,
+        options: ReadOptions,
+        names: Collection[str] = (),
+        labels: Sequence[str] = (),
     ) -> "Table":
-        """The table whose header has the grid's row at index `header`; None if it has no header."""
-        titles, body, short_rows = read_body(grid, header, options.decimal, names)
+        """The table whose header has the grid's row at index `header`; None if it has no header.
+
+        `labels` are those that its rows should have, where another file has shown them.
+        """
+        titles, body, short_rows = read_body(grid, header, options.decimal, names, labels)
         return cls(tuple(title.name for title in titles), body, options.decimal, short_rows, titles)
 
     def __len__(self) -> int:

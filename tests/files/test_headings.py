@@ -4,6 +4,8 @@ from simulation import InputError
 from simulation.files.colleges import read_colleges
 from simulation.files.heading import header_goes_on
 from simulation.files.layout import read_grid
+from simulation.files.markets import read_market
+from simulation.files.matchings import read_matching
 from simulation.files.options import DETECT
 from simulation.files.table import Table, read_table
 from tests.files.books import xlsx
@@ -147,3 +149,18 @@ def test_a_filter_on_cells_that_were_merged_before_the_export(save, caplog):
     ticked = save("aided,name,seats\nx,A,1\n,B,2\nx,C,3\n")
     assert read_colleges(ticked, where={"aided": "x"})["name"].tolist() == ["A", "C"]
     assert "row 3: rows like this one are left out" in caplog.text
+
+
+@pytest.mark.parametrize("others", [("101", "102"), ("North", "South")])
+@pytest.mark.parametrize("numbers", ["", "1,2\n", "(1),(2)\n"])
+def test_college_1_with_2_seats_does_not_number_the_columns(save, others, numbers):
+    values = save(f"student,1,{','.join(others)}\nann,5,7,6\n", name="values.csv")
+    rows = "".join(f"{name},4\n" for name in others)
+    seats = save(f"college,seats\n{numbers}1,2\n{rows}", name="seats.csv")
+    assert read_market(values, values, seats).market.capacities.tolist() == [2, 4, 4]
+
+
+def test_student_1_at_college_2_does_not_number_the_columns(save):
+    values = save("student,2,3\n1,5,7\n101,6,7\n102,8,7\n", name="values.csv")
+    matching = save("student,college\n1,2\n101,3\n102,3\n", name="matching.csv")
+    assert read_matching(matching, read_market(values, values)).tolist() == [0, 1, 1]

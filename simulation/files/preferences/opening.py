@@ -80,7 +80,7 @@ def _below(
 ) -> Table:
     if isinstance(seats, Table):
         return seats
-    return Table.below(seats, seats_header(seats, colleges, mapping), options)
+    return Table.below(seats, seats_header(seats, colleges, mapping), options, labels=colleges)
 
 
 def _by_name(profile: Profile, elsewhere: Elsewhere) -> bool:
