@@ -1,6 +1,7 @@
 PYTHON ?= python3
 SCENARIO ?= baseline
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet
 
 .PHONY: run test baselines install lint docs
 
@@ -33,13 +34,13 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/core-installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 .venv/all-installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[all]"
+	$(INSTALL) --editable ".[all]"
 	touch .venv/core-installed $@
 
 .venv/docs-installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[docs]"
+	$(INSTALL) --editable ".[docs]"
 	touch .venv/core-installed $@
