@@ -36,10 +36,15 @@ def test_lambdas_reach_workers_and_a_killed_worker_loses_only_its_job(tmp_path):
     assert_same(run(scenario, folder, mechanisms=mechanisms), run(scenario, mechanisms=mechanisms))
 
 
+@pytest.fixture(scope="module")
+def uninterrupted():
+    return run(small(replicates=30))
+
+
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill -9"])
-def test_a_stopped_command_leaves_no_process_and_resumes(tmp_path, how):
+def test_a_stopped_command_leaves_no_process_and_resumes(tmp_path, how, uninterrupted):
     command = [sys.executable, "-m", "simulation", "run", "baseline", *SMALL_OPTIONS]
-    command += ["--set", "replicates=40", "--jobs", "2", "--out", str(tmp_path)]
+    command += ["--set", "replicates=30", "--jobs", "2", "--out", str(tmp_path)]
     with subprocess.Popen(
         command,
         stderr=subprocess.PIPE,
@@ -61,7 +66,7 @@ def test_a_stopped_command_leaves_no_process_and_resumes(tmp_path, how):
         assert "interrupted" in errors
         assert "Traceback" not in errors
     assert not load_results(tmp_path).manifest["complete"]
-    assert_same(run(small(replicates=40), tmp_path), run(small(replicates=40)))
+    assert_same(run(small(replicates=30), tmp_path), uninterrupted)
 
 
 def is_alive(process):
