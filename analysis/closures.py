@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from analysis.measures import CLOSED, any_closed, with_closures
+from analysis.measures.kinds import CLOSED, any_closed, with_closures
 
 
 def judged(years: pd.DataFrame, colleges: pd.DataFrame | None) -> pd.DataFrame:

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from analysis.measures.results import Results
 from analysis.report.blocks import Block, Section, Table
-from analysis.results import Results
-from analysis.wording import capital, number
+from analysis.reports.wording import capital, number
 
 _RESPONSES = {0.0: "No response", 0.5: "Half as strong", 1.0: "As assumed", 2.0: "Twice as strong"}
 

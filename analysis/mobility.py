@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from analysis.results import WORLD
-from analysis.statistics import check_one_arm
+from analysis.measures.results import WORLD
+from analysis.measures.statistics import check_one_arm
 
 _GROUPS = 5
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.results import BASE, Results
-from analysis.wording import number, policy_name
+from analysis.measures.results import BASE, Results
+from analysis.reports.wording import number, policy_name
 
 
 def college_worth(results: Results, variant: str = BASE) -> pd.Series:

@@ -15,7 +15,7 @@ import numpy as np
 
 from simulation import Mechanisms, load_scenario
 from simulation.design.aims import Aims
-from simulation.design.bench import Worlds
+from simulation.design.evaluation import Worlds
 from simulation.design.search import search
 from simulation.design.space import Levers, Space, key
 from simulation.model.model import simulate

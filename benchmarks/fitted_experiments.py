@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.experiments.twins import twin_gaps
-from analysis.statistics import estimate
+from analysis.measures.statistics import estimate
 from simulation import AdmissionsModel, Scenario, load_scenario
 
 YEARS, START, WITHDRAWN, REPLICATES, COLLEGES = 20, 3, 11, 8, 40

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import histories
-from simulation.calibration.forecasting import enrolments
-from simulation.calibration.market import FittedMarket
-from simulation.calibration.panel import NAMES
-from simulation.calibration.seats import Coming
+from simulation.calibration.estimation.fitted_market import FittedMarket
+from simulation.calibration.forecasts.forecast import enrolments
+from simulation.calibration.history.coming_seats import Coming
+from simulation.calibration.history.panel import NAMES
 
 CUT = "Lisbon and Porto"
 

@@ -17,11 +17,11 @@ import pandas as pd
 
 from benchmarks import fitted_experiments, histories, lisbon_porto
 from simulation.calibration import History, backtest, calibrate, forecast, read_history
-from simulation.calibration.backtesting import scores
-from simulation.calibration.demands import Demands
-from simulation.calibration.fates import fates
-from simulation.calibration.market import FittedMarket
-from simulation.calibration.panel import NAMES
+from simulation.calibration.estimation.demand import Demands
+from simulation.calibration.estimation.fitted_market import FittedMarket
+from simulation.calibration.forecasts.backtest import scores
+from simulation.calibration.forecasts.fates import fates
+from simulation.calibration.history.panel import NAMES
 
 FATES = ["gone", "starved", "half_full"]
 

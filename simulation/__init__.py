@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from simulation.design.designing import design_options
+    from simulation.design.options import design_options
     from simulation.errors import InputError
     from simulation.model import AdmissionsModel, Lever, Mechanisms, Module, Record, Year
     from simulation.runs.runner import run
@@ -40,7 +40,7 @@ _HOMES = {
     "Scenario": "scenario",
     "Settings": "scenario",
     "Year": "model",
-    "design_options": "design.designing",
+    "design_options": "design.options",
     "load_scenario": "scenario",
     "run": "runs.runner",
     "sweep": "runs.sweeps",

@@ -38,7 +38,7 @@ def test_analysis_imports_nothing_from_simulation():
 
 
 def test_matching_has_three_layers():
-    order = ["compiled", "compiling", "markets", "judging", "solvers"]
+    order = ["compiled", "compiling", "markets", "checks", "solvers", "rules"]
     inside = {
         (own[2].removesuffix(".py"), other[2])
         for own, other in imports()

@@ -15,7 +15,7 @@ from simulation import load_scenario, run
 from simulation.cli import app
 from simulation.scenario import built_in_scenarios
 from simulation.scenario.keys import EVENT_KINDS, walk
-from simulation.scenario.writing import toml_value
+from simulation.scenario.toml_text import toml_value
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

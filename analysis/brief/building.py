@@ -8,19 +8,16 @@ from typing import Any
 
 from analysis.brief import paying, trust
 from analysis.figures import style
+from analysis.measures import worlds
+from analysis.measures.results import Results
+from analysis.measures.risk import NO_REGION, colleges_at_risk, regions_at_risk
 from analysis.options.answers import answers, standing
 from analysis.options.ranking import Option, Ranking
 from analysis.options.section import figure_caption, plot_options, ranked_table, table_caption
 from analysis.report.blocks import Chart, Finding
 from analysis.report.drawing import render
 from analysis.report.page import fill_template
-from analysis.results import Results
-from analysis.risk import NO_REGION, colleges_at_risk, regions_at_risk
-from analysis.sections import settings, worlds
-from analysis.sections.risk import caveat
-from analysis.sections.schedule import schedule
-from analysis.sweeps.effects import HARMS, HELPS, sweep_effects
-from analysis.wording import (
+from analysis.reports.wording import (
     POLICY_AIMS,
     called,
     capital,
@@ -31,6 +28,10 @@ from analysis.wording import (
     shortened,
     tally,
 )
+from analysis.sections import settings
+from analysis.sections.risk import caveat
+from analysis.sections.schedule import schedule
+from analysis.sweeps.effects import HARMS, HELPS, sweep_effects
 
 _MOST_OPTIONS = 10
 _MOST_AT_RISK = 4

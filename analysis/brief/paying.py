@@ -2,14 +2,14 @@
 
 import pandas as pd
 
+from analysis.measures import worlds
+from analysis.measures.results import Results
+from analysis.measures.statistics import Estimate, change
 from analysis.options.answers import amount, names
 from analysis.options.ranking import POINTS, Option, Ranking
 from analysis.report.blocks import Finding
-from analysis.results import Results
+from analysis.reports.wording import called, capital, counted, listing, money, number, shortened
 from analysis.seats.gap import group_name
-from analysis.sections import worlds
-from analysis.statistics import Estimate, change
-from analysis.wording import called, capital, counted, listing, money, number, shortened
 
 _LEADING = 3
 _TOP_SHARE = 0.25

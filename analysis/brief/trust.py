@@ -1,12 +1,12 @@
 """How far to trust the brief."""
 
 from analysis import levers
+from analysis.measures import worlds
+from analysis.measures.results import Results
+from analysis.measures.statistics import too_few
 from analysis.options.ranking import Ranking
 from analysis.report.blocks import Finding
-from analysis.results import Results
-from analysis.sections import worlds
-from analysis.statistics import too_few
-from analysis.wording import called, capital, counted, listing, percent, shortened
+from analysis.reports.wording import called, capital, counted, listing, percent, shortened
 
 _MOST_NAMED = 3
 # These read how much each side says that it wants the other, and not only the order.

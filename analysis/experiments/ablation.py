@@ -6,13 +6,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures.trends import plot_intervals
-from analysis.measures import any_closed
+from analysis.measures.kinds import any_closed
+from analysis.measures.results import BASE, Results
+from analysis.measures.statistics import Estimate, change, estimates
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, Results
+from analysis.reports.wording import cannot_show, cell, counted, number, policy_name, verdict
 from analysis.sections.effects import effects_chart, effects_table
 from analysis.sections.settings import changes_text
-from analysis.statistics import Estimate, change, estimates
-from analysis.wording import cannot_show, cell, counted, number, policy_name, verdict
 
 # Variants that change only these belong to other sections.
 _STUDIED_ELSEWHERE = (

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from analysis.figures import style
-from analysis.measures import CLOSED, FAILING, key_measures, limits
+from analysis.measures.kinds import CLOSED, FAILING, key_measures, limits
+from analysis.measures.results import BASE, Results
+from analysis.measures.statistics import estimate
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, Results
-from analysis.statistics import estimate
-from analysis.wording import cell, lead, measure_name, number, percent, verdict
+from analysis.reports.wording import cell, lead, measure_name, number, percent, verdict
 
 _PLOTTED = ("reputation_gini", "reputation_quality_correlation", "mean_outcome")
 _MEASURES = (FAILING, CLOSED, "starved_colleges", *_PLOTTED, "newest_mean_rank")

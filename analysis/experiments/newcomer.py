@@ -6,12 +6,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.measures import CLOSED
+from analysis.measures.kinds import CLOSED
+from analysis.measures.results import WORLD, Results
+from analysis.measures.statistics import estimates
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import WORLD, Results
+from analysis.reports.wording import called, contrast, number
 from analysis.sections.waiting import waiting_sentences, waiting_table
-from analysis.statistics import estimates
-from analysis.wording import called, contrast, number
 
 _LAST_RANK = "Its rank in the last year (1 is the top)"
 

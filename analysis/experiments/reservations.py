@@ -6,12 +6,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures.trends import plot_intervals
+from analysis.measures.results import BASE, Results
+from analysis.measures.statistics import change, differences, estimate, estimates
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, Results
+from analysis.reports.wording import cannot_show, capital, cell, policy_name
 from analysis.seats.gap import Gap, shift
 from analysis.sections.settings import changes_text
-from analysis.statistics import change, differences, estimate, estimates
-from analysis.wording import cannot_show, capital, cell, policy_name
 
 _MEASURES = {
     "student_welfare": "Mean student value",

@@ -9,10 +9,10 @@ from matplotlib.ticker import PercentFormatter
 
 from analysis.experiments.frontier import costs, floor_arms
 from analysis.figures import style
+from analysis.measures.results import BASE, Results
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, Results
+from analysis.reports.wording import capital, listing, number, percent, policy_name
 from analysis.scale import college_worth
-from analysis.wording import capital, listing, number, percent, policy_name
 
 _SCALE_KEYS = {"values.college_worth", "values.college_scale", "policies"}
 

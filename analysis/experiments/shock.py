@@ -6,11 +6,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
+from analysis.measures.results import BASE, WORLD, Results
+from analysis.measures.statistics import differences, estimates
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, WORLD, Results
+from analysis.reports.wording import called, counted, percent
 from analysis.sections.waiting import waiting_sentences, waiting_table
-from analysis.statistics import differences, estimates
-from analysis.wording import called, counted, percent
 
 _FADED = 0.1  # a shock has faded once it stays within this share of its first size
 

@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
+from analysis.measures.results import Results
+from analysis.measures.statistics import estimate, estimates
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import Results
-from analysis.statistics import estimate, estimates
-from analysis.wording import (
+from analysis.reports.wording import (
     called,
     capital,
     cell,

@@ -6,13 +6,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.measures import key_measures
+from analysis.measures.kinds import key_measures
+from analysis.measures.results import BASE, Results
+from analysis.measures.statistics import Estimate, differences, estimates, level
 from analysis.options.ranking import detailed
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, Results
-from analysis.sections.schedule import schedule
-from analysis.statistics import Estimate, differences, estimates, level
-from analysis.wording import (
+from analysis.reports.wording import (
     called,
     cannot_show,
     cell,
@@ -21,6 +20,7 @@ from analysis.wording import (
     policy_name,
     verdict,
 )
+from analysis.sections.schedule import schedule
 
 
 def section(results: Results) -> Section | None:

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analysis.figures import style
-from analysis.statistics import check_one_arm
+from analysis.measures.statistics import check_one_arm
 
 _MOST_NAMED = 30
 _MOST_HIGHLIGHTED = 12

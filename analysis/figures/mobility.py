@@ -5,8 +5,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from analysis.figures import style
+from analysis.measures.statistics import estimates
 from analysis.mobility import mobility_matrix, rank_persistence
-from analysis.statistics import estimates
 
 
 def plot_persistence(colleges: pd.DataFrame, ax: Axes | None = None) -> Axes:

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter
 
 from analysis.figures import style
-from analysis.statistics import check_one_arm, differences, estimates
+from analysis.measures.statistics import check_one_arm, differences, estimates
 
 _BAND_AXIS = "Tenth of the exam rank list (1 is the top)"
 

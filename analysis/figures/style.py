@@ -14,7 +14,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from analysis.wording import capital, policy_name
+from analysis.reports.wording import capital, policy_name
 
 # Okabe and Ito's colour-blind safe palette, and for users' own policies some of Paul Tol's.
 _COLOURS = {

@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.measures import is_rank
-from analysis.statistics import check_measures, differences, estimates, several_arms
-from analysis.wording import measure_name
+from analysis.measures.kinds import is_rank
+from analysis.measures.statistics import check_measures, differences, estimates, several_arms
+from analysis.reports.wording import measure_name
 
 _DASHES = ("-", "--", ":", "-.")
 

@@ -5,11 +5,11 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
+from analysis.measures.results import Results
+from analysis.measures.statistics import Estimate, estimate
 from analysis.misreporting.figures import plot_gain_by_rank, plot_harm
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import Results
-from analysis.statistics import Estimate, estimate
-from analysis.wording import (
+from analysis.reports.wording import (
     capital,
     cell,
     counted,

@@ -5,13 +5,13 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
+from analysis.measures.results import BASE, Results
+from analysis.measures.statistics import Estimate, estimate
 from analysis.misreporting import worlds
 from analysis.misreporting.figures import plot_trade_off
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, Results
+from analysis.reports.wording import cell, listing, measure_name, percent, policy_name, share_cell
 from analysis.sections.settings import setting_text
-from analysis.statistics import Estimate, estimate
-from analysis.wording import cell, listing, measure_name, percent, policy_name, share_cell
 
 Shares = dict[tuple[str, str], Estimate]
 

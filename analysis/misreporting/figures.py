@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analysis.figures import style
+from analysis.measures.statistics import estimates
 from analysis.misreporting.worlds import lying
-from analysis.statistics import estimates
 
 # Paul Tol's muted palette, which is colour-blind safe and apart from the policies' colours.
 _HUES = ("#332288", "#44AA99", "#999933", "#AA4499", "#88CCEE", "#882255", "#117733", "#DDCC77")

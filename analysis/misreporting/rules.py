@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from analysis.figures import style
+from analysis.measures.results import BASE, Results
+from analysis.measures.statistics import Estimate, estimate, estimates
 from analysis.misreporting import worlds
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import BASE, Results
+from analysis.reports.wording import capital, cell, listing, percent, policy_name, share_cell
 from analysis.sections.assumptions import setting_text
-from analysis.statistics import Estimate, estimate, estimates
-from analysis.wording import capital, cell, listing, percent, policy_name, share_cell
 
 _WEAKEST = 0.2  # the share of colleges, by fill in that year
 _INTACT = 0.1  # help that changes by no more than this share is left as it was

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from analysis.figures import style
+from analysis.measures.results import Results
+from analysis.measures.statistics import Estimate, differences, estimate
 from analysis.misreporting import figures, worlds
 from analysis.report.blocks import Block, Chart, Finding, Panel, Section, Table
-from analysis.results import Results
-from analysis.statistics import Estimate, differences, estimate
-from analysis.wording import (
+from analysis.reports.wording import (
     capital,
     cell,
     listing,

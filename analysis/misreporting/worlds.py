@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from analysis.results import BASE, Results
-from analysis.statistics import Estimate, estimate
+from analysis.measures.results import BASE, Results
+from analysis.measures.statistics import Estimate, estimate
 
 HIERARCHY = ("college_minimum", "starved_colleges", "reputation_gini")
 _SHARES = ("misreporting.college_share", "misreporting.student_share")

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
+from analysis.measures.statistics import Estimate
 from analysis.options.ranking import Option, Ranking
 from analysis.report.blocks import Finding
-from analysis.statistics import Estimate
-from analysis.wording import (
+from analysis.reports.wording import (
     called,
     cannot_show,
     capital,

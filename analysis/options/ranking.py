@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analysis.measures import CLOSED, FAILING, any_closed
-from analysis.results import Results
+from analysis.measures.kinds import CLOSED, FAILING, any_closed
+from analysis.measures.results import Results
+from analysis.measures.statistics import Estimate, change, level
 from analysis.sections.settings import floor_of
-from analysis.statistics import Estimate, change, level
 
 POINTS = 100  # outcomes are on a scale of about 0 to 1, and are told in points out of 100
 _MOST_DETAILED = 2

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from analysis.figures import style
-from analysis.measures import any_closed
+from analysis.measures import worlds
+from analysis.measures.kinds import any_closed
+from analysis.measures.results import Results
 from analysis.options.answers import answers
 from analysis.options.ranking import Option, Ranking, is_ranked
 from analysis.report.blocks import Block, Chart, Section, Table
-from analysis.results import Results
-from analysis.sections import worlds
-from analysis.wording import called, capital, cell, money, policy_name, tally
+from analysis.reports.wording import called, capital, cell, money, policy_name, tally
 
 _CLOSED, _STARVED = "#3d4651", "#e0a458"
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from analysis import levers
 from analysis.brief.building import write_brief
-from analysis.design import sections as design
 from analysis.experiments import (
     ablation,
     frontier,
@@ -18,6 +17,7 @@ from analysis.experiments import (
     twins,
     withdrawal,
 )
+from analysis.measures.results import Results, load_results
 from analysis.misreporting import audit, defences, rules, spread
 from analysis.options import section as options
 from analysis.paths import user_path
@@ -25,7 +25,7 @@ from analysis.report.blocks import Section
 from analysis.report.modules import own_sections
 from analysis.report.ownership import drafting
 from analysis.report.page import write_page
-from analysis.results import Results, load_results
+from analysis.reports.design import sections as design
 from analysis.seats import fields, groups, vacancies
 from analysis.sections import assumptions, hierarchy, overview, risk, students, terms, variants
 from analysis.sweeps import sections as sweeps

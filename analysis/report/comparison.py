@@ -7,18 +7,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.measures import any_closed, key_measures
+from analysis.measures.kinds import any_closed, key_measures
+from analysis.measures.results import Results, ResultsError, load_results
+from analysis.measures.statistics import change
 from analysis.options.answers import answers, names
 from analysis.options.ranking import Ranking, is_ranked
 from analysis.paths import user_path
 from analysis.report.blocks import Block, Finding, Section, Table
 from analysis.report.page import write_page
-from analysis.results import Results, ResultsError, load_results
+from analysis.reports.wording import called, capital, listing, measure_name, policy_name
 from analysis.sections.cautions import SURVIVORS
 from analysis.sections.effects import effects_chart, effects_table, levels_table
 from analysis.sections.settings import deciding, setting_text
-from analysis.statistics import change
-from analysis.wording import called, capital, listing, measure_name, policy_name
 
 
 def write_comparison(

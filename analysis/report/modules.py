@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from analysis.measures.results import Results, ResultsError
 from analysis.report.blocks import Chart, Section
-from analysis.results import Results, ResultsError
-from analysis.wording import listing
+from analysis.reports.wording import listing
 
 
 def own_sections(results: Results, modules: Sequence[Any]) -> list[Section]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from analysis.results import ResultsError
+from analysis.measures.results import ResultsError
 
 # Lines of "SHA256 NAME". A run reads it too, to clear away the report of results that it replaces.
 _RECORD = ".admitsim-report"

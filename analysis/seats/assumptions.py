@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from analysis.results import Results
+from analysis.measures.results import Results
+from analysis.reports.wording import listing, percent
 from analysis.seats.gap import group_name
-from analysis.wording import listing, percent
 
 _RULES = {
     "over-and-above": "A programme fills its open seats first, with the best applicants of any "

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
+from analysis.measures.results import Results
+from analysis.measures.statistics import estimate
 from analysis.options.ranking import detailed
 from analysis.report.blocks import Block, Section, Table
-from analysis.results import Results
+from analysis.reports.wording import cell, percent, policy_name, share_cell
 from analysis.seats.fill import fill_table, totals
 from analysis.seats.paying import compared_policies, same_year, who_pays
-from analysis.statistics import estimate
-from analysis.wording import cell, percent, policy_name, share_cell
 
 _MOST_SHOWN = 15
 

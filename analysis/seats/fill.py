@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from analysis.results import WORLD, Results
-from analysis.statistics import estimate
-from analysis.wording import capital, number, policy_name, share_cell
+from analysis.measures.results import WORLD, Results
+from analysis.measures.statistics import estimate
+from analysis.reports.wording import capital, number, policy_name, share_cell
 
 REASONS = {"unwanted": "Nobody wants", "barred": "Nobody may take", "held_back": "Held back"}
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analysis.statistics import Estimate, estimate
-from analysis.wording import cannot_show, capital, number, verdict
+from analysis.measures.statistics import Estimate, estimate
+from analysis.reports.wording import cannot_show, capital, number, verdict
 
 _NO_CATEGORY = "open"
 

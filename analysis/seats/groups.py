@@ -7,13 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures.trends import plot_intervals
+from analysis.measures.results import Results
+from analysis.measures.statistics import differences, estimate, estimates
 from analysis.options.ranking import detailed
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import Results
+from analysis.reports.wording import called, cell, listing, number, percent, policy_name, share_cell
 from analysis.seats.gap import Gap, group_name, shift
 from analysis.seats.paying import compared_policies, same_year, who_pays
-from analysis.statistics import differences, estimate, estimates
-from analysis.wording import called, cell, listing, number, percent, policy_name, share_cell
 
 _PLOTTED = {
     "placed": "Share placed",

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from analysis.measures.results import Results
+from analysis.measures.statistics import estimate
+from analysis.measures.worlds import has_levers
 from analysis.report.blocks import Finding
-from analysis.results import Results
-from analysis.sections.worlds import has_levers
-from analysis.statistics import estimate
-from analysis.wording import called, cannot_show, percent, share_with_interval
+from analysis.reports.wording import called, cannot_show, percent, share_with_interval
 
 
 def compared_policies(results: Results) -> list[str]:

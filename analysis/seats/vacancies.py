@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 
 from analysis.figures import style
 from analysis.figures.trends import plot_measure
+from analysis.measures.results import Results
+from analysis.measures.statistics import estimate
 from analysis.options.ranking import drawn
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import Results
+from analysis.reports.wording import number, percent, policy_name, share_with_interval
 from analysis.seats.fill import REASONS, fill_table, totals
-from analysis.statistics import estimate
-from analysis.wording import number, percent, policy_name, share_with_interval
 
 _SHADES = {"unwanted": "#cfd3d9", "barred": "#332288", "held_back": "#E69F00"}
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.measures.results import Results
 from analysis.report.blocks import Section, Table
-from analysis.results import Results
+from analysis.reports.wording import counted, listing
 from analysis.seats import assumptions as seats
 from analysis.sections import demand
 from analysis.sections.settings import setting_text
-from analysis.wording import counted, listing
 
 _RULES = {
     "outcomes": "Each year a reputation keeps {memory:g} of itself; the rest follows "

@@ -2,13 +2,14 @@
 
 import pandas as pd
 
-from analysis.measures import any_closed
-from analysis.results import Results
+from analysis.measures import worlds
+from analysis.measures.kinds import any_closed
+from analysis.measures.results import Results
+from analysis.measures.statistics import too_few
+from analysis.reports.wording import POLICY_AIMS, cannot_show, listing, number, percent
 from analysis.scale import proportion
-from analysis.sections import schedule, worlds
+from analysis.sections import schedule
 from analysis.sections.settings import EVENTS
-from analysis.statistics import too_few
-from analysis.wording import POLICY_AIMS, cannot_show, listing, number, percent
 
 SURVIVORS = (
     "Closed colleges are counted with the starved, so closing one is no cure. Other measures of "

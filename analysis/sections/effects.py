@@ -6,10 +6,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures.trends import plot_intervals
-from analysis.measures import key_measures
+from analysis.measures.kinds import key_measures
+from analysis.measures.statistics import change, differences, estimates, level
 from analysis.report.blocks import Chart, Table
-from analysis.statistics import change, differences, estimates, level
-from analysis.wording import capital, cell, measure_name, policy_name
+from analysis.reports.wording import capital, cell, measure_name, policy_name
 
 _SHORT_NAMES = {
     "reputation_quality_correlation": "Reputation follows quality",

@@ -7,10 +7,10 @@ import pandas as pd
 
 from analysis.figures.colleges import plot_fill, plot_ranks, plot_reputation_quality
 from analysis.figures.mobility import plot_mobility, plot_persistence
+from analysis.measures.results import Results
 from analysis.mobility import escape_times
 from analysis.options.ranking import drawn
 from analysis.report.blocks import Block, Chart, Panel, Section, Table
-from analysis.results import Results
 from analysis.sections.waiting import waiting_table
 
 

@@ -6,14 +6,12 @@ from functools import partial
 import pandas as pd
 
 from analysis.figures.trends import plot_measure
-from analysis.measures import CLOSED, FAILING, any_closed, counting_closed, is_rank
+from analysis.measures.kinds import CLOSED, FAILING, any_closed, counting_closed, is_rank
+from analysis.measures.results import Results
+from analysis.measures.statistics import change
 from analysis.options.ranking import detailed, is_ranked
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import Results
-from analysis.sections import settings
-from analysis.sections.cautions import cautions
-from analysis.statistics import change
-from analysis.wording import (
+from analysis.reports.wording import (
     MEASURE_NAMES,
     POLICY_AIMS,
     called,
@@ -29,6 +27,8 @@ from analysis.wording import (
     policy_name,
     verdict,
 )
+from analysis.sections import settings
+from analysis.sections.cautions import cautions
 
 _HEADLINE = (
     *("empty_colleges", "starved_colleges", "reputation_gini", "reputation_quality_correlation"),

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from analysis.measures import any_closed
+from analysis.measures.kinds import any_closed
+from analysis.measures.results import Results
+from analysis.measures.risk import colleges_at_risk, regions_at_risk
 from analysis.options.ranking import Ranking
 from analysis.report.blocks import Block, Section, Table
-from analysis.results import Results
-from analysis.risk import colleges_at_risk, regions_at_risk
-from analysis.wording import called, counted, number, percent, tally
+from analysis.reports.wording import called, counted, number, percent, tally
 
 _MOST_ROWS = 2000
 

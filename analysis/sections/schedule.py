@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
-from analysis.results import Results
-from analysis.wording import listing, policy_name
+from analysis.measures.results import Results
+from analysis.reports.wording import listing, policy_name
 
 
 def schedule(results: Results, world: str) -> str:

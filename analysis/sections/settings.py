@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from analysis.results import Results
-from analysis.wording import called, capital, counted, listing, percent
+from analysis.measures.results import Results
+from analysis.reports.wording import called, capital, counted, listing, percent
 
 FLOORED = ("min-fill", "extended-seats")
 EVENTS = {

@@ -6,12 +6,12 @@ import pandas as pd
 
 from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profiles
 from analysis.figures.trends import plot_difference
+from analysis.measures.results import Results
+from analysis.measures.statistics import Estimate, change, estimate
+from analysis.measures.worlds import has_levers
 from analysis.options.ranking import detailed, drawn
 from analysis.report.blocks import Block, Chart, Finding, Panel, Section, Table
-from analysis.results import Results
-from analysis.sections.worlds import has_levers
-from analysis.statistics import Estimate, change, estimate
-from analysis.wording import (
+from analysis.reports.wording import (
     called,
     capital,
     cell,

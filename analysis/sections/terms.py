@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from analysis.measures import any_closed
+from analysis.measures.kinds import any_closed
+from analysis.measures.results import Results
 from analysis.report.blocks import Section, Table
-from analysis.results import Results
-from analysis.wording import percent
+from analysis.reports.wording import percent
 
 _TERMS = {
     "Replicate": "One simulated future, with its own students, luck and hidden qualities.",

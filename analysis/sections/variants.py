@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from analysis.measures import CLOSED, FAILING, any_closed
+from analysis.measures.kinds import CLOSED, FAILING, any_closed
+from analysis.measures.results import BASE, Results
+from analysis.measures.statistics import change
 from analysis.report.blocks import Block, Finding, Section, Table
-from analysis.results import BASE, Results
+from analysis.reports.wording import called, cannot_show, number, verdict
 from analysis.sections.effects import levels_table
 from analysis.sections.settings import changes_text
-from analysis.statistics import change
-from analysis.wording import called, cannot_show, number, verdict
 
 _MOST_SHOWN = 4
 _NO_AUDIT = (

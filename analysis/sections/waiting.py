@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from analysis.statistics import estimate
-from analysis.wording import capital, cell, contrast, number, policy_name
+from analysis.measures.statistics import estimate
+from analysis.reports.wording import capital, cell, contrast, number, policy_name
 
 
 def waiting_table(times: pd.DataFrame, horizon: int, verb: str) -> pd.DataFrame:

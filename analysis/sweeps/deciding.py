@@ -5,12 +5,12 @@ from itertools import islice
 
 import pandas as pd
 
+from analysis.measures.results import Results, ResultsError
 from analysis.report.blocks import Chart, Finding, Section, Table
-from analysis.results import Results, ResultsError
+from analysis.reports.wording import called, listing
 from analysis.sweeps.effects import GOALS, judged_name, subject
 from analysis.sweeps.figures import plot_sobol, titled
 from analysis.sweeps.sobol import sobol_indices
-from analysis.wording import called, listing
 
 
 def section(results: Results, policy: str, name: str) -> Section:

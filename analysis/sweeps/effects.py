@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.measures import FAILING, counting_closed, with_closures
+from analysis.measures.kinds import FAILING, counting_closed, with_closures
+from analysis.measures.results import Results, ResultsError
+from analysis.measures.statistics import differences, estimates
 from analysis.options.ranking import final_rows
-from analysis.results import Results, ResultsError
-from analysis.statistics import differences, estimates
-from analysis.wording import measure_name
+from analysis.reports.wording import measure_name
 
 # The measures that a sweep's report judges: 1 if more is better, -1 if less is.
 GOALS = {

@@ -11,8 +11,8 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from analysis.figures.style import GREY, axes, text, zero_line
+from analysis.reports.wording import number
 from analysis.sweeps.effects import HARMS, HELPS, SAME, UNCLEAR, VERDICTS
-from analysis.wording import number
 
 # Green against purple is colour-blind safe, and no policy has either.
 _COLOURS = {HELPS: "#1b7837", SAME: "#cfd2d6", UNCLEAR: "#ffffff", HARMS: "#762a83"}

@@ -8,14 +8,25 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.measures import any_closed
+from analysis.measures import worlds
+from analysis.measures.kinds import any_closed
+from analysis.measures.results import Results
+from analysis.measures.statistics import Estimate, too_few
 from analysis.options.ranking import detailed
 from analysis.report.blocks import Block, Chart, Finding, Section, Table
-from analysis.results import Results
+from analysis.reports.wording import (
+    called,
+    capital,
+    cell,
+    counted,
+    interval,
+    listing,
+    number,
+    policy_name,
+)
 from analysis.scale import proportion
-from analysis.sections import assumptions, settings, terms, worlds
+from analysis.sections import assumptions, settings, terms
 from analysis.sections.cautions import SURVIVORS, few_replicates, gap_to_bound
-from analysis.statistics import Estimate, too_few
 from analysis.sweeps import deciding
 from analysis.sweeps.effects import (
     GOALS,
@@ -31,16 +42,6 @@ from analysis.sweeps.effects import (
     sweep_effects,
 )
 from analysis.sweeps.figures import level_name, plot_points, plot_sweep, titled
-from analysis.wording import (
-    called,
-    capital,
-    cell,
-    counted,
-    interval,
-    listing,
-    number,
-    policy_name,
-)
 
 _MOST_HEAT_MAPS = 6
 _MOST_ROWS = 300

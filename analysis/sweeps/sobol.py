@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analysis.results import Results, ResultsError
+from analysis.measures.results import Results, ResultsError
 from analysis.sweeps.effects import last_year_gaps
 
 _RESAMPLES = 500

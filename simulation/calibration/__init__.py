@@ -1,12 +1,12 @@
 """Fit a scenario to a table of real seats, enrolment and cut-offs, and forecast later years."""
 
-from simulation.calibration.backtesting import Backtest, backtest
-from simulation.calibration.fitting import Calibration, calibrate
-from simulation.calibration.forecasting import Forecast, forecast
-from simulation.calibration.history import History, read_history
-from simulation.calibration.prediction import prediction_errors
-from simulation.calibration.seats import read_seats
-from simulation.files.options import ReadOptions
+from simulation.calibration.estimation.fit import Calibration, calibrate
+from simulation.calibration.forecasts.backtest import Backtest, backtest
+from simulation.calibration.forecasts.forecast import Forecast, forecast
+from simulation.calibration.forecasts.prediction import prediction_errors
+from simulation.calibration.history.admissions import History, read_history
+from simulation.calibration.history.coming_seats import read_seats
+from simulation.files.tables.options import ReadOptions
 
 __all__ = [
     "Backtest",

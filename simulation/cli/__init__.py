@@ -66,7 +66,7 @@ def main() -> None:
         app()
     except ValueError as error:
         if not isinstance(error, InputError):
-            from analysis.results import ResultsError
+            from analysis.measures.results import ResultsError
 
             if not isinstance(error, ResultsError):
                 raise

@@ -10,7 +10,7 @@ from simulation.cli.terminal import say
 from simulation.errors import InputError, suggestion
 
 if TYPE_CHECKING:
-    from simulation.files.markets import LabelledMarket
+    from simulation.files.markets.reader import LabelledMarket
     from simulation.incentives import Audit
 
 
@@ -98,9 +98,9 @@ def audit(
     from simulation.cli import audit_summary as summary
     from simulation.cli import matching_summary
     from simulation.files.atomic import check_destination, is_empty
-    from simulation.files.markets import read_market
-    from simulation.files.options import ReadOptions
-    from simulation.files.preferences.meaning import Meaning
+    from simulation.files.markets.meaning import Meaning
+    from simulation.files.markets.reader import read_market
+    from simulation.files.tables.options import ReadOptions
     from simulation.incentives import Defences
     from simulation.incentives.strategies import MENUS
     from simulation.matching.toolkit import TAKE_FLOORS

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from simulation.cli.terminal import say, show_table
-from simulation.files.markets import LabelledMarket
-from simulation.files.writing import write_table, write_workbook
+from simulation.files.markets.reader import LabelledMarket
+from simulation.files.output import write_table, write_workbook
 from simulation.incentives import Audit
 from simulation.incentives.strategies import FURTHER, PLACEBO
 from simulation.incentives.truth import SIDES

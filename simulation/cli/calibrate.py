@@ -49,7 +49,7 @@ def calibrate(
     """Fit a scenario to real seats, enrolment and cut-offs."""
     from simulation import calibration
     from simulation.files.atomic import atomic_write, check_destination
-    from simulation.files.options import ReadOptions
+    from simulation.files.tables.options import ReadOptions
     from simulation.scenario import load_scenario, scenario_text
 
     check_destination(out, (table, cutoffs, fields), force)

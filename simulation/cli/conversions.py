@@ -6,7 +6,7 @@ import numpy as np
 
 from simulation.cli.matching_summary import Facts
 from simulation.errors import InputError
-from simulation.files.markets import LabelledMarket
+from simulation.files.markets.reader import LabelledMarket
 from simulation.matching import Market, Matching, solve
 from simulation.matching.toolkit import CONVERSIONS, Ties, compare_tuples, leximin_steps
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simulation.cli.matching_summary import Facts, number, ordinal
-from simulation.files.markets import LabelledMarket
+from simulation.files.markets.reader import LabelledMarket
 from simulation.matching import Matching
 from simulation.matching.toolkit import OPEN, Problem, Ties, count_seats
 

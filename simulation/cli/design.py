@@ -39,10 +39,10 @@ def design(
     choices are scored again on fresh seeds, tried under other assumptions and audited for gaming.
     """
     import analysis
-    from analysis.design.findings import findings
-    from analysis.design.outcome import Outcome
-    from analysis.design.tables import finalists_table
-    from simulation.design.designing import FRONTIER, designed
+    from analysis.reports.design.findings import findings
+    from analysis.reports.design.outcome import Outcome
+    from analysis.reports.design.tables import finalists_table
+    from simulation.design.options import FRONTIER, designed
 
     loaded, own = load(scenario, settings), load_modules(modules)
     out = out or default_folder(loaded.name, "-design")

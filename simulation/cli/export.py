@@ -29,10 +29,10 @@ def export(
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
 ) -> None:
     """Write the tables of a result folder as CSV or xlsx."""
-    from analysis.results import load_results
-    from analysis.risk import with_region_and_closure
+    from analysis.measures.results import load_results
+    from analysis.measures.risk import with_region_and_closure
     from simulation.files.atomic import check_destination
-    from simulation.files.writing import SHEET_ROWS, write_table, write_workbook
+    from simulation.files.output import SHEET_ROWS, write_table, write_workbook
 
     out = out or folder / "export"
     one_workbook = out.suffix.lower() == ".xlsx"

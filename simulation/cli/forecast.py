@@ -51,7 +51,7 @@ def forecast(
     """Forecast how full each programme will be in a later year."""
     from simulation import calibration
     from simulation.files.atomic import check_destination, is_empty
-    from simulation.files.writing import write_table
+    from simulation.files.output import write_table
 
     check_destination(out, (table, seats, cutoffs, fields), force or is_empty(out))
     options = calibration.ReadOptions(encoding, decimal, sheet)
@@ -92,11 +92,11 @@ def backtest(
     force: Annotated[bool, typer.Option("--force", help="Replace an earlier backtest.")] = False,
 ) -> None:
     """Test forecasts on a history's own years, beside "same as last year"."""
-    from analysis.backtest import error_table, write_backtest_report
+    from analysis.reports.backtest import error_table, write_backtest_report
     from simulation import calibration
     from simulation.errors import InputError
     from simulation.files.atomic import check_destination
-    from simulation.files.writing import write_table
+    from simulation.files.output import write_table
 
     if (out / "manifest.json").exists():
         raise InputError(f"{out}: this folder holds the results of a run. Give another --out.")

@@ -12,7 +12,7 @@ from simulation.errors import InputError
 
 if TYPE_CHECKING:
     from simulation.cli.matching_summary import Facts
-    from simulation.files.markets import LabelledMarket
+    from simulation.files.markets.reader import LabelledMarket
     from simulation.matching import Market, Matching
     from simulation.matching.toolkit import Ties
 
@@ -90,11 +90,11 @@ def match(
     from simulation.cli import conversions
     from simulation.cli import cutoffs as lines
     from simulation.cli import matching_summary as summary
-    from simulation.files.markets import read_market
-    from simulation.files.matchings import write_matching
-    from simulation.files.options import ReadOptions
-    from simulation.files.preferences.meaning import Meaning
-    from simulation.files.writing import write_table
+    from simulation.files.markets.matchings import write_matching
+    from simulation.files.markets.meaning import Meaning
+    from simulation.files.markets.reader import read_market
+    from simulation.files.output import write_table
+    from simulation.files.tables.options import ReadOptions
     from simulation.matching import is_stable, leximin_tuple, solve
     from simulation.matching.toolkit import TAKE_FLOORS, TAKE_SIZES
 
@@ -168,7 +168,7 @@ def _check_destinations(
 ) -> None:
     from simulation.cli.cutoffs import HEADER
     from simulation.files.atomic import check_destination, is_empty
-    from simulation.files.matchings import has_header, is_matching_file
+    from simulation.files.markets.matchings import has_header, is_matching_file
 
     if out is not None:
         check_destination(out, inputs, force or is_empty(out) or is_matching_file(out))

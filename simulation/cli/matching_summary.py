@@ -9,8 +9,8 @@ import numpy as np
 
 from simulation.cli.terminal import say
 from simulation.errors import InputError
-from simulation.files.labels import listing, locate, near_label
-from simulation.files.markets import LabelledMarket
+from simulation.files.markets.reader import LabelledMarket
+from simulation.files.tables.labels import listing, locate, near_label
 from simulation.matching import Market, Matching, waste
 from simulation.matching.toolkit import CONVERSIONS, OPEN
 

@@ -115,7 +115,7 @@ def carry_out(
     )
     with interruptible(), work as folder:
         import analysis
-        from analysis.report.summaries import summaries
+        from analysis.reports.summaries import summaries
 
         report = analysis.write_report(
             folder.path, modules=plan.mechanisms.modules if plan.mechanisms else (), jobs=jobs

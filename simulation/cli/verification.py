@@ -7,7 +7,7 @@ import numpy as np
 
 from simulation.cli.matching_summary import Facts, number, outcome, say_outcome, say_warnings
 from simulation.cli.terminal import say
-from simulation.files.markets import LabelledMarket
+from simulation.files.markets.reader import LabelledMarket
 from simulation.matching import (
     Market,
     approximation_factor,

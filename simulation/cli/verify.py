@@ -42,10 +42,10 @@ def verify(
     """
     from simulation.cli.matching_summary import note_unused_minimum, print_json
     from simulation.cli.verification import judge, say_verdict
-    from simulation.files.markets import read_market
-    from simulation.files.matchings import open_matching, read_matching, top_cells
-    from simulation.files.options import ReadOptions
-    from simulation.files.preferences.meaning import Meaning
+    from simulation.files.markets.matchings import open_matching, read_matching, top_cells
+    from simulation.files.markets.meaning import Meaning
+    from simulation.files.markets.reader import read_market
+    from simulation.files.tables.options import ReadOptions
 
     said = options.ranks_or_values(ranks, values, ranks_in)
     reserving = open_category, reserve_rule, release or (), also or ()

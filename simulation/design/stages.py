@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.statistics import estimate
-from simulation.design import gaming
+from analysis.measures.statistics import estimate
+from simulation.design import misreports
 from simulation.design.aims import Aims, Tables
-from simulation.design.bench import Bench, Trial
+from simulation.design.evaluation import Bench, Trial
 from simulation.design.search import search, spread_out
 from simulation.design.space import Levers, Space, key
 from simulation.matching.toolkit import Floats
 from simulation.runs.axes import label
 from simulation.runs.runner import progress_bar
-from simulation.scenario.writing import toml_value
+from simulation.scenario.toml_text import toml_value
 
 # No run has so many replicates, so a run of the frontier's scenario repeats none of the search's.
 _SEARCH, _DOUBT = 100_000, 200_000
@@ -129,8 +129,8 @@ class Stages:
         worlds = list(product(everyone, replicates))
         trials = [Trial(self.choices[x], replicate, {}, _COLLEGES) for x, replicate in worlds]
         honest = dict(zip(worlds, (x["colleges"] for x in self._bench.run(trials)), strict=True))
-        names = gaming.suspects(honest[0, 0], self._settings.audited)
-        tries = list(product(worlds, names, gaming.MANOEUVRES))
+        names = misreports.suspects(honest[0, 0], self._settings.audited)
+        tries = list(product(worlds, names, misreports.MANOEUVRES))
         trials = [
             Trial([_misstating(name, how), *self.choices[number]], replicate, {}, _COLLEGES)
             for (number, replicate), name, how in tries
@@ -139,9 +139,9 @@ class Stages:
         with self._stage("Trying to game them", len(trials)):
             results = self._bench.run(trials)
         for ((number, replicate), name, how), tables in zip(tries, results, strict=True):
-            room = gaming.real_seats(honest[number, replicate], name, years)
-            before = gaming.takings(honest[number, replicate], name, room)
-            students, money = gaming.takings(tables["colleges"], name, room) - before
+            room = misreports.real_seats(honest[number, replicate], name, years)
+            before = misreports.takings(honest[number, replicate], name, room)
+            students, money = misreports.takings(tables["colleges"], name, room) - before
             if not number:
                 anyway[replicate, name, how] = max(students, 0)
                 continue
@@ -157,7 +157,9 @@ class Stages:
         audits = [
             (number, settings)
             for number in finalists
-            for settings in gaming.audits_of_rules(self.choices[number], baseline, self._scenario)
+            for settings in misreports.audits_of_rules(
+                self.choices[number], baseline, self._scenario
+            )
         ]
         if not audits:
             return {}
@@ -180,7 +182,11 @@ class Stages:
 
 
 def _misstating(college: str, how: str) -> dict[str, Any]:
-    return {"kind": gaming.Misstating.name, "colleges": [college], "factor": gaming.MANOEUVRES[how]}
+    return {
+        "kind": misreports.Misstating.name,
+        "colleges": [college],
+        "factor": misreports.MANOEUVRES[how],
+    }
 
 
 def _described(levers: Levers, tables: Tables) -> str:

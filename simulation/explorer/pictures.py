@@ -1,8 +1,8 @@
 """What each of the explorer's charts shows of the two worlds."""
 
 from analysis.figures import style
-from analysis.statistics import differences
-from analysis.wording import capital, policy_name, shortened
+from analysis.measures.statistics import differences
+from analysis.reports.wording import capital, policy_name, shortened
 from simulation.explorer.charts import Chart, percent
 from simulation.explorer.worlds import SideBySide
 

@@ -5,7 +5,7 @@ from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 
 from analysis import Results, summary_table
-from analysis.sections.worlds import summary
+from analysis.measures.worlds import summary
 from simulation.explorer import pictures
 from simulation.explorer.worlds import SideBySide, controls
 from simulation.scenario import Scenario, scenario_text

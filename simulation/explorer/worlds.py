@@ -8,7 +8,7 @@ import pandas as pd
 
 from simulation.errors import InputError
 from simulation.model import AdmissionsModel, Mechanisms
-from simulation.model.founding import starting_seats
+from simulation.model.colleges import starting_seats
 from simulation.model.model import joined
 from simulation.model.modules.reputation import RULES
 from simulation.model.worlds import world_names

@@ -1,6 +1,6 @@
 """Misreporting in one market: strategies, defences and the audit. Only `matching` is imported."""
 
-from simulation.incentives.auditing import Audit, audit
+from simulation.incentives.audits import Audit, audit
 from simulation.incentives.defences import Defences
 from simulation.incentives.outlook import Outlook, Report, Strategy
 

@@ -7,7 +7,7 @@ import numpy as np
 from simulation.incentives.reports import Reports
 from simulation.incentives.truth import Truth
 from simulation.matching import Market, Matching, seat_categories, solve
-from simulation.matching.toolkit import Ints, faults, restating
+from simulation.matching.toolkit import Ints, faults, reported_market
 
 
 def really_held(reports: Reports, matching: Matching) -> Matching:
@@ -43,8 +43,10 @@ def _reseated(truth: Truth, students: Ints, columns: Ints) -> Ints:
     seats = like.capacities[columns]
     if order is not None:
         order = np.argsort(np.argsort(order)[students])
-    market = Market(*restating.cells(like, students, columns), seats, student_order=order)
+    market = Market(*reported_market.cells(like, students, columns), seats, student_order=order)
     if like.reserves:
-        groups = restating.groups_of(like)[students]
-        market = restating.laid_out(market, like.with_programmes(None), seats, groups, columns)
+        groups = reported_market.groups_of(like)[students]
+        market = reported_market.laid_out(
+            market, like.with_programmes(None), seats, groups, columns
+        )
     return np.append(columns, -1)[solve(market, "gale-shapley").assignment]

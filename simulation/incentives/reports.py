@@ -10,7 +10,7 @@ from simulation.incentives.checking import checked
 from simulation.incentives.outlook import Outlook, Strategy
 from simulation.incentives.truth import SIDES, Side, Truth
 from simulation.matching import Market
-from simulation.matching.toolkit import Floats, Ints, restating
+from simulation.matching.toolkit import Floats, Ints, reported_market
 
 _BLUR = 1e-3
 
@@ -106,7 +106,7 @@ class Reports:
         if report.programmes == "split":
             others = replace(others, split=np.union1d(others.split, agents))
         if report.hide_group and truth.market.reserves:
-            members = agents[restating.groups_of(truth.market)[agents] > 0]
+            members = agents[reported_market.groups_of(truth.market)[agents] > 0]
             others = replace(others, hidden=np.union1d(others.hidden, members))
         claims = others.claims[side].adding(agents, scales, rows)
         return replace(others, claims=others.claims | {side: claims})
@@ -161,12 +161,14 @@ class Reports:
                 return market.with_quotas(self.seats) if fewer else market
         elif not (truth.by_seat or truth.computed or len(self.copied)):
             return market
-        groups = restating.groups_of(truth.market).copy()
+        groups = reported_market.groups_of(truth.market).copy()
         groups[self.hidden] = 0
         if len(self.copied):
-            market = restating.with_copies(market, self.copied)
+            market = reported_market.with_copies(market, self.copied)
         columns = np.append(np.arange(len(self.seats)), self.copied)
-        return restating.laid_out(market, truth.market, self.halved(self.seats), groups, columns)
+        return reported_market.laid_out(
+            market, truth.market, self.halved(self.seats), groups, columns
+        )
 
     def market_with(self, student_values: Floats) -> Market:
         """The reported values and seats as tables, without programmes or reserves."""
@@ -195,7 +197,7 @@ class Reports:
             if programmes == "merge" and len(own):
                 self.seats[own] = total * (own == own[truth.appeal[own].argmax()])
             else:
-                self.seats[own] = restating.shared_out(true[None, own], np.array([total]))[0]
+                self.seats[own] = reported_market.shared_out(true[None, own], np.array([total]))[0]
 
     @cached_property
     def _by_column(self) -> Floats:
@@ -223,7 +225,7 @@ class Reports:
         by_student = students.scale_of(truth.count("student"))
         by_column = self.weights[truth.owner] * self._by_column
         if truth.computed:
-            return restating.revalued(
+            return reported_market.revalued(
                 truth.computed, by_student, by_column, students.rewritten, students.rows, self.seats
             )
         assert truth.factors

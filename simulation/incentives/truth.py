@@ -15,7 +15,7 @@ from simulation.matching.toolkit import (
     RankedMarket,
     Ties,
     factors_of,
-    restating,
+    reported_market,
 )
 
 Side = Literal["student", "college"]
@@ -37,8 +37,8 @@ class Truth:
     ) -> None:
         self._problem = Problem(market, ties, seed)
         self.market, self.per_seat, self.by_seat = market, per_seat, self._problem.by_seat
-        self.computed = restating.computed(self._problem)
-        self.owner = restating.owners(market)
+        self.computed = reported_market.computed(self._problem)
+        self.owner = reported_market.owners(market)
         self.seats = self.totals(market.capacities)
         self._usual: tuple[bytes, Ints] | None = None
 
@@ -93,7 +93,7 @@ class Truth:
         _check_size(len(agents), len(self.owner) if side == "student" else self.count("student"))
         if not self.factors:
             if side == "student":
-                return restating.cells(self.market, agents, np.arange(len(self.owner)))[0]
+                return reported_market.cells(self.market, agents, np.arange(len(self.owner)))[0]
             return np.outer(self._college_factors[1][agents], self._college_factors[0])
         (u_student, u_college), (v_student, v_college) = self.factors
         if side == "student":
@@ -186,7 +186,9 @@ class Truth:
     def with_cohort(self, students: Ints) -> "Truth":
         """The same colleges with these students, who may repeat."""
         if self.computed:
-            return Truth(restating.with_students(self.computed, students), per_seat=self.per_seat)
+            return Truth(
+                reported_market.with_students(self.computed, students), per_seat=self.per_seat
+            )
         orders, seats = dict(self.tie_orders), self.market.capacities
         if orders["student_order"] is not None:
             position = np.argsort(orders["student_order"])[students]
@@ -197,8 +199,8 @@ class Truth:
         else:
             market = Market(self.tables[0][students], self.tables[1][students], seats, **orders)
         if self.by_seat:
-            groups = restating.groups_of(self.market)[students]
-            market = restating.laid_out(market, self.market, seats, groups)
+            groups = reported_market.groups_of(self.market)[students]
+            market = reported_market.laid_out(market, self.market, seats, groups)
         return Truth(market, per_seat=self.per_seat)
 
     def _rankings(self, ranked: RankedMarket) -> dict[Side, Ints]:
@@ -220,7 +222,7 @@ class Truth:
     @cached_property
     def _college_factors(self) -> tuple[Floats, Floats]:
         assert self.computed
-        merit, weights = restating.merit_and_weights(self.computed)
+        merit, weights = reported_market.merit_and_weights(self.computed)
         return merit, self._best_programmes(weights)
 
     @cached_property
@@ -234,7 +236,7 @@ class Truth:
     def _first_choices(self) -> Floats:
         market, nobody = self.settled, np.zeros(self.count("student"), dtype=np.int64)
         room = np.full(market.n_colleges, market.n_students)
-        roomy = restating.laid_out(market, market.with_reserves(None), room, nobody)
+        roomy = reported_market.laid_out(market, market.with_reserves(None), room, nobody)
         return market.values(solve(roomy, "gale-shapley").assignment)[0]
 
 

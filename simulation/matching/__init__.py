@@ -4,8 +4,8 @@
 imports only from those before it. `__all__` is public; `toolkit` is for the rest of this project.
 """
 
-from simulation.matching.judging.measures import Measures, approximation_factor, measure
-from simulation.matching.judging.stability import (
+from simulation.matching.checks.measures import Measures, approximation_factor, measure
+from simulation.matching.checks.stability import (
     blocking_pairs,
     is_stable,
     leximin_tuple,
@@ -17,7 +17,7 @@ from simulation.matching.markets.problem import Matching
 from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.seats.reserves import Reserves
 from simulation.matching.markets.tastes.draws import Tastes
-from simulation.matching.solvers.solving import POLICIES, planned_sizes, solve
+from simulation.matching.rules.registry import POLICIES, planned_sizes, solve
 
 __all__ = [
     "POLICIES",

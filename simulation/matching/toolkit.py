@@ -1,11 +1,11 @@
 """What the rest of this project may use beyond the public names. Users are promised none of it."""
 
+from simulation.matching.checks.stability import compare_tuples, faults, leximin_steps, valid
+from simulation.matching.checks.vacancies import SeatCounts, count_seats
 from simulation.matching.compiled import Flags, Floats, Ints, kernel
 from simulation.matching.compiling import QUIET
-from simulation.matching.judging.stability import compare_tuples, faults, leximin_steps, valid
-from simulation.matching.judging.vacancies import SeatCounts, count_seats
-from simulation.matching.markets import checks, restating
-from simulation.matching.markets.deriving import reweighted, with_columns
+from simulation.matching.markets import arguments, reported_market
+from simulation.matching.markets.derived_markets import reweighted, with_columns
 from simulation.matching.markets.factoring import FactorPair, factors_of
 from simulation.matching.markets.favouring import by_class
 from simulation.matching.markets.problem import Problem
@@ -15,8 +15,8 @@ from simulation.matching.markets.seats.reserves import OPEN, ReserveRule, routes
 from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.markets.tastes.draws import MOST_SPREAD
 from simulation.matching.markets.ties import Ties
+from simulation.matching.rules.registry import BY_SEAT, TAKE_FLOORS, TAKE_SIZES
 from simulation.matching.solvers.ranked.leximin import bounded_leximin_sizes
-from simulation.matching.solvers.solving import BY_SEAT, TAKE_FLOORS, TAKE_SIZES
 
 __all__ = [
     "BY_SEAT",
@@ -35,9 +35,9 @@ __all__ = [
     "ReserveRule",
     "SeatCounts",
     "Ties",
+    "arguments",
     "bounded_leximin_sizes",
     "by_class",
-    "checks",
     "compare_tuples",
     "count_seats",
     "factors_of",
@@ -45,7 +45,7 @@ __all__ = [
     "kernel",
     "leximin_steps",
     "refuse_merging",
-    "restating",
+    "reported_market",
     "reweighted",
     "routes",
     "split_all",

@@ -4,7 +4,7 @@ import mesa
 import numpy as np
 
 from simulation.matching.toolkit import Floats
-from simulation.model.founding import NewCollege
+from simulation.model.colleges import NewCollege
 
 TRUTHFUL = 0
 

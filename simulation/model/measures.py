@@ -8,7 +8,7 @@ import numpy as np
 from simulation.matching import waste
 from simulation.matching.toolkit import Floats
 from simulation.model.agents import College
-from simulation.model.founding import mid_ranks
+from simulation.model.colleges import mid_ranks
 from simulation.model.modules.bands import band_means
 from simulation.model.year import Year
 

@@ -9,8 +9,8 @@ from pydantic import ValidationError
 from simulation.errors import InputError, suggestion
 from simulation.incentives.strategies import Strategy
 from simulation.matching import POLICIES, Market
-from simulation.model.levers.acting import BUILT_IN_LEVERS
 from simulation.model.levers.lever import Lever
+from simulation.model.levers.scheduler import BUILT_IN_LEVERS
 from simulation.model.module import Module
 from simulation.model.modules.reputation import ReputationRule
 from simulation.model.rules import Policy

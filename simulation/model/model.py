@@ -15,13 +15,13 @@ from simulation.model.agents import College
 from simulation.model.arguments import scenario_from
 from simulation.model.cohort import Exam
 from simulation.model.collector import Collector
-from simulation.model.founding import NewCollege, found_colleges
+from simulation.model.colleges import NewCollege, found_colleges
 from simulation.model.ledger import Ledger
-from simulation.model.levers.acting import Levers
+from simulation.model.levers.scheduler import Levers
 from simulation.model.measures import measure
 from simulation.model.mechanisms import Mechanisms
-from simulation.model.modules.choosing import built_in_modules
 from simulation.model.modules.draws import with_draws
+from simulation.model.modules.registry import built_in_modules
 from simulation.model.offer import Offer
 from simulation.model.outcomes import student_outcomes
 from simulation.model.seat_matrix import found_programmes

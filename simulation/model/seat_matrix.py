@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simulation.matching.toolkit import OPEN, Ints
-from simulation.model.founding import NewCollege
+from simulation.model.colleges import NewCollege
 from simulation.model.offer import Offer, apportion
 from simulation.model.streams import stream
 from simulation.scenario import Scenario

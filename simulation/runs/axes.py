@@ -11,7 +11,7 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.scenario import Scenario
 from simulation.scenario.keys import parse_setting
-from simulation.scenario.writing import toml_value
+from simulation.scenario.toml_text import toml_value
 
 _DEFAULT_STEPS = 5
 _MOST_STEPS = 10_000

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from simulation.scenario import Scenario, load_scenario
-from simulation.scenario.loading import variants_of
+from simulation.scenario.loader import variants_of
 
 if TYPE_CHECKING:  # importing Mesa is left to whichever process simulates
     from simulation.model import Mechanisms

@@ -214,9 +214,9 @@ def _without_unset(dumped: dict[str, Any], *keys: str) -> dict[str, Any]:
 def _rows(
     path: Path, fields_file: Path | None, table: CollegeFile, cutoff_is: Any
 ) -> list[dict[str, Any]]:
-    from simulation.files.categories import MatrixOptions
-    from simulation.files.colleges import read_colleges
-    from simulation.files.table import ReadOptions
+    from simulation.files.colleges.categories import MatrixOptions
+    from simulation.files.colleges.reader import read_colleges
+    from simulation.files.tables.table import ReadOptions
 
     options = ReadOptions(encoding=table.encoding, decimal=table.decimal, sheet=table.sheet)
     matrix = MatrixOptions(tuple(table.categories), table.open_category, fields_file)

@@ -101,7 +101,7 @@ class Scenario(Settings):
         return vars(self)[key]
 
     def _repr_html_(self) -> str:
-        from simulation.scenario.showing import as_html
+        from simulation.scenario.notebook import as_html
 
         return as_html(self)
 

@@ -5,8 +5,9 @@ import pytest
 
 from analysis import load_results, write_report
 from analysis.experiments import reservations
+from analysis.measures import worlds
 from analysis.seats import assumptions, fields, groups, vacancies
-from analysis.sections import cautions, worlds
+from analysis.sections import cautions
 from simulation import run
 from tests.meaning.made_up import row, said, tiny_run, write
 

@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from analysis import escape_times, mobility_matrix, paired_differences, rank_persistence
-from analysis.statistics import Estimate, estimate, estimates
-from analysis.wording import cell, lead, number, share_cell, verdict
+from analysis.measures.statistics import Estimate, estimate, estimates
+from analysis.reports.wording import cell, lead, number, share_cell, verdict
 
 
 def paired(baseline, other):

@@ -5,7 +5,7 @@ import pytest
 
 from simulation import AdmissionsModel, load_scenario
 from simulation.calibration import calibrate, prediction_errors
-from simulation.calibration.continuum import one_year
+from simulation.calibration.estimation.continuum import one_year
 from tests.calibration.synthetic import (
     PROCESS,
     history_of,

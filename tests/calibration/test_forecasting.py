@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.backtest import sections
+from analysis.reports.backtest import sections
 from simulation import AdmissionsModel, InputError, load_scenario
 from simulation.calibration import backtest, calibrate, forecast
-from simulation.calibration.backtesting import scores
-from simulation.calibration.counting import CountingModel, first_offer
-from simulation.calibration.forecasting import forecast_of
-from simulation.calibration.market import FittedMarket
-from simulation.calibration.seats import Coming
+from simulation.calibration.estimation.fitted_market import FittedMarket
+from simulation.calibration.forecasts.backtest import scores
+from simulation.calibration.forecasts.counts import CountingModel, first_offer
+from simulation.calibration.forecasts.forecast import forecast_of
+from simulation.calibration.history.coming_seats import Coming
 from tests.calibration.synthetic import history_of, history_table, market
 
 SUPPLY = {"growth": 0.1, "close_empty": 0.2, "opening": 0.05}

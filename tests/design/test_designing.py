@@ -7,10 +7,10 @@ from typer.testing import CliRunner
 
 import simulation
 from analysis import ResultsError, load_results, write_report
-from analysis.design.figure import plot_frontier
-from analysis.design.findings import findings
-from analysis.design.outcome import Outcome
-from analysis.design.tables import finalists_table
+from analysis.reports.design.figure import plot_frontier
+from analysis.reports.design.findings import findings
+from analysis.reports.design.outcome import Outcome
+from analysis.reports.design.tables import finalists_table
 from simulation import InputError, Lever, Mechanisms, design_options
 from simulation.cli import app
 from simulation.runs import local

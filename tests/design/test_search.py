@@ -7,7 +7,7 @@ import pytest
 
 from simulation import InputError, Mechanisms, load_scenario
 from simulation.design.aims import Aims
-from simulation.design.bench import Worlds
+from simulation.design.evaluation import Worlds
 from simulation.design.search import search, spread_out
 from simulation.design.space import Space, key
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
-from simulation.files.colleges import read_colleges
+from simulation.files.colleges.reader import read_colleges
 from tests.files.books import WRITERS
 
 FORMATS = ("csv", "parquet", *WRITERS)

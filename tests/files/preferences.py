@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simulation.files.markets import read_market
-from simulation.files.preferences.meaning import Meaning
+from simulation.files.markets.meaning import Meaning
+from simulation.files.markets.reader import read_market
 
 STUDENTS = "student,choice 1,choice 2,choice 3\nann,B,A,C\nbob,A,C,\ncy,C,,\n"
 COLLEGES = "college,choice 1,choice 2,choice 3\nA,bob,ann,\nB,ann,,\nC,cy,ann,bob\n"

@@ -9,7 +9,7 @@ import pyarrow.parquet
 import pytest
 
 from simulation import InputError
-from simulation.files.table import read_table
+from simulation.files.tables.table import read_table
 
 LOST = r"row \d, column 'id'.*lost its last digits"
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from simulation.errors import InputError
-from simulation.files.colleges import read_colleges
-from simulation.files.table import ReadOptions
+from simulation.files.colleges.reader import read_colleges
+from simulation.files.tables.table import ReadOptions
 
 CLEAN = "name,seats,reputation\nஅண்ணா,162541,0.85\nNA,1200,\n007,0,0.125\n"
 EXPECTED = pd.DataFrame(

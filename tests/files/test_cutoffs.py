@@ -2,7 +2,7 @@ import pytest
 
 from simulation import InputError, load_scenario
 from simulation.calibration import read_history
-from simulation.model.founding import starting_reputations
+from simulation.model.colleges import starting_reputations
 from tests.files.books import xlsx
 
 

@@ -1,13 +1,13 @@
 import pytest
 
 from simulation import InputError
-from simulation.files.colleges import read_colleges
-from simulation.files.heading import header_goes_on
-from simulation.files.layout import read_grid
-from simulation.files.markets import read_market
-from simulation.files.matchings import read_matching
-from simulation.files.options import DETECT
-from simulation.files.table import Table, read_table
+from simulation.files.colleges.reader import read_colleges
+from simulation.files.markets.matchings import read_matching
+from simulation.files.markets.reader import read_market
+from simulation.files.tables.header import header_goes_on
+from simulation.files.tables.layout import read_grid
+from simulation.files.tables.options import DETECT
+from simulation.files.tables.table import Table, read_table
 from tests.files.books import xlsx
 
 DATA = "A,10,8,11,9\nB,20,18,21,19\n"

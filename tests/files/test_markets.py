@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from simulation.errors import InputError
-from simulation.files.markets import read_market
-from simulation.files.matchings import read_matching, write_matching
+from simulation.files.markets.matchings import read_matching, write_matching
+from simulation.files.markets.reader import read_market
 
 STUDENTS = "student,A,B\n1,4,3\n007,2,\nNA,6,5\n"
 COLLEGES = "student,A,B\n1,10,20\n007,30,40\nNA,50,60.5\n"

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simulation.errors import InputError
-from simulation.files.table import ReadOptions, read_table
+from simulation.files.tables.table import ReadOptions, read_table
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from simulation.files.markets import read_market
+from simulation.files.markets.reader import read_market
 from tests.files.preferences import (
     BY_MERIT,
     COLLEGES,

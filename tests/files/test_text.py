@@ -1,8 +1,8 @@
 import pytest
 
 from simulation.errors import InputError
-from simulation.files import limits
-from simulation.files.text import read_text
+from simulation.files.tables import limits
+from simulation.files.tables.text import read_text
 
 TEXT = "name,seats\nஅண்ணா,10\nदिल्ली,20\n"
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from simulation import InputError, load_scenario
-from simulation.files.colleges import read_colleges
-from simulation.files.table import ReadOptions, read_table
-from simulation.files.writing import write_table
+from simulation.files.colleges.reader import read_colleges
+from simulation.files.output import write_table
+from simulation.files.tables.table import ReadOptions, read_table
 from tests.files.books import WRITERS, Formula, ods, with_part, xls, xlsx
 
 each_format = pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from simulation.errors import InputError
-from simulation.files import writing
+from simulation.files import output
 from simulation.files.atomic import atomic_write
-from simulation.files.writing import write_table
+from simulation.files.output import write_table
 
 NAMES = ["=1+1", "+A1", "-x", "@sum", "#N/A", "<b>x</b>", "007", "-1", "அண்ணா"]
 
@@ -45,7 +45,7 @@ def test_values_that_xlsx_lacks(tmp_path):
 
 
 def test_a_long_table_goes_on_in_further_sheets(tmp_path, monkeypatch):
-    monkeypatch.setattr(writing, "SHEET_ROWS", 2)
+    monkeypatch.setattr(output, "SHEET_ROWS", 2)
     write_table(tmp_path / "years.xlsx", pd.DataFrame({"year": range(5)}))
     sheets = pd.read_excel(tmp_path / "years.xlsx", sheet_name=None)
     years = {title: sheet["year"].tolist() for title, sheet in sheets.items()}

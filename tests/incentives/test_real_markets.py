@@ -105,7 +105,7 @@ def test_the_placebo_exposes_a_search_whose_noise_is_taken_for_a_gain(monkeypatc
         lies = {"student_strategies": [], "college_strategies": ["placebo"], "draws": 0}
         return (audit(MARKETS["tastes"], **lies).incentives["gain"] > 0).sum()
 
-    monkeypatch.setattr("simulation.incentives.auditing.solve", aimless)
+    monkeypatch.setattr("simulation.incentives.audits.solve", aimless)
     assert placebo_gains() == 0
     monkeypatch.setattr(noise, "_RERUNS", 0)
     monkeypatch.setattr(effects, "_CONFIRMATIONS", 0)
@@ -113,7 +113,7 @@ def test_the_placebo_exposes_a_search_whose_noise_is_taken_for_a_gain(monkeypatc
 
 
 def test_a_group_whose_lists_would_be_too_large_is_made_smaller_and_named_so(monkeypatch):
-    monkeypatch.setattr("simulation.incentives.auditing._MOST_GROUP_CELLS", 30)
+    monkeypatch.setattr("simulation.incentives.audits._MOST_GROUP_CELLS", 30)
     found = audit(MARKETS["tastes"], "gale-shapley", students=0, colleges=2, draws=0)
     assert found.coalitions.query("side == 'student'").iloc[0, 1:3].tolist() == ["5 students", 5]
     assert found.incentives["rank"].unique().tolist() == [2, 5]

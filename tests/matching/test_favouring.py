@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from simulation.matching import Market, Programmes, Tastes
-from simulation.matching.markets.restating import revalued
+from simulation.matching.markets.reported_market import revalued
 from simulation.matching.toolkit import by_class
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from simulation.errors import InputError
 from simulation.matching import Market, approximation_factor, measure
-from simulation.matching.judging import measures
+from simulation.matching.checks import measures
 from tests.matching import enumeration
 from tests.matching.envy import envies, judged_bundles
 from tests.matching.markets import general_market

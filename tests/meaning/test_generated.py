@@ -12,10 +12,10 @@ from scipy import stats
 
 from analysis import Results, paired_differences
 from analysis.experiments import ablation, withdrawal
+from analysis.measures.statistics import estimates
 from analysis.options import section as options
 from analysis.sections import overview, students, variants
 from analysis.sections.effects import levels_table
-from analysis.statistics import estimates
 from tests.meaning.made_up import EIGHT, said, tiny_run
 
 SEEDS = range(12)

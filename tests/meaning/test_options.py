@@ -14,9 +14,9 @@ from analysis import (
     write_comparison,
 )
 from analysis.experiments import ablation
+from analysis.measures.risk import regions_at_risk, with_region_and_closure
 from analysis.options import section as options
 from analysis.report.building import RUN_SECTIONS
-from analysis.risk import regions_at_risk, with_region_and_closure
 from analysis.sections import overview, variants
 from analysis.sweeps import sections as sweeps
 from tests.baselines.sentences import sentences

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from simulation import InputError, load_scenario
 from simulation.scenario import built_in_scenarios, scenario_text
 from simulation.scenario.keys import parse_setting, walk
-from simulation.scenario.loading import variants_of
+from simulation.scenario.loader import variants_of
 
 
 def written(tmp_path, text, encoding="utf-8"):

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints
-from simulation.matching.markets import checks, grid
-from simulation.matching.markets.building import factor_pair, sparse_form
+from simulation.matching.markets import arguments, grid
+from simulation.matching.markets.constructors import factor_pair, sparse_form
 from simulation.matching.markets.forms import Form
 from simulation.matching.markets.forms.dense import Dense
 from simulation.matching.markets.forms.factors import Factors, tiers
@@ -55,15 +55,15 @@ class Market:
         student_order: ArrayLike | None = None,
         college_order: ArrayLike | None = None,
     ) -> None:
-        u = checks.numbers(student_values, "student_values", 2)
-        v = checks.numbers(college_values, "college_values", 2)
+        u = arguments.numbers(student_values, "student_values", 2)
+        v = arguments.numbers(college_values, "college_values", 2)
         if u.shape != v.shape:
             raise InputError(
                 f"student_values has shape {u.shape} and college_values {v.shape}, "
                 "but both need a row per student and a column per college"
             )
-        checks.same_order(student_values, college_values, capacities)
-        seats = checks.seats(capacities, *u.shape)
+        arguments.same_order(student_values, college_values, capacities)
+        seats = arguments.seats(capacities, *u.shape)
         self._adopt(Dense.snapped(u, v, seats), seats, student_order, college_order)
         self._labels = Labels.of_table(student_values, u.shape)
 
@@ -100,9 +100,9 @@ class Market:
         """
         u = factor_pair(student_factors, "student_factors")
         v = factor_pair(college_factors, "college_factors")
-        checks.same_length(v[0], "college_factors[0]", len(u[0]), "student")
-        checks.same_length(v[1], "college_factors[1]", len(u[1]), "college")
-        seats = checks.seats(capacities, len(u[0]), len(u[1]))
+        arguments.same_length(v[0], "college_factors[0]", len(u[0]), "student")
+        arguments.same_length(v[1], "college_factors[1]", len(u[1]), "college")
+        seats = arguments.seats(capacities, len(u[0]), len(u[1]))
         nests = None if programmes is None else programmes._numbered(len(seats))
         # The grid must hold a college's sum over all its programmes.
         summed = seats if nests is None else np.bincount(nests[0], seats).astype(np.int64)[nests[0]]
@@ -271,7 +271,9 @@ class Market:
         [1, 3]
         """
         market = copy.copy(self)
-        market._capacities = np.minimum(self._capacities, checks.seats(quotas, *self._form.shape))
+        market._capacities = np.minimum(
+            self._capacities, arguments.seats(quotas, *self._form.shape)
+        )
         market._pools = self._pools.within(market._capacities)
         market._views = {}
         return market
@@ -343,8 +345,8 @@ class Market:
         self._owner: Ints | None = None  # the college of each column, where they differ
         # For each side, ranks that come before any tie-break. They may have ties themselves.
         self._tiers = (
-            checks.positions(student_order, "student_order", form.shape[0]),
-            checks.positions(college_order, "college_order", form.shape[1]),
+            arguments.positions(student_order, "student_order", form.shape[0]),
+            arguments.positions(college_order, "college_order", form.shape[1]),
         )
         self._views: dict[tuple[str, int], tuple[TieBreak, RankedMarket | str]] = {}
 
@@ -371,8 +373,8 @@ class Market:
         return np.arange(self.n_colleges) if self._owner is None else self._owner
 
     def _checked(self, assignment: ArrayLike) -> Ints:
-        checked = checks.whole_numbers(assignment, "assignment", -1, self.n_colleges - 1)
-        checks.same_length(checked, "assignment", self.n_students, "student")
+        checked = arguments.whole_numbers(assignment, "assignment", -1, self.n_colleges - 1)
+        arguments.same_length(checked, "assignment", self.n_students, "student")
         return checked
 
     def _steps(self, assignment: Ints) -> tuple[Ints, Ints]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from simulation.matching.checks.stability import leximin_steps
 from simulation.matching.compiled import Ints
-from simulation.matching.judging.stability import leximin_steps
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.ranked import RankedMarket
 from simulation.matching.solvers.general.solvers import combined

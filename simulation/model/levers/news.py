@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simulation.matching.toolkit import Flags, Floats
-from simulation.model.founding import mid_ranks
+from simulation.model.colleges import mid_ranks
 from simulation.model.levers.lever import Lever
 from simulation.model.streams import stream
 from simulation.model.year import Year

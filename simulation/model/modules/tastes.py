@@ -6,7 +6,7 @@ import numpy as np
 
 from simulation.matching import Tastes
 from simulation.matching.toolkit import Floats, Ints
-from simulation.model.founding import starting_seats
+from simulation.model.colleges import starting_seats
 from simulation.model.module import Module
 from simulation.model.year import Year
 from simulation.scenario.tastes import TasteSettings

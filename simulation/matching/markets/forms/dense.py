@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulation.matching.compiled import Flags, Floats, Ints, kernel
-from simulation.matching.markets import checks, grid
+from simulation.matching.markets import arguments, grid
 from simulation.matching.markets.pairs import Pairs
 from simulation.matching.markets.ranked import RankedMarket, common_order
 from simulation.matching.markets.ties import TieBreak
@@ -82,8 +82,8 @@ def snap_both(
     student_values: Floats, college_values: Floats, most_summed: int
 ) -> tuple[Ints, Ints, int]:
     """Both sides' values on one grid, with 0 on both sides of an unacceptable pair."""
-    addend = checks.largest(college_values, "college_values")
-    largest = max(checks.largest(student_values, "student_values"), addend)
+    addend = arguments.largest(college_values, "college_values")
+    largest = max(arguments.largest(student_values, "student_values"), addend)
     digits = grid.choose_digits([student_values, college_values], largest, addend, most_summed)
     u = grid.snap(student_values, digits, "student_values")
     v = grid.snap(college_values, digits, "college_values")

@@ -7,7 +7,7 @@ import numpy as np
 
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.markets.problem import Problem
-from simulation.matching.markets.seats.choosing import NOBODY, choose
+from simulation.matching.markets.seats.choice_function import NOBODY, choose
 from simulation.matching.markets.seats.reserves import Pools
 
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Ints
-from simulation.matching.markets import checks
+from simulation.matching.markets import arguments
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,8 @@ class Programmes:
 
     def _numbered(self, columns: int) -> tuple[Ints, Ints]:
         """The college and the field of each column, checked."""
-        colleges = checks.whole_numbers(self.colleges, "Programmes.colleges", 0)
-        checks.same_length(colleges, "Programmes.colleges", columns, "programme")
+        colleges = arguments.whole_numbers(self.colleges, "Programmes.colleges", 0)
+        arguments.same_length(colleges, "Programmes.colleges", columns, "programme")
         present = np.unique(colleges)
         if present[-1] >= len(present):
             missing = (present != np.arange(len(present))).argmax()
@@ -44,6 +44,6 @@ class Programmes:
             )
         if self.fields is None:
             return colleges, np.zeros(columns, dtype=np.int64)
-        fields = checks.whole_numbers(self.fields, "Programmes.fields", 0, columns + 10_000)
-        checks.same_length(fields, "Programmes.fields", columns, "programme")
+        fields = arguments.whole_numbers(self.fields, "Programmes.fields", 0, columns + 10_000)
+        arguments.same_length(fields, "Programmes.fields", columns, "programme")
         return colleges, fields

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from simulation.errors import InputError, suggestion
 from simulation.matching.compiled import Ints
-from simulation.matching.markets import checks
-from simulation.matching.markets.seats.choosing import NOBODY
+from simulation.matching.markets import arguments
+from simulation.matching.markets.seats.choice_function import NOBODY
 from simulation.matching.markets.seats.roster import split_all
 
 OPEN = "open"
@@ -76,8 +76,8 @@ class Pools:
         seats = np.zeros((len(capacities), len(names)), dtype=np.int64)
         for index, name in enumerate(names[1:], 1):
             place = f"Reserves.seats[{name!r}]"
-            column = checks.whole_numbers(reserves.seats[name], place, 0, 2**31)
-            checks.same_length(column, place, len(capacities), "college")
+            column = arguments.whole_numbers(reserves.seats[name], place, 0, 2**31)
+            arguments.same_length(column, place, len(capacities), "college")
             seats[:, index] = column
         seats[:, 0] = capacities - seats.sum(axis=1)
         if (seats[:, 0] < 0).any():
@@ -87,7 +87,7 @@ class Pools:
                 f"but has only {capacities[over]} in all"
             )
         group = _group_numbers(reserves.groups, names)
-        checks.same_length(group, "Reserves.groups", n_students, "student")
+        arguments.same_length(group, "Reserves.groups", n_students, "student")
         ladder, target = routes(names, reserves.rule, reserves.release, reserves.also)
         return cls(names, seats, seats, group, ladder, target)
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints
-from simulation.matching.markets import checks
+from simulation.matching.markets import arguments
 from simulation.matching.markets.forms.factors import Factors
 from simulation.matching.markets.pairs import Pairs
 from simulation.matching.markets.tastes.choice import SHIFT, Choices
@@ -48,7 +48,7 @@ class TasteFactors:
         appeal = np.append(u[1], tastes.outside_option)
         top = Factors.snapped((u[0], appeal * most), v, capacities)
         median = top.u_college / most
-        position = checks.positions(college_order, "college_order", m)
+        position = arguments.positions(college_order, "college_order", m)
         assert position is not None
         order, student_key = np.argsort(position), keys(tastes.seed, 0, n)
         outside = median[-1] * levels[student_key * keys(tastes.seed, 2, 1) >> SHIFT]
@@ -141,8 +141,8 @@ def with_tastes(
 def _regions(numbers: ArrayLike | None, side: str, count: int) -> Ints:
     if numbers is None:
         return np.full(count, -1, dtype=np.int64)
-    regions = checks.whole_numbers(numbers, f"{side}_regions", -1)
-    checks.same_length(regions, f"{side}_regions", count, side)
+    regions = arguments.whole_numbers(numbers, f"{side}_regions", -1)
+    arguments.same_length(regions, f"{side}_regions", count, side)
     return regions
 
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulation.matching.compiled import Floats, Ints, inlined, kernel, routine
-from simulation.matching.markets.seats.choosing import NOBODY
+from simulation.matching.markets.seats.choice_function import NOBODY
 from simulation.matching.markets.tastes.draws import FIT_BITS, LEVEL_BITS, STEP_BITS, Keys
 
 _SHIFT, _FIT_SHIFT = np.uint64(64 - LEVEL_BITS), np.uint64(64 - FIT_BITS)

@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simulation.matching.checks import long_sums
+from simulation.matching.checks.long_sums import Wides
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.compiling import clock
-from simulation.matching.judging import long_sums
-from simulation.matching.judging.long_sums import Wides
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.ranked import RankedMarket
 from simulation.matching.solvers.alternatives.limits import require_small_ranked

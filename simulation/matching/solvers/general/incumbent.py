@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from simulation.matching.checks.stability import compare_tuples, leximin_steps
 from simulation.matching.compiled import Ints
-from simulation.matching.judging.stability import compare_tuples, leximin_steps
 from simulation.matching.markets import grid
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.solvers.gale_shapley import gale_shapley

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from simulation.matching.judging.stability import compare_tuples, leximin_steps
+from simulation.matching.checks.stability import compare_tuples, leximin_steps
 from simulation.matching.solvers.general.budget import Budget
 from simulation.matching.solvers.general.incumbent import Incumbent
 from simulation.matching.solvers.general.state import State

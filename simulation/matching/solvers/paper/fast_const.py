@@ -18,8 +18,8 @@ from itertools import product
 import numpy as np
 
 from simulation.errors import InputError
+from simulation.matching.checks.stability import leximin_steps
 from simulation.matching.compiled import Ints
-from simulation.matching.judging.stability import leximin_steps
 from simulation.matching.markets.pairs import Preferences
 from simulation.matching.markets.problem import Matching, Problem
 

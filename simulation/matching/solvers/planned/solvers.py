@@ -9,7 +9,7 @@ import numpy as np
 from simulation.matching.compiled import Ints
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
-from simulation.matching.markets.seats.choosing import pass_on_all
+from simulation.matching.markets.seats.choice_function import pass_on_all
 from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.solvers.alternatives.min_fill import fill_floors
 from simulation.matching.solvers.planned.extended import extended_seats, seats_in_use

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulation.matching.compiled import Flags, Floats, Ints, inlined, routine
-from simulation.matching.markets.seats.choosing import NOBODY, choose
+from simulation.matching.markets.seats.choice_function import NOBODY, choose
 from simulation.matching.markets.seats.roster import split
 
 _TOP = np.iinfo(np.int64).max

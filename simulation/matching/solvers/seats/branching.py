@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simulation.matching.checks.stability import compare_tuples
 from simulation.matching.compiled import Ints, kernel, routine
 from simulation.matching.compiling import clock
-from simulation.matching.judging.stability import compare_tuples
-from simulation.matching.markets.seats.choosing import NOBODY
+from simulation.matching.markets.seats.choice_function import NOBODY
 from simulation.matching.markets.tastes.scan import worths
 from simulation.matching.solvers.seats.holding import Outcome
 from simulation.matching.solvers.seats.seating import Seater

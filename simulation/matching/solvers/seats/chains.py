@@ -11,7 +11,7 @@ and changes its quota instead. A roster leaves no such freedom, so reserves have
 from typing import NamedTuple
 
 from simulation.matching.compiled import Ints, inlined, kernel, routine
-from simulation.matching.markets.seats.choosing import NOBODY
+from simulation.matching.markets.seats.choice_function import NOBODY
 from simulation.matching.markets.tastes.scan import Bounds, Nest, favourite, renew, worth_from
 from simulation.matching.solvers.seats.board import (
     Holding,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simulation.matching.compiled import Ints, kernel
-from simulation.matching.markets.seats.choosing import NOBODY
+from simulation.matching.markets.seats.choice_function import NOBODY
 from simulation.matching.markets.tastes.scan import Bounds, Nest, worth_from, worths
 from simulation.matching.solvers.seats.board import Holding, Trial
 

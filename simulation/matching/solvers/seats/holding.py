@@ -13,7 +13,7 @@ import numpy as np
 
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.markets.problem import Problem
-from simulation.matching.markets.seats.choosing import NOBODY, choose
+from simulation.matching.markets.seats.choice_function import NOBODY, choose
 from simulation.matching.markets.seats.holders import Holders
 from simulation.matching.markets.seats.roster import split
 from simulation.matching.solvers.seats.seating import Floors, Seater, Seating

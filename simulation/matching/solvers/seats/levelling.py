@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simulation.matching.checks.stability import compare_tuples
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.compiling import clock
-from simulation.matching.judging.stability import compare_tuples
 from simulation.matching.markets.tastes.nested import in_rank_order
 from simulation.matching.markets.tastes.scan import new_bounds
 from simulation.matching.solvers.seats.board import Holding, Trial

@@ -7,8 +7,8 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from simulation.matching.checks.stability import compare_tuples
 from simulation.matching.compiled import Ints
-from simulation.matching.judging.stability import compare_tuples
 from simulation.matching.markets.problem import Problem
 from simulation.matching.solvers.seats.holding import Outcome, descend
 from simulation.matching.solvers.seats.seating import Floors, Seater

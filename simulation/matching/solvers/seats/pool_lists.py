@@ -6,7 +6,7 @@ import numpy as np
 
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.markets.pairs import Preferences
-from simulation.matching.markets.seats.choosing import NOBODY
+from simulation.matching.markets.seats.choice_function import NOBODY
 from simulation.matching.markets.seats.reserves import Pools
 
 

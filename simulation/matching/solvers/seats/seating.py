@@ -14,7 +14,7 @@ import numpy as np
 
 from simulation.matching.compiled import Ints, kernel, routine
 from simulation.matching.markets.problem import Problem
-from simulation.matching.markets.seats.choosing import NOBODY, first_with_room, pass_on_all
+from simulation.matching.markets.seats.choice_function import NOBODY, first_with_room, pass_on_all
 from simulation.matching.markets.seats.roster import least_quota
 from simulation.matching.markets.tastes.scan import Bounds, Nest, favourite, new_bounds
 from simulation.matching.solvers.gale_shapley import propose

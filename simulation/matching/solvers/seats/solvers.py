@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from simulation.matching.checks.reserved import category_names
 from simulation.matching.compiled import Ints
 from simulation.matching.compiling import clock
-from simulation.matching.judging.reserved import category_names
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.tastes.form import TasteFactors
 from simulation.matching.solvers.alternatives.min_fill import fill_floors

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simulation.errors import InputError
-from simulation.incentives.auditing import AuditPlan, run_audit
+from simulation.incentives.audits import AuditPlan, run_audit
 from simulation.incentives.clearing import ClearingHouse
 from simulation.incentives.defences import Defences, screen
 from simulation.incentives.reports import Reports

@@ -1,0 +1,1 @@
+"""Numbers and figures in, pages out."""

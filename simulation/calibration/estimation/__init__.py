@@ -1,0 +1,1 @@
+"""Fit a scenario to a history of admissions."""

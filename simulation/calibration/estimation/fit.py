@@ -1,0 +1,234 @@
+"""Fit a scenario to a history (see docs/real-data.md)."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simulation.calibration.estimation.continuum import admit_by_rank
+from simulation.calibration.estimation.fitted_market import FittedMarket
+from simulation.calibration.estimation.pace import MEMORIES, fit_pace, persistence_by_lag
+from simulation.calibration.estimation.trials import with_colleges
+from simulation.calibration.forecasts.counts import group_sizes, seat
+from simulation.calibration.history.admissions import History
+from simulation.calibration.history.panel import FULL
+from simulation.errors import InputError
+from simulation.matching.toolkit import Floats
+from simulation.model.colleges import mid_ranks
+from simulation.scenario import Scenario, load_scenario
+
+_COLLEGE_WORTH = 1.4  # as in the scenario `baseline`
+_MOST_OUTSIDE = 100
+_ADMISSIONS = 20
+_NOTES = {
+    "demand.drift": "Noise and drift need two years, so they are assumed, and seats never change.",
+    "demand.feedback": "Word of mouth needs four years, so it is left off.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """A fitted scenario.
+
+    Attributes
+    ----------
+    scenario
+        The colleges, programmes and intake of `year`, with the fitted values.
+    year
+        The last year that was fitted.
+    parameters
+        The values that come from the table, by scenario key. Reputations and pulls are in the
+        scenario.
+    fill_error
+        The mean absolute error of that year's fill rates, as a share of seats.
+    persistence
+        Rank correlation by `lag` in years: of the `observed` cut-offs, of the `model`'s
+        reputations, and of those with the fitted yearly noise of cut-offs (`model_with_noise`).
+    notes
+        What the table could not determine.
+    estimates
+        A row per scenario `key`, with its `value` and its `basis`. One that is "fitted" has a
+        standard `error`, one that is "assumed" is drawn from `low` to `high`, and one that is
+        "derived" rests on both the table and the assumed values.
+
+    Examples
+    --------
+    >>> calibrate(history).year
+    2023
+    """
+
+    scenario: Scenario
+    year: int
+    parameters: dict[str, float]
+    fill_error: float
+    persistence: pd.DataFrame
+    notes: tuple[str, ...]
+    estimates: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def calibrate(history: History, students: int | None = None) -> Calibration:
+    """Fit a scenario to all the years of `history`. Its first year is the last of them.
+
+    Returns the scenario, with the basis of each value.
+
+    Parameters
+    ----------
+    history
+        From `read_history`.
+    students
+        The last year's candidates, if more than took a seat. Where seats are spare, the others
+        took an outside option, which is then fitted.
+
+    Examples
+    --------
+    >>> calibrate(history).scenario.students.count
+    150
+    """
+    fit, names = _fitted(history, students), history._names()
+    colleges = fit.scenario.colleges
+    listed = [x.model_copy(update={"name": names.get(x.name, x.name)}) for x in colleges.listed]
+    named = {"colleges": colleges.model_copy(update={"listed": listed})}
+    return replace(fit, scenario=fit.scenario.model_copy(update=named))
+
+
+def _fitted(history: History, students: int | None) -> Calibration:
+    year = history.years[-1]
+    colleges = history.colleges(year)
+    if history.admissions["standing"].nunique() < 2:
+        place_by_cutoff(history)  # refuse the table, unless other years' cut-offs give an order
+    intake = int(colleges["enrolled"].sum())
+    if students is not None and students < intake:
+        raise InputError(
+            f"{history.source}: the candidates must be at least the {intake:,} who enrolled in "
+            f"{year}. Correct --students, or leave it out."
+        )
+    described: dict[str, Any] = {
+        "name": "calibrated",
+        "description": f"The colleges and intake of {year}, fitted to {history.source}.",
+        "policies": ["gale-shapley", "leximin", "min-fill"],
+        "years": 20,
+        "replicates": 4 if intake * len(colleges) > 5_000_000 else 20,
+        "students.count": students or intake,
+    }
+    last = history.admissions[history.admissions["year"] == year]
+    if (last["enrolled"] >= FULL * last["seats"]).all():
+        return _where_all_are_full(history, described)
+    market = FittedMarket.of(history)
+    derived = market.derived | {"reputation.fill_weight": 0.0}
+    if students and students > intake:
+        derived["tastes.outside_option"] = _outside_option(market, students - intake)
+    settings = described | derived | {"values.college_worth": _COLLEGE_WORTH}
+    scenario = market.scenario(market.demands.present, settings)
+    fitted = {key: market.settings[key] for key in market.measured}
+    notes = [note for key, note in _NOTES.items() if key not in fitted]
+    if "supply.growth" in fitted and "supply.opening" not in fitted:
+        notes.append("Without a column of programmes, colleges close but none open.")
+    notes += _notes_on_pace(derived.get("reputation.memory"))
+    return Calibration(
+        scenario,
+        year,
+        derived | fitted,
+        _fill_error(market),
+        market.persistence.reset_index(),
+        tuple(notes),
+        _estimates(scenario, derived),
+    )
+
+
+def place_by_cutoff(history: History) -> Floats:
+    """The last year's colleges from 0 (best) to 1, by cut-offs whose weight halves each year."""
+    year = history.years[-1]
+    standing = history.standing.reindex(history.colleges(year).index)
+    standing = standing.loc[:, standing.columns <= year]
+    weights = standing.notna() * 0.5 ** (year - standing.columns.to_numpy())
+    mean = (standing * weights).sum(axis=1) / weights.sum(axis=1)
+    if mean.nunique() < 2:
+        raise InputError(
+            f"{history.source}: the cut-offs up to {year} are blank or all equal, so they give no "
+            "order of colleges. Check --column cutoff=NAME."
+        )
+    return mid_ranks(-mean.fillna(0).to_numpy(float)) / (len(mean) - 1)
+
+
+def _where_all_are_full(history: History, described: dict[str, Any]) -> Calibration:
+    year, scenario = history.years[-1], load_scenario(Scenario(), described)
+    colleges, (top, bottom) = history.colleges(year), scenario.colleges.reputation
+    seats, reputation = (
+        colleges["seats"].to_numpy(float),
+        top + (bottom - top) * place_by_cutoff(history),
+    )
+    scenario = with_colleges(scenario, colleges, reputation)
+    persistence = persistence_by_lag(history.standing).rename("observed").to_frame()
+    derived = {}
+    if len(persistence) >= 2:
+        scenario, persistence = fit_pace(scenario, seats, history.standing, persistence, 0)
+        derived["reputation.memory"] = scenario.reputation.memory
+    note = (
+        "Every college is full, so fill rates say nothing about tastes or demand. They are left "
+        "off, each college is one programme, and reputations only follow the order of cut-offs."
+    )
+    fill = admit_by_rank(reputation, seats, scenario.students.count)[0]
+    return Calibration(
+        scenario,
+        year,
+        derived,
+        float(np.abs(fill - colleges["fill"]).mean()),
+        persistence.reset_index(),
+        (note, *_notes_on_pace(derived.get("reputation.memory"))),
+        _estimates(scenario, derived),
+    )
+
+
+def _notes_on_pace(memory: float | None) -> list[str]:
+    if memory is None:
+        return ["The pace of reputation needs three years of cut-offs, so it is not fitted."]
+    if not MEMORIES[0] + 0.002 < memory < MEMORIES[-1] - 0.002:
+        return ["The memory of reputation is at the end of its range, so it is a bound."]
+    return []
+
+
+def _admissions(market: FittedMarket) -> tuple[Floats, float]:
+    """The last year's mean enrolment in the model, and how many students a unit of demand is."""
+    listing, random = market.demands.present, np.random.default_rng(0)
+    demand = listing.programmes["demand"].to_numpy()
+    sizes = group_sizes(market.demands.shares, int(listing.programmes["enrolled"].sum()))
+    runs = [seat(demand, listing.seats, sizes, random) for _ in range(_ADMISSIONS)]
+    filled = np.mean([run.filled.sum(axis=1) for run in runs], axis=0)
+    return filled, float(np.mean([run.clocks.sum() for run in runs]))
+
+
+def _fill_error(market: FittedMarket) -> float:
+    listing = market.demands.present
+    errors = _admissions(market)[0] - listing.programmes["enrolled"]
+    return float((errors.abs() / listing.seats.sum(axis=1)).mean())
+
+
+def _outside_option(market: FittedMarket, others: int) -> float:
+    """Taking no seat is one more programme, with room for all, whose demand is `others`."""
+    odds = np.log(others / _admissions(market)[1]) + market.pulls(market.demands.present)[1]
+    worth = float(np.exp(market.reputations.spread * odds))
+    if worth > _MOST_OUTSIDE:
+        raise InputError(
+            f"{market.history.source}: {others:,} candidates without a seat are more than an "
+            "outside option can explain. Count only those who could have taken one in --students."
+        )
+    return round(worth, 5)
+
+
+def _estimates(scenario: Scenario, derived: dict[str, float]) -> pd.DataFrame:
+    rows: list[dict[str, Any]] = []
+    for entry in scenario.uncertain:
+        title, name = entry.key.split(".")
+        row = {"key": entry.key, "value": (value := getattr(getattr(scenario, title), name))}
+        if entry.within is None:
+            rows.append(row | {"basis": "fitted", "error": entry.error})
+        else:
+            low, high = value - entry.within, value + entry.within
+            rows.append(row | {"basis": "assumed", "low": low, "high": high})
+    rows += [
+        {"key": key, "value": value, "basis": "derived"}
+        for key, value in derived.items()
+        if key != "reputation.fill_weight"
+    ]
+    return pd.DataFrame(rows, columns=["key", "value", "basis", "error", "low", "high"])

@@ -1,0 +1,1 @@
+"""Forecast later years, and score the forecasts."""

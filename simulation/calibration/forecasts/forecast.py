@@ -1,0 +1,238 @@
+"""Forecast a later year's fill by running the fitted scenario up to it."""
+
+import logging
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from simulation.calibration.estimation.fitted_market import FittedMarket
+from simulation.calibration.forecasts.counts import CountingModel, first_offer
+from simulation.calibration.forecasts.fates import STARVED
+from simulation.calibration.history.admissions import History
+from simulation.calibration.history.coming_seats import Coming
+from simulation.calibration.history.panel import NAMES, positions
+from simulation.errors import InputError
+from simulation.matching.toolkit import OPEN, Floats, Ints, count_seats
+from simulation.model import AdmissionsModel, Module, Year
+
+_log = logging.getLogger(__name__)
+
+_MOST_STUDENTS = 100_000_000
+_LARGE = 5000  # programmes, from which there are half the replicates
+_REPLICATES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """A forecast of one year.
+
+    Attributes
+    ----------
+    year
+        The year that is forecast.
+    programmes
+        A row per `college` and `programme`, with its `seats`, its median `fill` from 0 to 1, an 80%
+        interval from `fill_low` to `fill_high`, and its `starved_chance` of being under 10% full.
+    colleges, categories
+        The same for each `college`, and for each `category` of seats.
+
+    Examples
+    --------
+    >>> coming = pd.DataFrame({"year": 2024, "college": list("ABCDE"), "seats": 50})
+    >>> coming.to_csv("seats.csv", index=False)
+    >>> seats = read_seats("seats.csv", history)
+    >>> forecast(history, seats, 150, replicates=20).year
+    2024
+    """
+
+    year: int
+    programmes: pd.DataFrame
+    colleges: pd.DataFrame
+    categories: pd.DataFrame
+
+
+def forecast(
+    history: History,
+    seats: pd.DataFrame,
+    students: int,
+    *,
+    replicates: int | None = None,
+    seed: int = 1,
+) -> Forecast:
+    """Fit `history`, and forecast a later year under Gale-Shapley.
+
+    Returns the fill by programme, college and category.
+
+    Parameters
+    ----------
+    history
+        From `read_history`.
+    seats
+        That year's rows of `year`, `college`, `programme` and `seats`, as from `read_seats`.
+    students
+        How many take one of those seats. Leave out any for whom extra seats are made.
+    replicates
+        How many times to run the model: 200 by default, or 100 from 5,000 programmes.
+    seed
+        Seeds all random numbers.
+
+    Examples
+    --------
+    >>> coming = pd.DataFrame({"year": 2024, "college": list("ABCDE"), "seats": 50})
+    >>> coming.to_csv("seats.csv", index=False)
+    >>> seats = read_seats("seats.csv", history)
+    >>> forecast(history, seats, 150, replicates=20).colleges["college"].tolist()
+    ['A', 'B', 'C', 'D', 'E']
+    """
+    check_runs(replicates, seed)
+    if not 1 <= students <= _MOST_STUDENTS:
+        raise InputError(f"--students must be from 1 to {_MOST_STUDENTS:,}, not {students:,}")
+    market = FittedMarket.of(history)
+    coming = Coming.of(seats, history, market.demands.panel)
+    if students >= coming.seats.sum():
+        _log.warning(
+            "warning: %s students fill all %s seats. Count only those who take a seat.",
+            *(f"{students:,}", f"{coming.seats.sum():,}"),
+        )
+    return forecast_of(market, coming, students, replicates, seed)
+
+
+def check_runs(replicates: int | None, seed: int) -> None:
+    if replicates is not None and not 10 <= replicates <= 10_000:
+        raise InputError(f"--replicates must be from 10 to 10,000, not {replicates:,}")
+    if seed < 0:
+        raise InputError(f"--seed must be at least 0, not {seed}")
+
+
+def forecast_of(
+    market: FittedMarket,
+    coming: Coming,
+    students: int,
+    replicates: int | None = None,
+    seed: int = 1,
+    counting: bool = True,
+) -> Forecast:
+    panel, history = market.demands.panel, market.history
+    filled, by_category = enrolments(market, coming, students, replicates, seed, counting)
+    seats, starved = coming.seats.sum(axis=1), STARVED
+    college, names = pd.factorize(coming.programmes["college"])
+    by_college = np.array([np.bincount(college, row) for row in filled], dtype=float)
+    categories = [history.open_category if name == OPEN else name for name in panel.categories]
+    return Forecast(
+        coming.year,
+        _summary(coming.programmes[NAMES], seats, filled, starved),
+        _summary(
+            pd.DataFrame({"college": names}), np.bincount(college, seats), by_college, starved
+        ),
+        _summary(
+            pd.DataFrame({"category": categories}), coming.seats.sum(axis=0), by_category, starved
+        ),
+    )
+
+
+def enrolments(
+    market: FittedMarket,
+    coming: Coming,
+    students: int,
+    replicates: int | None = None,
+    seed: int = 1,
+    counting: bool = True,
+) -> tuple[Floats, Floats]:
+    """A row per replicate: the students at each programme, and in each category.
+
+    Until that year, seats and students stay as they last were.
+
+    Without `counting`, every student is matched on her own tastes, as in a run.
+    """
+    panel = market.demands.panel
+    listing = market.demands.with_others(coming.programmes, coming.seats)
+    changes = {"years": coming.year - int(panel.years[-1]), "seed": seed, "demand.from_year": 1}
+    changes |= {f"supply.{key}": 0.0 for key in ("growth", "close_empty", "close_full", "opening")}  # type: ignore[misc]
+    scenario = market.scenario(listing, changes | {"matching.compare": False})
+    place, seated = positions(listing.programmes, coming.programmes), coming.seats.any(axis=1)
+    until = listing.seats * listing.programmes["enrolled"].notna().to_numpy()[:, None]
+    then = np.zeros_like(until)
+    then[place[seated]] = coming.seats[seated]
+    before, after = (seats.sum(axis=1).clip(min=1) for seats in (until, then))
+    fill = listing.programmes["enrolled"].fillna(0).to_numpy() / before
+    foreseen = market.demands.estimate.process.foresight * fill * np.log(after / before)
+    known = Known(panel.categories, until, then, students, foreseen)
+    count = replicates or _REPLICATES // (1 + (len(until) >= _LARGE))
+    offer, filled = first_offer(scenario), np.empty((count, len(place)))
+    by_category = np.empty((count, len(panel.categories)))
+    for replicate in range(count):
+        model = (
+            CountingModel(scenario, replicate, offer)
+            if counting
+            else AdmissionsModel(scenario, "gale-shapley", replicate)
+        )
+        own = _last_year(model, known)
+        filled[replicate], by_category[replicate] = own[place].sum(axis=1) * seated, own.sum(axis=0)
+    return filled, by_category
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """Seats by programme and category until the last year and then in it, and its students."""
+
+    categories: tuple[str, ...]
+    until: Ints
+    then: Ints
+    students: int
+    foreseen: Floats  # the change in log demand that a college's choice of seats gives away
+
+
+class _Given(Module):
+    """Gives each year its seats and students, and keeps the last year's enrolment."""
+
+    settings: Known
+
+    def offer_seats(self, year: Year) -> None:
+        known, offer = self.settings, self.model._programmes
+        last = year.number == year.scenario.years
+        self.columns = [known.categories.index(name) for name in offer.categories]
+        seats = (known.then if last else known.until)[:, self.columns]
+        self.model._programmes = replace(offer, by_category=np.ascontiguousarray(seats))
+        totals = np.bincount(offer.college, seats.sum(axis=1)).astype(np.int64)
+        for college, total in zip(self.model.colleges, totals.tolist(), strict=True):
+            college.seats, college.is_open = total, total > 0
+        if last:
+            year.students = known.students
+
+    def form_beliefs(self, year: Year) -> None:
+        if year.number == year.scenario.years:
+            year.appeal.true *= np.exp(year.scenario.tastes.spread * self.settings.foreseen)
+
+    def learn(self, year: Year) -> None:
+        self.filled = np.zeros_like(self.settings.then)
+        if isinstance(self.model, CountingModel):
+            self.filled[:, self.columns] = self.model.seated.filled
+        else:
+            counts = count_seats(year.values.true, year.admission.matching)
+            self.filled[:, self.columns] = counts.enrolled
+
+
+def _last_year(model: AdmissionsModel, known: Known) -> Ints:
+    model._modules.append(given := _Given(model, known))
+    for _ in range(model.settings.years):
+        model.step()
+    model.close()
+    model.__dict__.clear()
+    return given.filled
+
+
+def _summary(
+    names: pd.DataFrame, seats: np.ndarray, filled: Floats, starved: float
+) -> pd.DataFrame:
+    """A place without seats has no fill."""
+    fill, blank = filled / seats.clip(min=1), np.where(seats > 0, 1, np.nan)
+    low, median, high = np.quantile(fill, [0.1, 0.5, 0.9], axis=0) * blank
+    chance = (fill < starved).mean(axis=0) * blank
+    return names.assign(
+        seats=seats.astype(np.int64),
+        fill=median,
+        fill_low=low,
+        fill_high=high,
+        starved_chance=chance,
+    )

@@ -1,0 +1,1 @@
+"""Tables of past admissions and of coming seats."""

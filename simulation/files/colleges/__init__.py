@@ -1,0 +1,1 @@
+"""Tables of colleges, their seats and their cut-offs."""

@@ -1,0 +1,57 @@
+"""One score or exam rank per student, by which every college ranks them."""
+
+import logging
+
+import numpy as np
+
+from simulation.files.markets import headers
+from simulation.files.markets.columns import Columns, flag
+from simulation.files.markets.groups import Register
+from simulation.files.markets.ranks import Judge
+from simulation.files.markets.sides import Merit, per_label
+from simulation.files.tables.labels import listing
+
+_log = logging.getLogger(__name__)
+
+_PLAIN_RANK = ("rank", "ranking", "position", "student_rank", "rank_no")
+
+
+def merit_columns(columns: Columns) -> list[int]:
+    return [index for found in _by_role(columns).values() for index in found]
+
+
+def _by_role(columns: Columns) -> dict[str, list[int]]:
+    """An exam rank comes first, since it has settled the ties that scores leave."""
+    mapped = [role for role in ("exam_rank", "score") if role in columns.mapped]
+    found: dict[str, list[int]] = {
+        role: columns.candidates(role) for role in mapped or ("exam_rank", "score")
+    }
+    if not mapped and not found["exam_rank"]:
+        plain = headers.find(columns.header, _PLAIN_RANK)
+        found["exam_rank"] = [
+            i for i in plain if i in columns.unclaimed() and columns.is_numeric(i)
+        ]
+    return found
+
+
+def read_merit(register: Register, judge: Judge) -> Merit | None:
+    """The merit list in a table of students, if it has one."""
+    columns, table, students = register.columns, register.table, register.students
+    for role, found in _by_role(columns).items():
+        if (column := columns.take(role, found)) is None:
+            continue
+        cells = table.numbers(column, blanks=True, minimum=None if role == "score" else 0)
+        number = per_label(table, column, register.codes, cells, "student")
+        name, blank = table.header[column], np.flatnonzero(np.isnan(number))
+        if len(blank) == len(number):
+            raise table.error("it holds no number. Fill it in.", column=column)
+        where = f"{table.grid.source}, column {name!r}"
+        if len(blank):
+            absent = listing([students.labels[index] for index in blank], 5)
+            _log.warning("note: %s: it is blank for %s, whom no college takes.", where, absent)
+        if role == "score" and role not in columns.mapped:
+            judge.check_score(number, where, flag("exam_rank", name))
+        if role == "exam_rank" and (number == 0).sum() > 1:
+            table.refuse(cells == 0, column, "would be the best rank. Clear it if it means none.")
+        return Merit(students, number, "score" if role == "score" else "rank")
+    return None

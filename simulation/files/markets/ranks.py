@@ -1,0 +1,142 @@
+"""Whether numbers are ranks, and ranks without their gaps."""
+
+import logging
+
+import numpy as np
+
+from simulation.errors import InputError
+from simulation.files.markets.meaning import Meaning
+from simulation.files.markets.sides import Kind
+
+_log = logging.getLogger(__name__)
+
+_LISTS_JUDGED = 200
+_MOST = 0.75  # of the lists: a few slips do not hide that the rest are rankings
+
+
+def dense_ranks(owner: np.ndarray, number: np.ndarray) -> np.ndarray:
+    """Per entry, 1 + how many distinct lower numbers its owner has: 1, 1, 4 become 1, 1, 2."""
+    if not len(number):
+        return np.zeros(0, dtype=np.int32)
+    steps = number.astype(np.int64)
+    if (steps != number).any() or steps.min() < 0 or steps.max() >= 2**31:
+        steps = np.unique(number, return_inverse=True)[1]
+    # Each owner gets a stretch of one number line, on which the numbers in use are counted.
+    longest = np.zeros(int(owner.max()) + 1, dtype=np.int64)
+    np.maximum.at(longest, owner, steps)
+    ends = np.cumsum(longest + 1)
+    starts = ends - longest - 1
+    steps += starts[owner]
+    if ends[-1] <= 4 * len(steps):
+        used = np.zeros(ends[-1] + 1, dtype=np.int32)
+        used[1:][steps] = 1
+        np.cumsum(used, out=used)
+        return used[1:][steps] - used[starts][owner]
+    order = sorting_order(steps)
+    steps = steps[order]
+    counted = np.zeros(len(steps) + 1, dtype=np.int32)
+    np.cumsum(np.diff(steps, prepend=-1) != 0, out=counted[1:])
+    ranks = np.empty(len(steps), dtype=np.int32)
+    ranks[order] = counted[1:]
+    return ranks - counted[np.searchsorted(steps, starts)][owner]
+
+
+def sorting_order(keys: np.ndarray) -> np.ndarray:
+    """A stable argsort of whole numbers of at least 0, and much faster for small ones."""
+    bits = len(keys).bit_length()
+    if not len(keys) or int(keys.max()).bit_length() + bits > 63:
+        return np.argsort(keys, kind="stable")
+    packed = keys.astype(np.int64)
+    packed <<= bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    packed &= (1 << bits) - 1
+    return packed
+
+
+def first_lists(owner: np.ndarray, number: np.ndarray) -> list[np.ndarray]:
+    """The numbers of the first few owners."""
+    few = owner < _LISTS_JUDGED
+    owner, number = owner[few], number[few]
+    order = np.argsort(owner, kind="stable")
+    return np.split(number[order], np.flatnonzero(np.diff(owner[order])) + 1)
+
+
+def look_like_ranks(lists: np.ndarray | list[np.ndarray]) -> bool:
+    """Whether most lists that hold an order run 1, 2, 3, perhaps with ties."""
+    given = (np.sort(numbers[~np.isnan(numbers)]) for numbers in lists[:_LISTS_JUDGED])
+    verdicts = [_is_ranking(numbers) for numbers in given if numbers.any() and set(numbers) != {1}]
+    return bool(verdicts) and np.mean(verdicts).item() >= _MOST
+
+
+def _is_ranking(numbers: np.ndarray) -> bool:
+    if len(numbers) > 2 and np.array_equal(numbers, np.arange(len(numbers))):
+        return True
+    distinct, counts = np.unique(numbers[numbers > 0], return_counts=True)
+    ahead = np.cumsum(counts) - counts
+    conventions = (np.arange(len(distinct)) + 1, ahead + 1, ahead + (counts + 1) / 2)
+    return any(np.array_equal(distinct, ranks) for ranks in conventions)
+
+
+class Judge:
+    """Says whether unnamed numbers are ranks or values, and keeps the warnings that it gives."""
+
+    def __init__(self, meaning: Meaning) -> None:
+        self._meaning = meaning
+        self.warnings: list[str] = []
+
+    def says_ranks(self, side: str) -> bool:
+        return bool(self._meaning.says_ranks(side))
+
+    def kind(self, lists: np.ndarray | list[np.ndarray], side: str, where: str) -> Kind:
+        said = self._meaning.says_ranks(side)
+        if said is None and look_like_ranks(lists):
+            self.warn(
+                f"{where}: the {side}s' numbers look like ranks, but were read as values, where "
+                "higher is better. If 1 is best, add --ranks. If they are values, add --values."
+            )
+        if said and self._meaning.ranks_in is None and not _reach_the_top(lists):
+            other = "colleges" if side == "student" else "students"
+            self.warn(
+                f"{where}: the {side}s' numbers do not look like ranks, but were read as ranks, "
+                f"where lower is better. If higher is better there, use --ranks-in {other}."
+            )
+        return "rank" if said else "value"
+
+    def check_score(self, scores: np.ndarray, where: str, remedy: str) -> None:
+        places = len(scores) > 2 and np.array_equal(np.sort(scores), np.arange(len(scores)) + 1)
+        if places and self._meaning.ranks is not False:
+            self.warn(
+                f"{where}: these scores look like ranks, but a higher score is better, with "
+                f"--ranks too. If 1 is best, add {remedy}. If not, add --values."
+            )
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            _log.warning("warning: %s", text)
+            self.warnings.append(text)
+
+
+def _reach_the_top(lists: np.ndarray | list[np.ndarray]) -> bool:
+    """Whether the numbers are whole or halves, and someone is first."""
+    numbers = np.concatenate(list(lists[:_LISTS_JUDGED]))
+    numbers = numbers[numbers > 0]
+    return not len(numbers) or (not (numbers % 0.5).any() and 1 <= numbers.min() < 2)
+
+
+def settle_zeros(owner: np.ndarray, ranks: np.ndarray, where: str, in_table: bool) -> np.ndarray:
+    """Which entries are ranks. A 0 is the top of every list, or else it means "not ranked"."""
+    zero = ranks == 0
+    if not zero.any():
+        return ~zero
+    zeros = np.bincount(owner[zero], minlength=owner.max() + 1)[np.bincount(owner) > 0]
+    if (zeros == 1).all() and not in_table:
+        _log.warning("note: %s: every list starts at 0, so 0 is read as the best rank.", where)
+        return np.ones_like(zero)
+    if zeros.all() and np.mean(zeros == 1) > 0.5:
+        raise InputError(
+            f"{where}: a rank of 0 could be the best, or mean 'not ranked'. Count ranks from 1, "
+            "and leave a pair blank if it is unacceptable."
+        )
+    _log.warning("note: %s: 1 is the best rank, so 0 is read as 'not ranked'.", where)
+    return ~zero

@@ -1,0 +1,165 @@
+"""Both sides' numbers as their files state them, for each pair that a student lists."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulation.files.markets.aligning import find_all, for_each_student
+from simulation.files.markets.ranks import dense_ranks, sorting_order
+from simulation.files.markets.sides import Kind, Lists, Merit
+from simulation.files.tables.labels import listing, quoted
+from simulation.matching import Market
+from simulation.matching.toolkit import refuse_merging, values_of_ranks
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side's view of each pair."""
+
+    kind: Kind
+    number: np.ndarray  # as stated, and NaN where a college does not list the student
+    rank: np.ndarray | None = None  # without gaps, and 0 for NaN; None if the numbers are values
+    length: np.ndarray | None = None  # the last rank of each student or college
+
+    def values(self, owner: np.ndarray, conversion: str) -> np.ndarray:
+        if self.rank is None or self.length is None:
+            return self.number
+        return values_of_ranks(self.rank, owner, self.length, conversion)
+
+
+@dataclass(frozen=True)
+class Stated:
+    """The pairs are sorted by `cell`, which is student * colleges + college."""
+
+    shape: tuple[int, int]
+    cell: np.ndarray
+    students: Side
+    colleges: Side | None  # None if they have no preferences
+
+    def market(self, seats: np.ndarray | None, conversion: str) -> Market:
+        student, college = np.divmod(self.cell, self.shape[1])
+        u = self.students.values(student, conversion)
+        v = np.ones(len(u)) if self.colleges is None else self.colleges.values(college, conversion)
+        market = Market.from_pairs(student, college, u, v, seats, shape=self.shape)
+        for side in (self.students, self.colleges):
+            if side is not None and side.length is not None:
+                refuse_merging(side.length, conversion, market)
+        return market
+
+    def pairs_of(self, student: int) -> np.ndarray:
+        return np.arange(
+            *np.searchsorted(self.cell, np.array([student, student + 1]) * self.shape[1])
+        )
+
+    def pairs_in(self, assignment: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The students whom a valid matching places, and their pairs."""
+        placed = np.flatnonzero(assignment >= 0)
+        return placed, np.searchsorted(self.cell, placed * self.shape[1] + assignment[placed])
+
+
+def join(
+    mine: Lists, theirs: Lists | Merit | None, colleges: Sequence[str], college_index: np.ndarray
+) -> Stated:
+    """`college_index` has the place among `colleges` of each college that `mine` names."""
+    students = mine.students.labels
+    shape = len(students), len(colleges)
+
+    def named(cells: np.ndarray) -> str:
+        pairs = [divmod(cell, shape[1]) for cell in cells[:3].tolist()]
+        shown = "; ".join(f"{quoted(students[i])} and {quoted(colleges[j])}" for i, j in pairs)
+        return shown + f"; and {len(cells) - 3:,} more" * (len(cells) > 3)
+
+    cell, number = _sorted(mine, mine.student, college_index[mine.college], shape[1], named)
+    if mine.kind != "rank" and not number.all():
+        cell, number = cell[number > 0], number[number > 0]
+    own = _side(mine.kind, cell // shape[1], number, shape[0])
+    if theirs is None:
+        return Stated(shape, cell, own, None)
+    if isinstance(theirs, Merit):
+        return Stated(shape, cell, own, _from_merit(theirs, mine, cell, shape))
+    student, college = _located(theirs, mine, colleges)
+    other_cell, other_number = _sorted(theirs, student, college, shape[1], named)
+    del student, college
+    other = _side(theirs.kind, other_cell % shape[1], other_number, shape[1])
+    if np.array_equal(cell, other_cell):
+        return Stated(shape, cell, own, other)
+    row = np.searchsorted(other_cell, cell).clip(max=len(other_cell) - 1)
+    listed = other_cell[row] == cell
+    if not listed.all() and "rank" in (mine.kind, theirs.kind):
+        _log.warning(
+            "note: %s: a pair needs both sides, and the college does not list the student in: %s.",
+            *(theirs.colleges.source, named(cell[~listed])),
+        )
+    number = np.where(listed, other.number[row], np.nan)
+    rank = None if other.rank is None else other.rank[row] * listed
+    return Stated(shape, cell, own, Side(other.kind, number, rank, other.length))
+
+
+def _located(theirs: Lists, mine: Lists, colleges: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """The student and the college of each of the colleges' entries, as the market numbers them."""
+    if theirs.students is mine.students:
+        student = theirs.student
+    else:
+        problem = f"{{}} is not a student of {mine.students.source}"
+        remedy = "Correct the name, or give her a row there, without choices if she has none."
+        known = mine.students.labels
+        student = find_all(theirs.students, known, problem, remedy, typed=theirs.typed)
+        student = student[theirs.student]
+    remedy = "Correct the name, or give it seats."
+    college = find_all(theirs.colleges, colleges, "the college {} has no row of seats", remedy)
+    return student, college[theirs.college]
+
+
+def _sorted(
+    lists: Lists,
+    student: np.ndarray,
+    college: np.ndarray,
+    n_colleges: int,
+    named: Callable[[np.ndarray], str],
+) -> tuple[np.ndarray, np.ndarray]:
+    """Cells in order, and their numbers. Of a repeated choice, the first counts."""
+    cell = student.astype(np.int64) * n_colleges + college
+    order = sorting_order(cell)
+    cell, number = cell[order], lists.number[order]
+    again = np.flatnonzero(cell[1:] == cell[:-1]) + 1
+    if not len(again):
+        return cell, number
+    _log.warning(
+        "note: %s: a choice is repeated, and only its first place counts: %s.",
+        *(lists.students.source, named(np.unique(cell[again]))),
+    )
+    return np.delete(cell, again), np.delete(number, again)
+
+
+def _side(kind: Kind, owner: np.ndarray, number: np.ndarray, owners: int) -> Side:
+    if kind != "rank":
+        return Side(kind, number)
+    rank = dense_ranks(owner, number)
+    length = np.zeros(owners, dtype=rank.dtype)
+    np.maximum.at(length, owner, rank)
+    return Side(kind, number, rank, length)
+
+
+def _from_merit(merit: Merit, mine: Lists, cell: np.ndarray, shape: tuple[int, int]) -> Side:
+    rows = for_each_student(mine.students, merit.students, merit.kind)
+    if len(rows) < len(merit.number):
+        absent = np.setdiff1d(np.arange(len(merit.number)), rows)
+        _log.warning(
+            "note: %s: left out %s, who made no choices in %s.",
+            merit.students.source,
+            listing([merit.students.labels[index] for index in absent], 5),
+            mine.students.source,
+        )
+    number, student = merit.number[rows], cell // shape[1]
+    given = ~np.isnan(number)
+    if merit.kind == "score" and not (number < 0).any():
+        return Side("score", number[student])
+    # A value cannot be negative, so of such scores only the order counts.
+    rank = np.zeros(len(number), dtype=np.int32)
+    falling = number[given] * (1 if merit.kind == "rank" else -1)
+    rank[given] = np.unique(falling, return_inverse=True)[1] + 1
+    return Side(merit.kind, number[student], rank[student], np.full(shape[1], rank.max()))

@@ -1,0 +1,1 @@
+"""The admissions rules, and the registry that describes them."""
