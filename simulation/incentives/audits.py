@@ -21,7 +21,7 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import MENUS, PLACEBO, is_placebo, menu, named
 from simulation.incentives.truth import SIDES, Side, Truth
 from simulation.matching import Market, planned_sizes, solve
-from simulation.matching.toolkit import TAKE_SIZES, Ints, Ties, arguments
+from simulation.matching.toolkit import RULES, Ints, Ties, arguments
 
 Row = dict[str, Any]
 Progress = Callable[[int, int], object]
@@ -185,7 +185,7 @@ def audit(
         "college": menu("college", college_strategies),
     }
     truth = Truth(market, ties, seed)
-    if sizes is None and policy in TAKE_SIZES:
+    if sizes is None and policy in RULES and "sizes" in RULES[policy].parameters:
         sizes = planned_sizes(truth.settled, seed=seed, work_budget=work_budget)
     floors, sizes = (
         None if given is None else arguments.whole_numbers(given, name, 0)

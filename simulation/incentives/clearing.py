@@ -10,9 +10,12 @@ from simulation.incentives.defences import Defences, screen
 from simulation.incentives.holding import really_held
 from simulation.incentives.lists import nearly_ranked_leximin
 from simulation.incentives.reports import Reports
-from simulation.incentives.shortcuts import ORDINAL, changes_nothing, only_orders
+from simulation.incentives.shortcuts import changes_nothing, only_orders
 from simulation.matching import Market, Matching, is_stable
-from simulation.matching.toolkit import Ints, compare_tuples, leximin_steps
+from simulation.matching.toolkit import RULES, Ints, Rule, compare_tuples, leximin_steps
+
+# A user's own policy has the default traits, which allow no shortcut.
+_UNKNOWN = Rule(title="", aim="", proof="", algorithms={})
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,10 @@ class ClearingHouse:
     sizes: Ints | None = None
     replan: Callable[[Reports], Ints] | None = None
 
+    @property
+    def rule(self) -> Rule:
+        return RULES.get(self.policy, _UNKNOWN)
+
     def match(self, reports: Reports) -> Matching:
         read = self.read(reports)
         try:
@@ -45,13 +52,13 @@ class ClearingHouse:
     def read(self, reports: Reports) -> Reports:
         """What is left of the reports after the defences, and matters to the policy."""
         screened = screen(self.defences, reports)
-        if reports.truth.computed and self.policy in ORDINAL:
+        if reports.truth.computed and not self.rule.reads_amounts:
             return only_orders(screened, keep_colleges=self.replan is not None)
         return screened
 
     def match_read(self, read: Reports) -> Matching:
         """The matching in the columns and seats that were reported."""
-        exact = nearly_ranked_leximin(read) if self.policy == "leximin" else None
+        exact = nearly_ranked_leximin(read) if self.rule.is_leximin else None
         given, sizes = {}, self.replan(read) if self.replan else self.sizes
         if sizes is not None:
             given["sizes"] = read.halved(sizes)
@@ -64,7 +71,7 @@ class ClearingHouse:
     @property
     def searches(self) -> bool:
         """Whether a result that is not `optimal` owes something to chance."""
-        return self.policy == "leximin" or self.replan is not None
+        return self.rule.searches or self.replan is not None
 
     def for_cohort(self, ratio: float) -> "ClearingHouse":
         """The house in a year with this many times as many students, which it would know."""
@@ -98,7 +105,7 @@ class Round:
         house, read = self.house, self.house.read(reports)
         if read.same_as(self._read):
             return replace(self.matching, optimal=True)
-        if not house.replan and changes_nothing(house.policy, self._read, self._admitted, read):
+        if not house.replan and changes_nothing(house.rule, self._read, self._admitted, read):
             return replace(self.matching, optimal=self.matching.optimal or not house.searches)
         try:
             admitted = house.match_read(read)
@@ -119,7 +126,7 @@ class Round:
         real gains. There only the reruns of `Noise` tell a gain from chance.
         """
         split = len(read.copied) or len(self._read.copied)
-        if self.house.policy != "leximin" or self.truth.computed or split:
+        if not self.house.rule.is_leximin or self.truth.computed or split:
             return False
         return _as_good(read.market, self._admitted, admitted) or _as_good(
             self._read.market, admitted, self._admitted

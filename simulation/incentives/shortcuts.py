@@ -9,12 +9,7 @@ import numpy as np
 
 from simulation.incentives.reports import Claims, Reports
 from simulation.matching import Matching
-from simulation.matching.toolkit import TAKE_FLOORS, TAKE_SIZES, Floats
-
-# Policies that look only at the order of each list, and those of them under which students simply
-# choose in rank order.
-_SERIAL = ("gale-shapley", "college-proposing", "leximin-quotas")
-ORDINAL = (*_SERIAL, *TAKE_FLOORS, *TAKE_SIZES)
+from simulation.matching.toolkit import Floats, Rule
 
 
 def only_orders(reports: Reports, *, keep_colleges: bool) -> Reports:
@@ -29,19 +24,19 @@ def only_orders(reports: Reports, *, keep_colleges: bool) -> Reports:
     return replace(reports, claims={"student": students, "college": Claims()}, blur=0)
 
 
-def changes_nothing(policy: str, before: Reports, matching: Matching, after: Reports) -> bool:
-    """Whether the policy's matching for the truthful reports `before` is also that for `after`.
+def changes_nothing(rule: Rule, before: Reports, matching: Matching, after: Reports) -> bool:
+    """Whether the rule's matching for the truthful reports `before` is also that for `after`.
 
     For leximin this speaks of the optimum, which a search might find under one and not the other.
     """
     truth, truthful = before.truth, Reports.truthful(before.truth)
-    if not (truth.computed and policy in (*_SERIAL, "leximin") and before.same_as(truthful)):
+    if not (truth.computed and (rule.serial or rule.is_leximin) and before.same_as(truthful)):
         return False
     place, said = matching.assignment, after.claims["student"]
     if after.same_as(replace(truthful, seats=after.seats)):
         # Seats that nobody takes: without them leximin has fewer matchings, and still its best.
         enrolled, seats = truth.enrolled(place), truth.market.capacities
-        never_full = (enrolled < seats) & (policy != "leximin")
+        never_full = (enrolled < seats) & rule.serial
         idle = (enrolled <= after.seats) & ((after.seats <= seats) | never_full)
         return bool(idle.all()) and not truth.market.reserves
     if not after.same_as(replace(truthful, claims=truthful.claims | {"student": said})):
@@ -49,7 +44,7 @@ def changes_nothing(policy: str, before: Reports, matching: Matching, after: Rep
     students = np.append(said.scaled, said.rewritten)
     if (place[students] < 0).any():
         return False
-    if policy == "leximin":
+    if rule.is_leximin:
         # No stable matching gives her more than her reach. If she has it, then asking for less
         # from everywhere only strengthens the case for the matching that there is.
         has_reach = (place[students] == truth.usual(before.seats)[students]).all()

@@ -15,8 +15,12 @@ from simulation.matching.markets.seats.reserves import OPEN, ReserveRule, routes
 from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.markets.tastes.draws import MOST_SPREAD
 from simulation.matching.markets.ties import Ties
-from simulation.matching.rules.registry import BY_SEAT, TAKE_FLOORS, TAKE_SIZES
+from simulation.matching.rules.registry import RULES, Rule
 from simulation.matching.solvers.ranked.leximin import bounded_leximin_sizes
+
+BY_SEAT = tuple(name for name, rule in RULES.items() if rule.knows_seats)  # MOVED
+TAKE_FLOORS = tuple(name for name, rule in RULES.items() if "floors" in rule.parameters)  # MOVED
+TAKE_SIZES = tuple(name for name, rule in RULES.items() if "sizes" in rule.parameters)  # MOVED
 
 __all__ = [
     "BY_SEAT",
@@ -24,6 +28,7 @@ __all__ = [
     "MOST_SPREAD",
     "OPEN",
     "QUIET",
+    "RULES",
     "TAKE_FLOORS",
     "TAKE_SIZES",
     "FactorPair",
@@ -33,6 +38,7 @@ __all__ = [
     "Problem",
     "RankedMarket",
     "ReserveRule",
+    "Rule",
     "SeatCounts",
     "Ties",
     "arguments",

@@ -13,7 +13,7 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import FURTHER, MENUS, named
 from simulation.incentives.truth import Truth
 from simulation.matching import Market, Matching, Programmes, Reserves, Tastes, solve
-from simulation.matching.toolkit import BY_SEAT, faults
+from simulation.matching.toolkit import RULES, faults
 from tests.incentives.markets import best, exam_market
 
 N = 120
@@ -78,7 +78,7 @@ def test_a_report_changes_the_liars_values_alone_and_the_solver_follows_it(marke
 def test_the_shortcuts_change_no_result(name, policy, monkeypatch):
     market, options = MARKETS[name], {"students": 5, "draws": 0, "floor_share": 0.8, **EVERY_LIE}
     quick = audit(market, policy, **options)
-    monkeypatch.setattr(clearing, "ORDINAL", ())
+    monkeypatch.setattr(clearing, "only_orders", lambda reports, **_: reports)
     monkeypatch.setattr(clearing, "changes_nothing", lambda *_: False)
     assert_frame_equal(quick.incentives, audit(market, policy, **options).incentives)
     if policy != "min-fill":
@@ -155,7 +155,7 @@ def test_each_half_of_a_split_programme_rounds_its_reserved_seats_apart():
 @each_market
 @pytest.mark.parametrize("lie", FURTHER["college"])
 def test_whatever_colleges_claim_the_result_fits_their_true_seats(market, lie):
-    for policy in BY_SEAT:
+    for policy in (name for name, rule in RULES.items() if rule.knows_seats):
         found = matched(told(market, "college", lie, 0, 2), policy)
         assert not any(map(len, faults(market, found.assignment)))
     if lie == "split" and not market.reserves:
