@@ -23,6 +23,7 @@ class Case:
     settings: dict
     scenario: str = "baseline"
     report: bool = False  # whether the report's sentences are stored too
+    brief: bool = False  # and the brief's
     make: Callable = simulation.run
     arguments: dict = field(default_factory=dict)
 
@@ -83,6 +84,55 @@ EVENTS = [
 
 POLICIES = ["leximin", "min-fill", "college-proposing", "nash-welfare", "egalitarian", "least-envy"]
 
+CHOOSY = {"tastes.spread": 0.3, "tastes.regions": 2, "students.count": 70}
+FIELDS = {"arts": {"appeal": -0.15}, "civil": {}, "computing": {"appeal": 0.1}}
+PROGRAMMES = {"programmes.per_college": 3, "programmes.fields": FIELDS, "colleges.seats": 18}
+SUPPLY = {"supply.growth": 0.6, "supply.close_empty": 0.2, "supply.close_full": 0.02}
+RESERVES = {
+    "reserves.shares": {"A": 0.25, "B": 0.15, "C": 0.1},
+    "groups": {"A": {"share": 0.1}, "B": {"share": 0.3, "score_gap": -0.8}, "C": {"share": 0.2}},
+}
+DEMAND = {"demand.pull": [0.5, -0.5], "demand.noise": 0.2, "demand.drift": 0.2}
+DEMAND |= {"demand.fade": 0.2, "demand.feedback": 0.3, "demand.steadiness": 0.3}
+QUOTA_RULES = ["gale-shapley", "leximin-quotas", "leximin-floors", "extended-seats"]
+
+CUT, FREEZE = {"kind": "cut-seats", "start": 2}, {"kind": "freeze-seats", "start": 2}
+CLOSE = {"kind": "close", "start": 2}
+SCHOLARSHIP = {"kind": "scholarship", "amount": 300_000, "bottom": 2}
+GRANT = {"kind": "grant", "amount": 2_000_000, "bottom": 0.4}
+SEAT_LEVERS = {
+    "cut": CUT | {"top": 2, "share": 0.4},
+    "cut that ends": CUT | {"fill_below": 0.7, "end": 4},
+    "repeated cut": CUT | {"fill_above": 0.8, "for_years": 2, "share": 0.3, "repeat": True},
+    "kept cut": CUT | {"fill_below": 0.7, "share": 0.3, "repeat": True, "keep": True, "end": 4},
+    "freeze": FREEZE | {"fill_above": 0.8},
+    "kept freeze": FREEZE | {"top": 2, "keep": True, "end": 4},
+    "closure": CLOSE | {"fill_below": 0.4, "for_years": 2},
+}
+PROGRAMME_LEVERS = {
+    "college cut": CUT | {"top": 2, "end": 4},
+    "field cut": CUT | {"fields": ["computing"], "end": 4},
+    "programme cut": CUT | {"fill_below": 0.6, "per": "programme", "repeat": True},
+    "programme freeze": FREEZE | {"fill_above": 0.8, "per": "programme"},
+    "programme closure": CLOSE | {"fill_below": 0.3, "per": "programme"},
+}
+OTHER_LEVERS = {
+    "scholarship": SCHOLARSHIP | {"start": 2, "end": 3},
+    "grant": GRANT | {"keep": True},
+    "raw results": {"kind": "publish", "least_graduates": 5, "cost": 1000},
+    "value added": {"kind": "publish", "measure": "value-added", "least_graduates": 3, "top": 4},
+    "inspection": {"kind": "inspect", "every": 2, "cost": 5000, "regions": ["Region 1"]},
+    "spell": {"kind": "rule", "use": "min-fill", "min_fill": 0.7, "start": 2, "end": 3},
+}
+
+
+def worlds(levers, years=6):
+    """Doing nothing, beside a world for each lever or list of levers."""
+    named = {name: {"levers": x if isinstance(x, list) else [x]} for name, x in levers.items()}
+    usual = {"policies": ["gale-shapley"], "matching.compare": False}
+    return CHOOSY | usual | {"years": years, "worlds": named}
+
+
 CASES = {
     # Markets
     "ranked": Case({"years": 6, "replicates": 4}, report=True),
@@ -103,6 +153,75 @@ CASES = {
     "closure": Case({"colleges.close_after": 2, "colleges.starved_below": 0.4}),
     "growth": Case({"students.growth": 0.2, "colleges.spare_seats": 0.25}),
     "events": Case({"events": EVENTS}),
+    # Reserves, quota rules, demand and supply
+    "reserves": Case(CHOOSY | RESERVES | {"policies": ["gale-shapley", "leximin", "min-fill"]}),
+    "released-reserves": Case(
+        CHOOSY
+        | PROGRAMMES
+        | RESERVES
+        | {"reserves.release": {"A": "B"}, "reserves.also": {"C": "A"}}
+    ),
+    "guaranteed-reserves": Case(
+        RESERVES | {"reserves.rule": "minimum-guarantee", "reserves.release_all": True}
+    ),
+    "quota-rules": Case(
+        CHOOSY | {"policies": QUOTA_RULES, "quotas.floor_share": 0.75, "quotas.error": 0.3}
+    ),
+    "quota-rules-by-programme": Case(
+        CHOOSY | PROGRAMMES | {"policies": QUOTA_RULES, "quotas.floor_share": 0.6, "years": 2}
+    ),
+    "demand": Case(
+        CHOOSY
+        | PROGRAMMES
+        | DEMAND
+        | {"demand.pull_spread": 0.3, "demand.college_shift": 0.2, "demand.field_shift": 0.2}
+        | {"demand.from_year": 2, "policies": ["gale-shapley"]}
+    ),
+    "supply": Case(CHOOSY | DEMAND | SUPPLY | {"years": 6}),
+    "supply-of-programmes": Case(
+        CHOOSY
+        | PROGRAMMES
+        | SUPPLY
+        | {"supply.opening": 0.1, "supply.new_pull": 0.3, "supply.keep_total": True, "years": 6}
+    ),
+    # Levers
+    "seat-levers": Case(worlds(SEAT_LEVERS)),
+    "seat-levers-with-supply": Case(worlds(SEAT_LEVERS) | SUPPLY),
+    "seat-levers-with-kept-total": Case(worlds(SEAT_LEVERS) | SUPPLY | {"supply.keep_total": True}),
+    "programme-levers": Case(worlds(PROGRAMME_LEVERS) | PROGRAMMES | RESERVES),
+    "programme-levers-with-supply": Case(
+        worlds(PROGRAMME_LEVERS)
+        | PROGRAMMES
+        | SUPPLY
+        | {"supply.opening": 0.1, "supply.keep_total": True}
+    ),
+    "other-levers": Case(worlds(OTHER_LEVERS, years=4) | {"reputation.lag": 1}),
+    "aimed-scholarships": Case(
+        worlds(
+            {
+                "for a group": SCHOLARSHIP | {"groups": ["B"]},
+                "for a field": SCHOLARSHIP | {"groups": ["B"], "fields": ["arts", "civil"]},
+            },
+            years=2,
+        )
+        | PROGRAMMES
+        | RESERVES
+    ),
+    "options": Case(
+        worlds(
+            {
+                "cut and grant": [CUT | {"top": 2}, {"kind": "grant", "amount": 900_000, "top": 3}],
+                "scholarship": SCHOLARSHIP,
+                "closure": CLOSE | {"bottom": 1},
+            },
+            years=4,
+        )
+        | {"policies": ["gale-shapley", "leximin", "min-fill"], "matching.compare": True}
+        | {"replicates": 6, "colleges.starved_below": 0.45, "currency": "rupees"}
+        | {"groups": {"rural": {"share": 0.4, "score_gap": -0.6}}},
+        report=True,
+        brief=True,
+    ),
     # Misreporting
     "fixed-lies": Case(LIARS | {"misreporting.rule": "fixed", "defences.band": 1.1}),
     "imitation": Case(

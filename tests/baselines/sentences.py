@@ -2,6 +2,7 @@
 
 import html
 import re
+import sys
 
 # These change with each new scenario key and each release.
 _LEFT_OUT = (
@@ -20,3 +21,10 @@ def sentences(page):
     body = re.sub(r"</(figcaption|summary|li)>", "\n", body)
     lines = html.unescape(re.sub(r"<[^>]*>", "", body)).splitlines()
     return "".join(f"{line.strip()}\n" for line in lines if line.strip())
+
+
+def skip_figures(monkeypatch):
+    """Figures are slow and are not compared, so whatever would draw one gets a blank."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("analysis.") and hasattr(module, "render"):
+            monkeypatch.setattr(module, "render", lambda *_, **__: {"png": b"", "svg": b""})

@@ -1,6 +1,7 @@
 """Results and reports are as stored. After a change that is meant, run `make baselines`."""
 
 import difflib
+import io
 import os
 from pathlib import Path
 
@@ -9,7 +10,8 @@ import pytest
 
 import analysis
 from tests.baselines.cases import CASES
-from tests.baselines.sentences import sentences
+from tests.baselines.forecasts import FORECASTS
+from tests.baselines.sentences import sentences, skip_figures
 from tests.baselines.summaries import moved, summarise
 
 STORED = Path(__file__).parent / "stored"
@@ -22,25 +24,40 @@ def stored(name, found):
     return (STORED / name).read_text(encoding="utf-8")
 
 
+def pages(name):
+    """The stored file for each of a case's pages."""
+    found = {f"{name}.txt": "report.html"} if CASES[name].report else {}
+    return found | ({f"{name}-brief.txt": "brief.html"} if CASES[name].brief else {})
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_results_are_as_stored(name, tmp_path, monkeypatch):
     case = CASES[name]
     found = summarise(case.run(tmp_path))
     changes = moved(stored(f"{name}.csv", found), found)
     if case.report:
-        # Figures are slow, and are not compared.
-        monkeypatch.setattr("analysis.report.page.render", lambda _: {"png": b"", "svg": b""})
-        said = sentences(analysis.write_report(tmp_path).read_text(encoding="utf-8"))
-        lines = stored(f"{name}.txt", said).splitlines(), said.splitlines()
-        changes += difflib.unified_diff(*lines, "stored report", "report now", n=0, lineterm="")
+        skip_figures(monkeypatch)
+        analysis.write_report(tmp_path)
+    for file, page in pages(name).items():
+        said = sentences((tmp_path / page).read_text(encoding="utf-8"))
+        lines = stored(file, said).splitlines(), said.splitlines()
+        changes += difflib.unified_diff(*lines, f"stored {page}", f"{page} now", n=0, lineterm="")
     if changes:
         heading = f"{name} has moved. If that is meant, run `make baselines` and read the diff."
         pytest.fail("\n".join([heading, *changes]), pytrace=False)
 
 
+@pytest.mark.parametrize("name", FORECASTS)
+def test_fits_and_forecasts_are_as_stored(name, tmp_path):
+    found = FORECASTS[name].run(tmp_path).to_csv(index=False, float_format="%.6g")
+    tables = (pd.read_csv(io.StringIO(text)) for text in (found, stored(f"{name}.csv", found)))
+    # An optimiser's last digits depend on the platform.
+    pd.testing.assert_frame_equal(*tables, rtol=1e-3, atol=1e-5)
+
+
 def test_every_stored_file_has_a_case():
-    reports = {f"{name}.txt" for name, case in CASES.items() if case.report}
-    assert {path.name for path in STORED.iterdir()} == reports | {f"{name}.csv" for name in CASES}
+    files = {f"{name}.csv" for name in CASES | FORECASTS}.union(*map(pages, CASES))
+    assert {path.name for path in STORED.iterdir()} == files
 
 
 @pytest.mark.parametrize(
