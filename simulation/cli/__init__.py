@@ -8,11 +8,11 @@ import typer
 
 from simulation.cli.audit import audit
 from simulation.cli.calibrate import calibrate
+from simulation.cli.command import as_command
 from simulation.cli.design import design
 from simulation.cli.explore import explore
 from simulation.cli.export import export
 from simulation.cli.forecast import backtest, forecast
-from simulation.cli.home import expanding_home
 from simulation.cli.match import match
 from simulation.cli.reports import compare, report
 from simulation.cli.run import explained, run
@@ -54,7 +54,7 @@ for command in (
     *(run, sweep, design, calibrate, forecast, backtest, scenarios, new, report, compare, explore),
     *(match, verify, audit, export),
 ):
-    app.command()(expanding_home(command))
+    app.command()(as_command(command))
 
 
 def main() -> None:

@@ -69,7 +69,7 @@ def load(source: str, settings: list[str] | None) -> "Scenario":
 def load_modules(files: list[Path] | None) -> "Mechanisms | None":
     if not files:
         return None
-    from simulation.runs.module_files import mechanisms_in
+    from simulation.runs.users_code import mechanisms_in
 
     return mechanisms_in(files)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 
 PARTIAL_SUFFIX = ".partial"
 
@@ -55,14 +55,17 @@ def is_empty(path: Path) -> bool:
     return path.is_file() and not path.stat().st_size
 
 
-def check_destination(out: Path, inputs: Iterable[Path | None], force: bool) -> None:
-    """Refuse an `--out` that would lose something. Call it before the work, not after."""
+def check_destination(
+    out: Path, inputs: Iterable[Path | None], force: bool, name: str = "out"
+) -> None:
+    """Refuse a target that would lose something, before the work. `name` is its argument."""
     check_writable(out)
     if not out.exists():
         return
     if any(path and path.exists() and out.samefile(path) for path in inputs):
-        raise InputError(f"{out}: --out would overwrite an input. Give it another name.")
+        raise InputError(f"{out}: {argument(name)} would overwrite an input. Give it another name.")
     if not force:
         raise InputError(
-            f"{out}: this file exists. Give another --out, or add --force to replace it."
+            f"{out}: this file exists. Give another {argument(name)}, or add "
+            f"{argument('force', True)} to replace it."
         )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.scenario import Scenario
 from simulation.scenario.keys import parse_setting
 from simulation.scenario.toml_text import toml_value
@@ -17,8 +17,8 @@ _DEFAULT_STEPS = 5
 _MOST_STEPS = 10_000
 _FORMS = "Write a list, such as 0.5,1,2, or a range: LOW:HIGH, then :STEPS and :log if wanted"
 _FIXED = {
-    "replicates": "Set it once, with --set",
-    "policies": "List them all with --set, and each is compared with the first",
+    "replicates": "Set it once, with {}",
+    "policies": "List them all with {}, and each is compared with the first",
     "variants": "A sweep leaves variants out",
 }
 
@@ -47,7 +47,8 @@ class Span:
 
     def __str__(self) -> str:
         ends = (str(end).removesuffix(".0") for end in (self.low, self.high))
-        return ":".join(ends) + f":{self.steps}" * bool(self.steps) + ":log" * self.log
+        text = ":".join([*ends, str(self.steps)] if self.steps else ends)
+        return f"{text}:log" if self.log else text
 
     def grid(self) -> list[Any]:
         space = np.geomspace if self.log else np.linspace
@@ -67,7 +68,7 @@ Axis = Listed | Span
 def parse_axis(scenario: Scenario, key: str, values: str | Iterable[Any]) -> Axis:
     """`values` is a list, or the text that follows KEY= in `--vary`."""
     if remedy := _FIXED.get(key.partition(".")[0]):
-        raise InputError(f"{key} cannot be varied. {remedy}")
+        raise InputError(f"{key} cannot be varied. {remedy.format(argument('settings'))}")
     return parse_values(key, values, whole=type(_present_value(scenario, key)) is int)
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.extras import require
 from simulation.runs.parts import perform
 from simulation.runs.plan import Job
@@ -43,7 +43,7 @@ def connect(address: str) -> Any:
             f"no Dask scheduler answers ({error}). Give the address that `dask scheduler` prints, "
             f"such as {'tls' if encrypted else 'tcp'}://HOST:8786"
         )
-        raise InputError(f"--scheduler {address}: {cause}") from None
+        raise InputError(f"{argument('scheduler', address)}: {cause}") from None
 
 
 def _certificate_fault(dask: Any) -> str:
@@ -62,19 +62,19 @@ def _certificate_fault(dask: Any) -> str:
 
 def on_cluster(jobs: Iterator[Job], client: Any) -> Generator[tuple[str, bytes]]:
     """Each job's name and part, as it finishes. Dask repeats the jobs of a worker that dies."""
-    dask, address = require("distributed", "cluster"), client.scheduler.address
+    dask, place = require("distributed", "cluster"), argument("scheduler", client.scheduler.address)
     try:
         failure = yield from _exchange(client, dask.as_completed(loop=client.loop), jobs)
     except (CancelledError, OSError) as error:
-        raise InputError(f"--scheduler {address}: the scheduler was lost ({error})") from None
+        raise InputError(f"{place}: the scheduler was lost ({error})") from None
     if isinstance(failure, dask.KilledWorker):
         raise InputError(
-            f"--scheduler {address}: one job killed several workers in turn, perhaps for lack of "
+            f"{place}: one job killed several workers in turn, perhaps for lack of "
             "memory. Give each worker more"
         )
     if isinstance(failure, ModuleNotFoundError):
         raise InputError(
-            f"--scheduler {address}: the cluster lacks {failure.name}. Install admitsim, and "
+            f"{place}: the cluster lacks {failure.name}. Install admitsim, and "
             "whatever your mechanisms import, for its scheduler and its workers"
         )
     if isinstance(failure, OSError):

@@ -13,11 +13,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.files.atomic import PARTIAL_SUFFIX, atomic_write, check_writable
 from simulation.runs import parts
 from simulation.runs.lock import locked, may_be_locked
-from simulation.runs.manifest import Manifest, describe, mismatch, read_manifest, sha256
+from simulation.runs.manifest import EarlierRun, describe, earlier_run, sha256
 from simulation.runs.plan import Plan
 from simulation.scenario import scenario_text
 
@@ -38,7 +38,7 @@ class ResultFolder:
         self.plan = plan
         self.done: set[str] = set()
         self._manifest = describe(plan)
-        self._opening_files = {SCENARIO: scenario_text(plan.scenario).encode()} | {
+        self._first_files = {SCENARIO: scenario_text(plan.scenario).encode()} | {
             f"{name}.parquet": parts.parquet_bytes(table) for name, table in plan.tables.items()
         }
 
@@ -83,19 +83,19 @@ class ResultFolder:
         files = (self.path / name for name in self._manifest["files"])
         return {file.stem: pd.read_parquet(file) for file in files if file.suffix == ".parquet"}
 
-    def _inspect(self, force: bool) -> Manifest | None:
-        """Refuse a folder that this run may not write, or else return the manifest in it."""
-        stored = read_manifest(self.path / MANIFEST)
-        ours = stored["files"] if stored else {}
-        at_stake = stored and not force and (stored.get("complete") or self._stored_parts())
-        if not stored:
+    def _inspect(self, force: bool) -> EarlierRun | None:
+        """Refuse a folder that this run may not write, or else return the run that it holds."""
+        earlier = earlier_run(self.path / MANIFEST, self._manifest)
+        ours = earlier.files if earlier else {}
+        at_stake = earlier and not force and (earlier.complete or self._stored_parts())
+        if earlier is None:
             self._check_free(MANIFEST)
-        elif at_stake and (reason := mismatch(stored, self._manifest)):
+        elif at_stake and earlier.mismatch:
             raise InputError(
-                f"{self.path}: it holds {reason}. Choose another --out, or add --force to "
-                "replace them"
+                f"{self.path}: it holds {earlier.mismatch}. Choose another {argument('out')}, or "
+                f"add {argument('force', True)} to replace them"
             )
-        for name in {*self._opening_files, *_ALWAYS_WRITTEN} - ours.keys():
+        for name in {*self._first_files, *_ALWAYS_WRITTEN} - ours.keys():
             self._check_free(name)
         for name in _PAGES:
             if self.path / name not in self._report_files():
@@ -111,27 +111,28 @@ class ResultFolder:
             if at_stake and digest and file.is_file() and sha256(file) != digest:
                 raise InputError(
                     f"{file}: it is damaged, or was changed after the run wrote it. Move it away, "
-                    "or add --force to replace it"
+                    f"or add {argument('force', True)} to replace it"
                 )
-        return stored
+        return earlier
 
     def _check_free(self, name: str) -> None:
         if os.path.lexists(self.path / name):
             raise InputError(
                 f"{self.path / name}: results need this name, but the file is not as admitsim "
-                "wrote it, so not even --force replaces it. Move it, or choose another --out"
+                f"wrote it, so not even {argument('force', True)} replaces it. Move it, or choose "
+                f"another {argument('out')}"
             )
 
-    def _open(self, stored: Manifest | None, force: bool) -> None:
+    def _open(self, earlier: EarlierRun | None, force: bool) -> None:
         """Take up what the folder holds of this run, and clear away what it holds of another."""
-        files = stored["files"] if stored else {}
-        if stored and not mismatch(stored, self._manifest):
-            tables = files.keys() - self._opening_files.keys()
-            if not stored.get("complete"):
+        files = earlier.files if earlier else {}
+        if earlier and not earlier.mismatch:
+            tables = files.keys() - self._first_files.keys()
+            if not earlier.complete:
                 self.done = {part.stem for part in self._stored_parts() if parts.is_sound(part)}
                 self._manifest["files"] = files
             elif not force and all((self.path / name).is_file() for name in tables):
-                self._manifest = stored
+                self._manifest = earlier.manifest
         if not self.done:
             self._remove_parts()
         if not (self.done or self.complete):
@@ -146,17 +147,17 @@ class ResultFolder:
                 leftover.unlink()
         for leftover in self.path.glob(_REPORT_DRAFTS):
             shutil.rmtree(leftover, ignore_errors=True)
-        self._manifest["files"] |= {name: sha256(x) for name, x in self._opening_files.items()}
+        self._manifest["files"] |= {name: sha256(x) for name, x in self._first_files.items()}
         if not self.complete:
             self._save()
-        for name, content in self._opening_files.items():
+        for name, content in self._first_files.items():
             if not self._holds(name):
                 with atomic_write(self.path / name) as partial:
                     partial.write_bytes(content)
 
     def _holds(self, name: str) -> bool:
         file = self.path / name
-        return file.is_file() and file.read_bytes() == self._opening_files[name]
+        return file.is_file() and file.read_bytes() == self._first_files[name]
 
     def _save(self, *, complete: bool = False) -> None:
         manifest = self._manifest | {"complete": complete, "jobs_done": len(self.done)}
@@ -194,7 +195,7 @@ class ResultFolder:
 def claim(path: Path, plan: Plan, force: bool) -> Iterator[ResultFolder]:
     """Hold the folder for one run."""
     if path.exists() and not path.is_dir():
-        raise InputError(f"{path}: this is a file. Give --out a folder")
+        raise InputError(f"{path}: this is a file. Give {argument('out')} a folder")
     check_writable(path / MANIFEST)
     folder = ResultFolder(path, plan)
     if not may_be_locked(path):

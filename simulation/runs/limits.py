@@ -7,7 +7,7 @@ from pathlib import Path
 import loky
 import psutil
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.runs.plan import Plan, count_worlds
 from simulation.scenario.schema import Scenario, has_seat_matrix
 
@@ -46,7 +46,7 @@ def check_job_count(cases: int, replicates: int) -> None:
 def choose_workers(plan: Plan, jobs: int | None, remote: bool) -> int:
     """How many local workers to use. Refuses a plan that is past a limit or cannot fit."""
     if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs is {jobs}, but it must be at least 1")
+        raise InputError(f"{argument('jobs')} is {jobs}, but it must be at least 1")
     check_job_count(len(plan.cases), plan.scenario.replicates)
     size, name, free = estimate(plan), plan.scenario.name, free_memory()
     fewer = "Use fewer replicates, years or colleges"
@@ -70,14 +70,15 @@ def choose_workers(plan: Plan, jobs: int | None, remote: bool) -> int:
     if size.job_bytes > free:
         raise InputError(
             f"{name}: one replicate needs about {_gb(size.job_bytes)} of memory, and {_gb(free)} "
-            "is free. Use fewer students, colleges or years, or larger machines with --scheduler"
+            "is free. Use fewer students, colleges or years, or larger machines with "
+            + argument("scheduler")
         )
     each = size.job_bytes + _PROCESS_BYTES
     fitting, wanted = max(1, int(free // each)), min(jobs or loky.cpu_count(), len(plan))
     if jobs and wanted > fitting:
         raise InputError(
             f"{name}: {wanted} workers need about {_gb(wanted * each)} of memory, and "
-            f"{_gb(free)} is free. Use --jobs {fitting}"
+            f"{_gb(free)} is free. Use {argument('jobs', fitting)}"
         )
     return min(wanted, fitting)
 

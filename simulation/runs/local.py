@@ -9,7 +9,7 @@ from typing import Any
 
 import loky
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.runs.parts import perform
 from simulation.runs.plan import Job
 from simulation.runs.tether import tether
@@ -68,5 +68,6 @@ def _in_pool(
             pending |= {pool.submit(_quietly, job) for job in islice(jobs, len(finished))}
     except loky.process_executor.TerminatedWorkerError:
         raise InputError(
-            "a worker process was killed, perhaps for lack of memory. If so, use fewer --jobs"
+            "a worker process was killed, perhaps for lack of memory. If so, use fewer "
+            + argument("jobs")
         ) from None

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, SoftFileLock, Timeout
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 
 _LOCK = ".admitsim-lock"
 _MARKER = ".admitsim-writing"  # the file's presence is the lock, so it needs a name of its own
@@ -42,7 +42,8 @@ def locked(folder: Path) -> Iterator[None]:
         return
     stale = "" if native else f". If that run was killed, delete {folder / _MARKER}"
     raise InputError(
-        f"{folder}: another run is writing this folder. Wait for it, or choose another --out{stale}"
+        f"{folder}: another run is writing this folder. Wait for it, or choose another "
+        f"{argument('out')}{stale}"
     )
 
 

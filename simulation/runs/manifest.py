@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
+from simulation.matching.toolkit import RULES
 from simulation.runs.plan import Plan
 from simulation.runs.users_code import custom_parts, digest
 from simulation.runs.versions import differences, versions
@@ -50,6 +52,7 @@ def describe(plan: Plan) -> Manifest:
             for role, part in parts.items()
         },
         **({plan.kind: dict(plan.design)} if plan.design else {}),
+        "rules": {name: rule.traits() for name, rule in RULES.items()},
         "files": {},
         "notes": notes,
         "assumptions": [
@@ -60,7 +63,26 @@ def describe(plan: Plan) -> Manifest:
     }
 
 
-def read_manifest(path: Path) -> Manifest | None:
+@dataclass(frozen=True)
+class EarlierRun:
+    """What a folder's manifest says, beside the run that is wanted."""
+
+    manifest: Manifest
+    files: dict[str, str | None]  # their hashes; None for one that was still to be written
+    complete: bool
+    mismatch: str  # why its results are not those of the wanted run; empty if they are
+
+
+def earlier_run(path: Path, wanted: Manifest) -> EarlierRun | None:
+    """The run whose manifest is at `path`, if there is one."""
+    stored = _read(path)
+    if stored is None:
+        return None
+    complete = bool(stored.get("complete"))
+    return EarlierRun(stored, stored["files"], complete, _mismatch(stored, wanted))
+
+
+def _read(path: Path) -> Manifest | None:
     """The manifest at `path`; None if there is none, or if the file there is not one of ours."""
     try:
         manifest = json.loads(path.read_text(encoding="utf-8"))
@@ -71,7 +93,7 @@ def read_manifest(path: Path) -> Manifest | None:
     if isinstance(version := manifest.get("format"), int) and version > FORMAT:
         raise InputError(
             f"{path.parent}: it holds results in format {version}, and this admitsim knows only "
-            f"up to format {FORMAT}. Upgrade admitsim, or choose another --out"
+            f"up to format {FORMAT}. Upgrade admitsim, or choose another {argument('out')}"
         )
     tables = (manifest.get(key) for key in ("versions", "inputs", "files"))
     if not all(isinstance(table, dict) for table in tables):
@@ -79,8 +101,7 @@ def read_manifest(path: Path) -> Manifest | None:
     return manifest if all(Path(name).name == name for name in manifest["files"]) else None
 
 
-def mismatch(stored: Manifest, wanted: Manifest) -> str:
-    """Why the stored results are not those of the wanted run; empty if they are."""
+def _mismatch(stored: Manifest, wanted: Manifest) -> str:
     if stored.get("kind") != (kind := wanted["kind"]):
         return f"the results of a {stored.get('kind')}"
     theirs, ours = stored["inputs"], wanted["inputs"]

@@ -10,18 +10,33 @@ import pandas as pd
 from rich import progress as bars
 from rich.console import Console
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.paths import user_path
 from simulation.runs.cluster import connect, on_cluster
 from simulation.runs.folder import ResultFolder, claim
 from simulation.runs.limits import choose_workers
 from simulation.runs.local import Meanwhile, on_this_machine
 from simulation.runs.plan import Plan, plan_run
-from simulation.runs.tables import Tables
 from simulation.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
     from simulation.model import Mechanisms
+
+_SHOWN = ["starved_colleges", "closed_colleges", "unplaced", "student_welfare", "mean_outcome"]
+
+
+class Tables(dict[str, pd.DataFrame]):
+    """The result tables by name. A notebook shows the last year, and what the tables hold."""
+
+    def _repr_html_(self) -> str:
+        rows = [(name, f"{len(x):,}", ", ".join(x.columns)) for name, x in self.items()]
+        page = pd.DataFrame(rows, columns=["Table", "Rows", "Columns"]).to_html(index=False)
+        if "years" not in self or "points" in self:
+            return page
+        years = self["years"]
+        last = years[years["year"] == years["year"].max()]
+        means = last.groupby("policy", sort=False)[_SHOWN].mean().round(3).to_html()
+        return f"<p>Year {last['year'].max()}, as means over replicates.</p>{means}{page}"
 
 
 def run(
@@ -102,7 +117,7 @@ def claimed(
             yield folder, client
         except BaseException as error:
             if folder.done and kept and not folder.complete:
-                total = f" of {len(plan):,}" * (plan.kind != "design")
+                total = "" if plan.kind == "design" else f" of {len(plan):,}"
                 error.add_note(
                     f"{len(folder.done):,}{total} jobs are kept in {out}. "
                     "Repeat the command to resume."
@@ -126,7 +141,9 @@ def _do_jobs(
                 folder.add(name, part)
                 advance()
     except MemoryError:
-        raise InputError("a job ran out of memory. Use fewer --jobs, or fewer students") from None
+        raise InputError(
+            f"a job ran out of memory. Use fewer {argument('jobs')}, or fewer students"
+        ) from None
 
 
 @contextmanager

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.extras import require
 from simulation.runs.axes import Axis, label, parse_axis
 from simulation.runs.limits import check_job_count
 from simulation.runs.plan import Case, Plan, completed, count_worlds
-from simulation.runs.runner import carried_out
-from simulation.runs.tables import Tables
+from simulation.runs.runner import Tables, carried_out
 from simulation.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
@@ -85,7 +84,10 @@ def plan_sweep(
     mechanisms: "Mechanisms | None" = None,
 ) -> Plan:
     if sample is not None and sobol is not None:
-        raise InputError("--sample and --sobol are two ways to draw points; give only one")
+        raise InputError(
+            f"{argument('sample')} and {argument('sobol')} are two ways to draw points; "
+            "give only one"
+        )
     if count_worlds(scenario, mechanisms) < 2:
         raise InputError(f"{scenario.name}: a sweep compares policies, so it needs at least two")
     method = "sobol" if sobol is not None else "sample" if sample is not None else "grid"
@@ -124,7 +126,7 @@ def _points(
         check_job_count(math.prod(map(len, levels)), scenario.replicates)
         return product(*levels)
     if size < 2:
-        raise InputError(f"--{method} must be at least 2")
+        raise InputError(f"{argument(method)} must be at least 2")
     if method == "sample":
         from scipy.stats import qmc
 
@@ -132,7 +134,9 @@ def _points(
         shares = qmc.LatinHypercube(len(axes), seed=scenario.seed).random(size)
     else:
         if size.bit_count() != 1:
-            raise InputError(f"--sobol must be a power of 2, such as {2 ** size.bit_length()}")
+            raise InputError(
+                f"{argument('sobol')} must be a power of 2, such as {2 ** size.bit_length()}"
+            )
         if len(axes) < 2:
             raise InputError("Sobol indices share an effect among keys, so vary at least two")
         check_job_count(size * (len(axes) + 2), scenario.replicates)

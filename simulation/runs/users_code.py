@@ -1,9 +1,12 @@
-"""The user's own mechanisms: tell one version from another, and pack them for other machines."""
+"""The user's own mechanisms: load them, tell their versions apart, and pack them for a cluster."""
 
 import hashlib
 import io
+import runpy
 import sys
 import sysconfig
+import traceback
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -16,11 +19,35 @@ from simulation.errors import InputError
 if TYPE_CHECKING:
     from simulation.model import Mechanisms
 
+_NAME = "admitsim_modules"  # it cannot be imported, so its classes reach workers with their code
 _LIBRARIES = (
     *(str(Path(__file__).parents[2] / package) for package in ("simulation", "analysis")),
     sysconfig.get_path("stdlib"),
     "<frozen",
 )
+
+
+def mechanisms_in(files: Sequence[Path]) -> "Mechanisms":
+    """Runs each file, and takes every subclass of `Module` in it that has a name."""
+    from simulation.model import Mechanisms, Module
+
+    modules: list[type[Module]] = []
+    for file in files:
+        if not file.is_file():
+            raise InputError(f"{file}: there is no such file")
+        try:
+            defined = runpy.run_path(str(file), run_name=_NAME).values()
+        except Exception as error:  # the user's code may raise anything
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(file)]
+            raise InputError(
+                f"{file}{''.join(lines[-1:])}: {type(error).__name__}: {error}"
+            ) from error
+        found = [x for x in defined if isinstance(x, type) and issubclass(x, Module) and x.name]
+        if not found:
+            raise InputError(f"{file}: it defines no subclass of simulation.Module with a `name`")
+        modules += dict.fromkeys(found)
+    return Mechanisms(modules=modules)
 
 
 def custom_parts(mechanisms: "Mechanisms | None") -> dict[str, Any]:

@@ -62,7 +62,7 @@ def test_parquet(tmp_path, table):
 
 def test_two_likely_sheets_need_the_option(workbook):
     path = workbook(old=ROWS[:2], new=ROWS)
-    with pytest.raises(InputError, match=r"'old', 'new'.*--sheet.*colleges\.sheet"):
+    with pytest.raises(InputError, match=r"'old', 'new'.*`sheet`.*colleges\.sheet"):
         read_colleges(path)
     with pytest.raises(InputError, match="no sheet 'newer'"):
         read_colleges(path, options=ReadOptions(sheet="newer"))

@@ -48,7 +48,7 @@ def test_a_count_takes_the_reading_that_is_whole(column, cell, separator, expect
     ("cell", "point", "comma"), [("1.234", 1.234, 1234), ("1,234", 1234, 1.234)]
 )
 def test_two_readings_need_the_option(column, cell, point, comma):
-    with pytest.raises(InputError, match=r"row 3.*1\.234 or 1234.*--decimal.*colleges\.decimal"):
+    with pytest.raises(InputError, match=r"row 3.*1\.234 or 1234.*`decimal`.*colleges\.decimal"):
         column(["7", cell], ";").numbers("x")
     assert column([cell], ";", decimal=".").numbers("x") == [point]
     assert column([cell], ";", decimal=",").numbers("x") == [comma]

@@ -33,7 +33,7 @@ def test_accents_on_which_code_pages_agree_are_read_with_a_note(save, caplog):
 )
 def test_a_doubtful_code_page_is_asked_for(save, word, encoding):
     path = save(f"name\n{word}\n".encode(encoding))
-    with pytest.raises(InputError, match=rf"line 2.*' in {encoding}.*--encoding.*colleges\.enc"):
+    with pytest.raises(InputError, match=rf"line 2.*' in {encoding}.*`encoding`.*colleges\.enc"):
         read_text(path)
     assert read_text(path, encoding) == f"name\n{word}\n"
 

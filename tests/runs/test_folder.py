@@ -11,7 +11,10 @@ import pytest
 from analysis import ResultsError, load_results
 from analysis.report.ownership import drafting
 from simulation import InputError, Mechanisms, run
+from simulation.matching import POLICIES
 from simulation.runs import manifest
+from simulation.runs.manifest import describe
+from simulation.runs.plan import plan_run
 from tests.runs.helpers import after_each_job, assert_same, contents, interrupted_after, small
 
 
@@ -94,7 +97,7 @@ def test_other_results_need_force_which_clears_only_ours(tmp_path, expected):
     for file in strangers:
         file.write_text("mine")
     before = contents(tmp_path)
-    with pytest.raises(InputError, match=r"differs in seed.*--force"):
+    with pytest.raises(InputError, match=r"differs in seed.*force=True"):
         run(small(), tmp_path)
     assert contents(tmp_path) == before
     run(small(), tmp_path, force=True)
@@ -116,7 +119,7 @@ def test_a_run_that_stored_nothing_does_not_block_the_next(tmp_path, expected):
 )
 def test_a_strangers_file_stops_even_a_forced_run_before_it_writes(tmp_path, name):
     (tmp_path / name).write_text('{"format": 1}')
-    with pytest.raises(InputError, match=f"{name}.*not even --force"):
+    with pytest.raises(InputError, match=f"{name}.*not even `force=True`"):
         run(small(), tmp_path, force=True)
     assert contents(tmp_path) == {tmp_path / name: b'{"format": 1}'}
 
@@ -133,7 +136,7 @@ def test_an_edited_scenario_is_the_users(tmp_path):
     run(small(), tmp_path)
     file = tmp_path / "scenario.toml"
     file.write_text(edited := "# My notes\n" + file.read_text().replace("seed = 1", "seed = 5"))
-    with pytest.raises(InputError, match=r"scenario\.toml.*not even --force"):
+    with pytest.raises(InputError, match=r"scenario\.toml.*not even `force=True`"):
         run(file, tmp_path, force=True)
     assert file.read_text() == edited
 
@@ -226,3 +229,9 @@ def test_a_file_is_not_a_folder(tmp_path):
         run(small(), Path(__file__))
     with pytest.raises(ResultsError, match="no such folder"):
         load_results(tmp_path / "absent")
+
+
+def test_the_manifest_keeps_the_traits_of_every_rule():
+    rules = json.loads(json.dumps(describe(plan_run(small()))))["rules"]
+    assert list(rules) == list(POLICIES)
+    assert rules["gale-shapley"]["safe_for_students"] and not rules["leximin"]["safe_for_students"]

@@ -34,7 +34,7 @@ def test_too_much_is_refused_with_its_estimate_before_any_write(tmp_path, settin
 def test_the_default_number_of_workers_gives_way_but_a_chosen_one_is_refused():
     plan = plan_run(load_scenario("baseline", {"students.count": 2_000_000}))
     assert limits.choose_workers(plan, None, remote=False) == 2
-    with pytest.raises(InputError, match=r"8 workers need about .* Use --jobs 2"):
+    with pytest.raises(InputError, match=r"8 workers need about .* Use `jobs=2`"):
         limits.choose_workers(plan, 8, remote=False)
 
 

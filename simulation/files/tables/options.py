@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 
 
 def option(name: str) -> str:
-    """An option as a message names it: the reader does not know who called it."""
-    return f"--{name} (in a scenario, colleges.{name})"
+    """An option as a message names it. The reader does not know whether a scenario called it."""
+    return f"{argument(name)} (in a scenario, colleges.{name})"
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,21 @@
-"""`~` in a command's paths. Shells leave it in `--out=~/x`, in quotes, and on Windows."""
+"""What every command gets: `~` in its paths is the home folder, and its messages name flags."""
 
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Any
 
+from simulation.errors import naming_flags
 from simulation.paths import user_path
 
 
-def expanding_home(command: Callable[..., None]) -> Callable[..., None]:
-    """`command`, with `~` expanded in every argument that it declares as a path."""
+def as_command(command: Callable[..., None]) -> Callable[..., None]:
+    """`command`, ready for Typer. Shells leave `~` in `--out=~/x`, in quotes, and on Windows."""
 
     @wraps(command)
     def expanded(**arguments: Any) -> None:
-        command(**{name: _expanded(value) for name, value in arguments.items()})
+        with naming_flags():
+            command(**{name: _expanded(value) for name, value in arguments.items()})
 
     return expanded
 
