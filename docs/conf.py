@@ -59,7 +59,9 @@ def entry(name: str) -> str:
     if issubclass(thing, admitsim.Settings):  # the scenario reference lists their keys
         return f".. autoclass:: {name}()\n"
     methods = [x for x in vars(thing) if x[0] != "_" and _is_method_or_property(getattr(thing, x))]
-    return f".. autoclass:: {name}\n" + f"   :members: {', '.join(methods)}\n" * bool(methods)
+    if not methods:
+        return f".. autoclass:: {name}\n"
+    return f".. autoclass:: {name}\n   :members: {', '.join(methods)}\n"
 
 
 def _is_method_or_property(member: Any) -> bool:

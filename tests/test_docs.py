@@ -47,8 +47,9 @@ def test_examples_run(page, tmp_path, monkeypatch):
             exec(compile(block, page.name, "exec"), namespace)
         for words in commands(block) if language == "sh" else ():
             if page.name == "tutorial.md":
-                quick = ["--set", "replicates=2", "--set", "years=8", "--jobs", "1"]
-                quick *= words[0] == "run"
+                quick = []
+                if words[0] == "run":
+                    quick = ["--set", "replicates=2", "--set", "years=8", "--jobs", "1"]
                 assert CliRunner().invoke(app, words + quick, catch_exceptions=False).exit_code == 0
             command = typer.main.get_command(app).commands[words[0]]
             known = {
