@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from simulation.design.options import design_options
     from simulation.errors import InputError
+    from simulation.files.markets.reader import read_market
     from simulation.model import AdmissionsModel, Lever, Mechanisms, Module, Record, Year
     from simulation.runs.runner import run
     from simulation.runs.sweeps import sweep
@@ -26,6 +27,7 @@ __all__ = [
     "Year",
     "design_options",
     "load_scenario",
+    "read_market",
     "run",
     "sweep",
 ]
@@ -42,6 +44,7 @@ _HOMES = {
     "Year": "model",
     "design_options": "design.options",
     "load_scenario": "scenario",
+    "read_market": "files.markets.reader",
     "run": "runs.runner",
     "sweep": "runs.sweeps",
 }

@@ -13,6 +13,7 @@ from simulation.cli.design import design
 from simulation.cli.explore import explore
 from simulation.cli.export import export
 from simulation.cli.forecast import backtest, forecast
+from simulation.cli.market_options import NamingRules
 from simulation.cli.match import match
 from simulation.cli.reports import compare, report
 from simulation.cli.run import explained, run
@@ -54,7 +55,7 @@ for command in (
     *(run, sweep, design, calibrate, forecast, backtest, scenarios, new, report, compare, explore),
     *(match, verify, audit, export),
 ):
-    app.command()(as_command(command))
+    app.command(cls=NamingRules)(as_command(command))
 
 
 def main() -> None:

@@ -7,10 +7,9 @@ import typer
 
 from simulation.cli import market_options as options
 from simulation.cli.terminal import say
-from simulation.errors import InputError, suggestion
 
 if TYPE_CHECKING:
-    from simulation.files.markets.reader import LabelledMarket
+    from simulation.files.markets.named_market import NamedMarket
     from simulation.incentives import Audit
 
 
@@ -22,11 +21,14 @@ def _defence(flag: str, help_text: str, metavar: str | None = None) -> Any:
     return typer.Option(flag, metavar=metavar, help=f"Defence: {help_text}")
 
 
+@options.reads_a_market
 def audit(
     students: options.Students,
     colleges: options.Colleges = None,
     capacities: options.Capacities = None,
-    policy: Annotated[list[str] | None, _names("Default: gale-shapley and leximin.")] = None,
+    policy: Annotated[
+        list[str] | None, _names("{rules}. Default: gale-shapley and leximin.")
+    ] = None,
     sample: Annotated[
         int, typer.Option(min=0, help="How many students to audit, evenly over the ranks.")
     ] = 200,
@@ -75,49 +77,30 @@ def audit(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Let --out replace a file.")] = False,
     as_json: options.Json = False,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    sheet: options.Sheet = None,
-    ranks: options.Ranks = False,
-    values: options.Values = False,
-    ranks_in: options.RanksIn = None,
-    conversion: options.Conversion = "borda",
-    column: options.Column = None,
-    repeats: options.Repeats = None,
-    open_category: options.OpenCategory = None,
-    reserve_rule: options.ReserveRule = None,
-    release: options.Release = None,
-    also: options.Also = None,
     college_sample: Annotated[
         int | None, typer.Option(min=0, help="How many colleges to audit. Default: all.")
     ] = None,
-    min_fill: Annotated[float, typer.Option(metavar="SHARE", help="As in match.")] = 0.5,
-    floor_share: Annotated[float, typer.Option(metavar="SHARE", help="As in match.")] = 1.0,
+    min_fill: options.MinFill = 0.5,
+    floor_share: options.FloorShare = 1.0,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Find who could gain by misreporting, taking the files' values as true."""
     from simulation.cli import audit_summary as summary
     from simulation.cli import matching_summary
     from simulation.files.atomic import check_destination, is_empty
-    from simulation.files.markets.meaning import Meaning
     from simulation.files.markets.reader import read_market
-    from simulation.files.tables.options import ReadOptions
     from simulation.incentives import Defences
     from simulation.incentives.strategies import MENUS
-    from simulation.matching.toolkit import TAKE_FLOORS
 
     if out is not None:
         check_destination(out, (students, colleges, capacities), force or is_empty(out))
-    said = options.ranks_or_values(ranks, values, ranks_in)
-    reserving = open_category, reserve_rule, release or (), also or ()
-    meaning = Meaning(said, ranks_in, conversion, column or (), repeats, *reserving)
-    how = ReadOptions(encoding, decimal, sheet)
-    labelled = read_market(students, colleges, capacities, how, meaning)
     policies = list(dict.fromkeys(policy or ["gale-shapley", "leximin"]))
-    if not set(policies) & set(TAKE_FLOORS):
-        sequel = "Only --policy min-fill aims at it, or extended-seats."
-        matching_summary.note_unused_minimum(labelled, sequel)
+    rules = [matching_summary.rule_named(name) for name in policies]
+    market = read_market(students, colleges, capacities, **reading)
+    matching_summary.note_unused_floors(market, rules)
     audits = _audit_each(
-        labelled,
+        market,
         policies,
         student_strategies=student_strategy or MENUS["student"],
         college_strategies=college_strategy or MENUS["college"],
@@ -125,8 +108,7 @@ def audit(
         colleges=college_sample,
         min_fill=min_fill,
         floor_share=floor_share,
-        newest=matching_summary.indices(newest or [], labelled.colleges, "--newest", "college")
-        or None,
+        newest=market.indices(newest or [], "college") or None,
         group_share=group_share,
         draws=draws,
         defences=Defences(clearing_house, complete_lists, band, normalise, audit_rate, penalty),
@@ -137,39 +119,33 @@ def audit(
     if out is not None:
         summary.write(out, audits)
     if as_json:
-        summary.print_json(audits, labelled)
+        summary.print_json(audits, market)
         return
     summary.show(audits)
-    if labelled.converted:
-        matching_summary.say_conversion(labelled.converted, labelled.conversion)
-    matching_summary.say_warnings(labelled.warnings)
+    if market.stated.converted:
+        matching_summary.say_conversion(market.stated.converted, market.conversion)
+    matching_summary.say_warnings(market.warnings)
     if out is not None:
         say(f"Wrote {out}")
 
 
-def _audit_each(
-    labelled: "LabelledMarket", policies: list[str], **settings: Any
-) -> dict[str, "Audit"]:
+def _audit_each(market: "NamedMarket", policies: list[str], **settings: Any) -> dict[str, "Audit"]:
     from rich.console import Console
     from rich.progress import Progress
 
     from simulation import incentives
-    from simulation.matching import POLICIES
-    from simulation.matching.toolkit import TAKE_FLOORS
+    from simulation.cli.matching_summary import floors_for, rule_named
 
-    for policy in policies:  # before any of the work, not after the first policy's
-        if policy not in POLICIES:
-            raise InputError(f"unknown policy {policy!r}. {suggestion(policy, POLICIES)}")
     console, audits = Console(stderr=True), {}
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=None)
         for policy in policies:
             bar.reset(task, description=policy)
             audits[policy] = incentives.audit(
-                labelled.market,
+                market,
                 policy,
                 on_progress=lambda done, total: bar.update(task, completed=done, total=total),
-                floors=labelled.minimum if policy in TAKE_FLOORS else None,
+                floors=floors_for(market, rule_named(policy)),
                 **settings,
-            ).named(labelled.students, labelled.colleges)
+            ).named(market.students, market.colleges)
     return audits

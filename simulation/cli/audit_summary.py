@@ -7,12 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from simulation.cli.terminal import say, show_table
-from simulation.files.markets.reader import LabelledMarket
+from simulation.files.markets.named_market import NamedMarket
 from simulation.files.output import write_table, write_workbook
 from simulation.incentives import Audit
 from simulation.incentives.strategies import FURTHER, PLACEBO
 from simulation.incentives.truth import SIDES
-from simulation.matching.toolkit import TAKE_SIZES
+from simulation.matching.toolkit import RULES
 
 _LARGEST_SHOWN = 3  # per policy and side
 
@@ -42,7 +42,7 @@ def show(audits: Mapping[str, Audit]) -> None:
     say("These are lower bounds: only the listed strategies were tried. Risk is the chance of a")
     say("loss when the lie is fixed before the cohort is known.")
     _say_tried(trials)
-    if planned := [policy for policy in audits if policy in TAKE_SIZES]:
+    if planned := [policy for policy in audits if "sizes" in RULES[policy].parameters]:
         say(f"Under {' and '.join(planned)}, sizes were planned on the true values and kept fixed.")
     if unproven := int((~trials["proven"]).sum()):
         say(
@@ -58,7 +58,7 @@ def _say_tried(trials: pd.DataFrame) -> None:
         if lies := [name for name in names if name not in ("truthful", PLACEBO)]:
             kinds = {name.rstrip("0123456789.") for name in lies}
             others = [name for name in FURTHER[side] if name.rstrip("0123456789") not in kinds]
-            untried = f" --{side}-strategy can also try {', '.join(others)}." * bool(others)
+            untried = f" --{side}-strategy can also try {', '.join(others)}." if others else ""
             say(f"{side.capitalize()}s tried {', '.join(lies)}.{untried}")
     if len(placebos := trials[trials["strategy"] == PLACEBO]):
         say(
@@ -75,15 +75,15 @@ def write(path: Path, audits: Mapping[str, Audit]) -> None:
         write_table(path, tables["incentives"])
 
 
-def print_json(audits: Mapping[str, Audit], labelled: LabelledMarket) -> None:
+def print_json(audits: Mapping[str, Audit], market: NamedMarket) -> None:
     records: dict[str, object] = {
         name: table.astype(object).where(table.notna(), None).to_dict("records")
         for name, table in _tables(audits).items()
     }
-    if labelled.converted:
-        records["conversion"] = labelled.conversion
-    if labelled.warnings:
-        records["warnings"] = labelled.warnings
+    if market.stated.converted:
+        records["conversion"] = market.conversion
+    if market.warnings:
+        records["warnings"] = market.warnings
     print(json.dumps(records, indent=2, allow_nan=False))
 
 
@@ -129,7 +129,7 @@ def _harm(row: pd.Series) -> str:
 
 
 def _counted(count: float, noun: str, sign: str = "") -> str:
-    return f"{count:{sign},.10g} {noun}{'s' * (abs(count) != 1)}"
+    return f"{count:{sign},.10g} {noun}{'' if abs(count) == 1 else 's'}"
 
 
 def _number(value: float) -> str:

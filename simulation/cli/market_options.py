@@ -1,9 +1,14 @@
 """Arguments and options of the commands that read a user's own market."""
 
+import inspect
+import re
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
 from simulation.errors import InputError
 
@@ -52,60 +57,112 @@ Sheet = Annotated[
     str | None, typer.Option(metavar="NAME", help="The sheet to read from each workbook.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
-Ranks = Annotated[
-    bool, typer.Option("--ranks", help="The numbers in the tables are ranks, where 1 is best.")
-]
-Values = Annotated[
-    bool, typer.Option("--values", help="They are values, though they may look like ranks.")
-]
-RanksIn = Annotated[
-    str | None,
-    typer.Option(
-        metavar="students|colleges", help="One side's numbers are ranks, and the other's values."
-    ),
-]
-Conversion = Annotated[
-    str,
-    typer.Option(metavar="borda|share|reciprocal", help="How ranks become values for leximin."),
-]
-Column = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="OURS=YOURS",
-        help="Name a column, as in student=Name or choice=Wunsch. Repeat it for several.",
-    ),
-]
-Repeats = Annotated[
-    str | None,
-    typer.Option(metavar="first|last", help="Which row counts if a student answered twice."),
-]
-OpenCategory = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="The category of seats that is for anyone. Default: open."),
-]
-ReserveRule = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="over-and-above (the default) fills open seats first, and minimum-guarantee last.",
-    ),
-]
-Release = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="FROM=TO", help="Pass a category's empty seats on, as in ST=SC or SC=open."
-    ),
-]
-Also = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="GROUP=CATEGORY", help="Let a group take a second category's seats, as in SCA=SC."
-    ),
-]
+Reading = dict[str, Any]  # keyword arguments for `read_market`
 
 
-def ranks_or_values(ranks: bool, values: bool, ranks_in: str | None) -> bool | None:
-    """True for --ranks, False for --values, and None for neither."""
-    if ranks + values + (ranks_in is not None) > 1:
-        raise InputError("give only one of --ranks, --values and --ranks-in.")
-    return ranks if ranks or values else None
+def _option(
+    name: str, kind: Any, default: Any, metavar: str | None, text: str
+) -> inspect.Parameter:
+    option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
+    return _parameter(name, Annotated[kind, option], default)
+
+
+def _parameter(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, keyword, default=default, annotation=annotation)
+
+
+def _switch(name: str, text: str) -> inspect.Parameter:
+    return _option(name, bool, False, None, text)
+
+
+def _word(name: str, metavar: str, text: str, default: str | None = None) -> inspect.Parameter:
+    return _option(name, str | None, default, metavar, text)
+
+
+def _words(name: str, metavar: str, text: str) -> inspect.Parameter:
+    return _option(name, list[str] | None, None, metavar, f"{text} May be repeated.")
+
+
+_READING = (
+    _switch("ranks", "The numbers in the tables are ranks, where 1 is best."),
+    _switch("values", "They are values, though they may look like ranks."),
+    _word("ranks_in", "students|colleges", "One side's numbers are ranks, and the other's values."),
+    _word("conversion", "borda|share|reciprocal", "How ranks become values for leximin.", "borda"),
+    _words("column", "OURS=YOURS", "Name a column, as in student=Name or choice=Wunsch."),
+    _word("repeats", "first|last", "Which row counts if a student answered twice."),
+    _word("open_category", "NAME", "The category of seats that is for anyone. Default: open."),
+    _word(
+        "reserve_rule",
+        "NAME",
+        "over-and-above (the default) fills open seats first, and minimum-guarantee last.",
+    ),
+    _words("release", "FROM=TO", "Pass a category's empty seats on, as in ST=SC or SC=open."),
+    _words("also", "GROUP=CATEGORY", "Let a group take a second category's seats, as in SCA=SC."),
+    _parameter("encoding", Encoding),
+    _parameter("decimal", Decimal),
+    _parameter("sheet", Sheet),
+)
+
+
+def reads_a_market(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command all the options of reading a market.
+
+    It takes them as one keyword, `reading`: `read_market(students, colleges, capacities,
+    **reading)`. So a new option of the reader reaches every such command.
+    """
+
+    @wraps(command)
+    def with_options(**given: Any) -> None:
+        reading = {option.name: given.pop(option.name) for option in _READING}
+        reading["columns"] = _pairs("--column", reading.pop("column"), "student=Name")
+        for name, example in (("release", "ST=SC"), ("also", "SCA=SC")):
+            pairs = _pairs(f"--{name}", reading[name], example)
+            if twice := [left for left, right in pairs.items() if len(set(right)) > 1]:
+                raise InputError(f"--{name} names {twice[0]!r} twice. Keep one.")
+            reading[name] = {left: right[0] for left, right in pairs.items()}
+        command(**given, reading=reading)
+
+    own = [x for x in inspect.signature(command).parameters.values() if x.name != "reading"]
+    with_options.__signature__ = inspect.Signature([*own, *_READING])  # type: ignore[attr-defined]
+    return with_options
+
+
+def _pairs(flag: str, texts: list[str] | None, example: str) -> dict[str, list[str]]:
+    """For each LEFT in `LEFT=RIGHT`, all its RIGHTs."""
+    found: dict[str, list[str]] = {}
+    for text in texts or ():
+        left, equals, right = (part.strip() for part in text.partition("="))
+        if not equals or not left:
+            raise InputError(f"{flag} {text!r}: write two names and '=', as in {flag} {example}.")
+        found.setdefault(left, []).append(right)
+    return found
+
+
+class NamingRules(TyperCommand):
+    """A command whose own help names the registered rules, which take a second to load.
+
+    In an option's help, `{rules}` stands for them all, and `{floors}` for those that read `floors`.
+    """
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        for option in self.params:
+            if isinstance(option, TyperOption) and option.help and "{" in option.help:
+                option.help = re.sub(r"{(\w+)}", lambda found: rules_with(found[1]), option.help)
+        super().format_options(ctx, formatter)
+
+
+def rules_with(parameter: str) -> str:
+    """The rules that read a parameter of `solve`, or all of them for "rules"."""
+    from simulation.matching.toolkit import RULES
+
+    *others, last = (x for x, rule in RULES.items() if parameter in ("rules", *rule.parameters))
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+MinFill = Annotated[
+    float, typer.Option(metavar="SHARE", help="The floor of every college, under {min_fill}.")
+]
+FloorShare = Annotated[
+    float, typer.Option(metavar="SHARE", help="How much of each size is kept by {floor_share}.")
+]

@@ -1,6 +1,7 @@
 """`admitsim match`: one matching for a user's own market."""
 
 import time
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
@@ -12,13 +13,13 @@ from simulation.errors import InputError
 
 if TYPE_CHECKING:
     from simulation.cli.matching_summary import Facts
-    from simulation.files.markets.reader import LabelledMarket
-    from simulation.matching import Market, Matching
-    from simulation.matching.toolkit import Ties
+    from simulation.files.markets.named_market import NamedMarket
+    from simulation.matching import Explanation, Matching
+    from simulation.matching.toolkit import Rule, Ties
 
 _ROWS_SHOWN = 30
-# These look only at the order.
-_ORDINAL = ("gale-shapley", "college-proposing", "min-fill", "extended-seats")
+# A solver's own matching has no faults to list, so `match` leaves out these keys of `verify`.
+_FAULTS = ("valid", "over_capacity", "unacceptable_pairs", "blocking_pairs", "more_blocking_pairs")
 _PLANNED_ON_REPORTS = (
     "the sizes were planned on these same files, so a report could move them. To fix them "
     "beforehand, give leximin's sizes from an earlier year as the seats, with gale-shapley, or as "
@@ -28,28 +29,19 @@ _SHARE_FOR_COMPARING = 0.25  # of the result's own time, for each other conversi
 _LEAST_SECONDS = 8.0  # a result that came sooner counts as having taken this long
 
 
+@options.reads_a_market
 def match(
     students: options.Students,
     colleges: options.Colleges = None,
     capacities: options.Capacities = None,
-    policy: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="leximin, gale-shapley, min-fill, college-proposing, leximin-quotas, "
-            "leximin-floors, extended-seats or, in a ranked market, "
-            "nash-welfare, egalitarian or least-envy.",
-        ),
-    ] = "leximin",
+    policy: Annotated[str, typer.Option(metavar="NAME", help="{rules}.")] = "leximin",
     algorithm: Annotated[
         str, typer.Option(metavar="NAME", help="auto picks the best for the market's class.")
     ] = "auto",
     ties: options.Ties = "keep",
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
-    min_fill: Annotated[
-        float, typer.Option(metavar="SHARE", help="The floor of min-fill and extended-seats.")
-    ] = 0.5,
+    min_fill: options.MinFill = 0.5,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -61,22 +53,7 @@ def match(
         bool, typer.Option("--force", help="Let --out replace a file that is not a matching.")
     ] = False,
     as_json: options.Json = False,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    sheet: options.Sheet = None,
-    ranks: options.Ranks = False,
-    values: options.Values = False,
-    ranks_in: options.RanksIn = None,
-    conversion: options.Conversion = "borda",
-    column: options.Column = None,
-    repeats: options.Repeats = None,
-    open_category: options.OpenCategory = None,
-    reserve_rule: options.ReserveRule = None,
-    release: options.Release = None,
-    also: options.Also = None,
-    floor_share: Annotated[
-        float, typer.Option(metavar="SHARE", help="How much of each size leximin-floors keeps.")
-    ] = 1.0,
+    floor_share: options.FloorShare = 1.0,
     cutoffs: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write each college's cut-off in each category."),
@@ -85,80 +62,62 @@ def match(
         list[str] | None,
         typer.Option(metavar="STUDENT", help="Say why she missed each college that she prefers."),
     ] = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Match students to colleges, from files of their choices, ranks or values."""
-    from simulation.cli import conversions
-    from simulation.cli import cutoffs as lines
+    from simulation import matching
     from simulation.cli import matching_summary as summary
+    from simulation.files.markets.conversions import other_conversions
     from simulation.files.markets.matchings import write_matching
-    from simulation.files.markets.meaning import Meaning
     from simulation.files.markets.reader import read_market
     from simulation.files.output import write_table
-    from simulation.files.tables.options import ReadOptions
-    from simulation.matching import is_stable, leximin_tuple, solve
-    from simulation.matching.toolkit import TAKE_FLOORS, TAKE_SIZES
 
     _check_destinations(out, cutoffs, (students, colleges, capacities), force)
-    said = options.ranks_or_values(ranks, values, ranks_in)
-    reserving = open_category, reserve_rule, release or (), also or ()
-    meaning = Meaning(said, ranks_in, conversion, column or (), repeats, *reserving)
-    how = ReadOptions(encoding, decimal, sheet)
-    labelled = read_market(students, colleges, capacities, how, meaning)
-    asked = summary.indices(why or [], labelled.students, "--why", "student")
-    market, tie_rule = labelled.market, cast("Ties", ties)
-    floors = labelled.minimum if policy in TAKE_FLOORS else None
-    if floors is None:
-        summary.note_unused_minimum(
-            labelled, "Only --policy min-fill aims at it, or extended-seats."
-        )
+    rule, tie_rule = summary.rule_named(policy), cast("Ties", ties)
+    market = read_market(students, colleges, capacities, **reading)
+    asked = [market.students[index] for index in market.indices(why or [], "student")]
+    summary.note_unused_floors(market, [rule])
     began = time.monotonic()
-    result = solve(
-        market,
-        policy,
-        algorithm,
-        tie_rule,
-        time_limit,
+    result = matching.solve(
+        *(market, policy, algorithm, tie_rule, time_limit),
         seed=seed,
         min_fill=min_fill,
-        floors=floors,
+        floors=summary.floors_for(market, rule),
         floor_share=floor_share,
     )
     seconds = max(time.monotonic() - began, _LEAST_SECONDS) if time_limit is None else time_limit
     if out is not None:
-        write_matching(out, labelled, result.assignment, result.categories)
+        write_matching(out, market, result.assignment, result.categories)
+    if cutoffs is not None:
+        write_table(cutoffs, matching.cutoffs(market, result, tie_rule, seed=seed))
 
+    found = summary.facts_of(matching.verify(market, result, tie_rule, seed=seed, fairness=False))
     facts = {
         "policy": policy,
         "algorithm": result.algorithm,
         "ties": ties,
         "optimal": bool(result.optimal),
-        "proven": int(result.proven) if policy == "leximin" else None,
+        "proven": int(result.proven) if rule.bounded else None,
         "bound": result.bound,
-        "stable": is_stable(market, result.assignment, tie_rule, seed=seed),
-        **summary.outcome(labelled, result.assignment, result.categories),
+        **{key: value for key, value in found.items() if key not in _FAULTS},
     }
-    if policy in TAKE_SIZES:
-        facts["warnings"] = [*facts["warnings"], _PLANNED_ON_REPORTS]
-    if policy == "leximin" and labelled.converted:
+    if "sizes" in rule.parameters:
+        facts["warnings"] = [*found["warnings"], _PLANNED_ON_REPORTS]
+    if rule.is_leximin and market.stated.converted:
         seconds *= _SHARE_FOR_COMPARING
-        facts["other_conversions"] = conversions.compare(labelled, result, tie_rule, seconds, seed)
-    if cutoffs is not None or asked:
-        found = lines.Cutoffs(labelled, result, tie_rule, seed)
-        if cutoffs is not None:
-            write_table(cutoffs, found.table())
-        if asked:
-            facts["why"] = {labelled.students[student]: found.why(student) for student in asked}
+        others = other_conversions(market, policy, result, tie_rule, seconds, seed)
+        facts["other_conversions"] = others
+    reasons = [matching.explain(market, result, name, tie_rule, seed=seed) for name in asked]
     if as_json:
-        facts["leximin_tuple"] = leximin_tuple(market, result.assignment).tolist()
-        facts["matching"] = labelled.placements(result.assignment)
-        if result.categories is not None:
-            seats = (name or None for name in result.categories.tolist())
-            facts["categories"] = dict(zip(labelled.students, seats, strict=True))
-        summary.print_json(facts)
+        summary.print_json(facts | _by_student(market, result, reasons))
         return
-    _say_result(labelled, result, facts)
+    _say_result(rule, facts)
+    for reason in reasons:
+        say(f"\n{reason}")
+    say()
     if out is None:
-        _show_matching(labelled, result)
+        _show_matching(market, result)
     for path in filter(None, (out, cutoffs)):
         say(f"Wrote {path}")
 
@@ -166,57 +125,69 @@ def match(
 def _check_destinations(
     out: Path | None, cutoffs: Path | None, inputs: tuple[Path | None, ...], force: bool
 ) -> None:
-    from simulation.cli.cutoffs import HEADER
-    from simulation.files.atomic import check_destination, is_empty
-    from simulation.files.markets.matchings import has_header, is_matching_file
+    from simulation.files.atomic import check_destination
+    from simulation.files.markets.matchings import is_replaceable
 
     if out is not None:
-        check_destination(out, inputs, force or is_empty(out) or is_matching_file(out))
+        check_destination(out, inputs, force or is_replaceable(out, "matching"))
     if cutoffs is not None:
         if out is not None and out.resolve() == cutoffs.resolve():
             raise InputError(f"{out}: --out and --cutoffs need a file each.")
-        try:
-            replaceable = force or is_empty(cutoffs) or has_header(cutoffs, HEADER)
-            check_destination(cutoffs, inputs, replaceable)
-        except InputError as error:
-            raise InputError(str(error).replace(" --out", " --cutoffs")) from None
+        check_destination(cutoffs, inputs, force or is_replaceable(cutoffs, "cutoffs"), "cutoffs")
 
 
-def _say_result(labelled: "LabelledMarket", result: "Matching", facts: "Facts") -> None:
-    from simulation.cli import conversions, cutoffs
+def _by_student(market: "NamedMarket", result: "Matching", reasons: list["Explanation"]) -> "Facts":
+    """The keys of the JSON that grow with the market."""
+    from simulation.matching import leximin_tuple
+
+    table = market.to_frame(result).set_index("student")
+    facts: Facts = {}
+    if reasons:
+        facts["why"] = {why.pop("student"): why for why in map(asdict, reasons)}
+    facts["leximin_tuple"] = leximin_tuple(market, result.assignment).tolist()
+    facts["matching"] = table["college"].to_dict()
+    if "category" in table:
+        facts["categories"] = table["category"].to_dict()
+    return facts
+
+
+def _say_result(rule: "Rule", facts: "Facts") -> None:
     from simulation.cli import matching_summary as summary
 
-    policy = facts["policy"]
-    say(f"Policy: {policy}, by the algorithm {result.algorithm!r}")
-    say(f"Optimal: {_optimality(labelled.market, policy, result)}")
+    proof = "yes, proven" if facts["optimal"] else "not proven"
+    if rule.bounded and not facts["optimal"]:
+        entries = facts["students"] + facts["colleges"]
+        proof += f"; the lowest {facts['proven']:,} of the {entries:,} values are proven optimal"
+        if facts["bound"] is not None:
+            proof += f", and the next can be at most {summary.number(facts['bound'])}"
+    say(f"Policy: {facts['policy']}, by the algorithm {facts['algorithm']!r}")
+    say(f"Optimal: {proof}")
     say(f"Stable: {'yes' if facts['stable'] else 'no'}")
     summary.say_warnings(facts["warnings"])
-    summary.say_outcome(facts, values=policy not in _ORDINAL)
-    for line in conversions.sentences(facts.get("other_conversions", {})):
-        say(line)
-    for student, why in facts.get("why", {}).items():
-        say()
-        for line in cutoffs.sentences(student, why):
-            say(line)
-    say()
+    summary.say_outcome(facts, values=not rule.ordinal)
+    for name, effect in facts.get("other_conversions", {}).items():
+        say(f"  --conversion {name} {_effect(**effect)}.")
 
 
-def _optimality(market: "Market", policy: str, result: "Matching") -> str:
-    from simulation.cli.matching_summary import leximin_proof
+def _effect(changes: bool | None, students_placed_differently: int | None) -> str:
+    if changes:
+        moved = students_placed_differently
+        return f"would change the result; students placed differently: {moved:,}"
+    if students_placed_differently is None:
+        return "may change the result; run it to see"
+    if changes is None:
+        return "led to no better matching in a short search"
+    return "would not change the result, which is optimal under it too"
 
-    if result.optimal:
-        return "yes, proven"
-    return f"not proven; {leximin_proof(market, result)}" if policy == "leximin" else "not proven"
 
-
-def _show_matching(labelled: "LabelledMarket", result: "Matching") -> None:
-    names = (*labelled.colleges, "(unplaced)")
+def _show_matching(market: "NamedMarket", result: "Matching") -> None:
+    names = (*market.colleges, "(unplaced)")
     columns = {
-        "student": labelled.students[:_ROWS_SHOWN],
+        "student": market.students[:_ROWS_SHOWN],
         "college": [names[index] for index in result.assignment[:_ROWS_SHOWN]],
     }
     if result.categories is not None:
         columns["category"] = result.categories[:_ROWS_SHOWN].tolist()
     show_table(list(columns), zip(*columns.values(), strict=True))
-    if (more := len(labelled.students) - _ROWS_SHOWN) > 0:
+    if (more := len(market.students) - _ROWS_SHOWN) > 0:
         say(f"... and {more:,} more. Write them all with --out FILE.")

@@ -1,4 +1,4 @@
-"""What `match` and `verify` both say about a valid matching."""
+"""What `match`, `verify` and `audit` all say about a market and a matching."""
 
 import json
 import logging
@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from simulation.cli.market_options import rules_with
 from simulation.cli.terminal import say
-from simulation.errors import InputError
-from simulation.files.markets.reader import LabelledMarket
-from simulation.files.tables.labels import listing, locate, near_label
-from simulation.matching import Market, Matching, waste
-from simulation.matching.toolkit import CONVERSIONS, OPEN
+from simulation.errors import InputError, suggestion
+from simulation.files.markets.named_market import NamedMarket
+from simulation.files.tables.labels import listing
+from simulation.matching import Verification
+from simulation.matching.toolkit import CONVERSIONS, RULES, Rule
 
 _log = logging.getLogger(__name__)
 
@@ -21,42 +22,9 @@ Facts = dict[str, Any]  # as `--json` prints them
 _ORDINALS = ("first", "second", "third")
 
 
-def outcome(
-    labelled: LabelledMarket, assignment: np.ndarray, categories: np.ndarray | None
-) -> Facts:
-    market = labelled.market
-    student_values, college_values = market.values(assignment)
-    placed = assignment >= 0
-    sizes = np.bincount(assignment[placed], minlength=market.n_colleges)
-    facts: Facts = {
-        "students": market.n_students,
-        "colleges": market.n_colleges,
-        "placed": int(placed.sum()),
-        "unplaced": int((~placed).sum()),
-        "empty_colleges": int((sizes == 0).sum()),
-        "waste": waste(market, assignment),
-        "lowest_student_value": float(student_values.min()),
-        "lowest_college_value": float(college_values.min()),
-        "student_welfare": float(student_values.sum()),
-        "college_welfare": float(college_values.sum()),
-        "warnings": labelled.warnings,
-    }
-    if labelled.converted:
-        facts |= {"converted": list(labelled.converted), "conversion": labelled.conversion}
-    if "students" in labelled.converted and (rank := labelled.stated().students.rank) is not None:
-        facts["choices"] = np.bincount(rank[labelled.stated().pairs_in(assignment)[1]])[1:].tolist()
-    if labelled.minimum is not None:
-        short = np.flatnonzero(sizes < labelled.minimum)
-        facts["below_minimum"] = [labelled.colleges[college] for college in short]
-    if market.reserves is not None and categories is not None:
-        seats = {name: int(np.sum(counts)) for name, counts in market.reserves.seats.items()}
-        seats = {OPEN: int(market.capacities.sum()) - sum(seats.values())} | seats
-        facts["reserve_rule"] = market.reserves.rule
-        facts["seats_by_category"] = {
-            name: {"seats": count, "enrolled": int((categories == name).sum())}
-            for name, count in seats.items()
-        }
-    return facts
+def facts_of(found: Verification) -> Facts:
+    """The keys of the JSON, without those that do not apply."""
+    return {name: value for name, value in vars(found).items() if value is not None}
 
 
 def say_outcome(facts: Facts, *, values: bool = True) -> None:
@@ -88,9 +56,7 @@ def _choices(counts: list[int], students: int) -> str:
         for name, count in zip(_ORDINALS, [*counts, 0, 0, 0], strict=False)
     ]
     if later := sum(counts[3:]):
-        parts.append(
-            f"later {later:,} ({later / students:.0%}), down to the {ordinal(len(counts))}"
-        )
+        parts.append(f"later {later:,} ({later / students:.0%}), down to choice {len(counts):,}")
     return ", ".join(parts)
 
 
@@ -104,34 +70,22 @@ def say_warnings(warnings: Sequence[str]) -> None:
         say(f"Warning: {warning}")
 
 
-def note_unused_minimum(labelled: LabelledMarket, sequel: str) -> None:
-    if labelled.minimum is not None:
-        _log.warning("note: %s is not used as a constraint. %s", labelled.minimum_column, sequel)
+def rule_named(policy: str) -> Rule:
+    if policy not in RULES:
+        raise InputError(f"unknown policy {policy!r}. {suggestion(policy, RULES)}")
+    return RULES[policy]
 
 
-def indices(names: Sequence[str], known: Sequence[str], flag: str, side: str) -> list[int]:
-    """The students or colleges that a flag names."""
-    found = locate(names, known).tolist() if names else []
-    if -1 in found:
-        name = names[found.index(-1)]
-        raise InputError(f"{flag}: there is no {side} {name!r}.{near_label(name, known[:50_000])}")
-    return found
+def floors_for(market: NamedMarket, rule: Rule) -> np.ndarray | None:
+    return market.floors if "floors" in rule.parameters else None
 
 
-def ordinal(place: int) -> str:
-    if place <= len(_ORDINALS):
-        return _ORDINALS[place - 1]
-    ending = "th" if place % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(place % 10)
-    return f"{place:,}{ending or 'th'}"
-
-
-def leximin_proof(market: Market, result: Matching) -> str:
-    """How much of a leximin result that is not proven optimal is proven."""
-    entries = market.n_students + market.n_colleges
-    proof = f"the lowest {result.proven:,} of the {entries:,} values are proven optimal"
-    if result.bound is None:
-        return proof
-    return f"{proof}, and the next can be at most {number(result.bound)}"
+def note_unused_floors(market: NamedMarket, rules: Sequence[Rule]) -> None:
+    if market.floors is not None and all(floors_for(market, rule) is None for rule in rules):
+        _log.warning(
+            "note: %s is not used as a constraint. Only --policy %s aims at it.",
+            *(market.floors_column, rules_with("floors")),
+        )
 
 
 def number(value: float) -> str:

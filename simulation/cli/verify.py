@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from simulation.matching.toolkit import Ties
 
 
+@options.reads_a_market
 def verify(
     students: options.Students,
     matching: Annotated[
@@ -22,40 +23,23 @@ def verify(
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     as_json: options.Json = False,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    sheet: options.Sheet = None,
-    ranks: options.Ranks = False,
-    values: options.Values = False,
-    ranks_in: options.RanksIn = None,
-    conversion: options.Conversion = "borda",
-    column: options.Column = None,
-    repeats: options.Repeats = None,
-    open_category: options.OpenCategory = None,
-    reserve_rule: options.ReserveRule = None,
-    release: options.Release = None,
-    also: options.Also = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Check a matching: seats, blocking pairs, waste, envy and distance from leximin.
 
     The exit status is 1 if the matching is invalid or unstable.
     """
-    from simulation.cli.matching_summary import note_unused_minimum, print_json
-    from simulation.cli.verification import judge, say_verdict
-    from simulation.files.markets.matchings import open_matching, read_matching, top_cells
-    from simulation.files.markets.meaning import Meaning
-    from simulation.files.markets.reader import read_market
-    from simulation.files.tables.options import ReadOptions
+    from simulation.cli.matching_summary import facts_of, note_unused_floors, print_json
+    from simulation.cli.verify_summary import say_verdict
+    from simulation.files.markets.matchings import read_with_matching
+    from simulation.files.markets.options import MarketOptions
+    from simulation.matching import verify as judge
 
-    said = options.ranks_or_values(ranks, values, ranks_in)
-    reserving = open_category, reserve_rule, release or (), also or ()
-    meaning = Meaning(said, ranks_in, conversion, column or (), repeats, *reserving)
-    how = ReadOptions(encoding, decimal, sheet)
-    grid = open_matching(matching, how)
-    labelled = read_market(students, colleges, capacities, how, meaning, top_cells(grid))
-    assignment = read_matching(grid, labelled, how, meaning.columns)
-    note_unused_minimum(labelled, "Colleges below it are listed, but the verdict stands.")
-    verdict = judge(labelled, assignment, cast("Ties", ties), time_limit, seed)
+    files = students, colleges, capacities
+    market, assignment = read_with_matching(matching, files, MarketOptions(**reading))
+    note_unused_floors(market, ())
+    verdict = facts_of(judge(market, assignment, cast("Ties", ties), time_limit, seed=seed))
     if as_json:
         print_json(verdict)
     else:

@@ -4,6 +4,7 @@
 imports only from those before it. `__all__` is public; `toolkit` is for the rest of this project.
 """
 
+from simulation.matching.checks.cutoffs import Explanation, cutoffs, explain
 from simulation.matching.checks.measures import Measures, approximation_factor, measure
 from simulation.matching.checks.stability import (
     blocking_pairs,
@@ -18,22 +19,28 @@ from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.seats.reserves import Reserves
 from simulation.matching.markets.tastes.draws import Tastes
 from simulation.matching.rules.registry import POLICIES, planned_sizes, solve
+from simulation.matching.verification import Verification, verify
 
 __all__ = [
     "POLICIES",
+    "Explanation",
     "Market",
     "Matching",
     "Measures",
     "Programmes",
     "Reserves",
     "Tastes",
+    "Verification",
     "approximation_factor",
     "blocking_pairs",
+    "cutoffs",
+    "explain",
     "is_stable",
     "leximin_tuple",
     "measure",
     "planned_sizes",
     "seat_categories",
     "solve",
+    "verify",
     "waste",
 ]

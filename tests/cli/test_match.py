@@ -1,6 +1,7 @@
 """`match` and `verify`, on the paper's isometric example, whose optimum has sizes 1 and 3."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from typer.testing import CliRunner
 from simulation.cli import app
 from simulation.errors import InputError
 from simulation.matching import POLICIES, Matching
+from simulation.matching.toolkit import RULES
 
 VALUES = "student,Old,New\na,100,10\nb,99,9\nc,20,4\nd,19,3\n"
 OPTIMUM = "student,college\na,Old\nb,New\nc,New\nd,New\n"
@@ -145,7 +147,7 @@ def test_match_says_how_much_is_proven(monkeypatch):
     [("Old,Old,Old,New", "no"), ("Old,Old,New,New", "not known"), ("Old,New,New,New", "not known")],
 )
 def test_verify_claims_no_more_than_the_search_proved(monkeypatch, colleges, answer):
-    monkeypatch.setattr("simulation.cli.verification.solve", stopped_early)
+    monkeypatch.setattr("simulation.matching.verification.solve", stopped_early)
     output = verify(colleges).stdout
     assert f"Leximin-optimal: {answer}\n" in output
     assert "not proven optimal" in output
@@ -161,3 +163,15 @@ def test_real_market(real_data):
     )
     assert facts["stable"]
     assert 800 < facts["placed"] < len(facts["matching"]) == 928
+
+
+def test_a_new_rule_needs_only_the_registry(monkeypatch):
+    rule = replace(RULES["min-fill"], parameters=("min_fill", "floors", "floor_share"))
+    monkeypatch.setitem(RULES, "novel", rule)
+    Path("floors.csv").write_text("college,min_seats,seats\nOld,0,4\nNew,3,4\n")
+    facts = json.loads(
+        admitsim("match v.csv v.csv --capacities floors.csv --policy novel --json").stdout
+    )
+    assert list(facts["matching"].values()) == ["Old", "New", "New", "New"]
+    for command in ("match", "audit"):
+        assert "leximin-floorsornovel" in "".join(admitsim(f"{command} --help").stdout.split())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simulation.files.markets.meaning import Meaning
+from simulation.errors import naming_flags
 from simulation.files.markets.reader import read_market
 
 STUDENTS = "student,choice 1,choice 2,choice 3\nann,B,A,C\nbob,A,C,\ncy,C,,\n"
@@ -30,21 +30,22 @@ def with_column(name, ann, bob, cy, text=STUDENTS):
     return "".join(f"{row},{cells[row.split(',')[0]]}\n" for row in text.splitlines())
 
 
-def read(save, students, colleges=None, seats=None, suffix="csv", **meaning):
+def read(save, students, colleges=None, seats=None, suffix="csv", **options):
     texts = {"s": students, "c": colleges, "k": seats}
     paths = [
         text and save(text, f"{name}.{suffix if name == 's' else 'txt'}")
         for name, text in texts.items()
     ]
-    return read_market(*paths, meaning=Meaning(**meaning))
+    with naming_flags():
+        return read_market(*paths, **options)
 
 
-def orders(labelled):
+def orders(market):
     """Each side's acceptable partners, best first, as in `A > B = C`."""
-    u, v = labelled.market.tables()
+    u, v = market.tables()
     return (
-        _orders(u, labelled.students, labelled.colleges),
-        _orders(v.T, labelled.colleges, labelled.students),
+        _orders(u, market.students, market.colleges),
+        _orders(v.T, market.colleges, market.students),
     )
 
 
@@ -58,5 +59,5 @@ def _orders(table, owners, partners):
     }
 
 
-def seats_of(labelled):
-    return dict(zip(labelled.colleges, labelled.market.capacities.tolist(), strict=True))
+def seats_of(market):
+    return dict(zip(market.colleges, market.capacities.tolist(), strict=True))

@@ -2,7 +2,8 @@ import pytest
 
 from simulation import InputError
 from simulation.files.colleges.reader import read_colleges
-from simulation.files.markets.matchings import read_matching
+from simulation.files.markets.matchings import read_with_matching
+from simulation.files.markets.options import MarketOptions
 from simulation.files.markets.reader import read_market
 from simulation.files.tables.header import header_goes_on
 from simulation.files.tables.layout import read_grid
@@ -157,10 +158,11 @@ def test_college_1_with_2_seats_does_not_number_the_columns(save, others, number
     values = save(f"student,1,{','.join(others)}\nann,5,7,6\n", name="values.csv")
     rows = "".join(f"{name},4\n" for name in others)
     seats = save(f"college,seats\n{numbers}1,2\n{rows}", name="seats.csv")
-    assert read_market(values, values, seats).market.capacities.tolist() == [2, 4, 4]
+    assert read_market(values, values, seats).capacities.tolist() == [2, 4, 4]
 
 
 def test_student_1_at_college_2_does_not_number_the_columns(save):
     values = save("student,2,3\n1,5,7\n101,6,7\n102,8,7\n", name="values.csv")
     matching = save("student,college\n1,2\n101,3\n102,3\n", name="matching.csv")
-    assert read_matching(matching, read_market(values, values)).tolist() == [0, 1, 1]
+    _, assignment = read_with_matching(matching, (values, values, None), MarketOptions())
+    assert assignment.tolist() == [0, 1, 1]

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from simulation.errors import InputError
-from simulation.files.markets.matchings import read_matching, write_matching
+from simulation.files.markets.matchings import read_with_matching, write_matching
+from simulation.files.markets.options import MarketOptions
 from simulation.files.markets.reader import read_market
 
 STUDENTS = "student,A,B\n1,4,3\n007,2,\nNA,6,5\n"
@@ -34,12 +35,18 @@ def read(save):
     return read_texts
 
 
-def acceptable_pairs(labelled):
+def read_matching(path, _):
+    """With the market that `read` has just written."""
+    files = (path.with_name(name) for name in ("s.csv", "c.csv", "k.csv"))
+    return read_with_matching(path, [x if x.exists() else None for x in files], MarketOptions())[1]
+
+
+def acceptable_pairs(market):
     pairs = {}
-    for i, student in enumerate(labelled.students):
-        for j, college in enumerate(labelled.colleges):
-            alone = np.where(np.arange(len(labelled.students)) == i, j, -1)
-            students, colleges = labelled.market.values(alone)
+    for i, student in enumerate(market.students):
+        for j, college in enumerate(market.colleges):
+            alone = np.where(np.arange(len(market.students)) == i, j, -1)
+            students, colleges = market.values(alone)
             if students[i]:
                 pairs[student, college] = (students[i], colleges[j])
     return pairs
@@ -62,9 +69,9 @@ def acceptable_pairs(labelled):
     ],
 )
 def test_every_layout_gives_the_same_market(read, files):
-    labelled = read(**files)
-    assert acceptable_pairs(labelled) == EXPECTED
-    assert labelled.market.capacities.tolist() == [2, 1]
+    market = read(**files)
+    assert acceptable_pairs(market) == EXPECTED
+    assert market.capacities.tolist() == [2, 1]
 
 
 def test_workbook_and_parquet(workbook, tmp_path):
@@ -75,14 +82,14 @@ def test_workbook_and_parquet(workbook, tmp_path):
 
 
 def test_007_and_7_can_be_two_students(read):
-    labelled = read("s,A\n007,1\n7,2\n", "s,A\n7,4\n007,3\n", None)
-    assert acceptable_pairs(labelled) == {("007", "A"): (1, 3), ("7", "A"): (2, 4)}
+    market = read("s,A\n007,1\n7,2\n", "s,A\n7,4\n007,3\n", None)
+    assert acceptable_pairs(market) == {("007", "A"): (1, 3), ("7", "A"): (2, 4)}
 
 
 def test_a_college_that_nobody_lists_keeps_its_seats(read):
-    labelled = read(PAIRS, None, "college,seats\nC,9\nB,1\nA,2\n")
-    assert labelled.colleges == ("A", "B", "C")
-    assert labelled.market.capacities.tolist() == [2, 1, 9]
+    market = read(PAIRS, None, "college,seats\nC,9\nB,1\nA,2\n")
+    assert market.colleges == ("A", "B", "C")
+    assert market.capacities.tolist() == [2, 1, 9]
 
 
 TURNED = ",1,007,NA\nA,10,30,50\nB,20,40,60\n"
@@ -150,12 +157,12 @@ def test_bad_matchings(read, save, rows, message):
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "parquet"])
 def test_a_written_matching_reads_back(read, tmp_path, suffix):
     values = 'student,=1+1,NA\n@x,1,1\n"a, ""b""",1,1\nஅண்ணா,1,1\n'
-    labelled, path = read(values, values, None), tmp_path / f"matching.{suffix}"
-    write_matching(path, labelled, np.array([0, -1, 1]))
-    assert read_matching(path, labelled).tolist() == [0, -1, 1]
+    market, path = read(values, values, None), tmp_path / f"matching.{suffix}"
+    write_matching(path, market, np.array([0, -1, 1]))
+    assert read_matching(path, market).tolist() == [0, -1, 1]
 
 
 def test_real_market(real_data):
     names = ("student_preference.csv", "project_preference.csv", "project_capacity.csv")
-    market = read_market(*(real_data / "wpi-2017-2018" / name for name in names)).market
+    market = read_market(*(real_data / "wpi-2017-2018" / name for name in names))
     assert (market.n_students, market.n_colleges, market.capacities.sum()) == (928, 46, 928)

@@ -32,13 +32,13 @@ from tests.files.preferences import (
     ],
 )
 def test_values_that_look_like_ranks(save, caplog, students, colleges, warned):
-    labelled = read(save, students, colleges)
-    [warning] = labelled.warnings
+    market = read(save, students, colleges)
+    [warning] = market.warnings
     assert warned in warning
     assert "--ranks" in warning
     assert warning in caplog.text
-    silenced = read(save, students, colleges, ranks=False)
-    assert (orders(silenced), silenced.warnings) == (orders(labelled), [])
+    silenced = read(save, students, colleges, values=True)
+    assert (orders(silenced), silenced.warnings) == (orders(market), [])
 
 
 def test_ranks_on_one_side_only(save):
@@ -70,7 +70,7 @@ def test_notes(save, caplog, students, colleges, note):
 
 
 @pytest.mark.parametrize(
-    ("students", "colleges", "meaning", "message"),
+    ("students", "colleges", "options", "message"),
     [
         (
             STUDENTS.replace("A,C,\n", "A,D,\n"),
@@ -96,8 +96,8 @@ def test_notes(save, caplog, students, colleges, note):
         ("student,college,priority\nann,A,50\nann,B,70\n", None, {}, "lower or a higher"),
         (with_column("exam_rank", 3, 1, 2, LONG) + "cy,A,2,5\n", None, {}, "row 8.*differs"),
         ("student,A,B,C\nann,0,1,2\nbob,1,0,\n", None, {"ranks": True}, "a rank of 0 could be"),
-        (STUDENTS, None, {"columns": ["student=Nom"]}, "no file has a column 'Nom'"),
-        (STUDENTS, None, {"columns": ["studnet=student"]}, "Did you mean 'student'"),
+        (STUDENTS, None, {"columns": {"student": "Nom"}}, "no file has a column 'Nom'"),
+        (STUDENTS, None, {"columns": {"studnet": "student"}}, "Did you mean 'student'"),
         (STUDENTS, None, {"conversion": "log"}, "--conversion must be borda"),
         ('{"ann": ["A"], "ann": ["B"]}', None, {}, "duplicate"),
         ('{"ann": ["A",\n"B"}', None, {}, "line 2.*not valid JSON"),
@@ -108,6 +108,6 @@ def test_notes(save, caplog, students, colleges, note):
         (PREFLIB.replace("1: 3\n", "1: 4\n"), None, {}, "line 9.*no alternative 4"),
     ],
 )
-def test_refusals(save, students, colleges, meaning, message):
+def test_refusals(save, students, colleges, options, message):
     with pytest.raises(InputError, match=message):
-        read(save, students, colleges, SEATS, **meaning)
+        read(save, students, colleges, SEATS, **options)

@@ -36,8 +36,8 @@ STUDENT_FORMS = [
     (headed("Student,Wahl 1,Wahl 2,Wahl 3"), {}),
     (headed("Nom,1er vœu,2e vœu,3e vœu"), {}),
     (headed("Your name,Rank them [1st choice],Rank them [2nd choice],Rank them [3rd choice]"), {}),
-    (headed("姓名,第一志愿,第二志愿,第三志愿"), {"columns": ["student=姓名", "choice=志愿"]}),
-    (headed("wer,x,y,z"), {"columns": ["choice 2=y", "choice 1=x", "3rd choice=z"]}),
+    (headed("姓名,第一志愿,第二志愿,第三志愿"), {"columns": {"student": "姓名", "choice": "志愿"}}),
+    (headed("wer,x,y,z"), {"columns": {"choice 2": "y", "choice 1": "x", "3rd choice": "z"}}),
     ("Zeitstempel,Name,1st choice,2nd choice,3rd choice" + each_row("06.01.2025 09:00:00,"), {}),
     ("Timestamp,School,Student,Choice 1,Choice 2,Choice 3,Why?" + each_row("x,Old,", ",fun"), {}),
     ("choice 3,student,choice 2,choice 1\nC,ann,A,B\n,bob,C,A\n,cy,,C\n", {}),
@@ -61,7 +61,10 @@ STUDENT_FORMS = [
     (repr(LISTS), {}),
     (headed("Candidate,Project,Choice", LONG), {}),
     (headed("Name,Project,Preference", LONG), {}),
-    (headed("élève,école,vœu", LONG), {"columns": ["student=élève", "college=école", "rank=vœu"]}),
+    (
+        headed("élève,école,vœu", LONG),
+        {"columns": {"student": "élève", "college": "école", "rank": "vœu"}},
+    ),
     (LONG.replace(",1", ",1st").replace(",2", ",2nd").replace(",3", ",3rd"), {}),
     (LONG.replace(",1", ",0").replace(",2", ",1").replace(",3", ",2"), {}),
     ("student,college\nann,B\nbob,A\nann,A\nann,C\nbob,C\ncy,C\n", {}),
@@ -81,16 +84,16 @@ STUDENT_FORMS = [
 ]
 
 
-@pytest.mark.parametrize(("text", "meaning"), STUDENT_FORMS)
-def test_every_form_of_students_lists(save, text, meaning):
-    labelled = read(save, text, COLLEGES, SEATS, **meaning)
-    assert orders(labelled) == (WISHES, PRIORITIES)
-    assert seats_of(labelled) == {"A": 1, "B": 2, "C": 3}
-    assert labelled.warnings == []
+@pytest.mark.parametrize(("text", "options"), STUDENT_FORMS)
+def test_every_form_of_students_lists(save, text, options):
+    market = read(save, text, COLLEGES, SEATS, **options)
+    assert orders(market) == (WISHES, PRIORITIES)
+    assert seats_of(market) == {"A": 1, "B": 2, "C": 3}
+    assert market.warnings == []
 
 
 @pytest.mark.parametrize(
-    ("text", "seats", "meaning"),
+    ("text", "seats", "options"),
     [
         ("college,seats,1st,2nd,3rd\nA,1,bob,ann,\nB,2,ann,,\nC,3,cy,ann,bob\n", None, {}),
         ("college,capacity,priorities\nA,1,bob ann\nB,2,ann\nC,3,cy ann bob\n", None, {}),
@@ -105,22 +108,22 @@ def test_every_form_of_students_lists(save, text, meaning):
     ],
 )
 @pytest.mark.parametrize("students", [STUDENTS, LONG])
-def test_every_form_of_colleges_lists(save, students, text, seats, meaning):
-    labelled = read(save, students, text, seats, **meaning)
-    assert orders(labelled) == (WISHES, PRIORITIES)
-    assert seats_of(labelled) == {"A": 1, "B": 2, "C": 3}
+def test_every_form_of_colleges_lists(save, students, text, seats, options):
+    market = read(save, students, text, seats, **options)
+    assert orders(market) == (WISHES, PRIORITIES)
+    assert seats_of(market) == {"A": 1, "B": 2, "C": 3}
 
 
 @pytest.mark.parametrize(
-    ("students", "merit", "meaning"),
+    ("students", "merit", "options"),
     [
         (STUDENTS, "student,score\ncy,80\nann,70.5\nbob,90\n", {}),
         (STUDENTS, "student,score\ncy,0\nann,-4\nbob,90\nabsent,99\n", {}),
         (STUDENTS, "Rank,Name\n1,bob\n2,cy\n30,ann\n", {}),
         (STUDENTS, "id,name,maths,total score\n1,ann,9,10\n2,bob,1,30\n3,cy,5,20\n", {}),
         (STUDENTS, "student,score,exam_rank\nann,5,3\nbob,9,1\ncy,5,2\n", {}),
-        (STUDENTS, "aluno,nota\nann,7\nbob,9\ncy,8\n", {"columns": ["score=nota"]}),
-        (STUDENTS, '{"ann": 70, "bob": 90, "cy": 80}', {"columns": ["score=value"]}),
+        (STUDENTS, "aluno,nota\nann,7\nbob,9\ncy,8\n", {"columns": {"score": "nota"}}),
+        (STUDENTS, '{"ann": 70, "bob": 90, "cy": 80}', {"columns": {"score": "value"}}),
         (with_column("score", 70, 90, 80), None, {}),
         (with_column("Exam rank", 700, 9, 80), None, {}),
         (with_column("rank", 3, 1, 2), None, {}),
@@ -130,8 +133,8 @@ def test_every_form_of_colleges_lists(save, students, text, seats, meaning):
         (TABLE, "student,score\nann,70\nbob,90\ncy,80\n", {"ranks": True}),
     ],
 )
-def test_every_form_of_a_merit_list(save, students, merit, meaning):
-    assert orders(read(save, students, merit, SEATS, **meaning)) == (WISHES, BY_MERIT)
+def test_every_form_of_a_merit_list(save, students, merit, options):
+    assert orders(read(save, students, merit, SEATS, **options)) == (WISHES, BY_MERIT)
 
 
 @pytest.mark.parametrize(
@@ -148,15 +151,15 @@ def test_every_form_of_a_merit_list(save, students, merit, meaning):
     ],
 )
 def test_a_whole_market_in_one_file(save, text):
-    labelled = read(save, text)
-    assert orders(labelled) == (WISHES, PRIORITIES)
-    assert seats_of(labelled) == {"A": 1, "B": 2, "C": 3}
+    market = read(save, text)
+    assert orders(market) == (WISHES, PRIORITIES)
+    assert seats_of(market) == {"A": 1, "B": 2, "C": 3}
 
 
 def test_both_sides_ranks_in_one_file(save):
     rows = "ann,A,2,2\nann,B,1,1\nann,C,3,2\nbob,A,1,1\nbob,C,2,3\ncy,C,1,1\n"
-    labelled = read(save, "student,college,student_rank,college_rank\n" + rows)
-    assert orders(labelled) == (WISHES, PRIORITIES)
+    market = read(save, "student,college,student_rank,college_rank\n" + rows)
+    assert orders(market) == (WISHES, PRIORITIES)
 
 
 def test_numbered_students_and_colleges(save):
@@ -211,8 +214,8 @@ def test_a_forms_workbook(workbook, save):
     rows = [["ID", "Start time", "Email", "Name", "Rank the projects"]]
     for number, (name, own) in enumerate(LISTS.items(), start=1):
         rows.append([number, "1/6/25 9:00:00", "anonymous", name, ";".join(own) + ";"])
-    labelled = read_market(workbook(Sheet1=rows), save(COLLEGES), save(SEATS, "k.csv"))
-    assert orders(labelled) == (WISHES, PRIORITIES)
+    market = read_market(workbook(Sheet1=rows), save(COLLEGES), save(SEATS, "k.csv"))
+    assert orders(market) == (WISHES, PRIORITIES)
 
 
 def test_first_and_last_names_are_joined(save):

@@ -72,10 +72,10 @@ def test_any_forms_give_the_same_market(save):
         rng = random.Random(seed)
         *sides, seats = market = random_market(rng)
         files = written(rng, *market)
-        labelled = read(save, *files)
+        market = read(save, *files)
         expected = [{str(x): " > ".join(map(str, y)) for x, y in side.items()} for side in sides]
-        assert list(orders(labelled)) == expected, files
-        assert seats_of(labelled) == {str(college): count for college, count in seats.items()}
+        assert list(orders(market)) == expected, files
+        assert seats_of(market) == {str(college): count for college, count in seats.items()}
 
 
 def test_damage_gives_a_market_or_a_clear_error(save):
@@ -102,7 +102,7 @@ def test_many_labels_are_checked_as_a_few_are(save):
     form = lines([("student", "choice 1"), *((name, "A") for name in names)])
     merit = lines([("student", "score"), *((x, 2 * i) for i, x in list(enumerate(names))[::-1])])
     for text in (merit, merit.replace("s7,", "S7,")):
-        scores = read(save, form, text).market.tables()[1][:, 0]
+        scores = read(save, form, text).tables()[1][:, 0]
         assert scores.tolist() == list(range(0, 24_000, 2))
     with pytest.raises(InputError, match=r"row 12002.*'S7' is nearly 's7'"):
         read(save, form + "S7,A\n", merit)

@@ -11,13 +11,13 @@ STUDENTS = "student,group,score,choice 1,choice 2\nann,,9,A,B\nbob,SC,8,A,B\ncy,
 ROWS = "college,category,seats\nA,open,2\nA,SC,1\nB,open,4\n"
 
 
-def reserves(labelled):
-    found = labelled.market.reserves
+def reserves(market):
+    found = market.reserves
     return {name: seats.tolist() for name, seats in found.seats.items()}, list(found.groups)
 
 
 @pytest.mark.parametrize(
-    ("seats", "meaning"),
+    ("seats", "options"),
     [
         (ROWS, {}),
         ("Seats,Category,College\n1,SC,A\n2,Open,A\n4,OPEN.,B\n", {}),
@@ -27,7 +27,7 @@ def reserves(labelled):
         (ROWS.replace("open", "OC"), {"open_category": "OC"}),
         (
             ROWS.replace("category,seats", "cota,vagas"),
-            {"columns": ["category=cota", "seats=vagas"]},
+            {"columns": {"category": "cota", "seats": "vagas"}},
         ),
         ("college,open,SC\nA,2,1\nB,4,\n", {}),
         ("college,OC,SC,Total\nA,2,1,3\nB,4,0,4\n", {"open_category": "oc"}),
@@ -37,16 +37,16 @@ def reserves(labelled):
         ('{"A": {"open": 2, "SC": 1}, "B": {"open": 4}}', {}),
     ],
 )
-def test_every_form_of_reserved_seats(save, seats, meaning):
-    labelled = read(save, STUDENTS, None, seats, **meaning)
-    assert seats_of(labelled) == {"A": 3, "B": 4}
-    assert reserves(labelled) == ({"SC": [1, 0]}, ["open", "SC", "open"])
+def test_every_form_of_reserved_seats(save, seats, options):
+    market = read(save, STUDENTS, None, seats, **options)
+    assert seats_of(market) == {"A": 3, "B": 4}
+    assert reserves(market) == ({"SC": [1, 0]}, ["open", "SC", "open"])
 
 
 def test_a_category_may_be_called_reserved(save):
     seats = "college,seats,reserved_seats\nA,3,1\nB,4,0\n"
-    labelled = read(save, STUDENTS.replace("SC", "reserved"), None, seats)
-    assert reserves(labelled) == ({"reserved": [1, 0]}, ["open", "reserved", "open"])
+    market = read(save, STUDENTS.replace("SC", "reserved"), None, seats)
+    assert reserves(market) == ({"reserved": [1, 0]}, ["open", "reserved", "open"])
 
 
 def test_groups_may_stand_in_the_merit_list(save):
@@ -56,8 +56,8 @@ def test_groups_may_stand_in_the_merit_list(save):
 
 
 def test_a_colleges_own_category_reserves_nothing(save, caplog):
-    labelled = read(save, STUDENTS, None, "college,category,seats\nA,public,3\nB,private,4\n")
-    assert labelled.market.reserves is None
+    market = read(save, STUDENTS, None, "college,category,seats\nA,public,3\nB,private,4\n")
+    assert market.reserves is None
     assert "'category' is not used" in caplog.text
     assert "'group' is not used" in caplog.text
 
@@ -66,8 +66,8 @@ def test_a_colleges_own_category_reserves_nothing(save, caplog):
     "header", ["college,min,max", "college,Lower quota,Upper quota", "college,min_seats,seats"]
 )
 def test_lower_quotas(save, header):
-    labelled = read(save, STUDENTS, None, f"{header}\nA,,3\nB,2,4\n")
-    assert (labelled.minimum.tolist(), seats_of(labelled)) == ([0, 2], {"A": 3, "B": 4})
+    market = read(save, STUDENTS, None, f"{header}\nA,,3\nB,2,4\n")
+    assert (market.floors.tolist(), seats_of(market)) == ([0, 2], {"A": 3, "B": 4})
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_notes(save, caplog, seats, note):
 
 
 @pytest.mark.parametrize(
-    ("students", "seats", "meaning", "message"),
+    ("students", "seats", "options", "message"),
     [
         (STUDENTS, "college,seats,capacity\nA,1,2\nB,1,1\n", {}, "Which is it.*--column seats="),
         (STUDENTS, "college,seats,Intake 2024\nA,1,2\nB,1,1\n", {}, "Which is it"),
@@ -100,11 +100,11 @@ def test_notes(save, caplog, seats, note):
         (STUDENTS, "college,OC,SC\nA,2,1\nB,4,0\n", {}, "--open-category"),
         (STUDENTS, ROWS + "A,sc,1\n", {}, "row 5.*duplicate of row 3"),
         (STUDENTS, ROWS + "B,,1\n", {}, "row 5.*where a category should be"),
-        (STUDENTS, ROWS, {"release": ["ST=SC"]}, "--release: there is no category 'ST'"),
-        (STUDENTS, ROWS, {"release": ["SC"]}, "as in --release"),
-        (STUDENTS, "college,seats\nA,1\nB,1\n", {"release": ["SC=open"]}, "there are none"),
+        (STUDENTS, ROWS, {"release": {"ST": "SC"}}, "--release: there is no category 'ST'"),
+        (STUDENTS, ROWS, {"release": "SC"}, "--release must be a dict"),
+        (STUDENTS, "college,seats\nA,1\nB,1\n", {"release": {"SC": "open"}}, "there are none"),
     ],
 )
-def test_refusals(save, students, seats, meaning, message):
+def test_refusals(save, students, seats, options, message):
     with pytest.raises(InputError, match=message):
-        read(save, students, None, seats, **meaning)
+        read(save, students, None, seats, **options)

@@ -43,8 +43,9 @@ class _Rows:
         programme, pairs = pd.factorize(college * len(titles) + title)
         college_of, title_of = np.divmod(pairs, len(titles))
         described = [
-            f"the programme {quoted(titles[its])} of " * ("programme" in columns)
-            + quoted(names[owner])
+            f"the programme {quoted(titles[its])} of {quoted(names[owner])}"
+            if "programme" in columns
+            else quoted(names[owner])
             for owner, its in zip(college_of.tolist(), title_of.tolist(), strict=True)
         ]
         rows = cls(college, programme, names, titles, title_of, college_of, described)
@@ -244,12 +245,11 @@ def _refuse_repeats(
             missing = [ours for ours in ("programme", "category") if ours not in columns]
             ours = missing[0] if missing else "category"
             example = '"..."' if missing else '["category", "gender"]'
+            which = f"the category {quoted(category)} of " if category else ""
             raise table.error(
-                f"the category {quoted(category)} of "
-                * bool(category)
-                + f"{rows.described[programme]} is a duplicate of row {table.grid.rows[first]}. "
-                "If the table covers several years, keep one, as in colleges.where = "
-                "{year = 2024}. If another column tells the rows apart, name it, as in "
-                f"colleges.columns.{ours} = {example}.",
+                f"{which}{rows.described[programme]} is a duplicate of row "
+                f"{table.grid.rows[first]}. If the table covers several years, keep one, as in "
+                "colleges.where = {year = 2024}. If another column tells the rows apart, name it, "
+                f"as in colleges.columns.{ours} = {example}.",
                 row,
             )

@@ -6,8 +6,8 @@ from collections.abc import Collection
 import numpy as np
 
 from simulation.files.markets import headers
-from simulation.files.markets.columns import Columns, flag
-from simulation.files.markets.meaning import Meaning, category_key
+from simulation.files.markets.columns import Columns
+from simulation.files.markets.options import MarketOptions, category_key, column_as
 from simulation.files.tables.grid import filled
 from simulation.files.tables.labels import listing, quoted
 from simulation.files.tables.layout import is_total
@@ -20,7 +20,7 @@ _AROUND_A_CATEGORY = [
 
 
 def category_column(
-    columns: Columns, repeated: bool, groups: Collection[str], meaning: Meaning
+    columns: Columns, repeated: bool, groups: Collection[str], options: MarketOptions
 ) -> int | None:
     """The column of rows' categories. With a row per college, it may be the college's own kind."""
     known = {category_key(name) for name in groups}
@@ -28,16 +28,18 @@ def category_column(
     def fits(index: int) -> bool:
         cells = set(columns.sample(index))
         shared = known & set(map(category_key, cells)) - {""}
-        return any(map(meaning.is_open, cells)) and (repeated or bool(shared))
+        return any(map(options.is_open, cells)) and (repeated or bool(shared))
 
     named = columns.candidates("category")
     if "category" in columns.mapped:
         return columns.take("category")
     found = [index for index in columns.unclaimed() if fits(index)]
-    return columns.take("category", found or named * repeated)
+    return columns.take("category", found or (named if repeated else []))
 
 
-def category_columns(columns: Columns, groups: Collection[str], meaning: Meaning) -> dict[str, int]:
+def category_columns(
+    columns: Columns, groups: Collection[str], options: MarketOptions
+) -> dict[str, int]:
     """The columns that each hold one category's seats, by the category's name."""
     header, known = columns.header, {category_key(name) for name in groups}
     about, totals = headers.LABEL + headers.COLLEGE, columns.candidates("seats")
@@ -49,11 +51,11 @@ def category_columns(columns: Columns, groups: Collection[str], meaning: Meaning
         if whole and counts and not is_total(whole) and not headers.find([whole], about):
             name = whole
             for around in _AROUND_A_CATEGORY * 2:
-                if category_key(name) not in known and not meaning.is_open(name):
+                if category_key(name) not in known and not options.is_open(name):
                     name = around.sub("", name) or name
             names[index] = name
-    has_open = any(map(meaning.is_open, names.values()))
-    found = [i for i, name in names.items() if category_key(name) in known or meaning.is_open(name)]
+    has_open = any(map(options.is_open, names.values()))
+    found = [i for i, name in names.items() if category_key(name) in known or options.is_open(name)]
     # A category need not have a student, so the figures or the open seats may show the others.
     if found and groups and (not totals or _add_up(columns, list(names), totals[0])):
         found = list(names)
@@ -68,7 +70,8 @@ def category_columns(columns: Columns, groups: Collection[str], meaning: Meaning
         for name in (x for x in categories if category_key(x) == category_key(names[index])):
             raise columns.table.error(
                 f"the columns {listing([header[categories[name]], header[index]])} could each be "
-                f"the seats of {quoted(name)}. Leave one out with {flag('ignore', header[index])}."
+                f"the seats of {quoted(name)}. Leave one out with "
+                f"{column_as('ignore', header[index])}."
             )
         categories[names[index]] = index
     return categories

@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 
 from simulation.errors import InputError
 from simulation.files.markets import headers
-from simulation.files.markets.columns import SAMPLE_ROWS, Columns, flag
+from simulation.files.markets.columns import SAMPLE_ROWS, Columns
 from simulation.files.markets.documents import AFTER_RANK, BETWEEN_TIED
+from simulation.files.markets.options import column_as
 from simulation.files.markets.sides import Lists, Names
 from simulation.files.markets.sources import Elsewhere
 from simulation.files.tables.cells import FAULTS, NO_LABELS
@@ -98,8 +99,8 @@ def _choice_columns(columns: Columns, colleges: Elsewhere) -> list[int]:
     if sorted(numbers.values()) != list(range(start, start + len(found))):
         raise columns.table.error(
             f"the columns {listing([header[index] for index in found])} look like choices, but "
-            "do not run 1, 2, 3 with one of each. Name them in order, each with "
-            "--column choice=HEADER."
+            "do not run 1, 2, 3 with one of each. Name them in order, with "
+            f"{column_as('choice')}."
         )
     return found
 
@@ -130,7 +131,7 @@ def _numbered_words(columns: Columns, colleges: Elsewhere) -> dict[int, int]:
         names = [columns.header[min(family)] for family in lists]
         raise columns.table.error(
             f"the choices could begin at any of {listing(names)}. Give the words that their "
-            f"headers share, as in {flag('choice', re.sub(r'[0-9]+', '', names[0]).strip())}."
+            f"headers share, as in {column_as('choice', re.sub(r'[0-9]+', '', names[0]).strip())}."
         )
     others = [index for index in columns.free() if columns.is_numeric(index)]
     about = [

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from simulation.errors import InputError, suggestion
 from simulation.files.markets import headers
-from simulation.files.markets.meaning import split_pair
+from simulation.files.markets.options import column_as
 from simulation.files.tables.grid import filled, matches
 from simulation.files.tables.labels import header_key, listing, near_label, quoted
 from simulation.files.tables.numbers import looks_numeric
@@ -30,26 +30,29 @@ _CONSTRAINT = re.compile(
 
 
 class ColumnMap:
-    """The user's `--column OURS=YOURS`, for all files of one command."""
+    """The roles that the user gives to her own headers, in all the files of one market."""
 
-    def __init__(self, given: Sequence[str] = ()) -> None:
-        self.pairs = [self._parsed(text) for text in given]
+    def __init__(self, given: Mapping[str, str | Sequence[str]] | None = None) -> None:
+        self.pairs = [
+            (self._role(ours, name), name)
+            for ours, theirs in (given or {}).items()
+            for name in ([theirs] if isinstance(theirs, str) else theirs)
+        ]
 
     @staticmethod
-    def _parsed(text: str) -> tuple[str, str]:
-        ours, theirs = split_pair(text, "--column", "student=Name")
+    def _role(ours: str, theirs: str) -> str:
         if not theirs:
             raise InputError(
-                f"--column {text!r}: name your header after '='. To leave a column out, write "
-                "--column ignore=HEADER."
+                f"{column_as(ours, theirs)}: name your header. To leave a column out, write "
+                f"{column_as('ignore')}."
             )
         if (role := {header_key(x): x for x in headers.ROLES}.get(header_key(ours))) is not None:
-            return role, theirs
+            return role
         if (number := headers.choice_number(ours)) is not None:
-            return f"choice {number}", theirs
+            return f"choice {number}"
         raise InputError(
-            f"--column {text!r}: {ours!r} is not one of our columns, whose name comes first. "
-            + suggestion(ours, [*headers.ROLES, "choice 1"])
+            f"{column_as(ours, theirs)}: {ours!r} is not one of our columns, whose name comes "
+            f"first. {suggestion(ours, [*headers.ROLES, 'choice 1'])}"
         )
 
     def roles(self, header: Sequence[str]) -> dict[str, list[int]]:
@@ -66,7 +69,7 @@ class ColumnMap:
         for role, theirs in self.pairs:
             if not _named(names, role, theirs):
                 raise InputError(
-                    f"--column {role}={theirs}: no file has a column {theirs!r}."
+                    f"{column_as(role, theirs)}: no file has a column {theirs!r}."
                     f"{near_label(theirs, names)} The headers are {listing(names)}."
                 )
 
@@ -136,7 +139,7 @@ class Columns:
             self.table.index(names[0])  # refuses a name that stands twice
             raise self.table.error(
                 f"the columns {listing(names)} could each be the {role.replace('_', ' ')}. "
-                f"Which is it? Say so with {flag(role, names[0])}."
+                f"Which is it? Say so with {column_as(role, names[0])}."
             )
         self.used.update(found)
         return found[0]
@@ -190,9 +193,3 @@ class Columns:
             )
         if others := [name for name in unused if name not in rules]:
             _log.warning("note: %s: columns not used: %s.", source, listing(others))
-
-
-def flag(role: str, header: str) -> str:
-    """`--column`, as it would be typed."""
-    pair = f"{role}={header}"
-    return f"--column {pair}" if re.fullmatch(r"[\w=.-]+", pair) else f'--column "{pair}"'

@@ -1,9 +1,9 @@
 """Whether two files are the two sides' tables of values, whatever their colleges are called."""
 
 from simulation.files.markets import headers
-from simulation.files.markets.aligning import share_known
 from simulation.files.markets.columns import Columns
-from simulation.files.markets.values import number_columns
+from simulation.files.markets.names import share_known
+from simulation.files.markets.value_tables import number_columns
 
 _OURS = [name for names in (headers.LABEL, *headers.ROLES.values()) for name in names]
 

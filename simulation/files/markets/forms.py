@@ -4,21 +4,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from simulation.errors import argument
 from simulation.files.markets import headers
-from simulation.files.markets.aligning import share_known
-from simulation.files.markets.capacities import Seats
 from simulation.files.markets.choices import list_columns, read_choices
-from simulation.files.markets.columns import Columns, flag
+from simulation.files.markets.columns import Columns
 from simulation.files.markets.detect_value_tables import are_twins
-from simulation.files.markets.groups import Register
-from simulation.files.markets.meaning import Meaning
 from simulation.files.markets.merit import merit_columns, read_merit
+from simulation.files.markets.names import share_known
+from simulation.files.markets.options import MarketOptions, column_as
 from simulation.files.markets.owners import owners_of
+from simulation.files.markets.pairs import Rows, has_both_values, is_long
 from simulation.files.markets.ranks import Judge
-from simulation.files.markets.rows import Rows, has_both_values, is_long
+from simulation.files.markets.reserves import Register
+from simulation.files.markets.seats import Seats
 from simulation.files.markets.sides import Lists, Merit, Names
 from simulation.files.markets.sources import Elsewhere, Source
-from simulation.files.markets.values import (
+from simulation.files.markets.value_tables import (
     TRANSPOSED,
     ValueTable,
     label_column,
@@ -34,7 +35,7 @@ _GIVE_ALONE = "this file lists pairs with both sides' values. Give it alone."
 class Reader:
     """Reads the students' file and then the colleges', and keeps what the seats will need."""
 
-    meaning: Meaning
+    options: MarketOptions
     judge: Judge
     registers: list[Register] = field(default_factory=list)
     college_rows: tuple[Columns, Names, np.ndarray] | None = None  # seats may stand beside these
@@ -48,12 +49,12 @@ class Reader:
         """`second` is the colleges' file. It and the `seats` show what this one leaves open."""
         theirs = second.table if second else None
         others, elsewhere = Elsewhere.of(theirs), Elsewhere.of(theirs, seats)
-        said = self.meaning.says_ranks("student")
+        said = self.options.says_ranks("student")
         self._twins = twins = second is not None and are_twins(columns, second)
         plain = twins or has_both_values(columns)
         found = [] if plain else list_columns(columns, Elsewhere.of(seats), elsewhere)
         if found:
-            owners = owners_of(columns, "student", others, self.meaning.repeats)
+            owners = owners_of(columns, "student", others, self.options.repeats)
             self._register(columns, owners)
             return read_choices(columns.table, found, owners, "student", elsewhere)
         if not twins and is_long(columns):
@@ -68,16 +69,17 @@ class Reader:
         if second is None or share_known([columns.header[i] for i in found], second.header) < 1:
             about = merit_columns(columns) + columns.candidates("group")
             found = [index for index in found if index not in about]
-        if self.meaning.repeats is None:
+        if self.options.repeats is None:
             _ask_for_pairs(columns, label, found, elsewhere)
-        table = read_values(columns, label, found, elsewhere, self.meaning.repeats)
+        table = read_values(columns, label, found, elsewhere, self.options.repeats)
         if second is None and table.kind == "value" and said is None and not merit_columns(columns):
             raise columns.table.error(
                 f"there is no column 'college' or 'choice 1' among {listing(columns.header)}. A "
                 "file given alone needs the columns student, college, student_value and "
-                "college_value, or students' choices; --column maps your headers to these. If "
-                "this is the students' table with a column per college, give the colleges' table "
-                "after it or, if colleges have no preferences, add --ranks or --values."
+                f"college_value, or students' choices; {argument('columns')} maps your headers to "
+                "these. If this is the students' table with a column per college, give the "
+                "colleges' table after it or, if colleges have no preferences, add "
+                f"{argument('ranks', True)} or {argument('values', True)}."
             )
         self._register(columns, table.students)
         return table.judged("student", self.judge)
@@ -104,11 +106,11 @@ class Reader:
         """The students of the first file that gives groups, and the number of each one's."""
         source, categories = seats.colleges.source, list(seats.reserved)
         for register in self.registers:
-            if (groups := register.groups(categories, source, self.meaning)) is not None:
+            if (groups := register.groups(categories, source, self.options)) is not None:
                 return register.students, groups
         raise self.registers[0].table.error(
             f"{source} reserves seats for {listing(categories)}, but there is no column 'group' "
-            "here to say who may take them. Add it, or name yours with --column group=HEADER."
+            f"here to say who may take them. Add it, or name yours with {column_as('group')}."
         )
 
     def _second(
@@ -120,7 +122,7 @@ class Reader:
             raise columns.table.error(_GIVE_ALONE)
         students, colleges = mine.students.labels, mine.colleges.labels
         if found := list_columns(columns, Elsewhere.naming(colleges), Elsewhere.naming(students)):
-            owners = owners_of(columns, "college", Elsewhere.naming(colleges), self.meaning.repeats)
+            owners = owners_of(columns, "college", Elsewhere.naming(colleges), self.options.repeats)
             self.college_rows = columns, owners, np.arange(len(owners.labels))
             return read_choices(columns.table, found, owners, "college", Elsewhere.naming(students))
         if is_long(columns):
@@ -132,7 +134,7 @@ class Reader:
         by_college = share_known(numbers, colleges) > 0
         if merit_columns(columns) and not by_college:
             known = Elsewhere.naming(students)
-            self._register(columns, owners_of(columns, "student", known, self.meaning.repeats))
+            self._register(columns, owners_of(columns, "student", known, self.options.repeats))
             return read_merit(self.registers[-1], self.judge)
         by_student = share_known(numbers, students) > 0
         if not by_college and not by_student:
@@ -159,7 +161,7 @@ class Reader:
         about += merit_columns(columns) + columns.candidates("group")
         about = [index for index in about if not share_known([columns.header[index]], colleges)]
         found = [index for index in number_columns(columns) if index not in about]
-        table = read_values(columns, label, found, Elsewhere.naming(colleges), self.meaning.repeats)
+        table = read_values(columns, label, found, Elsewhere.naming(colleges), self.options.repeats)
         rows, heads = table.students.labels, table.colleges.labels
         lead = (
             share_known(rows, colleges)
@@ -198,10 +200,11 @@ def _ask_for_pairs(columns: Columns, label: int, found: list[int], elsewhere: El
         ):
             rank = columns.header[found[-1]] if found else "HEADER"
             names = columns.header[label], columns.header[index], rank
-            flags = map(flag, ("student", "college", "rank"), names)
+            roles = dict(zip(("student", "college", "rank"), names, strict=True))
             raise columns.table.error(
                 "students have several rows. If each row is a pair, name the columns, as in "
-                f"{' '.join(flags)}. If a duplicate is a second answer, add --repeats last."
+                f"{argument('columns', roles)}. If a duplicate is a second answer, add "
+                f"{argument('repeats', 'last')}."
             )
 
 
@@ -209,10 +212,10 @@ def _ask_for_merit(columns: Columns, numbers: list[str]) -> None:
     """Refuse a second file whose columns of numbers are neither colleges nor students."""
     labels = headers.find(numbers, headers.STUDENT + headers.LABEL)
     if numbers := [name for index, name in enumerate(numbers) if index not in labels]:
-        name = numbers[-1]
+        name, roles = numbers[-1], dict.fromkeys(("student", "college", "rank"), "HEADER")
         raise columns.table.error(
             f"{quoted(name)} is not a college that any student lists. If all colleges rank "
-            f"students by it, add {flag('score', name)} where higher is better, or "
-            f"{flag('exam_rank', name)} where 1 is best. If each row is a pair, name its columns "
-            "with --column student=HEADER, college=HEADER and rank=HEADER."
+            f"students by it, add {column_as('score', name)} where higher is better, or "
+            f"{column_as('exam_rank', name)} where 1 is best. If each row is a pair, name its "
+            f"columns with {argument('columns', roles)}."
         )

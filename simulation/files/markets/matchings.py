@@ -1,49 +1,50 @@
 """Rows of student and college, blank if she is unplaced."""
 
 import logging
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
+from simulation.files.atomic import is_empty
 from simulation.files.markets import headers
 from simulation.files.markets.columns import ColumnMap, Columns
-from simulation.files.markets.reader import LabelledMarket
+from simulation.files.markets.named_market import NamedMarket
+from simulation.files.markets.options import MarketOptions
+from simulation.files.markets.reader import market_in
 from simulation.files.output import write_table
 from simulation.files.tables.grid import Grid
 from simulation.files.tables.labels import listing, locate
 from simulation.files.tables.layout import HEAD_ROWS, find_header, read_grid
-from simulation.files.tables.options import DETECT, ReadOptions
 from simulation.files.tables.table import Table, read_table
 
 _log = logging.getLogger(__name__)
 
 _HEADER = ("student", "college")
+_WRITTEN: dict[str, list[tuple[str, ...]]] = {
+    "matching": [_HEADER, (*_HEADER, "category")],
+    "cutoffs": [
+        ("college", "category", "seats", "enrolled", "cutoff", "cutoff_is", "last_student")
+    ],
+}
+_TOP_ROWS = 5  # a header that the user names lies among these
 _UNPLACED = ("na", "n/a", "nan", "none", "null", "-", "-1", "unplaced", "unmatched", "unassigned")
 
 
-def open_matching(path: Path, options: ReadOptions = DETECT) -> Grid:
-    return read_grid(path, options, headers.STUDENT + headers.COLLEGE)
+def read_with_matching(
+    path: Path, files: tuple[Path, Path | None, Path | None], options: MarketOptions
+) -> tuple[NamedMarket, np.ndarray]:
+    """The market in `files`, and the matching at `path`. `options.columns` serve for both."""
+    grid = read_grid(path, options, headers.STUDENT + headers.COLLEGE)
+    top = [cell for index in range(min(len(grid), _TOP_ROWS)) for cell in grid.row(index) if cell]
+    market = market_in(*files, options, top)
+    return market, _assignment(grid, market, options)
 
 
-def top_cells(grid: Grid) -> list[str]:
-    """The cells among which the header lies, if there is one."""
-    return [cell for index in range(min(len(grid), 5)) for cell in grid.row(index) if cell]
-
-
-def read_matching(
-    file: Path | Grid,
-    market: LabelledMarket,
-    options: ReadOptions = DETECT,
-    mapped: Sequence[str] = (),
-) -> np.ndarray:
+def _assignment(grid: Grid, market: NamedMarket, options: MarketOptions) -> np.ndarray:
     """The college index of each student, or -1. A student without a row is unplaced."""
-    grid, mapping = (
-        file if isinstance(file, Grid) else open_matching(file, options),
-        ColumnMap(mapped),
-    )
+    mapping = ColumnMap(options.columns)
     header = _header(grid, market, mapping)
     columns = Columns(Table.below(grid, header, options, labels=market.students), mapping)
     student, college = _columns(columns, market)
@@ -61,26 +62,22 @@ def read_matching(
 
 
 def write_matching(
-    path: Path, market: LabelledMarket, assignment: np.ndarray, categories: np.ndarray | None = None
+    path: Path, market: NamedMarket, assignment: np.ndarray, categories: np.ndarray | None = None
 ) -> None:
     colleges = np.array([*market.colleges, None], dtype=object)[assignment]
     table = pd.DataFrame(dict(zip(_HEADER, (market.students, colleges), strict=True)))
     write_table(path, table if categories is None else table.assign(category=categories))
 
 
-def is_matching_file(path: Path) -> bool:
-    """Whether `path` holds what `write_matching` writes."""
-    return has_header(path, _HEADER, (*_HEADER, "category"))
-
-
-def has_header(path: Path, *known: Sequence[str]) -> bool:
+def is_replaceable(path: Path, kind: str) -> bool:
+    """Whether `path` holds nothing, or an earlier "matching" or table of "cutoffs"."""
     try:
-        return path.is_file() and read_table(path).header in map(tuple, known)
+        return is_empty(path) or (path.is_file() and read_table(path).header in _WRITTEN[kind])
     except InputError:
         return False
 
 
-def _header(grid: Grid, market: LabelledMarket, mapping: ColumnMap) -> int | None:
+def _header(grid: Grid, market: NamedMarket, mapping: ColumnMap) -> int | None:
     """The row that names the students or, failing that, the first unless it is a student's."""
     for index in range(min(len(grid), HEAD_ROWS)):
         row = grid.row(index)
@@ -93,7 +90,7 @@ def _header(grid: Grid, market: LabelledMarket, mapping: ColumnMap) -> int | Non
     return find_header(grid)
 
 
-def _columns(columns: Columns, market: LabelledMarket) -> tuple[int, int]:
+def _columns(columns: Columns, market: NamedMarket) -> tuple[int, int]:
     students, colleges = (
         [columns.joined(columns.mapped[x])] if x in columns.mapped else columns.candidates(x)
         for x in _HEADER
@@ -105,7 +102,7 @@ def _columns(columns: Columns, market: LabelledMarket) -> tuple[int, int]:
     if not students or not colleges:
         raise table.error(
             f"there are no columns 'student' and 'college' among {listing(table.header)}. "
-            "Give it these two, or name yours with --column."
+            f"Give it these two, or name yours with {argument('columns')}."
         )
 
     def best(found: list[int], known: tuple[str, ...]) -> int:

@@ -5,9 +5,10 @@ import logging
 import numpy as np
 
 from simulation.files.markets import headers
-from simulation.files.markets.columns import Columns, flag
-from simulation.files.markets.groups import Register
+from simulation.files.markets.columns import Columns
+from simulation.files.markets.options import column_as
 from simulation.files.markets.ranks import Judge
+from simulation.files.markets.reserves import Register
 from simulation.files.markets.sides import Merit, per_label
 from simulation.files.tables.labels import listing
 
@@ -50,7 +51,7 @@ def read_merit(register: Register, judge: Judge) -> Merit | None:
             absent = listing([students.labels[index] for index in blank], 5)
             _log.warning("note: %s: it is blank for %s, whom no college takes.", where, absent)
         if role == "score" and role not in columns.mapped:
-            judge.check_score(number, where, flag("exam_rank", name))
+            judge.check_score(number, where, column_as("exam_rank", name))
         if role == "exam_rank" and (number == 0).sum() > 1:
             table.refuse(cells == 0, column, "would be the best rank. Clear it if it means none.")
         return Merit(students, number, "score" if role == "score" else "rank")

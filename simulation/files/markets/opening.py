@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from simulation.errors import InputError
-from simulation.files.markets.capacities import seats_header
+from simulation.errors import InputError, argument
 from simulation.files.markets.columns import ColumnMap, Columns
 from simulation.files.markets.preflib import Profile
+from simulation.files.markets.seats import seats_header
 from simulation.files.markets.sources import Elsewhere, Source, as_table, open_file
 from simulation.files.tables.grid import Grid
 from simulation.files.tables.options import ReadOptions
@@ -112,7 +112,8 @@ def _with_colleges_profile(
     colleges = [] if seats is None else _below(seats, (), mapping, options).text(0)
     if len(colleges) != second.voters:
         raise InputError(
-            f"{second.source}: its {second.voters:,} voters have no names. Give --capacities with "
-            "a row for each, in the same order, and the college in the first column."
+            f"{second.source}: its {second.voters:,} voters have no names. Give "
+            f"{argument('capacities')} with a row for each, in the same order, and the college in "
+            "the first column."
         )
     return first, second.table("college", _by_name(second, Elsewhere.of(first)), colleges)

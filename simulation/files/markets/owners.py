@@ -4,8 +4,10 @@ import logging
 
 import numpy as np
 
+from simulation.errors import argument
 from simulation.files.markets import headers
-from simulation.files.markets.columns import Columns, flag
+from simulation.files.markets.columns import Columns
+from simulation.files.markets.options import column_as
 from simulation.files.markets.sides import Names
 from simulation.files.markets.sources import Elsewhere
 from simulation.files.tables.labels import listing, quoted
@@ -62,7 +64,7 @@ def find_label(columns: Columns, side: str, elsewhere: Elsewhere) -> int | None:
     if best in others and len(others) > 1 and not merit(best)[0]:
         _log.warning(
             "note: %s: the %ss are named by the column %s. For another, add %s.",
-            *(columns.table.grid.source, side, quoted(name), flag(side, "HEADER")),
+            *(columns.table.grid.source, side, quoted(name), column_as(side, "HEADER")),
         )
     columns.used.add(best)
     return best
@@ -87,8 +89,9 @@ def one_row_each(
             earlier = table.grid.rows[kept[codes[again[0]]]]
             raise table.error(
                 f"{quoted(labels[codes[again[0]]])} is a duplicate of row {earlier}. If this "
-                f"{side} answered twice, add --repeats first or --repeats last to say which row "
-                f"counts. If these are two {side}s, tell them apart, as with --column {side}=ID.",
+                f"{side} answered twice, add {argument('repeats', 'first')} or "
+                f"{argument('repeats', 'last')} to say which row counts. If these are two {side}s, "
+                f"tell them apart, as with {column_as(side, 'ID')}.",
                 int(again[0]),
                 label,
             )

@@ -4,8 +4,8 @@ import logging
 
 import numpy as np
 
-from simulation.errors import InputError
-from simulation.files.markets.meaning import Meaning
+from simulation.errors import InputError, argument
+from simulation.files.markets.options import MarketOptions
 from simulation.files.markets.sides import Kind
 
 _log = logging.getLogger(__name__)
@@ -81,34 +81,37 @@ def _is_ranking(numbers: np.ndarray) -> bool:
 class Judge:
     """Says whether unnamed numbers are ranks or values, and keeps the warnings that it gives."""
 
-    def __init__(self, meaning: Meaning) -> None:
-        self._meaning = meaning
+    def __init__(self, options: MarketOptions) -> None:
+        self._options = options
         self.warnings: list[str] = []
 
     def says_ranks(self, side: str) -> bool:
-        return bool(self._meaning.says_ranks(side))
+        return bool(self._options.says_ranks(side))
 
     def kind(self, lists: np.ndarray | list[np.ndarray], side: str, where: str) -> Kind:
-        said = self._meaning.says_ranks(side)
+        said = self._options.says_ranks(side)
         if said is None and look_like_ranks(lists):
             self.warn(
                 f"{where}: the {side}s' numbers look like ranks, but were read as values, where "
-                "higher is better. If 1 is best, add --ranks. If they are values, add --values."
+                f"higher is better. If 1 is best, add {argument('ranks', True)}. If they are "
+                f"values, add {argument('values', True)}."
             )
-        if said and self._meaning.ranks_in is None and not _reach_the_top(lists):
+        if said and self._options.ranks_in is None and not _reach_the_top(lists):
             other = "colleges" if side == "student" else "students"
             self.warn(
                 f"{where}: the {side}s' numbers do not look like ranks, but were read as ranks, "
-                f"where lower is better. If higher is better there, use --ranks-in {other}."
+                f"where lower is better. If higher is better there, use "
+                f"{argument('ranks_in', other)}."
             )
         return "rank" if said else "value"
 
     def check_score(self, scores: np.ndarray, where: str, remedy: str) -> None:
         places = len(scores) > 2 and np.array_equal(np.sort(scores), np.arange(len(scores)) + 1)
-        if places and self._meaning.ranks is not False:
+        if places and not self._options.values:
             self.warn(
                 f"{where}: these scores look like ranks, but a higher score is better, with "
-                f"--ranks too. If 1 is best, add {remedy}. If not, add --values."
+                f"{argument('ranks', True)} too. If 1 is best, add {remedy}. If not, add "
+                f"{argument('values', True)}."
             )
 
     def warn(self, text: str) -> None:

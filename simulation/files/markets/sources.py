@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulation.errors import InputError
-from simulation.files.markets import documents, headers, preflib, spaced
+from simulation.files.markets import documents, headers, preflib, text_lists
 from simulation.files.markets.columns import SAMPLE_ROWS, ColumnMap
 from simulation.files.markets.preflib import Profile
 from simulation.files.tables.grid import Grid, filled
@@ -45,9 +45,9 @@ def open_file(path: Path, part: str, options: ReadOptions, mapping: ColumnMap) -
             return dict(documents.read_yaml(decode(data, path, options.encoding), path, part))
         if is_json:
             return dict(documents.read_json(decode(data, path, options.encoding), path, part))
-        if spaced.is_spaced(head):
+        if text_lists.is_spaced(head):
             text = decode(data, path, options.encoding)
-            tables = spaced.read_spaced(text, path, part, mapping)
+            tables = text_lists.read_spaced(text, path, part, mapping)
             return {name: replace(x, decimal=options.decimal) for name, x in tables.items()}
     names = {"seats": (*headers.COLLEGE, "name", *headers.SEATS)}.get(part, ())
     return {part: parse_grid(data, path, options, names or _pair_names(mapping))}

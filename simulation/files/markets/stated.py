@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulation.files.markets.aligning import find_all, for_each_student
+from simulation.files.markets.names import find_all, for_each_student
 from simulation.files.markets.ranks import dense_ranks, sorting_order
 from simulation.files.markets.sides import Kind, Lists, Merit
 from simulation.files.tables.labels import listing, quoted
@@ -50,15 +50,49 @@ class Stated:
                 refuse_merging(side.length, conversion, market)
         return market
 
-    def pairs_of(self, student: int) -> np.ndarray:
-        return np.arange(
-            *np.searchsorted(self.cell, np.array([student, student + 1]) * self.shape[1])
-        )
+    @property
+    def converted(self) -> tuple[str, ...]:
+        """The sides whose ranks become values."""
+        sides = {"students": self.students, "colleges": self.colleges}
+        return tuple(name for name, side in sides.items() if side and side.rank is not None)
 
-    def pairs_in(self, assignment: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The students whom a valid matching places, and their pairs."""
-        placed = np.flatnonzero(assignment >= 0)
-        return placed, np.searchsorted(self.cell, placed * self.shape[1] + assignment[placed])
+    def rows_of(self, students: np.ndarray, colleges: np.ndarray) -> np.ndarray:
+        """Where these pairs are, or -1 for one that its student does not list."""
+        wanted = students * self.shape[1] + colleges
+        rows = np.searchsorted(self.cell, wanted)
+        found = rows < len(self.cell)
+        found[found] = self.cell[rows[found]] == wanted[found]
+        return np.where(found, rows, -1)
+
+    def numbers(
+        self, side: str, students: np.ndarray, colleges: np.ndarray
+    ) -> tuple[Kind | None, np.ndarray]:
+        """What the numbers of `side` are, and those of these pairs: NaN where it lists none."""
+        own = self.students if side == "student" else self.colleges
+        if own is None:
+            return None, np.zeros(len(students))
+        rows, numbers = self.rows_of(students, colleges), np.full(len(students), np.nan)
+        numbers[rows >= 0] = own.number[rows[rows >= 0]]
+        return own.kind, numbers
+
+
+@dataclass(frozen=True)
+class StatedTables:
+    """The same for two tables of values, which would take far more room as pairs."""
+
+    students: np.ndarray
+    colleges: np.ndarray
+    converted = ()
+
+    def market(self, seats: np.ndarray | None, conversion: str) -> Market:
+        return Market(self.students, self.colleges, seats)
+
+    def numbers(
+        self, side: str, students: np.ndarray, colleges: np.ndarray
+    ) -> tuple[Kind | None, np.ndarray]:
+        own = self.students[students, colleges]
+        numbers = own if side == "student" else self.colleges[students, colleges]
+        return "value", np.where(own > 0, numbers, np.nan)
 
 
 def join(
@@ -71,7 +105,7 @@ def join(
     def named(cells: np.ndarray) -> str:
         pairs = [divmod(cell, shape[1]) for cell in cells[:3].tolist()]
         shown = "; ".join(f"{quoted(students[i])} and {quoted(colleges[j])}" for i, j in pairs)
-        return shown + f"; and {len(cells) - 3:,} more" * (len(cells) > 3)
+        return f"{shown}; and {len(cells) - 3:,} more" if len(cells) > 3 else shown
 
     cell, number = _sorted(mine, mine.student, college_index[mine.college], shape[1], named)
     if mine.kind != "rank" and not number.all():

@@ -11,6 +11,7 @@ from simulation.errors import InputError
 from simulation.files.markets import headers
 from simulation.files.markets.choices import NO_CHOICE, is_spelt
 from simulation.files.markets.columns import SAMPLE_ROWS, Columns
+from simulation.files.markets.options import column_as
 from simulation.files.markets.owners import find_label, one_row_each
 from simulation.files.markets.ranks import Judge, settle_zeros
 from simulation.files.markets.sides import Kind, Lists, Names
@@ -38,14 +39,6 @@ class ValueTable:
     def turned(self) -> "ValueTable":
         """The table whose rows were the colleges, as their header may have said."""
         return ValueTable(self.colleges, self.students, self.number.T, self.kind, "")
-
-    def without_text(self) -> "ValueTable":
-        """The same, but unable to point into its file, whose text can then be freed."""
-        students, colleges = (
-            Names(x.labels, x.source, lambda _, problem: InputError(problem))
-            for x in (self.students, self.colleges)
-        )
-        return replace(self, students=students, colleges=colleges)
 
     def judged(self, side: str, judge: Judge) -> "ValueTable":
         """With its kind settled, where the cells did not spell it."""
@@ -95,7 +88,7 @@ def number_columns(columns: Columns) -> list[int]:
     """The columns that could each be a college's."""
     table = columns.table
     clocks = [index for index in columns.free() if columns.is_clock(index)]
-    about_the_form = clocks + headers.find(table.header, headers.LABEL) * bool(clocks)
+    about_the_form = clocks + headers.find(table.header, headers.LABEL) if clocks else []
     return [
         index
         for index in columns.unclaimed()
@@ -121,7 +114,7 @@ def read_values(
         raise table.error(
             "it has no column of numbers, and none such as 'choice 1'. It needs the students' "
             "labels and a column per college or per choice, with commas, semicolons or tabs "
-            "between them. Name your own headers with --column choice=HEADER."
+            f"between them. Name your own headers with {column_as('choice')}."
         )
     if len(table.short_rows):
         raise InputError(

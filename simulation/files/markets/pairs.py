@@ -5,7 +5,8 @@ import logging
 import numpy as np
 
 from simulation.files.markets import headers
-from simulation.files.markets.columns import Columns, flag
+from simulation.files.markets.columns import Columns
+from simulation.files.markets.options import column_as
 from simulation.files.markets.ranks import (
     Judge,
     dense_ranks,
@@ -15,7 +16,7 @@ from simulation.files.markets.ranks import (
 )
 from simulation.files.markets.sides import Kind, Lists, Names
 from simulation.files.markets.sources import Elsewhere
-from simulation.files.markets.values import spelt_ranks
+from simulation.files.markets.value_tables import spelt_ranks
 from simulation.files.tables.grid import filled
 from simulation.files.tables.labels import listing
 from simulation.files.tables.table import Table
@@ -104,19 +105,16 @@ class Rows:
             return scores
         if side == "college" and (column := columns.take("exam_rank")) is not None:
             return self._from_column(column, side, "exam_rank", judge)
-        roles = [
-            "exam_rank",
-            "seats",
-            "group",
-            *(["score", "college_rank", "college_value"] * alone),
-        ]
+        roles = ["exam_rank", "seats", "group"]
+        if alone:
+            roles += ["score", "college_rank", "college_value"]
         known = [index for role in roles for index in columns.candidates(role)]
         if others := [i for i in columns.unclaimed() if i not in known and columns.is_numeric(i)]:
             name = columns.header[others[0]]
             raise columns.table.error(
                 f"there is no column 'rank' or '{side}_value' among {listing(columns.header)}. "
-                f"If it is {name!r}, add {flag(f'{side}_rank', name)} where 1 is best, or "
-                f"{flag(f'{side}_value', name)} where higher is better."
+                f"If it is {name!r}, add {column_as(f'{side}_rank', name)} where 1 is best, or "
+                f"{column_as(f'{side}_value', name)} where higher is better."
             )
         _log.warning(
             "note: %s has no column 'rank', so each %s's rows are read as a list, best first.",
@@ -130,7 +128,8 @@ class Rows:
         """The numbers of `side`. In its `own_file`, a plain `rank` or `value` is that side's."""
         columns = self.columns
         roles = [f"{side}_value", f"{side}_rank"][:: -1 if judge.says_ranks(side) else 1]
-        roles += ["rank", "value"] * own_file
+        if own_file:
+            roles += ["rank", "value"]
         roles.sort(key=lambda role: role not in columns.mapped)
         for role in roles:
             if (column := columns.take(role)) is not None:
@@ -186,14 +185,15 @@ class Rows:
         if side == "student" and all(np.ptp(numbers) == 0 for numbers in lists) and len(lists) > 1:
             raise table.error(
                 "each student has one number in all her rows, so it does not order her choices. "
-                f"If it is her rank in an exam, add {flag('exam_rank', name)} and a column "
-                f"'choice' of 1, 2, 3. If she is indifferent, add {flag('student_rank', name)}.",
+                f"If it is her rank in an exam, add {column_as('exam_rank', name)} and a column "
+                "'choice' of 1, 2, 3. If she is indifferent, add "
+                f"{column_as('student_rank', name)}.",
                 column=column,
             )
         if headers.find([name], _VAGUE):
             raise table.error(
-                f"is a lower or a higher number better? Say so with {flag(f'{side}_rank', name)} "
-                f"or {flag(f'{side}_value', name)}.",
+                "is a lower or a higher number better? Say so with "
+                f"{column_as(f'{side}_rank', name)} or {column_as(f'{side}_value', name)}.",
                 column=column,
             )
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
+from simulation.files.markets.options import column_as
 from simulation.files.markets.sides import Lists, Names
 from simulation.files.markets.sources import Elsewhere
-from simulation.files.markets.values import TRANSPOSED, ValueTable
+from simulation.files.markets.value_tables import TRANSPOSED, ValueTable
 from simulation.files.tables.labels import (
     listing,
     locate,
@@ -56,7 +57,7 @@ def find(names: Names, known: Sequence[str], *, typed: bool = False) -> np.ndarr
             found[index] = hit
             read_as.append(f"{quoted(label)} as {quoted(known[hit])}")
     if read_as:
-        more = f" and {len(read_as) - 3:,} more alike" * (len(read_as) > 3)
+        more = f" and {len(read_as) - 3:,} more alike" if len(read_as) > 3 else ""
         _log.warning("note: %s: read %s%s.", names.source, ", ".join(read_as[:3]), more)
     return found
 
@@ -129,7 +130,7 @@ def all_colleges(
         absent = named.labels[int(np.argmin(rows))]
         remedy = "Give every college its seats, 0 if none." if seats else "Add the college."
         if isinstance(mine, ValueTable):
-            remedy += " If that column is no college, leave it out with --column ignore=HEADER."
+            remedy += f" If that column is no college, leave it out with {column_as('ignore')}."
         raise InputError(
             f"{master.source}: college {quoted(absent)} of {named.source} has no row here."
             f"{near_label(absent, master.labels)} {remedy}"
@@ -142,7 +143,8 @@ def _refuse_look_alikes(names: Names) -> None:
     if alike := look_alikes(names.labels):
         first, second = (quoted(names.labels[index]) for index in alike)
         raise names.error(
-            alike[1], f"{second} is nearly {first}. Spell them alike, or give --capacities."
+            alike[1],
+            f"{second} is nearly {first}. Spell them alike, or give {argument('capacities')}.",
         )
 
 

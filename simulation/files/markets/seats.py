@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
+from simulation.errors import argument
 from simulation.files.markets import headers
 from simulation.files.markets.categories import category_column, category_columns
-from simulation.files.markets.columns import ColumnMap, Columns, flag
-from simulation.files.markets.meaning import Meaning, category_key
+from simulation.files.markets.columns import ColumnMap, Columns
+from simulation.files.markets.options import MarketOptions, category_key, column_as
 from simulation.files.markets.sides import Names, per_label
 from simulation.files.tables.grid import Grid, filled
 from simulation.files.tables.labels import listing, locate, quoted
@@ -19,7 +20,6 @@ from simulation.files.tables.numbers import looks_numeric
 from simulation.matching.toolkit import OPEN
 
 _NAMES = (*headers.COLLEGE, "name")
-_NAME_OPEN = "Name the category that is for anyone with --open-category NAME"
 
 
 @dataclass(frozen=True)
@@ -49,29 +49,33 @@ def seats_header(grid: Grid, colleges: Sequence[str], mapping: ColumnMap) -> int
 
 
 def read_seats(
-    columns: Columns, colleges: Sequence[str], groups: Collection[str], meaning: Meaning
+    columns: Columns, colleges: Sequence[str], groups: Collection[str], options: MarketOptions
 ) -> Seats:
     """A file of seats. The market's `colleges` and `groups` show what a header does not."""
     label = _label(columns, colleges)
     codes, labels = columns.table.coded_labels(label)
     names = Names.in_column(columns.table, label, codes, labels)
-    category = category_column(columns, len(labels) < len(codes), groups, meaning)
+    category = category_column(columns, len(labels) < len(codes), groups, options)
     if category is None:
         columns.table.labels(label, unique=True)
-        if (seats := seats_beside(columns, names, codes, groups, meaning)) is not None:
+        if (seats := seats_beside(columns, names, codes, groups, options)) is not None:
             return seats
     column = _seats_column(columns)
     if category is None:
-        return _completed(columns, names, codes, columns.table.whole_numbers(column), {}, meaning)
-    return _from_rows(columns, names, codes, category, column, meaning)
+        return _completed(columns, names, codes, columns.table.whole_numbers(column), {}, options)
+    return _from_rows(columns, names, codes, category, column, options)
 
 
 def seats_beside(
-    columns: Columns, names: Names, codes: np.ndarray, groups: Collection[str], meaning: Meaning
+    columns: Columns,
+    names: Names,
+    codes: np.ndarray,
+    groups: Collection[str],
+    options: MarketOptions,
 ) -> Seats | None:
     """The seats in named columns of a table whose rows belong to the colleges `codes`, if any."""
     table = columns.table
-    categories = category_columns(columns, groups, meaning)
+    categories = category_columns(columns, groups, options)
     columns.used.update(categories.values())
     if categories and len(codes) == len(names.labels):
         table.refuse_shared(list(categories.values()))
@@ -85,7 +89,7 @@ def seats_beside(
     if column is not None:
         total = per_label(table, column, codes, table.whole_numbers(column), "college")
     parts = {name: _counts(columns, index, codes) for name, index in categories.items()}
-    return _completed(columns, names, codes, total, parts, meaning)
+    return _completed(columns, names, codes, total, parts, options)
 
 
 def _label(columns: Columns, colleges: Sequence[str]) -> int:
@@ -128,7 +132,8 @@ def _seats_column(columns: Columns) -> int:
     if numbers and numbers[0]:
         question = (
             f" Which of {listing(numbers)} holds the seats? Say so with "
-            f"{flag('seats', numbers[0])}. If they are categories, n{_NAME_OPEN[1:]}."
+            f"{column_as('seats', numbers[0])}. If they are categories, name the one that is "
+            f"for anyone with {argument('open_category', 'NAME')}."
         )
     raise columns.table.error(
         f"there are no columns 'college' and 'seats' among {listing(columns.header)}."
@@ -147,7 +152,12 @@ def _counts(columns: Columns, column: int, codes: np.ndarray) -> np.ndarray:
 
 
 def _from_rows(
-    columns: Columns, names: Names, codes: np.ndarray, category: int, column: int, meaning: Meaning
+    columns: Columns,
+    names: Names,
+    codes: np.ndarray,
+    category: int,
+    column: int,
+    options: MarketOptions,
 ) -> Seats:
     """Rows of college, category and seats. A college's row `total` is checked."""
     table = columns.table
@@ -165,8 +175,8 @@ def _from_rows(
         if (earlier := rows.setdefault((college, name), row)) != row:
             raise table.error(
                 f"this college and category are a duplicate of row {table.grid.rows[earlier]}. "
-                "Add the two up or, if they are programmes, name both columns with --column "
-                "college=HEADER.",
+                "Add the two up or, if they are programmes, name both columns with "
+                f"{column_as('college')}.",
                 *(row, category),
             )
         if name not in parts:
@@ -175,7 +185,7 @@ def _from_rows(
     total = parts.pop(spellings[""]) if "" in spellings else None
     if total is not None:
         total = np.where(total < 0, sum(parts.values()), total)
-    return _completed(columns, names, codes, total, parts, meaning)
+    return _completed(columns, names, codes, total, parts, options)
 
 
 def _completed(
@@ -184,17 +194,18 @@ def _completed(
     codes: np.ndarray,
     total: np.ndarray | None,
     parts: dict[str, np.ndarray],
-    meaning: Meaning,
+    options: MarketOptions,
 ) -> Seats:
     """Seats from a total, its `parts` by category, or both."""
     table = columns.table
-    reserved = {name: part for name, part in parts.items() if not meaning.is_open(name)}
+    reserved = {name: part for name, part in parts.items() if not options.is_open(name)}
     has_open = len(reserved) < len(parts)
     summed = sum(parts.values(), np.zeros(len(names.labels), dtype=np.int64))
     if reserved and not has_open and (total is None or (summed == total).all()):
         raise table.error(
-            f"none of the categories {listing(list(parts))} is {meaning.open_category or OPEN!r}. "
-            f"{_NAME_OPEN} or, if there is none, add 'open' with 0 seats."
+            f"none of the categories {listing(list(parts))} is {options.open_category or OPEN!r}. "
+            f"Name the category that is for anyone with {argument('open_category', 'NAME')} or, "
+            "if there is none, add 'open' with 0 seats."
         )
     total = summed if total is None else total.astype(np.int64)
     if (wrong := (summed != total) if has_open else (summed > total)).any():
@@ -203,7 +214,7 @@ def _completed(
             college,
             f"the categories {listing(list(parts))} add up to {summed[college]:,} seats, but "
             f"{quoted(names.labels[college])} has {total[college]:,} in all. Correct one of them, "
-            "or leave out a column that is no category with --column ignore=HEADER.",
+            f"or leave out a column that is no category with {column_as('ignore')}.",
         )
     found = [index for index in columns.candidates("min_seats") if columns.is_numeric(index)]
     if (column := columns.take("min_seats", found)) is None:
