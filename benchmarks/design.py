@@ -12,6 +12,7 @@ from functools import cache
 from json import loads
 
 import numpy as np
+import optuna
 
 from simulation import Mechanisms, load_scenario
 from simulation.design.aims import Aims
@@ -37,11 +38,26 @@ def evaluate(batch: Sequence[Levers]) -> np.ndarray:
     return np.array([score(key(levers)) - score("[]") for levers in batch])
 
 
+def searched(space: Space, seed: int) -> list[Levers]:
+    tried: list[Levers] = []
+    search(space, AIMS, lambda batch: tried.extend(batch) or evaluate(batch), RUNS, seed)
+    return tried
+
+
+def by_lot(space: Space, seed: int) -> list[Levers]:
+    study, tried = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed)), {}
+    while len(tried) < RUNS:
+        if levers := space.suggested(study.ask()):
+            tried[key(levers)] = levers
+    return list(tried.values())
+
+
 def main(seeds: int) -> None:
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
     space, fronts = Space(SCENARIO, WORLDS.fault), {}
     for seed in range(seeds):
         for blind in (False, True):
-            changes = search(space, AIMS, evaluate, RUNS, seed, blind=blind)[1]
+            changes = evaluate(by_lot(space, seed) if blind else searched(space, seed))
             fronts[seed, blind] = AIMS.losses(changes[AIMS.frontier(changes)])
     everything = np.vstack([*fronts.values(), np.zeros(3)])
     box = np.random.default_rng(0).uniform(everything.min(0), everything.max(0), (50_000, 3))

@@ -1,6 +1,6 @@
 """What a choice is scored on."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,42 +13,26 @@ from simulation.scenario.schema import all_groups
 
 Tables = Mapping[str, pd.DataFrame]
 
-_POINTS = 100
+_POINTS = 100  # outcomes run from 0 to 1, and are told in points
 _DECIMALS = 9  # finer differences are float noise
 _DIRECTIONS = {"least": 1, "most": -1}
 
 
-def _gap(tables: Tables) -> pd.Series:
-    by_group = tables["groups"].groupby("group")["outcome"].mean()
-    return pd.Series([_POINTS * (by_group.max() - by_group.min())])
-
-
-def _column(*names: str, scale: float = 1) -> Callable[[Tables], pd.Series]:
-    def total(tables: Tables) -> pd.Series:
-        numbers = tables["years"].select_dtypes("number")
-        for name in set(names) - {*numbers}:
-            raise InputError(
-                f"design: the years table has no numbers called {name!r}. "
-                + suggestion(name, numbers)
-            )
-        return scale * numbers[list(names)].sum(axis=1, skipna=False)
-
-    return total
-
-
-# Each has a label, 1 if less is better or else -1, and its figure.
-_AIMS: dict[str, tuple[str, int, Callable[[Tables], pd.Series]]] = {
-    "failing": ("colleges starved or closed", 1, _column("starved_colleges", "closed_colleges")),
-    "closed": ("colleges closed", 1, _column("closed_colleges")),
-    "outcome": ("students' mean outcome, in points", -1, _column("mean_outcome", scale=_POINTS)),
-    "gap": ("gap between groups' outcomes, in points", 1, _gap),
-    "unplaced": ("students without a seat", 1, _column("unplaced")),
-    "cost": ("yearly cost in {currency}", 1, _column("cost")),
+# Each has a label, 1 if less is better or else -1, and the columns of `years` that add up to it.
+_AIMS = {
+    "failing": ("colleges starved or closed", 1, ["starved_colleges", "closed_colleges"]),
+    "closed": ("colleges closed", 1, ["closed_colleges"]),
+    "outcome": ("students' mean outcome, in points", -1, ["mean_outcome"]),
+    "gap": ("gap between groups' outcomes, in points", 1, []),
+    "unplaced": ("students without a seat", 1, ["unplaced"]),
+    "cost": ("yearly cost in {currency}", 1, ["cost"]),
 }
 
 
 @dataclass(frozen=True)
 class Aim:
+    """One figure by which choices are compared."""
+
     name: str
     label: str
     sign: int  # 1 if less is better, and -1 if more is
@@ -62,7 +46,7 @@ class Aims:
     def __init__(self, scenario: Scenario) -> None:
         settings, place = scenario.design, f"{scenario.name}: design"
         self._first_year = scenario.years - settings.last_years + 1
-        self._figures, self.all = [], []
+        self._columns, self.all = {}, []
         if len(set(settings.aims)) < len(settings.aims):
             raise InputError(f"{place}.aims: an aim is listed twice")
         if settings.aims[0] == "cost":
@@ -70,10 +54,11 @@ class Aims:
         for name in dict.fromkeys([*settings.aims, *settings.limits]):
             traded, (word, _, column) = name in settings.aims, name.partition(" ")
             if name in _AIMS:
-                label, sign, figure = _AIMS[name]
+                label, sign, self._columns[name] = _AIMS[name]
                 label = label.format(currency=scenario.currency)
             elif word in _DIRECTIONS and column:
-                label, sign, figure = column.replace("_", " "), _DIRECTIONS[word], _column(column)
+                label, sign = column.replace("_", " "), _DIRECTIONS[word]
+                self._columns[name] = [column]
             else:
                 raise InputError(
                     f"{place}.{'aims' if traded else 'limits'}: there is no aim {name!r}. "
@@ -83,31 +68,39 @@ class Aims:
             if name == "gap" and len(all_groups(scenario)) < 2:
                 raise InputError(f"{place}: the aim 'gap' needs groups of students, in [groups]")
             self.all.append(Aim(name, label, sign, traded, settings.limits.get(name)))
-            self._figures.append(figure)
         self.signs = np.array([aim.sign for aim in self.all])
         self._traded = len(settings.aims)
 
     def score(self, tables: Tables) -> Floats:
-        """One world's figure for each aim."""
-        whole = {**tables, "years": tables["years"].assign(cost=tables["years"].get("cost", 0.0))}
-        last = {name: rows[rows["year"] >= self._first_year] for name, rows in whole.items()}
-        scores = [
-            figure(whole if aim.name == "cost" else last).mean()
-            for aim, figure in zip(self.all, self._figures, strict=True)
-        ]
-        return np.array(scores, dtype=np.float64)
+        """One world's figure for each aim: the mean of its last years, but of all for cost."""
+        return np.array([self._figure(aim.name, tables) for aim in self.all], dtype=np.float64)
+
+    def _figure(self, name: str, tables: Tables) -> float:
+        first = 1 if name == "cost" else self._first_year
+        if name == "gap":
+            groups = tables["groups"].query(f"year >= {first}").groupby("group")["outcome"].mean()
+            return _POINTS * (groups.max() - groups.min())
+        years = tables["years"].assign(cost=tables["years"].get("cost", 0.0))
+        numbers = years[years["year"] >= first].select_dtypes("number")
+        for column in set(self._columns[name]) - {*numbers}:
+            hint = suggestion(column, numbers)
+            raise InputError(f"design: the years table has no numbers called {column!r}. {hint}")
+        totals = numbers[self._columns[name]].sum(axis=1, skipna=False)
+        return (_POINTS * totals if name == "outcome" else totals).mean()
 
     def losses(self, changes: Floats) -> Floats:
         """Changes from doing nothing in the traded aims, turned so that less is better."""
         return (changes * self.signs)[..., : self._traded].round(_DECIMALS)
 
     def excess(self, changes: Floats) -> Floats:
-        """How far past each limit the changes are; 0 or less if within it."""
+        """How far past each limit the changes are, as a share of it; 0 or less if within it."""
         limited = [index for index, aim in enumerate(self.all) if aim.limit is not None]
         limits = np.array([self.all[index].limit for index in limited], dtype=np.float64)
-        return ((changes[..., limited] - limits) * self.signs[limited]).round(_DECIMALS)
+        past = ((changes[..., limited] - limits) * self.signs[limited]).round(_DECIMALS)
+        return past / np.where(limits, abs(limits), 1)
 
     def allowed(self, changes: Floats) -> Flags:
+        """Whether every aim is defined and within its limit."""
         defined = ~np.isnan(changes).any(axis=-1)
         return np.asarray(defined & (self.excess(changes) <= 0).all(axis=-1))
 

@@ -1,14 +1,10 @@
 """Simulates one world at a time for a design, and keeps each result so that it can resume."""
 
 import hashlib
-import io
-import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Any
-
-import pandas as pd
 
 from simulation.design.aims import Tables
 from simulation.design.misreports import Misstating
@@ -20,9 +16,11 @@ from simulation.runs.local import Workers
 from simulation.runs.plan import Case, Job, completed
 from simulation.scenario import Scenario, load_scenario
 
+Advance = Callable[[], None]  # moves a progress bar on by one trial
+
 _WORLD = "choice"
-_PLACE = f"worlds.{_WORLD}.levers.0"
-_CORE = ("years", "groups", "levers")
+_PLACE = f"worlds.{_WORLD}.levers.0"  # where the loader's errors put a choice's first lever
+_CORE = ("years", "groups", "levers")  # the tables that aims and descriptions are read from
 
 
 @dataclass(frozen=True)
@@ -51,6 +49,7 @@ class Worlds:
         self.mechanisms = replace(mechanisms, modules=[*kept, Misstating], policies={})
 
     def scenario(self, worlds: Mapping[str, Levers], settings: Mapping[str, Any]) -> Scenario:
+        """The base with these settings, and a world for each list of levers."""
         own = {name: {"rule": self.baseline, "levers": levers} for name, levers in worlds.items()}
         return completed(load_scenario(self.base, {**settings, "worlds": own}), self.mechanisms)
 
@@ -63,33 +62,30 @@ class Worlds:
             self.scenario({_WORLD: levers}, {})
         except InputError as error:
             text = str(error).splitlines()[0].removeprefix(f"{self.base.name}: ")
-            return (
-                "LEVER" + text.removeprefix(_PLACE)
-                if text.startswith(_PLACE)
-                else (f"LEVER: {text.replace(f'{_PLACE}.', '')}")
-            )
+            if text.startswith(_PLACE):
+                return "LEVER" + text.removeprefix(_PLACE)
+            return "LEVER: " + text.replace(f"{_PLACE}.", "")
         return ""
 
 
-class Bench:
-    def __init__(self, worlds: Worlds, folder: ResultFolder, workers: Workers) -> None:
-        self.worlds, self._folder, self._workers = worlds, folder, workers
-        self.advance: Callable[[], None] = lambda: None
+@dataclass(frozen=True)
+class Evaluator:
+    """Runs trials on the workers."""
 
-    def run(self, trials: Sequence[Trial]) -> Iterator[Tables]:
+    worlds: Worlds
+    folder: ResultFolder
+    workers: Workers
+
+    def run(self, trials: Sequence[Trial], advance: Advance = lambda: None) -> Iterator[Tables]:
         """Each trial's tables, in order. Only those that the folder lacks are simulated."""
-        names, folder = [_name(trial) for trial in trials], self._folder
-        lacking = {
-            name: x for name, x in zip(names, trials, strict=True) if name not in folder.done
-        }
+        lacking = {_name(x): x for x in trials if _name(x) not in self.folder.done}
         for _ in range(len(trials) - len(lacking)):
-            self.advance()
-        jobs = (self._job(name, trial) for name, trial in lacking.items())
-        with closing(self._workers(jobs)) as finished:
+            advance()
+        with closing(self.workers(self._job(*x) for x in lacking.items())) as finished:
             for name, part in finished:
-                folder.add(name, part)
-                self.advance()
-        return (_tables(folder.part(name)) for name in names)
+                self.folder.add(name, part)
+                advance()
+        return (self.folder.tables_of(_name(trial)) for trial in trials)
 
     def _job(self, name: str, trial: Trial) -> Job:
         scenario = self.worlds.scenario({_WORLD: trial.levers}, trial.settings)
@@ -101,11 +97,3 @@ def _name(trial: Trial) -> str:
     """It follows from what is simulated, so that no stored result can be taken for another."""
     digest = hashlib.sha256(repr(trial).encode()).digest()
     return f"{int.from_bytes(digest[:12]):029}-{trial.replicate:06}"
-
-
-def _tables(part: bytes) -> Tables:
-    with zipfile.ZipFile(io.BytesIO(part)) as archive:
-        return {
-            name.removesuffix(".parquet"): pd.read_parquet(io.BytesIO(archive.read(name)))
-            for name in archive.namelist()
-        }

@@ -5,26 +5,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simulation.design.space import Levers
+from simulation.design.space import Levers, baseline_of
+from simulation.matching.toolkit import RULES
 from simulation.model import Lever, Year
 from simulation.scenario import Scenario
 from simulation.scenario.targets import Targets
 
+# Floors and aid reward seats that are empty, and cuts punish them, so both directions are tried.
 MANOEUVRES = {"claims twice its seats": 2.0, "offers half of its seats": 0.5}
-_SAFE = "gale-shapley"
-_STUDENTS_AUDITED = 10
+_STUDENTS_AUDITED = 10  # one from each tenth of the rank list
+# Each lie costs a matching for each liar, so there is only one of each sort.
 _LIES = {
     "misreporting.college_strategies": ["deflate-10", "inflate-10"],
     "misreporting.student_strategies": ["deflate-100", "cut-to-first", "drop-under-50"],
 }
 
 
-def audits_of_rules(levers: Levers, baseline: str, scenario: Scenario) -> list[dict[str, Any]]:
-    """Settings that end the run with an audit, in the first year of each rule that is not
-    Gale-Shapley. Under that one no student can gain by lying, and values count only as an order."""
-    starts = {x.get("start", 1) for x in levers if x.get("use", _SAFE) != _SAFE and "year" not in x}
-    starts |= {x["year"] for x in levers if x["kind"] == "policy" and x["use"] != _SAFE}
-    starts |= set() if baseline == _SAFE else {1}
+def audits_of_rules(levers: Levers, scenario: Scenario) -> list[dict[str, Any]]:
+    """Settings that end the run with an audit, in the first year of each rule that needs one."""
+    rules = [(1, baseline_of(scenario))]
+    rules += [(x.get("start", 1), x["use"]) for x in levers if x["kind"] == "rule"]
+    rules += [(x["year"], x["use"]) for x in levers if x["kind"] == "policy"]
+    starts = {year for year, name in rules if not _is_safe(name)}
     sizes = {"audit_students": _STUDENTS_AUDITED, "audit_colleges": scenario.design.audited}
     sizes |= {"draws": 0, "group_share": 0}
     return [
@@ -34,8 +36,17 @@ def audits_of_rules(levers: Levers, baseline: str, scenario: Scenario) -> list[d
     ]
 
 
+def _is_safe(name: str) -> bool:
+    """Whether none of the lies can pay. If a rule has parameters, that may depend on them."""
+    rule = RULES[name]
+    return rule.safe_for_students and rule.ordinal and not rule.parameters
+
+
 class Misstating(Lever):
-    """It needs as many students as before to survive, and seats that do not exist draw none."""
+    """A college puts `factor` times its seats on record, from year 1.
+
+    It needs as many students as before to survive, and seats that do not exist draw none.
+    """
 
     name = "misstating seats"
 
@@ -43,7 +54,9 @@ class Misstating(Lever):
         factor: float
 
     def offer_seats(self, year: Year) -> None:
-        for college in self.colleges if year.number == 1 else ():
+        if year.number > 1:
+            return
+        for college in self.colleges:
             claimed = max(1, round(college.seats * self.settings.factor))
             college.seats_cut -= claimed - college.seats
             college.seats = claimed
@@ -54,6 +67,11 @@ class Misstating(Lever):
         year.appeal.breadth[self.programmes] /= max(self.settings.factor, 1) ** (
             tastes.spread * weight
         )
+
+
+def misstated(levers: Levers, college: str, how: str) -> Levers:
+    """These levers, after one by which a college makes one of the `MANOEUVRES`."""
+    return [{"kind": Misstating.name, "colleges": [college], "factor": MANOEUVRES[how]}, *levers]
 
 
 def suspects(colleges: pd.DataFrame, count: int) -> list[str]:

@@ -2,27 +2,24 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import asdict
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from simulation.design.aims import Aims
-from simulation.design.evaluation import Bench, Worlds
+from simulation.design.evaluation import Evaluator, Worlds
 from simulation.design.robustness import drawn_assumptions, plausible_ranges
 from simulation.design.search import BATCH, optimiser
 from simulation.design.space import Levers, Space
 from simulation.design.stages import Stages
 from simulation.model import Mechanisms
-from simulation.runs.cluster import on_cluster
 from simulation.runs.folder import ResultFolder
 from simulation.runs.limits import choose_workers
-from simulation.runs.local import Workers, local_workers
 from simulation.runs.parts import parquet_bytes
 from simulation.runs.plan import Case, Plan, completed
-from simulation.runs.runner import claimed
+from simulation.runs.runner import claimed, workers_on
 from simulation.scenario import Scenario, load_scenario, scenario_text
 from simulation.scenario.design import DesignSettings
 
@@ -89,23 +86,21 @@ def designed(
     batch = Plan("design", scenario, [Case(worlds.base)] * BATCH)
     count = choose_workers(batch, jobs, remote=scheduler is not None)
     plan = Plan("design", scenario, [Case(scenario)], mechanisms, record)
-    with claimed(plan, out, scheduler, force) as (folder, client), ExitStack() as stack:
+    with claimed(plan, out, scheduler, force) as (folder, client):
         if not folder.complete:
-            workers: Workers = partial(on_cluster, client=client)
-            if client is None:
-                workers = stack.enter_context(local_workers(count))
-            stages = Stages(Bench(worlds, folder, workers), space, aims, progress)
-            tables = stages.carry_out(draws)
+            with workers_on(client, count) as workers:
+                stages = Stages(Evaluator(worlds, folder, workers), space, aims, progress)
+                tables = stages.carry_out(draws)
             files = {f"{name}.parquet": parquet_bytes(table) for name, table in tables.items()}
             best = tables["finalists"].query("on_frontier")
             if options := {x.name: stages.choices[x.choice] for x in best.itertuples()}:
                 files[FRONTIER] = scenario_text(_frontier(worlds, options)).encode()
             folder.finish_with(files)
-            stack.close()
         yield folder
 
 
 def _frontier(worlds: Worlds, options: dict[str, Levers]) -> Scenario:
+    """A scenario with a world for each finalist on the frontier, which `run` can repeat."""
     question = "How do the best choices that the search found compare with doing nothing?"
     scenario = worlds.scenario(options, {"name": f"{worlds.base.name}-frontier"})
     return scenario.model_copy(update={"description": question, "design": DesignSettings()})

@@ -2,17 +2,20 @@
 
 from typing import Any
 
-from scipy.stats import qmc
-
 from simulation.design.space import Space
 from simulation.errors import InputError
-from simulation.runs.axes import parse_axis
+from simulation.matching.toolkit import RULES
+from simulation.runs.axes import latin_hypercube, parse_axis
 from simulation.scenario import Scenario, load_scenario
 from simulation.scenario.keys import flatten
 from simulation.scenario.notes import RESPONSES
 
 _DOUBT = 3  # an assumed response may be this many times too high or too low
-_FIXED = ("worlds", "design", "years", "seed")
+_MODEL_DOUBT = 2  # the same for a weight of the model, whose scale is better known
+_CORRELATIONS = "0:0.9"  # from a reputation that says nothing of quality to one that says most
+# The highest values that a scenario takes.
+_MOST_WEIGHT, _MOST_SCALE, _MOST_MONEY = 100, 1000, 1e15
+_FIXED = ("worlds", "design", "years", "seed")  # these say what is compared, and assume nothing
 
 
 def plausible_ranges(scenario: Scenario, space: Space) -> dict[str, Any]:
@@ -20,16 +23,18 @@ def plausible_ranges(scenario: Scenario, space: Space) -> dict[str, Any]:
     if given := flatten(scenario.design.assumptions):
         return given
     levers = [slot.fixed for slot in space.slots]
-    ranges = {"outcomes.quality_weight": _around(scenario.outcomes.quality_weight, 2)}
+    weight, scale = scenario.outcomes.quality_weight, scenario.values.college_scale
+    ranges = {"outcomes.quality_weight": _around(weight, _MODEL_DOUBT, _MOST_WEIGHT)}
     listed = scenario.colleges.listed
     if not listed or any(college.quality is None for college in listed):
-        ranges["quality.correlation"] = "0:0.9"
+        ranges["quality.correlation"] = _CORRELATIONS
     for name, kinds in RESPONSES.items():
         if any(lever["kind"] in kinds for lever in levers):
-            most = 1 if name == "news" else 1e15
+            most = 1 if name == "news" else _MOST_MONEY
             ranges[f"response.{name}"] = _around(getattr(scenario.response, name), _DOUBT, most)
-    if any(str(lever.get("use")).startswith("leximin") for lever in levers):
-        ranges["values.college_scale"] = _around(scenario.values.college_scale, 2)
+    used = [lever.get("use") for lever in levers]
+    if any(rule.uses_leximin for name, rule in RULES.items() if name in used):
+        ranges["values.college_scale"] = _around(scale, _MODEL_DOUBT, _MOST_SCALE)
     return {key: text for key, text in ranges.items() if text}
 
 
@@ -40,15 +45,13 @@ def drawn_assumptions(scenario: Scenario, ranges: dict[str, Any]) -> list[dict[s
     axes = {key: parse_axis(scenario, key, values) for key, values in ranges.items()}
     if not (axes and scenario.design.draws):
         return []
-    shares = qmc.LatinHypercube(len(axes), seed=scenario.seed).random(scenario.design.draws)
-    draws = [
-        {key: axis.at(share) for (key, axis), share in zip(axes.items(), row, strict=True)}
-        for row in shares.tolist()
-    ]
+    points = latin_hypercube(axes.values(), scenario.design.draws, scenario.seed)
+    draws = [dict(zip(axes, point, strict=True)) for point in points]
     for settings in draws:
         load_scenario(scenario, settings)
     return draws
 
 
-def _around(value: float, factor: float, most: float = 100) -> str:
+def _around(value: float, factor: float, most: float) -> str:
+    """A range from `factor` times less to `factor` times more; or "" if the value is 0."""
     return f"{value / factor:.3g}:{min(value * factor, most):.3g}:log" if value else ""

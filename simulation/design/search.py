@@ -5,6 +5,7 @@ only on its seed and on the scores, and replaying it over stored scores resumes 
 """
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,63 +15,71 @@ from simulation.design.space import Levers, Space, key
 from simulation.extras import require
 from simulation.matching.toolkit import Floats
 
-BATCH = 8
-_RANDOM_START = 2 * BATCH
-# After so many proposals in a row that are not new, it varies one of the best choices instead; then
-# it draws by lot; and then it stops.
-_VARY_AFTER, _DRAW_AFTER, _STOP_AFTER = 1, 40, 300
+BATCH = 8  # it keeps a laptop's cores busy, and leaves six guided batches in the default 60 runs
+_RANDOM_START = 2 * BATCH  # the estimator needs some good choices and some bad ones to compare
+# These count proposals in a row that are faulty or not new.
+_VARY_AFTER = 1  # asked again with no new scores, the estimator mostly proposes the same
+_DRAW_AFTER = 40  # by then most neighbours of the best choices have been tried
+_STOP_AFTER = 300  # were one choice in fifty still new, so many lots would miss it once in 400
+_SEEDS = 2**32  # Optuna's samplers take no larger seed
 
 Evaluate = Callable[[Sequence[Levers]], Floats]  # a row of mean changes for each choice
 
 
 def optimiser() -> Any:
+    """Optuna, which comes with the extra `design`."""
     return require("optuna", "design")
 
 
-def search(
-    space: Space, aims: Aims, evaluate: Evaluate, runs: int, seed: int, *, blind: bool = False
-) -> tuple[list[Levers], Floats]:
-    """At most `runs` different choices, and their changes. A `blind` search draws them by lot."""
+def search(space: Space, aims: Aims, evaluate: Evaluate, runs: int, seed: int) -> None:
+    """Call `evaluate` with at most `runs` different choices, a batch at a time.
+
+    If the space has no more than that, all are tried. Otherwise:
+
+    1. The first two batches are drawn by lot.
+    2. The estimator splits the choices so far into the better and the worse, by their aims and
+       limits, and proposes parameters that are common among the better and rare among the worse.
+    3. If a proposal is faulty or not new, a choice on the frontier is taken instead, with one of
+       its parameters drawn again. If those run out too, whole choices are drawn by lot.
+    4. The batch is evaluated, and the estimator is told its scores.
+
+    It stops early if the lots find nothing new. It proves nothing of untried choices.
+    """
     if (everything := space.everything(runs)) is not None:
-        return everything, evaluate(everything)
+        evaluate(everything)
+        return
     optuna = optimiser()
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
-        return _Search(space, aims, seed % 2**32, blind).run(evaluate, runs)
+        _Search(space, aims, seed % _SEEDS).run(evaluate, runs)
     finally:
         optuna.logging.set_verbosity(verbosity)
 
 
 class _Search:
-    def __init__(self, space: Space, aims: Aims, seed: int, blind: bool) -> None:
-        self._space, self._aims, self._optuna = space, aims, optimiser()
-        samplers = self._optuna.samplers
-        self._by_lot = samplers.RandomSampler(seed)
-        self._guided = (
-            self._by_lot
-            if blind
-            else samplers.TPESampler(n_startup_trials=_RANDOM_START, seed=seed, multivariate=False)
+    def __init__(self, space: Space, aims: Aims, seed: int) -> None:
+        self._space, self._aims, optuna = space, aims, optimiser()
+        self._by_lot = optuna.samplers.RandomSampler(seed)
+        self._guided = optuna.samplers.TPESampler(
+            n_startup_trials=_RANDOM_START, seed=seed, multivariate=False
         )
-        self._known = {key([]): np.zeros(len(aims.all))}
-        self._told: list[tuple[dict[str, Any], Floats]] = []
+        self._study = optuna.create_study(directions=["minimize" for x in aims.all if x.traded])
+        self._failed = optuna.trial.TrialState.FAIL
         self._random = np.random.default_rng(seed)
-        directions = ["minimize"] * sum(aim.traded for aim in aims.all)
-        self._study = self._optuna.create_study(directions=directions)
+        self._known = {key([])}
+        self._told: list[tuple[dict[str, Any], Floats]] = []
 
-    def run(self, evaluate: Evaluate, runs: int) -> tuple[list[Levers], Floats]:
-        tried: list[Levers] = []
-        while batch := self._batch(min(BATCH, runs - len(tried))):
-            choices = [levers for _, levers in batch.values()]
-            for (name, (trial, _)), changes in zip(batch.items(), evaluate(choices), strict=True):
-                self._known[name] = changes
+    def run(self, evaluate: Evaluate, runs: int) -> None:
+        while batch := self._batch(min(BATCH, runs)):
+            trials, choices = zip(*batch, strict=True)
+            for trial, changes in zip(trials, evaluate(choices), strict=True):
                 self._tell(trial, changes)
-            tried += choices
-        changes = np.array([self._known[key(levers)] for levers in tried])
-        return tried, changes.reshape(len(tried), len(self._aims.all))
+            runs -= len(batch)
 
-    def _batch(self, size: int) -> dict[str, tuple[Any, Levers]]:
-        batch: dict[str, tuple[Any, Levers]] = {}
+    def _batch(self, size: int) -> list[tuple[Any, Levers]]:
+        """Up to `size` new choices, each after its Optuna trial."""
+        batch: list[tuple[Any, Levers]] = []
         misses, best = 0, self._best()
         while len(batch) < size and misses < _STOP_AFTER:
             self._study.sampler = self._guided if misses < _VARY_AFTER else self._by_lot
@@ -78,19 +87,21 @@ class _Search:
                 self._study.enqueue_trial(self._but_one(best))
             trial = self._study.ask()
             levers = self._space.suggested(trial)
-            if levers is None or key(levers) in batch or key(levers) in self._known:
-                self._study.tell(trial, state=self._optuna.trial.TrialState.FAIL)
+            if levers is None or key(levers) in self._known:
+                self._study.tell(trial, state=self._failed)
                 misses += 1
             else:
-                batch[key(levers)], misses = (trial, levers), 0
+                self._known.add(key(levers))
+                batch.append((trial, levers))
+                misses = 0
         return batch
 
     def _best(self) -> list[dict[str, Any]]:
         """The parameters of the trials on the frontier so far."""
-        if self._guided is self._by_lot or not self._told:
+        if not self._told:
             return []
-        on_frontier = self._aims.frontier(np.array([changes for _, changes in self._told]))
-        return [self._told[index][0] for index in np.flatnonzero(on_frontier)]
+        parameters, changes = zip(*self._told, strict=True)
+        return list(compress(parameters, self._aims.frontier(np.array(changes))))
 
     def _but_one(self, best: list[dict[str, Any]]) -> dict[str, Any]:
         """One of them, with one parameter left for the sampler to draw."""
@@ -99,15 +110,13 @@ class _Search:
         return parameters
 
     def _tell(self, trial: Any, changes: Floats) -> None:
+        """Give the estimator a choice's losses, and how far it is past each limit."""
         if np.isnan(changes).any():
-            self._study.tell(trial, state=self._optuna.trial.TrialState.FAIL)
+            self._study.tell(trial, state=self._failed)
             return
         self._told.append((trial.params, changes))
-        limits = [aim.limit for aim in self._aims.all if aim.limit is not None]
-        for index, (limit, excess) in enumerate(
-            zip(limits, self._aims.excess(changes), strict=True)
-        ):
-            trial.set_constraint(str(index), float(excess / (abs(limit) or 1)))
+        for index, excess in enumerate(self._aims.excess(changes).tolist()):
+            trial.set_constraint(str(index), excess)
         self._study.tell(trial, self._aims.losses(changes).tolist())
 
 

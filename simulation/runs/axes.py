@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,6 +90,14 @@ def parse_values(key: str, values: str | Iterable[Any], whole: bool) -> Axis:
     if repeated := [value for index, value in enumerate(plain) if value in plain[:index]]:
         raise InputError(f"{key}: the value {repeated[0]!r} is listed twice")
     return Listed(tuple(plain))
+
+
+def latin_hypercube(axes: Collection[Axis], size: int, seed: int) -> list[list[Any]]:
+    """`size` points with a value on each axis, which cover each axis evenly."""
+    from scipy.stats import qmc
+
+    shares = qmc.LatinHypercube(len(axes), seed=seed).random(size).tolist()
+    return [[axis.at(x) for axis, x in zip(axes, row, strict=True)] for row in shares]
 
 
 def label(value: Any) -> Any:

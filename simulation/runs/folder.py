@@ -51,8 +51,9 @@ class ResultFolder:
             partial.write_bytes(part)
         self.done.add(name)
 
-    def part(self, name: str) -> bytes:
-        return (self.path / _PARTS / f"{name}.zip").read_bytes()
+    def tables_of(self, job: str) -> dict[str, pd.DataFrame]:
+        """The tables of one job that is done."""
+        return parts.tables(self.path / _PARTS / f"{job}.zip")
 
     def finish(self) -> None:
         """Join the jobs' parts into tables."""

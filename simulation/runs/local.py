@@ -19,14 +19,6 @@ Workers = Callable[[Iterator[Job]], Generator[tuple[str, bytes]]]
 Meanwhile = Callable[[], object] | None  # what this process does while its workers start
 
 
-def on_this_machine(
-    jobs: Iterator[Job], workers: int, meanwhile: Meanwhile = None
-) -> Generator[tuple[str, bytes]]:
-    """Each job's name and part, as it finishes."""
-    with local_workers(workers, meanwhile) as do:
-        yield from do(jobs)
-
-
 @contextmanager
 def local_workers(workers: int, meanwhile: Meanwhile = None) -> Iterator[Workers]:
     """Processes that last for several lots of jobs. One worker means this process.

@@ -36,6 +36,13 @@ def parquet_bytes(table: pd.DataFrame) -> bytes:
     return sink.getvalue()
 
 
+def tables(part: Path) -> dict[str, pd.DataFrame]:
+    """The tables of a stored part, by name."""
+    with zipfile.ZipFile(part) as archive:
+        files = {name: io.BytesIO(archive.read(name)) for name in archive.namelist()}
+    return {name.removesuffix(".parquet"): pd.read_parquet(file) for name, file in files.items()}
+
+
 def is_sound(part: Path) -> bool:
     """Whether a stored part passes its checksums."""
     try:

@@ -3,7 +3,8 @@
 import os
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -15,7 +16,7 @@ from simulation.paths import user_path
 from simulation.runs.cluster import connect, on_cluster
 from simulation.runs.folder import ResultFolder, claim
 from simulation.runs.limits import choose_workers
-from simulation.runs.local import Meanwhile, on_this_machine
+from simulation.runs.local import Meanwhile, Workers, local_workers
 from simulation.runs.plan import Plan, plan_run
 from simulation.scenario import Scenario, load_scenario
 
@@ -125,18 +126,25 @@ def claimed(
             raise
 
 
+def workers_on(
+    client: Any, count: int, meanwhile: Meanwhile = None
+) -> AbstractContextManager[Workers]:
+    """The cluster's workers if there is a client, and else `count` of this machine's."""
+    if client is None:
+        return local_workers(count, meanwhile)
+    return nullcontext(partial(on_cluster, client=client))
+
+
 def _do_jobs(
     folder: ResultFolder, workers: int, client: Any, progress: bool, meanwhile: Meanwhile
 ) -> None:
     plan, done = folder.plan, len(folder.done)
-    if client is None:
-        finished = on_this_machine(
-            plan.jobs(folder.done), min(workers, len(plan) - done), meanwhile
-        )
-    else:
-        finished = on_cluster(plan.jobs(folder.done), client)
     try:
-        with closing(finished), progress_bar(done, len(plan), progress) as advance:
+        with (
+            workers_on(client, min(workers, len(plan) - done), meanwhile) as do,
+            closing(do(plan.jobs(folder.done))) as finished,
+            progress_bar(done, len(plan), progress) as advance,
+        ):
             for name, part in finished:
                 folder.add(name, part)
                 advance()

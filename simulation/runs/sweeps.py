@@ -10,7 +10,7 @@ import pandas as pd
 
 from simulation.errors import InputError, argument
 from simulation.extras import require
-from simulation.runs.axes import Axis, label, parse_axis
+from simulation.runs.axes import Axis, label, latin_hypercube, parse_axis
 from simulation.runs.limits import check_job_count
 from simulation.runs.plan import Case, Plan, completed, count_worlds
 from simulation.runs.runner import Tables, carried_out
@@ -128,20 +128,17 @@ def _points(
     if size < 2:
         raise InputError(f"{argument(method)} must be at least 2")
     if method == "sample":
-        from scipy.stats import qmc
-
         check_job_count(size, scenario.replicates)
-        shares = qmc.LatinHypercube(len(axes), seed=scenario.seed).random(size)
-    else:
-        if size.bit_count() != 1:
-            raise InputError(
-                f"{argument('sobol')} must be a power of 2, such as {2 ** size.bit_length()}"
-            )
-        if len(axes) < 2:
-            raise InputError("Sobol indices share an effect among keys, so vary at least two")
-        check_job_count(size * (len(axes) + 2), scenario.replicates)
-        names = [str(index) for index in range(len(axes))]
-        problem = {"num_vars": len(axes), "names": names, "bounds": [[0, 1]] * len(axes)}
-        saltelli = require("SALib.sample.sobol", "sensitivity")
-        shares = saltelli.sample(problem, size, calc_second_order=False, seed=scenario.seed)
+        return latin_hypercube(axes, size, scenario.seed)
+    if size.bit_count() != 1:
+        raise InputError(
+            f"{argument('sobol')} must be a power of 2, such as {2 ** size.bit_length()}"
+        )
+    if len(axes) < 2:
+        raise InputError("Sobol indices share an effect among keys, so vary at least two")
+    check_job_count(size * (len(axes) + 2), scenario.replicates)
+    names = [str(index) for index in range(len(axes))]
+    problem = {"num_vars": len(axes), "names": names, "bounds": [[0, 1]] * len(axes)}
+    saltelli = require("SALib.sample.sobol", "sensitivity")
+    shares = saltelli.sample(problem, size, calc_second_order=False, seed=scenario.seed)
     return ([axis.at(x) for axis, x in zip(axes, row, strict=True)] for row in shares.tolist())

@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+import optuna
 import pytest
 
 from simulation import InputError, Mechanisms, load_scenario
@@ -31,10 +32,25 @@ def landscape(batch):
     return np.array([changes(levers) for levers in batch]).reshape(-1, 2)
 
 
-def found_frontier(levers, runs, seed=1, blind=False, **design):
+def searched(space, aims, runs, seed):
+    tried = []
+    search(space, aims, lambda batch: tried.extend(batch) or landscape(batch), runs, seed)
+    return tried
+
+
+def by_lot(space, aims, runs, seed):
+    study, tried = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed)), {}
+    while len(tried) < runs:
+        if levers := space.suggested(study.ask()):
+            tried[key(levers)] = levers
+    return list(tried.values())
+
+
+def found_frontier(levers, runs, seed=1, method=searched, **design):
     space, aims = prepared(levers, aims=["failing", "cost"], **design)
-    tried, changes = search(space, aims, landscape, runs, seed, blind=blind)
+    tried = method(space, aims, runs, seed)
     assert len({key(x) for x in tried}) == len(tried) <= runs
+    changes = landscape(tried)
     return {tuple(row) for row in changes[aims.frontier(changes)]}, tried
 
 
@@ -59,11 +75,11 @@ def test_at_200_runs_it_beats_drawing_by_lot():
     levers = [{"kind": kind, "vary": wide} for kind in ("grant", "scholarship")]
     levers += [{"kind": kind} for kind in ("publish", "inspect", "cut-seats")]
 
-    def cured_at_each_budget(blind):
-        front = found_frontier(levers, 200, blind=blind)[0]
+    def cured_at_each_budget(method):
+        front = found_frontier(levers, 200, method=method)[0]
         return np.mean([max(-x for x, cost in {*front, (0, 0)} if cost <= b) for b in range(200)])
 
-    assert cured_at_each_budget(False) > 1.05 * cured_at_each_budget(True)
+    assert cured_at_each_budget(searched) > 1.05 * cured_at_each_budget(by_lot)
 
 
 def test_a_seed_decides_the_search_and_parameters_that_clash_are_passed_over():
