@@ -37,15 +37,17 @@ def test_analysis_imports_nothing_from_simulation():
     assert ("analysis", "simulation") not in {(own[0], other[0]) for own, other in imports()}
 
 
-def test_matching_has_three_layers():
-    order = ["compiled", "compiling", "markets", "checks", "solvers", "rules"]
-    inside = {
+def test_the_layers_of_matching_import_one_way():
+    order = [
+        *("compiled", "compile_events", "markets", "checks", "deferred_acceptance", "leximin"),
+        *("rules", "verification", "toolkit", "__init__"),
+    ]
+    edges = {
         (own[2].removesuffix(".py"), other[2])
         for own, other in imports()
         if own[1] == "matching" and other[:2] == ["simulation", "matching"]
     }
-    edges = [(own, other) for own, other in inside if own not in ("__init__", "toolkit")]
-    assert ("solvers", "markets") in edges
+    assert ("rules", "leximin") in edges
     assert [edge for edge in edges if order.index(edge[0]) < order.index(edge[1])] == []
 
 

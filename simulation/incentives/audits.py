@@ -14,8 +14,7 @@ from simulation.errors import InputError
 from simulation.incentives.clearing import ClearingHouse, Round
 from simulation.incentives.commitment import Cohorts
 from simulation.incentives.defences import Defences
-from simulation.incentives.effects import Baseline, Effect
-from simulation.incentives.harm import Harm
+from simulation.incentives.effects import Baseline, Effect, Harm
 from simulation.incentives.outlook import Strategy
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import MENUS, PLACEBO, is_placebo, menu, named

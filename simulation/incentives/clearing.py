@@ -7,12 +7,20 @@ import numpy as np
 
 from simulation.errors import InputError
 from simulation.incentives.defences import Defences, screen
-from simulation.incentives.holding import really_held
 from simulation.incentives.lists import nearly_ranked_leximin
 from simulation.incentives.reports import Reports
 from simulation.incentives.shortcuts import changes_nothing, only_orders
-from simulation.matching import Market, Matching, is_stable
-from simulation.matching.toolkit import RULES, Ints, Rule, compare_tuples, leximin_steps
+from simulation.incentives.truth import Truth
+from simulation.matching import Market, Matching, is_stable, seat_categories, solve
+from simulation.matching.toolkit import (
+    RULES,
+    Ints,
+    Rule,
+    compare_tuples,
+    faults,
+    leximin_steps,
+    reported_market,
+)
 
 # A user's own policy has the default traits, which allow no shortcut.
 _UNKNOWN = Rule(title="", aim="", proof="", algorithms={})
@@ -40,7 +48,7 @@ class ClearingHouse:
     def match(self, reports: Reports) -> Matching:
         read = self.read(reports)
         try:
-            return really_held(read, self.match_read(read))
+            return _really_held(read, self.match_read(read))
         except InputError as error:
             if not len(read.claims["student"].rewritten):
                 raise
@@ -94,7 +102,7 @@ class Round:
         self.house, self.reports, self.truth = house, reports, reports.truth
         self._read = house.read(reports)
         self._admitted = house.match_read(self._read)
-        self.matching = really_held(self._read, self._admitted)
+        self.matching = _really_held(self._read, self._admitted)
 
     def instead(self, reports: Reports) -> Matching:
         """The matching under other reports. It is `optimal` if the comparison is exact.
@@ -117,7 +125,7 @@ class Round:
         )
         if not exact and self._by_chance(read, admitted):
             return replace(self.matching, optimal=False)
-        return replace(really_held(read, admitted), optimal=exact)
+        return replace(_really_held(read, admitted), optimal=exact)
 
     def _by_chance(self, read: Reports, admitted: Matching) -> bool:
         """A change is put down to the reports only if they are what makes the new matching better.
@@ -139,3 +147,45 @@ def _as_good(market: Market, other: Matching, found: Matching) -> bool:
         return False
     tuples = (leximin_steps(market, matching.assignment) for matching in (other, found))
     return compare_tuples(*tuples) >= 0
+
+
+def _really_held(reports: Reports, matching: Matching) -> Matching:
+    """The matching in the true columns and seats.
+
+    A college that has admitted students who do not fit seats all of its own afresh, by deferred
+    acceptance among its true programmes. Those who are left over go unplaced.
+    """
+    truth, assignment = reports.truth, matching.assignment
+    overstated = reports.seats > truth.market.capacities
+    overstated[reports.copied] |= bool(truth.market.reserves)  # halves round their shares apart
+    if len(reports.copied):
+        assignment = np.concatenate((np.arange(len(overstated)), reports.copied, [-1]))[assignment]
+    if not overstated.any():
+        return replace(matching, assignment=assignment)
+    assignment, college = assignment.copy(), np.append(truth.owner, -1)[assignment]
+    if truth.market.reserves:
+        overfull = faults(truth.settled, assignment)[1]
+    else:
+        overfull = np.flatnonzero(truth.enrolled(assignment) > truth.market.capacities)
+    for own in np.unique(truth.owner[overfull]):
+        students = np.flatnonzero(college == own)
+        assignment[students] = _reseated(truth, students, np.flatnonzero(truth.owner == own))
+    categories = matching.categories
+    if categories is not None:
+        afresh = np.isin(college, truth.owner[overstated])
+        categories = np.where(afresh, seat_categories(truth.settled, assignment), categories)
+    return replace(matching, assignment=assignment, categories=categories)
+
+
+def _reseated(truth: Truth, students: Ints, columns: Ints) -> Ints:
+    like, order = truth.settled, truth.tie_orders["student_order"]
+    seats = like.capacities[columns]
+    if order is not None:
+        order = np.argsort(np.argsort(order)[students])
+    market = Market(*reported_market.cells(like, students, columns), seats, student_order=order)
+    if like.reserves:
+        groups = reported_market.groups_of(like)[students]
+        market = reported_market.laid_out(
+            market, like.with_programmes(None), seats, groups, columns
+        )
+    return np.append(columns, -1)[solve(market, "gale-shapley").assignment]

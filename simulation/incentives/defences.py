@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.incentives.reports import Claims, Reports
 from simulation.incentives.truth import SIDES, Side, Truth, ideal_of
 from simulation.matching.toolkit import Floats, Ints
@@ -49,11 +49,11 @@ class Defences:
 
     def __post_init__(self) -> None:
         if self.band is not None and not 1 <= self.band < np.inf:
-            raise InputError(f"the band must be a factor of at least 1, not {self.band}")
+            raise InputError(f"{argument('band')} must be a factor of at least 1, not {self.band}")
         if not 0 <= self.audit_rate <= 1:
-            raise InputError(f"the audit rate must be a share from 0 to 1, not {self.audit_rate}")
+            raise InputError(f"{argument('audit_rate')} must be from 0 to 1, not {self.audit_rate}")
         if not 0 <= self.penalty < np.inf:
-            raise InputError(f"the penalty must be 0 or more, not {self.penalty}")
+            raise InputError(f"{argument('penalty')} must be 0 or more, not {self.penalty}")
 
 
 def screen(defences: Defences, reports: Reports) -> Reports:

@@ -1,6 +1,7 @@
 """What a lie does to the liars and to everyone else, judged on true values."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from simulation.incentives.noise import Noise
 from simulation.incentives.outlook import Strategy
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import is_placebo
-from simulation.incentives.truth import SIDES, Side
+from simulation.incentives.truth import SIDES, Side, Truth
 from simulation.matching import Matching
 from simulation.matching.toolkit import Floats, Ints
 
-_CONFIRMATIONS = 2
+_CONFIRMATIONS = 2  # further searches in which a doubtful gain must come again
+
+_BANDS = 10  # harms are given by tenth of rank
 
 
 class Baseline:
@@ -117,3 +120,30 @@ class Effect:
 
     def _assignments(self) -> tuple[Ints, Ints]:
         return self.before.round.matching.assignment, self.matching.assignment
+
+
+class Harm:
+    """The others' changes in value by band of rank, summed over one side's profitable lies."""
+
+    def __init__(self, truth: Truth, side: Side) -> None:
+        self._side = side
+        self._band = {
+            victim: (rank - 1) * min(_BANDS, len(rank)) // len(rank)
+            for victim, rank in truth.ranks.items()
+        }
+        self._totals = {victim: np.zeros((2, _BANDS)) for victim in SIDES}
+
+    def add(self, effect: Effect) -> None:
+        for victim, totals in self._totals.items():
+            changes = effect.changes(victim)
+            others = ~np.isnan(changes)
+            totals[0] += np.bincount(self._band[victim][others], changes[others], _BANDS)
+            totals[1] += np.bincount(self._band[victim][others], minlength=_BANDS)
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {"side": self._side, "victim": victim, "band": band, "value_change": total / count}
+            for victim, totals in self._totals.items()
+            for band, (total, count) in enumerate(totals.T, start=1)
+            if count
+        ]

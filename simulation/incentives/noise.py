@@ -11,7 +11,7 @@ from simulation.incentives.truth import SIDES, Side
 from simulation.matching import Matching
 from simulation.matching.toolkit import Floats
 
-_RERUNS = 20
+_RERUNS = 20  # a further one then falls outside their range about one time in ten
 _PLACEBOS = 8  # further reruns, which the agents take in turn
 
 

@@ -31,8 +31,8 @@ FURTHER: dict[Side, tuple[str, ...]] = {
 PLACEBO = "placebo"
 
 _LARGEST_FACTOR = 100_000  # a smaller report would keep too few digits beside the true values
-_STEEPNESS = 8
-_STEEPEST_DROP = 1e-3
+_STEEPNESS = 8  # the power to which "steepen" raises each value's share of the first choice's
+_STEEPEST_DROP = 1e-3  # a value that fell further might count as 0 on the grid
 
 
 def menu(side: Side, choices: Iterable[str | Strategy]) -> list[Strategy]:

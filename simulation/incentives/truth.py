@@ -14,6 +14,8 @@ from simulation.matching.toolkit import (
     Problem,
     RankedMarket,
     Ties,
+    by_college,
+    enrolment,
     factors_of,
     reported_market,
 )
@@ -21,8 +23,8 @@ from simulation.matching.toolkit import (
 Side = Literal["student", "college"]
 SIDES: tuple[Side, Side] = ("student", "college")
 
-_MOST_CELLS = 20_000_000
-_SAMPLED_CELLS = 200_000
+_MOST_CELLS = 20_000_000  # 160 MB, and a trial holds several such tables
+_SAMPLED_CELLS = 200_000  # enough to order the colleges by appeal, without a whole table
 
 
 class Truth:
@@ -47,13 +49,11 @@ class Truth:
 
     def totals(self, per_column: Ints) -> Ints:
         """The sum over each college's programmes."""
-        totals = np.zeros(self.owner.max() + 1, dtype=np.int64)
-        np.add.at(totals, self.owner, per_column)
-        return totals
+        return by_college(self.owner, per_column)
 
     def enrolled(self, assignment: Ints) -> Ints:
         """Students per column."""
-        return np.bincount(assignment + 1, minlength=len(self.owner) + 1)[1:]
+        return enrolment(assignment, len(self.owner))
 
     @property
     def has_programmes(self) -> bool:

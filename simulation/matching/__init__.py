@@ -1,7 +1,7 @@
 """Markets and solvers. Nothing here knows of years, Mesa or files.
 
-`markets` holds values and seats, `judging` examines a matching, and `solvers` finds one. Each
-imports only from those before it. `__all__` is public; `toolkit` is for the rest of this project.
+The layers are `markets`, `checks`, `deferred_acceptance`, `leximin` and `rules`. Each imports only
+from those before it. `__all__` is public; `toolkit` is for the rest of this project.
 """
 
 from simulation.matching.checks.cutoffs import Explanation, cutoffs, explain

@@ -8,8 +8,8 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import named
 from simulation.incentives.truth import Truth
 from simulation.matching import Market, is_stable
+from simulation.matching.leximin.ranked.exact import bounded_leximin_sizes
 from simulation.matching.markets.problem import Problem
-from simulation.matching.solvers.ranked.leximin import bounded_leximin_sizes
 from tests.incentives.markets import exam_market, plain, ranked_tables, saying
 from tests.matching import enumeration
 

@@ -6,8 +6,8 @@ import pytest
 
 from simulation.errors import InputError
 from simulation.matching import Market, is_stable, measure, solve, waste
-from simulation.matching.solvers.alternatives import nash_welfare
-from simulation.matching.solvers.alternatives.min_fill import fill_floors
+from simulation.matching.rules import nash_welfare
+from simulation.matching.rules.min_fill import fill_floors
 from tests.matching import enumeration
 from tests.matching.envy import envies
 from tests.matching.markets import capacities, falling, general_market, ranked_market

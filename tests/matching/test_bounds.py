@@ -8,11 +8,12 @@ from ortools.sat.python import cp_model
 
 from benchmarks.seats import market_of as generated
 from simulation.matching import Market, Programmes, Tastes, is_stable, leximin_tuple, solve
+from simulation.matching.deferred_acceptance.quotas import Seater
+from simulation.matching.leximin.quota_search import solver
+from simulation.matching.leximin.quota_search.local_search import local_search
+from simulation.matching.leximin.quota_search.upper_bounds import ceiling_tuple
+from simulation.matching.leximin.ranked import exact as ranked
 from simulation.matching.markets.problem import Problem
-from simulation.matching.solvers.ranked import leximin as ranked
-from simulation.matching.solvers.seats import solvers
-from simulation.matching.solvers.seats.ceilings import ceiling_tuple
-from simulation.matching.solvers.seats.levelling import levelled
 from tests.matching.test_programmes import nested_case
 from tests.matching.test_tastes import market_of, random_markets
 
@@ -65,7 +66,7 @@ def test_every_bound_holds_against_enumeration(monkeypatch):
             assert_true_claims(market, result := solve(market, work_budget=budget), optimum)
         assert result.optimal
         with monkeypatch.context() as patch:
-            patch.setattr(solvers, "MOST_CELLS", 0)  # as in a large market
+            patch.setattr(solver, "MOST_CELLS", 0)  # as in a large market
             for budget in (0, 10):
                 assert_true_claims(market, result := solve(market, work_budget=budget), optimum)
         unproven += not result.optimal
@@ -125,8 +126,9 @@ def test_chains_end_in_the_students_best_matching_under_their_quotas():
     changed = 0
     for seed in range(150):
         market, _ = nested_case(seed)
-        seater, free = solvers._start(Problem(market))
-        found = levelled(seater, free, 10, np.inf, False)
+        seater = Seater(Problem(market))
+        free = seater.outcome()
+        found = local_search(seater, free, 10, np.inf, False)
         assert found.seating.place.tolist() == seater.seat(found.seating.quotas).place.tolist()
         assert (found.students <= free.students).all()
         ceiling = ceiling_tuple(free, free)
@@ -135,7 +137,7 @@ def test_chains_end_in_the_students_best_matching_under_their_quotas():
     assert changed > 30
 
 
-def test_a_market_of_many_programmes_is_levelled():
+def test_a_market_of_many_programmes_is_local_search():
     """Runs are short here, so the search takes steps on trust and looks for recruits."""
     market = generated(12_000, 70, 560, 3.0)
     usual, found = (solve(market, policy).assignment for policy in ("gale-shapley", "leximin"))

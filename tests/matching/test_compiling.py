@@ -5,8 +5,8 @@ import numba
 import pytest
 from numba.core import event
 
-from simulation.matching import compiling
-from simulation.matching.solvers.general.budget import Budget
+from simulation.matching import compile_events as compiling
+from simulation.matching.leximin.general.budget import Budget
 
 
 def compile_one(module):
@@ -44,14 +44,14 @@ def test_compiling_does_not_count_against_a_time_limit(monkeypatch):
 
 
 def test_only_our_outermost_kernels_are_listed_and_only_if_not_quiet(monkeypatch, capsys):
-    compile_one("simulation.matching.solvers.example")
+    compile_one("simulation.matching.rules.example")
     monkeypatch.delenv(compiling.QUIET)
     compile_one("a_users_own")
     assert capsys.readouterr() == ("", "")
-    compile_one("simulation.matching.solvers.example")
+    compile_one("simulation.matching.rules.example")
     out, err = capsys.readouterr()
     assert out == ""
     assert [line.strip() for line in err.splitlines()] == [
         "Compiling the solvers for their first use. Later runs skip this.",
-        "1  solvers.example.outer",
+        "1  rules.example.outer",
     ]

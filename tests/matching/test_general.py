@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from simulation.matching import Market, is_stable, leximin_tuple, solve
-from simulation.matching.solvers.general import budget
-from simulation.matching.solvers.general.solvers import DEFAULT_SECONDS
+from simulation.matching.leximin.general import budget
+from simulation.matching.leximin.solvers import DEFAULT_SECONDS
 from tests.matching import enumeration
 from tests.matching.markets import general_market
 
@@ -170,7 +170,7 @@ def test_wpi(real_data):
 
 
 def test_the_start_leaves_out_a_slow_programme(monkeypatch):
-    monkeypatch.setattr("simulation.matching.solvers.ranked.leximin.best_cuts", None)
+    monkeypatch.setattr("simulation.matching.leximin.ranked.exact.best_cuts", None)
     ones = np.ones((900, 600))
     market = Market(ones, ones)
     assert is_stable(market, solve(market, work_budget=0).assignment)

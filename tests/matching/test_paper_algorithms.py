@@ -5,7 +5,7 @@ import pytest
 
 from simulation.errors import InputError
 from simulation.matching import Market, is_stable, leximin_tuple, solve
-from simulation.matching.solvers.paper import fast
+from simulation.matching.leximin.paper import fast
 from tests.matching import enumeration
 from tests.matching.markets import ranked_market
 from tests.matching.paper_markets import isometric_market, two_college_market

@@ -7,8 +7,8 @@ import pytest
 
 from simulation.errors import InputError
 from simulation.matching import Market, is_stable, measure, solve
+from simulation.matching.leximin.paper.blocks import Blocks
 from simulation.matching.markets.problem import Problem
-from simulation.matching.solvers.paper.blocks import Blocks
 from tests.matching import enumeration
 
 

@@ -17,7 +17,7 @@ from simulation.matching import (
     solve,
     waste,
 )
-from simulation.matching.solvers.alternatives.min_fill import fill_floors
+from simulation.matching.rules.min_fill import fill_floors
 from tests.matching import enumeration
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from simulation.matching.compiled import Flags, Ints, kernel
+from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Problem
 from simulation.matching.markets.tastes.scan import Bounds, Nest, favourite, new_bounds
 
-_CELLS_AT_ONCE = 4_000_000
+_CELLS_AT_ONCE = 4_000_000  # pairs in a batch, which bounds the memory
 
 
 def demand(
@@ -41,13 +42,18 @@ def preferred(
     own = market._steps(assignment)[0]
     position = ties.college_position * (ties.colleges_settled and not by_value)
     own_position = np.where(assignment >= 0, position[assignment], -1)
+    for student, college, student_value, college_value in batches(market):
+        lead = student_value - own[student]
+        prefers = (lead > 0) | ((lead == 0) & (position[college] < own_position[student]))
+        yield student[prefers], college[prefers], college_value[prefers]
+
+
+def batches(market: Market) -> Iterator[tuple[Ints, Ints, Ints, Ints]]:
+    """The acceptable pairs: student, college, her value and its value."""
     batch = max(1, _CELLS_AT_ONCE // market.n_colleges)
     for start in range(0, market.n_students, batch):
         pairs = market._form.pairs(start, min(start + batch, market.n_students))
-        student = pairs.student + start
-        lead = pairs.student_value - own[student]
-        prefers = (lead > 0) | ((lead == 0) & (position[pairs.college] < own_position[student]))
-        yield student[prefers], pairs.college[prefers], pairs.college_value[prefers]
+        yield pairs.student + start, pairs.college, pairs.student_value, pairs.college_value
 
 
 @kernel

@@ -1,18 +1,19 @@
 """Envy and welfare of any matching, and how near it is to another by the paper's measure."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simulation.matching.checks import long_sums
+from simulation.matching.checks.demand import batches
 from simulation.matching.checks.stability import leximin_steps, valid, waste
 from simulation.matching.compiled import Ints
 from simulation.matching.markets import grid
 from simulation.matching.markets.market import Market
+from simulation.matching.markets.seats.programmes import enrolment
 
-_CELLS_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 2_000_000  # pairs of colleges, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -127,9 +128,9 @@ def approximation_factor(market: Market, assignment: ArrayLike, optimum: ArrayLi
 
 
 def _student_envy(market: Market, assignment: Ints, own: Ints) -> list[int]:
-    occupied = np.bincount(assignment + 1, minlength=market.n_colleges + 1)[1:] > 0
+    occupied = enrolment(assignment, market.n_colleges) > 0
     best = own.copy()
-    for student, college, student_value, _ in _batches(market):
+    for student, college, student_value, _ in batches(market):
         np.maximum.at(best, student, student_value * occupied[college])
     return (best - own).tolist()
 
@@ -137,7 +138,7 @@ def _student_envy(market: Market, assignment: Ints, own: Ints) -> list[int]:
 def _college_envy(market: Market, assignment: Ints, own: Ints) -> tuple[list[int], bool, bool]:
     """Each college's envy, and whether the matching is EF1 and EFX."""
     count, seated = market.n_colleges, market.capacities > 0
-    enrolled = np.bincount(assignment + 1, minlength=count + 1)[1:]
+    enrolled = enrolment(assignment, count)
     envy, ef1, efx = np.zeros(count, dtype=np.complex128), True, True
     rows_at_once = max(1, _CELLS_AT_ONCE // count)
     for first in range(0, count, rows_at_once):
@@ -147,7 +148,7 @@ def _college_envy(market: Market, assignment: Ints, own: Ints) -> tuple[list[int
         summed = np.zeros(shape, dtype=np.complex128)
         acceptable, most = np.zeros((2, *shape), dtype=np.int64)
         least = np.full(shape, np.iinfo(np.int64).max)
-        for student, college, _, value in _batches(market):
+        for student, college, _, value in batches(market):
             row = assignment[student] - first
             judged = (row >= 0) & (row < len(sizes)) & seated[college]
             cell, value = (row * count + college)[judged], value[judged]
@@ -161,11 +162,3 @@ def _college_envy(market: Market, assignment: Ints, own: Ints) -> tuple[list[int
         ef1 &= bool((long_sums.rounded(lead - long_sums.widen(most)) <= 0).all())
         efx &= bool((long_sums.rounded(lead - long_sums.widen(least)) <= 0).all())
     return list(map(long_sums.to_int, envy)), ef1, efx
-
-
-def _batches(market: Market) -> Iterator[tuple[Ints, Ints, Ints, Ints]]:
-    """The acceptable pairs: student, college, her value and its value."""
-    batch = max(1, _CELLS_AT_ONCE // market.n_colleges)
-    for start in range(0, market.n_students, batch):
-        pairs = market._form.pairs(start, min(start + batch, market.n_students))
-        yield pairs.student + start, pairs.college, pairs.student_value, pairs.college_value

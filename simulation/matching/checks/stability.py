@@ -12,6 +12,7 @@ from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Problem
 from simulation.matching.markets.seats.choice_function import NOBODY
 from simulation.matching.markets.seats.holders import Holders
+from simulation.matching.markets.seats.programmes import enrolment
 from simulation.matching.markets.ties import Ties
 
 
@@ -20,7 +21,7 @@ def faults(market: Market, assignment: ArrayLike) -> tuple[Ints, Ints]:
     checked = market._checked(assignment)
     placed = np.flatnonzero(checked >= 0)
     unwilling = placed[market._form.lookup(placed, checked[placed])[0] == 0]
-    overfull = _free_seats(market, checked) < 0
+    overfull = enrolment(checked, market.n_colleges) > market.capacities
     if market.reserves:
         holders = Holders.of(Problem(market), checked)
         overfull[holders.column[holders.labels(market._pools) == NOBODY]] = True
@@ -31,7 +32,7 @@ def valid(market: Market, assignment: ArrayLike, subject: str = "the matching") 
     """The assignment, after refusing one that breaks a capacity or uses an unacceptable pair."""
     unwilling, overfull = faults(market, assignment)
     if len(overfull):
-        which = " that they may take" * bool(market.reserves)
+        which = " that they may take" if market.reserves else ""
         raise InputError(f"{subject} gives college {overfull[0]} more students than seats{which}")
     if len(unwilling):
         raise InputError(f"{subject} places student {unwilling[0]} in an unacceptable pair")
@@ -161,7 +162,7 @@ def waste(market: Market, assignment: ArrayLike) -> int:
     if market.reserves:
         has_room = room(market._pools, Holders.of(problem, checked))
         return int(demand(problem, checked, has_room)[0].sum())
-    free = _free_seats(market, checked) > 0
+    free = enrolment(checked, market.n_colleges) < market.capacities
     if ranked := problem.ranked:
         roomy = ranked.colleges[free[ranked.colleges]]
         if not len(roomy):
@@ -201,7 +202,3 @@ def compare_tuples(first: Ints, second: Ints) -> int:
 
 def _above(value: Ints, position: Ints, other_value: Ints, other_position: Ints) -> Flags:
     return (value > other_value) | ((value == other_value) & (position < other_position))
-
-
-def _free_seats(market: Market, assignment: Ints) -> Ints:
-    return market.capacities - np.bincount(assignment + 1, minlength=market.n_colleges + 1)[1:]

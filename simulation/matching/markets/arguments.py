@@ -114,3 +114,15 @@ def positions(order: ArrayLike | None, name: str, count: int) -> Ints | None:
     if len(indices) != count or result.min() < 0:
         raise InputError(f"{name} must list each index from 0 to {count - 1} once, best first")
     return result
+
+
+def factor_pair(factors: tuple[ArrayLike, ArrayLike], name: str) -> tuple[Floats, Floats]:
+    if len(factors) != 2:
+        raise InputError(f"{name} must be a pair: a factor per student and a factor per college")
+    pair = (
+        numbers(factors[0], f"{name}[0]", 1),
+        numbers(factors[1], f"{name}[1]", 1),
+    )
+    for side, factor in enumerate(pair):
+        largest(factor, f"{name}[{side}]", missing=False)
+    return pair

@@ -1,18 +1,38 @@
 """Markets made from other markets, without a table where the original needs none."""
 
+import copy
 from dataclasses import replace
 
 import numpy as np
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints
-from simulation.matching.markets.factoring import factors_of
+from simulation.matching.markets import grid
 from simulation.matching.markets.forms import Form
 from simulation.matching.markets.forms.factors import Factors
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.tastes.draws import Tastes
 from simulation.matching.markets.tastes.form import TasteFactors
+from simulation.matching.markets.tastes.scan import worths
+
+FactorPair = tuple[Floats, Floats]
+
+_MOST_CELLS = 250_000_000  # two gigabytes
+_CELLS_AT_ONCE = 2_000_000  # so that the temporary arrays stay small beside the table
+
+
+def factors_of(market: Market) -> tuple[FactorPair, FactorPair] | None:
+    """The first two arguments of `Market.from_factors`, or None for a market of another form."""
+    form = market._form
+    if not isinstance(form, Factors):
+        return None
+    first = form.digits // 2
+    second = form.digits - first
+    return (
+        (grid.unsnap(form.u_student, first), grid.unsnap(form.u_college, second)),
+        (grid.unsnap(form.v_student, first), grid.unsnap(form.v_college, second)),
+    )
 
 
 def with_columns(market: Market, columns: Ints, seats: Ints) -> Market:
@@ -20,16 +40,16 @@ def with_columns(market: Market, columns: Ints, seats: Ints) -> Market:
     form, (students, colleges) = market._form, market._tiers
     columns = np.where(columns >= 0, columns, -1 if colleges is None else colleges.argmax())
     chosen: Form
-    if isinstance(form, TasteFactors):
-        order = np.lexsort((seats == 0, form.position[columns]))
-        kept, choices = form.position[columns][order], form.choices
-        names = ("college_key", "appeal", "region", "v_college")
-        choices = choices._replace(**{name: getattr(choices, name)[kept] for name in names})
-        choices = choices._replace(lists=choices.lists.take(kept, axis=1))
-        common = _factor_columns(form.common, columns)
-        chosen = TasteFactors(choices, order, np.argsort(order), common, form.digits)
+    if isinstance(form, TasteFactors) and form.medians is not None:
+        nest, names = form.values, ("college_key", "appeal", "region", "v_programme")
+        chosen = form.changed(
+            form.medians[columns],
+            position=np.argsort(np.lexsort((seats == 0, nest.position[columns]))),
+            lists=nest.lists.take(columns, axis=1),
+            **{name: getattr(nest, name)[columns] for name in names},
+        )
     elif isinstance(form, Factors):
-        chosen = _factor_columns(form, columns)
+        chosen = replace(form, u_college=form.u_college[columns], v_college=form.v_college[columns])
     else:
         u, v = market.tables()
         chosen = Market(u[:, columns], v[:, columns], seats)._form
@@ -75,5 +95,37 @@ def reweighted(
     return table.with_programmes(programmes)
 
 
-def _factor_columns(form: Factors, columns: Ints) -> Factors:
-    return replace(form, u_college=form.u_college[columns], v_college=form.v_college[columns])
+def by_class(market: Market, classes: Ints, shares: Floats) -> Market:
+    """Student i keeps `shares[classes[i], j]`, at most 1, of her value for column j.
+
+    With tastes the largest class needs no table, and each other student gets a row of one.
+    """
+    form = market._form
+    if not isinstance(form, TasteFactors):
+        u, v = market.tables()
+        return with_form(market, Market(u * shares[classes], v, market.capacities)._form)
+    largest = np.bincount(classes).argmax()
+    others, m = np.flatnonzero(classes != largest), market.n_colleges
+    if len(others) * m > _MOST_CELLS:
+        raise InputError(
+            f"{len(others):,} students with values of their own for {m:,} programmes need too "
+            "large a table. Aim one scholarship for groups at whole colleges, with no home bonus"
+        )
+    own, lists = np.full(len(classes), -1), np.empty((len(others), m), dtype=np.int64)
+    own[others], step = np.arange(len(others)), max(1, _CELLS_AT_ONCE // m)
+    for start in range(0, len(others), step):
+        some = others[start : start + step]
+        worth = worths(form.values, some.repeat(m), np.tile(np.arange(m), len(some))).reshape(-1, m)
+        lists[start : start + step] = np.ceil(worth * shares[classes[some]])
+    medians, share = form.medians, shares[largest]
+    if medians is not None:
+        medians = np.ceil(medians * share).astype(np.int64)
+    appeal = form.values.appeal * share
+    return with_form(market, form.changed(medians, appeal=appeal, own=own, lists=lists))
+
+
+def with_form(market: Market, form: Form) -> Market:
+    """The same seats, groups and orders, with other values."""
+    market = copy.copy(market)
+    market._form, market._views = form, {}
+    return market

@@ -11,9 +11,9 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints, kernel
 
-LARGEST_VALUE = 2e14
-LARGEST_SUM = 4e18
-_MOST_DIGITS = 300
+LARGEST_VALUE = 2e14  # steps; well under 2**53, so that float noise is less than a step
+LARGEST_SUM = 4e18  # steps; two such sums still fit in 64 bits
+_MOST_DIGITS = 300  # a larger power of ten would soon overflow a float
 _COARSE = 10**4  # below this many steps, rounding can merge values that really differ
 _TOO_WIDE = "Values span too wide a range to be compared exactly; rescale or round them"
 

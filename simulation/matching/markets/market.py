@@ -11,17 +11,23 @@ from numpy.typing import ArrayLike
 from simulation.errors import InputError
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.markets import arguments, grid
-from simulation.matching.markets.constructors import factor_pair, sparse_form
+from simulation.matching.markets.arguments import factor_pair
 from simulation.matching.markets.forms import Form
 from simulation.matching.markets.forms.dense import Dense
 from simulation.matching.markets.forms.factors import Factors, tiers
-from simulation.matching.markets.labels import Labels
+from simulation.matching.markets.forms.sparse import sparse_form
+from simulation.matching.markets.lists import (
+    Labels,
+    Lists,
+    pairs_of_lists,
+    refuse_merging,
+    seats_by_label,
+)
 from simulation.matching.markets.ranked import RankedMarket
-from simulation.matching.markets.ranks import Lists, pairs_of_lists, refuse_merging, seats_by_label
-from simulation.matching.markets.seats.programmes import Programmes
+from simulation.matching.markets.seats.programmes import Programmes, by_college
 from simulation.matching.markets.seats.reserves import Pools, Reserves
 from simulation.matching.markets.tastes.draws import Tastes
-from simulation.matching.markets.tastes.form import with_tastes
+from simulation.matching.markets.tastes.form import TasteFactors
 from simulation.matching.markets.ties import TieBreak, Ties, positions
 
 
@@ -111,7 +117,7 @@ class Market:
             if student_order is not None and not np.array_equal(student_order, ranks):
                 raise InputError("with tastes, give the students in rank order, best first")
             order = np.argsort(-u[1], kind="stable") if college_order is None else college_order
-            form = with_tastes(u, v, summed, tastes, order, nests)
+            form = TasteFactors.snapped(u, v, summed, tastes, order, nests)
             return cls._of(form, seats, ranks, order).with_programmes(programmes)
         market = cls._of(Factors.snapped(u, v, summed), seats, student_order, college_order)
         # Rounding a factor may merge close neighbours; their order must survive that.
@@ -383,7 +389,6 @@ class Market:
         colleges = assignment[placed]
         student_steps = np.zeros(self.n_students, dtype=np.int64)
         student_steps += self._form.unplaced_values
-        college_steps = np.zeros(self._colleges.max() + 1, dtype=np.int64)
         student_steps[placed], gained = self._form.lookup(placed, colleges)
         owners = self._colleges[colleges]
         if self._owner is not None and np.bincount(owners, gained).max(initial=0) >= 2.0**63:
@@ -391,5 +396,4 @@ class Market:
                 "a college's sum over its programmes is too large for this market's grid. "
                 "Give the programmes to Market.from_factors, or lower the colleges' values"
             )
-        np.add.at(college_steps, owners, gained)
-        return student_steps, college_steps
+        return student_steps, by_college(owners, gained, self._colleges.max() + 1)

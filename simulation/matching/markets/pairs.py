@@ -7,12 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from simulation.errors import InputError
 from simulation.matching.compiled import Ints, kernel, routine
 from simulation.matching.markets.ties import TieBreak
 
 _PAIRS_AT_ONCE = 100_000  # few enough to stay in the cache
-MOST_CELLS = 10_000_000
 WITHOUT_TABLE = "With tastes, use gale-shapley, min-fill, or leximin with the algorithm 'auto'"
 
 
@@ -36,23 +34,6 @@ class Pairs:
         listed = student_values > 0
         start = np.concatenate(([0], np.cumsum(listed.sum(axis=1))))
         return cls(start, columns[listed.ravel()], student_values[listed], college_values[listed])
-
-    @classmethod
-    def looked_up(
-        cls,
-        lookup: Callable[[Ints, Ints], tuple[Ints, Ints]],
-        shape: tuple[int, int],
-        start: int,
-        stop: int,
-    ) -> "Pairs":
-        """The pairs of the students from `start` up to `stop`, where values must be computed."""
-        n, m = shape
-        if (stop - start) * m > MOST_CELLS:
-            raise InputError(
-                f"this needs a table of all {n:,} students' tastes for {m:,} colleges, and the "
-                f"limit is {MOST_CELLS:,} cells. {WITHOUT_TABLE}"
-            )
-        return cls.of_tables(*lookup(np.arange(start, stop)[:, None], np.arange(m)))
 
     @cached_property
     def student(self) -> Ints:

@@ -1,5 +1,6 @@
 """What every solver is given, and what it returns."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
@@ -10,13 +11,11 @@ from numpy.typing import NDArray
 
 from simulation.errors import InputError
 from simulation.matching.compiled import Ints
-from simulation.matching.markets.forms.dense import Dense
-from simulation.matching.markets.forms.factors import Factors
-from simulation.matching.markets.forms.sparse import Sparse
 from simulation.matching.markets.grid import unsnap
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.pairs import WITHOUT_TABLE, Preferences
 from simulation.matching.markets.ranked import RankedMarket
+from simulation.matching.markets.tastes.form import TasteFactors
 from simulation.matching.markets.tastes.scan import Nest
 from simulation.matching.markets.ties import TieBreak, Ties
 
@@ -92,19 +91,33 @@ class Problem:
 
     @property
     def has_tastes(self) -> bool:
-        return not isinstance(self.market._form, Factors | Sparse | Dense)
+        return isinstance(self.market._form, TasteFactors)
+
+    @property
+    def has_flat_tastes(self) -> bool:
+        """Whether students have just one taste for each column, which is a college."""
+        form = self.market._form
+        return isinstance(form, TasteFactors) and form.medians is not None
 
     @property
     def by_seat(self) -> bool:
         """Whether the market has programmes or reserves."""
         return self.market.reserves is not None or self.market._owner is not None
 
-    def require_ranked(self, algorithm: str) -> RankedMarket:
+    def require_ranked(self, algorithm: str, most_cells: float = math.inf) -> RankedMarket:
+        """The market in rank order, after refusing one that is not ranked or is too large."""
         view = self.market._view(self.ties, self.seed)[1]
         if isinstance(view, str):
             tied = self.ties == "keep" and not self.has_tastes
-            hint = "; if only ties are in the way, settle them by order" * tied
+            hint = "; if only ties are in the way, settle them by order" if tied else ""
             raise InputError(f"{algorithm} needs a ranked market, but here {view}{hint}")
+        students, colleges = len(view.students), len(view.colleges)
+        if students * colleges > most_cells:
+            raise InputError(
+                f"{algorithm} takes up to {most_cells:,} pairs of student and college, but "
+                f"{students:,} by {colleges:,} is {students * colleges:,}; use a smaller market, "
+                "or leximin, egalitarian or min-fill, which have no such limit"
+            )
         return view
 
     @cached_property

@@ -41,10 +41,11 @@ class RankedMarket:
         counts = np.bincount(assignment + 1, minlength=self.colleges.max(initial=0) + 2)
         return counts[self.colleges + 1]
 
-    def student_optimal_sizes(self) -> Ints:
-        """Fill the colleges from the top."""
-        count = len(self.students)
-        return np.diff(np.cumsum(self.capacities.clip(max=count)).clip(max=count), prepend=0)
+    def student_optimal_sizes(self, floors: Ints | int = 0) -> Ints:
+        """Give the colleges their floors, and fill them from the top with whoever is left."""
+        spare = len(self.students) - np.sum(floors)
+        room = (self.capacities - floors).clip(max=spare)
+        return floors + np.diff(np.cumsum(room).clip(max=spare), prepend=0)
 
 
 def common_order(agents: Ints, values: Ints, position: Ints) -> Ints:

@@ -15,17 +15,15 @@ import pandas as pd
 
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.markets import grid
-from simulation.matching.markets.derived_markets import with_columns
-from simulation.matching.markets.forms.factors import Factors
+from simulation.matching.markets.derived_markets import with_columns, with_form
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Problem
 from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.markets.tastes.form import TasteFactors
-from simulation.matching.markets.tastes.nested import NestedFactors
+from simulation.matching.markets.tastes.scan import of_students
 
-_ENOUGH_DIGITS = 6
-_OF_STUDENTS = ("student_key", "home", "outside", "u_student", "v_student", "own")
+_ENOUGH_DIGITS = 6  # of a reported factor; any more are better kept by the other factor
 _OF_PROGRAMMES = ("programme_key", "college", "field", "appeal", "v_programme")
 
 
@@ -38,7 +36,7 @@ def computed(problem: Problem) -> Market | None:
         return None
     if len(problem.nest.students) < market.n_students:
         return None
-    market = _with_form(market, NestedFactors(problem.nest, market._form.digits))
+    market = with_form(market, TasteFactors(problem.nest, market._form.digits))
     market._tiers = np.argsort(problem.nest.students), ties.college_position
     return market
 
@@ -77,8 +75,9 @@ def revalued(
     One who gives a row keeps her outside option, but it is worth less than all that she lists.
     The grid is made coarse enough for the sums over `seats`, which are left to `laid_out`.
     """
-    form, nest = market._form, Problem(market).nest
-    assert nest is not None
+    form = market._form
+    assert isinstance(form, TasteFactors)
+    nest = form.values
     u, v = nest.u_student * student_scale, nest.v_programme * column_scale
     own, outside, top = np.full(len(u), -1), nest.outside, nest.appeal.max()
     lists = np.zeros((len(students), market.n_colleges), dtype=np.int64)
@@ -103,27 +102,17 @@ def revalued(
     if len(nest.lists):  # those who already had rows of their own, and give no other
         own = np.where((own < 0) & (nest.own >= 0), nest.own + len(lists), own)
         lists = np.vstack([lists, _steps(nest.lists, of_worth)])
-    merit, appeal, digits = (
-        _steps(nest.v_student, of_merit),
-        nest.appeal / 10**of_worth,
-        form.digits - dropped,
+    form = replace(form, digits=form.digits - dropped).changed(
+        None if form.medians is None else _steps(form.medians, of_worth),
+        u_student=u_steps,
+        v_student=_steps(nest.v_student, of_merit),
+        appeal=nest.appeal / 10**of_worth,
+        v_programme=v_steps,
+        outside=outside,
+        own=own,
+        lists=lists,
     )
-    parts: dict[str, Any] = {
-        "u_student": u_steps,
-        "v_student": merit,
-        "outside": outside,
-        "own": own,
-    }
-    if not isinstance(form, TasteFactors):
-        nest = nest._replace(appeal=appeal, v_programme=v_steps, lists=lists, **parts)
-        return _with_form(market, NestedFactors(nest, digits))
-    order, medians = form.order, _steps(form.common.u_college, of_worth)
-    parts |= {"appeal": appeal[order], "v_college": v_steps[order], "lists": lists.take(order, 1)}
-    choices, common = (
-        form.choices._replace(**parts),
-        Factors(u_steps, medians, merit, v_steps, digits),
-    )
-    return _with_form(market, replace(form, choices=choices, common=common, digits=digits))
+    return with_form(market, form)
 
 
 def _spared(reported: Floats, other: np.ndarray, dropped: int) -> int:
@@ -140,16 +129,10 @@ def _steps(factor: np.ndarray, dropped: int) -> Ints:
 def with_students(market: Market, students: Ints) -> Market:
     """A computed market with these students, who are in rising order and may repeat."""
     form = market._form
-    assert isinstance(form, TasteFactors | NestedFactors)
-    values: Any = form.choices if isinstance(form, TasteFactors) else form.values
-    values = values._replace(**{name: getattr(values, name)[students] for name in _OF_STUDENTS})
-    if isinstance(form, TasteFactors):
-        common = replace(form.common, u_student=values.u_student, v_student=values.v_student)
-        order, form = np.arange(len(students)), replace(form, choices=values, common=common)
-    else:
-        order = np.argsort(np.argsort(form.values.students)[students], kind="stable")
-        form = replace(form, values=values._replace(students=order))
-    chosen = Market._of(form, market.capacities, order, None)
+    assert isinstance(form, TasteFactors)
+    order = np.argsort(np.argsort(form.values.students)[students], kind="stable")
+    nest = of_students(form.values, students)._replace(students=order)
+    chosen = Market._of(replace(form, values=nest), market.capacities, order, None)
     chosen._tiers = chosen._tiers[0], market._tiers[1]
     return laid_out(chosen, market, market.capacities, groups_of(market)[students])
 
@@ -193,7 +176,7 @@ def with_copies(market: Market, copied: Ints) -> Market:
     is_copy, seats = np.arange(len(columns)) >= market.n_colleges, market.capacities[columns]
     if position is not None:
         position = np.unique(2 * position[columns] + is_copy, return_inverse=True)[1]
-    if isinstance(form, NestedFactors):
+    if isinstance(form, TasteFactors) and form.medians is None:
         nest: Any = form.values
         nest = nest._replace(**{name: getattr(nest, name)[columns] for name in _OF_PROGRAMMES})
         member = np.argsort(nest.college, kind="stable")
@@ -205,9 +188,3 @@ def with_copies(market: Market, copied: Ints) -> Market:
         wider = with_columns(market, columns, seats.clip(min=1))
     wider._tiers = students, position
     return wider
-
-
-def _with_form(market: Market, form: TasteFactors | NestedFactors) -> Market:
-    market = copy.copy(market)
-    market._form, market._views = form, {}
-    return market

@@ -1,117 +1,32 @@
-"""The registry of rules, and `solve`, which puts them all behind one call.
+"""The registry of rules, and `solve`, which puts them all behind one call (see docs/matching.md).
 
 A new rule is a function from a `Problem` to a `Matching`, and an entry in `RULES`.
 """
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from simulation.errors import InputError, suggestion
+from simulation.errors import InputError, argument, suggestion
 from simulation.matching.compiled import Ints
+from simulation.matching.deferred_acceptance import proposals
+from simulation.matching.leximin import solvers as leximin
+from simulation.matching.leximin.paper.fast import fast
+from simulation.matching.leximin.paper.fast_const import fast_const
+from simulation.matching.leximin.paper.fast_gen import fast_gen
+from simulation.matching.leximin.quota_search.solver import quota_search
 from simulation.matching.markets import arguments
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
-from simulation.matching.markets.tastes.form import TasteFactors
 from simulation.matching.markets.ties import Ties
-from simulation.matching.solvers import leximin
-from simulation.matching.solvers.alternatives.college_proposing import college_proposing
-from simulation.matching.solvers.alternatives.egalitarian import egalitarian
-from simulation.matching.solvers.alternatives.least_envy import least_envy
-from simulation.matching.solvers.alternatives.min_fill import min_fill
-from simulation.matching.solvers.alternatives.nash_welfare import nash_welfare
-from simulation.matching.solvers.gale_shapley import gale_shapley
-from simulation.matching.solvers.general import solvers as general
-from simulation.matching.solvers.paper.fast import fast
-from simulation.matching.solvers.paper.fast_const import fast_const
-from simulation.matching.solvers.paper.fast_gen import fast_gen
-from simulation.matching.solvers.planned import solvers as planned
-from simulation.matching.solvers.seats import solvers as seats
-from simulation.matching.solvers.tastes import solvers as tastes
-
-Solver = Callable[[Problem], Matching]
-
-_STORED_TRAITS = (
-    *("title", "aim", "proof", "stable", "wasteful", "safe_for_students", "reads_amounts"),
-    *("ordinal", "uses_leximin", "knows_seats", "bounded"),
-)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Rule:
-    """A policy's solvers, and all that the rest of the project knows of it.
-
-    The defaults claim nothing in a rule's favour, and allow the audit no shortcut.
-
-    Attributes
-    ----------
-    title, aim, proof
-        For readers: its name, a clause that follows the name to say what it does, and a clause
-        that says what `optimal=True` means for it.
-    algorithms
-        Its solvers by name. "auto" must be among them.
-    with_tastes
-        What "auto" means where students have tastes. Without it, the tastes are tabulated first.
-    by_seat
-        Its solver for programmes and reserves. Without it, such a market is refused.
-    parameters
-        Those that it reads of `min_fill`, `floors`, `sizes`, `floor_share` and `work_budget`.
-    stable
-        Its matching has no blocking pair. An empty seat does not block.
-    wasteful
-        It may leave empty a seat that a student wants.
-    safe_for_students
-        No student gains by any lie. With planned sizes, this needs a plan that her report does
-        not move, and with reserves, that all unused seats are released or none.
-    reads_amounts
-        It reads the sizes of reported values, and not only their order.
-    uses_leximin
-        It is, or plans from, a leximin matching, so the scale of values matters.
-    bounded
-        Its `Matching` has `proven` and `bound`.
-    is_leximin
-        It returns the leximin optimum itself, so the audit may reason about that optimum.
-    serial
-        Where colleges share one order of students, they just choose in it, under fixed quotas.
-    searches
-        A result that is not `optimal` owes something to chance.
-    """
-
-    title: str
-    aim: str
-    proof: str
-    algorithms: Mapping[str, Solver]
-    with_tastes: Solver | None = None
-    by_seat: Solver | None = None
-    parameters: tuple[str, ...] = ()
-    stable: bool = False
-    wasteful: bool = True
-    safe_for_students: bool = False
-    reads_amounts: bool = True
-    uses_leximin: bool = False
-    bounded: bool = False
-    is_leximin: bool = False
-    serial: bool = False
-    searches: bool = False
-
-    @property
-    def ordinal(self) -> bool:
-        """Whether only the order of values matters, in its plan as well as in its matching."""
-        return not (self.reads_amounts or self.uses_leximin)
-
-    @property
-    def knows_seats(self) -> bool:
-        """Whether it works with programmes and reserves."""
-        return self.by_seat is not None
-
-    def traits(self) -> dict[str, Any]:
-        """What a run stores of the rule, for reports to read. It is ready for JSON."""
-        traits = {name: getattr(self, name) for name in _STORED_TRAITS}
-        return traits | {"parameters": list(self.parameters)}
+from simulation.matching.rules import gale_shapley, min_fill, planned
+from simulation.matching.rules.egalitarian import egalitarian
+from simulation.matching.rules.least_envy import least_envy
+from simulation.matching.rules.nash_welfare import nash_welfare
+from simulation.matching.rules.rule import Rule, Solver
 
 
 def _auto(problem: Problem, policy: str) -> Matching:
@@ -143,11 +58,11 @@ RULES: dict[str, Rule] = {
             "fast": fast,
             "fast-gen": fast_gen,
             "fast-const": fast_const,
-            "cp-sat": general.cp_sat,
-            "search": general.search,
+            "cp-sat": leximin.cp_sat,
+            "search": leximin.search,
         },
-        with_tastes=seats.leximin,
-        by_seat=seats.leximin,
+        with_tastes=quota_search,
+        by_seat=quota_search,
         parameters=("work_budget",),
         stable=True,
         uses_leximin=True,
@@ -159,9 +74,9 @@ RULES: dict[str, Rule] = {
         title="Gale–Shapley",
         aim="lets each student, in order of exam rank, take her best college with room",
         proof="no stable matching is better for students",
-        algorithms={"auto": gale_shapley},
-        with_tastes=tastes.student_optimal,
-        by_seat=seats.gale_shapley,
+        algorithms={"auto": proposals.gale_shapley},
+        with_tastes=gale_shapley.by_seat,
+        by_seat=gale_shapley.by_seat,
         stable=True,
         wasteful=False,
         safe_for_students=True,
@@ -172,9 +87,9 @@ RULES: dict[str, Rule] = {
         title="minimum fill",
         aim="is Gale–Shapley with students held back to fill a set share of every college",
         proof="no stable matching that meets the floors is better for students",
-        algorithms={"auto": min_fill},
-        with_tastes=tastes.min_fill,
-        by_seat=seats.min_fill,
+        algorithms={"auto": min_fill.min_fill},
+        with_tastes=min_fill.with_tastes,
+        by_seat=min_fill.by_seat,
         parameters=("min_fill", "floors"),
         stable=True,
         reads_amounts=False,
@@ -183,8 +98,8 @@ RULES: dict[str, Rule] = {
         title="college-proposing Gale–Shapley",
         aim="lets colleges make the offers",
         proof="no stable matching that wastes no seat is better for colleges",
-        algorithms={"auto": college_proposing},
-        with_tastes=tastes.student_optimal,  # only one stable matching wastes no seat
+        algorithms={"auto": gale_shapley.college_proposing},
+        with_tastes=gale_shapley.by_seat,  # only one stable matching wastes no seat
         stable=True,
         wasteful=False,
         reads_amounts=False,
@@ -299,11 +214,12 @@ def solve(
             f"{policy} has no algorithm {algorithm!r}. {suggestion(algorithm, algorithms)}"
         )
     if time_limit is not None and not 0 <= time_limit < math.inf:
-        raise InputError(f"the time limit must be 0 or more seconds, not {time_limit}")
+        raise InputError(f"{argument('time_limit')} must be 0 or more seconds, not {time_limit}")
     if work_budget is not None and work_budget < 0:
         raise InputError(f"work_budget must be 0 or more, not {work_budget}")
-    if not 0 <= min_fill <= 1:
-        raise InputError(f"the minimum fill must be a share from 0 to 1, not {min_fill}")
+    for name, share in (("min_fill", min_fill), ("floor_share", floor_share)):
+        if not 0 <= share <= 1:
+            raise InputError(f"{argument(name)} must be a share from 0 to 1, not {share}")
     if floors is not None:
         _check_taken("floors", policy)
         floors = arguments.whole_numbers(floors, "floors", 0)
@@ -312,8 +228,6 @@ def solve(
         _check_taken("sizes", policy)
         sizes = arguments.whole_numbers(sizes, "sizes", 0)
         arguments.same_length(sizes, "sizes", market.n_colleges, "college or programme")
-    if not 0 <= floor_share <= 1:
-        raise InputError(f"the floor share must be from 0 to 1, not {floor_share}")
     problem = Problem(
         market, ties, seed, time_limit, work_budget, min_fill, floors, sizes, floor_share
     )
@@ -364,6 +278,6 @@ def _solver(problem: Problem, policy: str, algorithm: str) -> Solver:
                 f"Use {', '.join(able)}, with the algorithm 'auto'"
             )
         return rule.by_seat
-    if rule.with_tastes and algorithm == "auto" and isinstance(problem.market._form, TasteFactors):
+    if rule.with_tastes and algorithm == "auto" and problem.has_flat_tastes:
         return rule.with_tastes
     return rule.algorithms[algorithm]

@@ -70,7 +70,7 @@ class Dense:
         return None
 
 
-_FEW = 32
+_FEW = 32  # students who are checked first
 NOT_RANKED = (
     "some lists are incomplete",
     "students do not share one strict order of the colleges",

@@ -10,8 +10,7 @@ from simulation.matching.markets import grid
 from simulation.matching.markets.forms.dense import NOT_RANKED
 from simulation.matching.markets.pairs import Pairs
 from simulation.matching.markets.ranked import RankedMarket, common_order
-from simulation.matching.markets.tastes.nested import untasted
-from simulation.matching.markets.tastes.scan import Nest
+from simulation.matching.markets.tastes.scan import Nest, untasted
 from simulation.matching.markets.ties import TieBreak
 
 _EXTREME = 1e140  # products and powers of ten must stay within floats

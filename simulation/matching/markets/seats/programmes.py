@@ -47,3 +47,15 @@ class Programmes:
         fields = arguments.whole_numbers(self.fields, "Programmes.fields", 0, columns + 10_000)
         arguments.same_length(fields, "Programmes.fields", columns, "programme")
         return colleges, fields
+
+
+def by_college(college: Ints, amounts: Ints, count: int = 0) -> Ints:
+    """Exact sums of the amounts that belong to each college, for at least `count` colleges."""
+    totals = np.zeros(max(count, college.max(initial=-1) + 1), dtype=np.int64)
+    np.add.at(totals, college, amounts)
+    return totals
+
+
+def enrolment(assignment: Ints, columns: int) -> Ints:
+    """Students per column."""
+    return np.bincount(assignment + 1, minlength=columns + 1)[1:]

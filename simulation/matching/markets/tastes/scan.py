@@ -12,16 +12,24 @@ for a college is always lower than its first, and so can never win.
 Here i is a student, c a college and p a programme.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simulation.matching.compiled import Floats, Ints, inlined, kernel, routine
 from simulation.matching.markets.seats.choice_function import NOBODY
-from simulation.matching.markets.tastes.draws import FIT_BITS, LEVEL_BITS, STEP_BITS, Keys
+from simulation.matching.markets.tastes.draws import (
+    FIT_BITS,
+    LEVEL_BITS,
+    STEP_BITS,
+    Keys,
+    taste_levels,
+)
 
+# The top bits of a product of two keys pick the level of a taste.
 _SHIFT, _FIT_SHIFT = np.uint64(64 - LEVEL_BITS), np.uint64(64 - FIT_BITS)
 _STEP_MASK, _HALF = np.uint64(2**STEP_BITS - 1), np.uint64(32)
+# The step and the multiplier of a generator in the style of SplitMix, for the stream of arrivals.
 _GOLDEN, _MIXER = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
 _TOP_LEVEL = float(2**LEVEL_BITS)
 _MARGIN = 1 + 1e-12  # a bound multiplies the same numbers in another order
@@ -150,6 +158,7 @@ def favourite(
 def _plain_favourite(
     t: Nest, b: Bounds, i: int, least: int, row: int, cut: Ints, rank: int
 ) -> tuple[int, int]:
+    """`favourite` without nesting: go down the open colleges until none could beat her best."""
     key, later, own, highest = b.key[row], b.later[row], t.student_key[i], b.coarse[-1]
     best, most, bar, place = NOBODY, least, float(max(least - 1, 0)), np.uint64(0)
     while later[place] * highest > bar:
@@ -279,6 +288,7 @@ def _top_programme(t: Nest, i: int, c: int) -> float:
 
 @routine
 def renew(t: Nest, b: Bounds, row: int, cut: Ints, rank: int) -> None:
+    """Make a row of the bounds exact for the programmes with `cut[p] > rank`."""
     for field in range(len(b.fit)):
         b.field[row, field] = 0
     count = 0
@@ -297,4 +307,52 @@ def renew(t: Nest, b: Bounds, row: int, cut: Ints, rank: int) -> None:
     for place in range(count - 1, -1, -1):
         own = b.college[row, b.listed[row, place]]
         b.later[row, place] = max(own, b.later[row, place + 1])
-    b.credit[row] = 8 * len(t.member)
+    b.credit[row] = 8 * len(t.member)  # so that renewing is a small share of all the work
+
+
+def untasted(u_student: Ints, appeal: Floats, v_student: Ints, v_programme: Ints) -> Nest:
+    """A nest in which every column is a college of its own, and every taste is 1."""
+    n, m = len(u_student), len(appeal)
+    return Nest(
+        students=np.arange(n),
+        student_key=np.ones(n, dtype=np.uint64),
+        home=np.zeros(n, dtype=np.int64),
+        outside=np.zeros(n, dtype=np.int64),
+        u_student=u_student,
+        v_student=v_student,
+        college_key=np.ones(m, dtype=np.uint64),
+        region=np.zeros(m, dtype=np.int64),
+        appeal=appeal,
+        position=np.arange(m),
+        v_programme=v_programme,
+        field_key=np.ones(1, dtype=np.uint64),
+        levels=taste_levels(0.0),
+        field_levels=taste_levels(0.0, FIT_BITS),
+        programme_levels=taste_levels(0.0, FIT_BITS),
+        shrink=np.ones(1),
+        horizon=0,
+        away=1.0,
+        own=np.full(n, -1, dtype=np.int64),
+        lists=np.zeros((0, m), dtype=np.int64),
+        **separate_colleges(appeal),
+    )
+
+
+def separate_colleges(appeal: Floats) -> dict[str, Any]:
+    """The fields of a `Nest` that make each column a college of its own."""
+    columns = np.arange(len(appeal))
+    return {
+        "first": np.arange(len(appeal) + 1),
+        "visit": np.argsort(-appeal, kind="stable"),
+        "member": columns,
+        "programme_key": np.ones(len(appeal), dtype=np.uint64),
+        "college": columns,
+        "field": np.zeros_like(columns),
+    }
+
+
+def of_students(nest: Nest, students: Ints) -> Nest:
+    """The nest of these students, numbered and ranked in the order given."""
+    own = ("student_key", "home", "outside", "u_student", "v_student", "own")
+    chosen = {name: getattr(nest, name)[students] for name in own}
+    return nest._replace(students=np.arange(len(students)), **chosen)

@@ -1,0 +1,1 @@
+"""The students' best stable matching under given quotas. Leximin and the rules both build on it."""

@@ -1,0 +1,87 @@
+"""What the project knows of a rule: its solvers and its traits."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from simulation.matching.markets.problem import Matching, Problem
+
+Solver = Callable[[Problem], Matching]
+
+_STORED_TRAITS = (
+    *("title", "aim", "proof", "stable", "wasteful", "safe_for_students", "reads_amounts"),
+    *("ordinal", "uses_leximin", "knows_seats", "bounded"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """A policy's solvers, and all that the rest of the project knows of it.
+
+    The defaults claim nothing in a rule's favour, and allow the audit no shortcut.
+
+    Attributes
+    ----------
+    title, aim, proof
+        For readers: its name, a clause that follows the name to say what it does, and a clause
+        that says what `optimal=True` means for it.
+    algorithms
+        Its solvers by name. "auto" must be among them.
+    with_tastes
+        What "auto" means where students have tastes. Without it, the tastes are tabulated first.
+    by_seat
+        Its solver for programmes and reserves. Without it, such a market is refused.
+    parameters
+        Those that it reads of `min_fill`, `floors`, `sizes`, `floor_share` and `work_budget`.
+    stable
+        Its matching has no blocking pair. An empty seat does not block.
+    wasteful
+        It may leave empty a seat that a student wants.
+    safe_for_students
+        No student gains by any lie. With planned sizes, this needs a plan that her report does
+        not move, and with reserves, that all unused seats are released or none.
+    reads_amounts
+        It reads the sizes of reported values, and not only their order.
+    uses_leximin
+        It is, or plans from, a leximin matching, so the scale of values matters.
+    bounded
+        Its `Matching` has `proven` and `bound`.
+    is_leximin
+        It returns the leximin optimum itself, so the audit may reason about that optimum.
+    serial
+        Where colleges share one order of students, they just choose in it, under fixed quotas.
+    searches
+        A result that is not `optimal` owes something to chance.
+    """
+
+    title: str
+    aim: str
+    proof: str
+    algorithms: Mapping[str, Solver]
+    with_tastes: Solver | None = None
+    by_seat: Solver | None = None
+    parameters: tuple[str, ...] = ()
+    stable: bool = False
+    wasteful: bool = True
+    safe_for_students: bool = False
+    reads_amounts: bool = True
+    uses_leximin: bool = False
+    bounded: bool = False
+    is_leximin: bool = False
+    serial: bool = False
+    searches: bool = False
+
+    @property
+    def ordinal(self) -> bool:
+        """Whether only the order of values matters, in its plan as well as in its matching."""
+        return not (self.reads_amounts or self.uses_leximin)
+
+    @property
+    def knows_seats(self) -> bool:
+        """Whether it works with programmes and reserves."""
+        return self.by_seat is not None
+
+    def traits(self) -> dict[str, Any]:
+        """What a run stores of the rule, for reports to read. It is ready for JSON."""
+        traits = {name: getattr(self, name) for name in _STORED_TRAITS}
+        return traits | {"parameters": list(self.parameters)}

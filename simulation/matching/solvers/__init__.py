@@ -1,1 +1,0 @@
-"""Policies, and the algorithms that find their matchings."""

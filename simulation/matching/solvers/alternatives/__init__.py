@@ -1,1 +1,0 @@
-"""Policies to set beside leximin and student-proposing Gale-Shapley (see docs/paper.md)."""

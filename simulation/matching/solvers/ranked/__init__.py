@@ -1,1 +1,0 @@
-"""Markets with one strict order of students and one of colleges."""

@@ -1,1 +1,0 @@
-"""Solvers for markets with programmes or reserved seats."""

@@ -1,1 +1,0 @@
-"""Solvers for markets with tastes, which need no table."""
