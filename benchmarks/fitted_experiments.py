@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.experiments.twins import twin_gaps
+from analysis.measures.experiments import twin_gaps
 from analysis.measures.statistics import estimate
 from simulation import AdmissionsModel, Scenario, load_scenario
 

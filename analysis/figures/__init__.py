@@ -1,1 +1,1 @@
-"""seaborn figures. Each function takes a table and an optional `ax`, and returns its axes."""
+"""Numbers in, plots out. A public function takes a table and an optional `ax`, and returns it."""

@@ -5,10 +5,11 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from analysis.figures import style
-from analysis.measures.statistics import check_one_arm
+from analysis.measures.mobility import mobility_matrix, rank_persistence
+from analysis.measures.statistics import check_one_arm, estimates
 
 _MOST_NAMED = 30
 _MOST_HIGHLIGHTED = 12
@@ -51,7 +52,7 @@ def plot_ranks(
     ax.set_ylim(len(ranks) * 1.01 + 0.5, 0.5 - len(ranks) * 0.01)
     ax.set_xlim(ranks.columns[0] - 0.2, ranks.columns[-1] + 0.2)
     ax.set_yticks(np.unique(np.linspace(0, len(ranks), 5).round().clip(min=1)))
-    ax.xaxis.set_major_locator(_whole_ticks())
+    ax.xaxis.set_major_locator(style.whole_ticks(6))
     ax.grid(False)
     for name, rank in () if many else ranks.iloc[:, -1].dropna().items():
         hue = style.colour(policy) if name in shown else "#555555"
@@ -99,7 +100,7 @@ def plot_fill(
     )
     ax.set_facecolor("#555555")
     ax.grid(False)
-    ticks = np.round(_whole_ticks().tick_values(1, fill.shape[1]))
+    ticks = np.round(style.whole_ticks(6).tick_values(1, fill.shape[1]))
     years = np.unique(ticks[ticks <= fill.shape[1]].clip(min=1)).astype(int)
     ax.set_xticks(years - 0.5, fill.columns[years - 1])
     if len(fill) <= _MOST_NAMED:
@@ -151,8 +152,63 @@ def plot_reputation_quality(
     return ax
 
 
-def _whole_ticks() -> MaxNLocator:
-    return MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+def plot_persistence(colleges: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """The correlation of reputation ranks some years apart, under each policy.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_persistence(tables["colleges"])
+    """
+    ax = style.axes(ax)
+    summary = estimates(rank_persistence(colleges), "correlation", ["policy", "lag"])
+    style.policy_bands(ax, summary, "lag")
+    ax.set(title="Rank persistence", xlabel="Years apart", ylabel="Rank correlation")
+    return ax
+
+
+def plot_mobility(colleges: pd.DataFrame, policy: str, ax: Axes | None = None) -> Axes:
+    """Where the colleges of each starting fifth end, as percentages.
+
+    Returns the axes.
+
+    Parameters
+    ----------
+    colleges
+        The `colleges` table of one variant.
+    policy
+        A policy or a named world.
+    ax
+        Where to draw. By default, on new axes.
+
+    Examples
+    --------
+    >>> ax = plot_mobility(tables["colleges"], "leximin")
+    """
+    ax = style.axes(ax)
+    sns.heatmap(
+        mobility_matrix(colleges, policy) * 100,
+        vmin=0,
+        vmax=100,
+        annot=True,
+        fmt=".0f",
+        cmap=sns.light_palette(style.colour(policy), as_cmap=True),
+        cbar=False,
+        linewidths=1,
+        ax=ax,
+    )
+    ax.set(title=style.policy_label(policy), xlabel="Fifth at the end", ylabel="Fifth at the start")
+    ax.tick_params(axis="y", rotation=0)
+    ax.grid(False)
+    return ax
 
 
 def _world(colleges: pd.DataFrame, policy: str, replicate: int | None) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullForma
 from analysis.figures import style
 from analysis.measures.statistics import check_one_arm, differences, estimates
 
-_BAND_AXIS = "Tenth of the exam rank list (1 is the top)"
+BAND_AXIS = "Tenth of the exam rank list (1 is the top)"
 
 
 def plot_profiles(profiles: pd.DataFrame, year: int | None = None, ax: Axes | None = None) -> Axes:
@@ -87,7 +87,7 @@ def plot_gains(
     reach = max(0.02, *map(abs, ax.get_ylim()))
     ax.set_ylim(-reach, max(0.3 * reach, ax.get_ylim()[1]))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{abs(share) * 100:g}%"))
-    ax.set(xticks=rows["band"].unique(), xlabel=_BAND_AXIS, ylabel="Share of students")
+    ax.set(xticks=rows["band"].unique(), xlabel=BAND_AXIS, ylabel="Share of students")
     ax.set_title(f"{style.policy_label(policy)} against {style.policy_label(other)}, same year")
     ax.legend(loc="lower left")
     return ax
@@ -120,6 +120,6 @@ def plot_outcome_gains(
     style.policy_bands(ax, estimates(gaps, "outcome", ["policy", "band"]), "band")
     style.zero_line(ax)
     baseline = style.policy_label(bands["policy"].iloc[0])
-    ax.set(xticks=bands["band"].unique(), xlabel=_BAND_AXIS, title=f"Outcomes in year {year}")
+    ax.set(xticks=bands["band"].unique(), xlabel=BAND_AXIS, title=f"Outcomes in year {year}")
     ax.set_ylabel(f"Difference from {baseline}")
     return ax

@@ -14,9 +14,9 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from analysis.reports.wording import capital, policy_name
+from analysis.figures.labels import policy_title
 
-# Okabe and Ito's colour-blind safe palette, and for users' own policies some of Paul Tol's.
+# Okabe and Ito's colour-blind safe palette, and for any other policy some of Paul Tol's.
 _COLOURS = {
     "gale-shapley": "#0072B2",
     "leximin": "#D55E00",
@@ -41,7 +41,7 @@ def colour(policy: str) -> str:
 
 
 def colours(policies: Iterable[str]) -> dict[str, str]:
-    """Each policy's colour; but a user's policy whose own is taken gets a free one."""
+    """Each policy's colour; but one without a fixed colour, whose own is taken, gets a free one."""
     names = list(dict.fromkeys(policies))
     chosen = {name: _COLOURS[name] for name in names if name in _COLOURS}
     for name in (name for name in names if name not in _COLOURS):
@@ -54,11 +54,11 @@ def text(value: object, width: int = 60) -> str:
     """A user's text, shortened to `width`, that Matplotlib will not read as mathematics or hide."""
     words = "".join(c if c.isprintable() else " " for c in str(value))
     words = words if len(words) <= width else words[: width - 1] + "…"
-    return " " * words.startswith("_") + words.replace("$", r"\$")
+    return (f" {words}" if words.startswith("_") else words).replace("$", r"\$")
 
 
 def policy_label(policy: str) -> str:
-    return text(capital(policy_name(policy)))
+    return text(policy_title(policy))
 
 
 @functools.cache
@@ -104,9 +104,7 @@ def band(
     ax.fill_between(
         summary[x], summary["low"], summary["high"], color=hue, alpha=shade, linewidth=0
     )
-    ax.xaxis.set_major_locator(
-        MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
-    )
+    ax.xaxis.set_major_locator(whole_ticks())
 
 
 def policy_bands(ax: Axes, summary: pd.DataFrame, x: str) -> None:
@@ -122,3 +120,7 @@ def policy_bands(ax: Axes, summary: pd.DataFrame, x: str) -> None:
 
 def zero_line(ax: Axes) -> None:
     ax.axhline(0, color=GREY, linewidth=0.8, zorder=1)
+
+
+def whole_ticks(most: Any = "auto") -> MaxNLocator:
+    return MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)

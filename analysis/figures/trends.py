@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.figures import style
+from analysis.figures.labels import measure_name
 from analysis.measures.kinds import is_rank
 from analysis.measures.statistics import check_measures, differences, estimates, several_arms
-from analysis.reports.wording import measure_name
 
 _DASHES = ("-", "--", ":", "-.")
 
@@ -98,10 +98,15 @@ def _bands(ax: Axes, summary: pd.DataFrame, arms: list[str]) -> None:
 
 
 def plot_intervals(
-    summary: pd.DataFrame, rows: str, ax: Axes | None = None, *, from_zero: bool = True
-) -> Axes:
-    """Estimates with their intervals: a line for each value of `rows`, a colour per policy."""
-    ax = style.axes(ax)
+    table: pd.DataFrame, rows: str, baseline: str | None, measure: str, title: str, ax: Axes
+) -> None:
+    """Means with their intervals: a line for each value of `rows`, and a colour per policy.
+
+    With a `baseline`, they are the other policies' differences from that one.
+    """
+    if baseline is not None:
+        table = differences(table, measure, [rows], baseline=baseline)
+    summary = estimates(table, measure, [rows, "policy"])
     names, policies = list(summary[rows].unique()), list(summary["policy"].unique())
     hues, step = style.colours(policies), min(0.22, 0.8 / max(1, len(policies)))
     for index, policy in enumerate(policies):
@@ -110,13 +115,12 @@ def plot_intervals(
         hue, label = hues[policy], style.policy_label(policy)
         ax.hlines(y, part["low"], part["high"], color=hue)
         ax.plot(part["mean"], y, "o", color=hue, label=label, markersize=4.5)
-    if from_zero:
+    if baseline is not None:
         ax.axvline(0, color=style.GREY, linewidth=0.8)
-    if from_zero and not summary[["mean", "low", "high"]].any(axis=None):
-        ax.set_xlim(-1, 1)
+        if not summary[["mean", "low", "high"]].any(axis=None):
+            ax.set_xlim(-1, 1)
     ax.set_yticks(np.arange(len(names)), [style.text(name, 32) for name in names])
-    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.set(title=title, ylim=(len(names) - 0.4, -0.6))
     ax.locator_params(axis="x", nbins=4)
     if policies:
         ax.legend()
-    return ax

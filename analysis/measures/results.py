@@ -14,8 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from analysis.closures import judged
-from analysis.paths import user_path
+from analysis.measures.kinds import judged
 
 FORMAT = 1
 BASE = "base"
@@ -95,14 +94,6 @@ class Results:
         years = self.judged_years
         return years[years["year"] == years["year"].max()]
 
-    def _repr_html_(self) -> str | None:
-        """What a notebook shows: the table that the command prints."""
-        # Late, since the reports are built on this module.
-        from analysis.reports.summaries import summaries
-
-        tables = summaries(self) if "years" in self.tables else []
-        return "".join(table.to_html(index=False, escape=True) for table in tables) or None
-
     def ends_in_force(self, policy: str) -> bool:
         """Whether a policy still does the matching in its world in the last year.
 
@@ -118,7 +109,9 @@ class Results:
         >>> results.ends_in_force("leximin")
         True
         """
-        return bool((self.last_year[["policy", "policy_in_force"]] == policy).all(axis=1).any())
+        years = self.years
+        ending = (years["policy"] == policy) & (years["year"] == years["year"].max())
+        return bool((ending & under_own_rule(self)).any())
 
     def agrees(self, policy: str) -> bool:
         """Whether a policy gives every college the same intake and outcomes as the first policy.
@@ -236,6 +229,21 @@ class Results:
         return (_flat(self.scenario) | self.variants.get(variant, {})).get(key)
 
 
+def named_worlds(results: Results) -> dict[str, dict[str, Any]]:
+    """The keys of each world that the scenario names: a rule, its parameters and levers."""
+    return results.scenario.get("worlds", {})
+
+
+def under_own_rule(results: Results) -> pd.Series:
+    """For each row of `years`, whether the world's own rule matched.
+
+    Older folders have a named world's own name in `policy_in_force`, and newer ones its rule's.
+    """
+    policy, in_force = results.years["policy"], results.years["policy_in_force"]
+    rules = {name: world["rule"] for name, world in named_worlds(results).items()}
+    return (in_force == policy) | (in_force == policy.map(rules))
+
+
 def load_results(folder: str | os.PathLike[str]) -> Results:
     """Read the folder that a run or a sweep wrote. An unfinished one gives the jobs that are done.
 
@@ -327,3 +335,11 @@ def _flat(data: dict[str, Any], prefix: str = "") -> dict[str, Any]:
             _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
         )
     return flat
+
+
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """Expand `~`, but leave a name like `~old`, for which `Path.expanduser` would raise.
+
+    `simulation` has its own, since `analysis` imports nothing from it.
+    """
+    return Path(os.path.expanduser(path))  # noqa: PTH111

@@ -79,7 +79,7 @@ def with_region_and_closure(results: Results) -> dict[str, pd.DataFrame]:
     tables = dict(results.tables)
     for prefix in ("", "variant_"):
         colleges = tables.get(f"{prefix}colleges")
-        keys = [*["variant"] * bool(prefix), *WORLD, "college"]
+        keys = ["variant", *WORLD, "college"] if prefix else [*WORLD, "college"]
         if colleges is None or not set(keys) <= set(colleges):
             continue
         facts = _with_region(colleges.drop_duplicates(keys), results)[[*keys, "region"]]

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from analysis.measures.kinds import having, limits, with_closures
+from analysis.measures.kinds import final_rows, having, limits, with_closures
 
 _NAN = float("nan")
 _DECIMALS = 12  # finer differences are float noise, which must not pass for an effect
@@ -69,10 +69,14 @@ def estimate(values: ArrayLike) -> Estimate:
     return Estimate(mean, mean - margin, mean + margin, len(sample))
 
 
+def by_replicate(rows: pd.DataFrame, column: str) -> pd.Series:
+    return rows.groupby("replicate")[column].mean()
+
+
 def level(rows: pd.DataFrame, measure: str) -> Estimate:
     """The mean of a measure in these rows. A replicate's rows are averaged first."""
     rows = having(rows, measure)
-    return estimate(rows.groupby("replicate")[measure].mean()).within(*_range(rows, measure))
+    return estimate(by_replicate(rows, measure)).within(*_range(rows, measure))
 
 
 def change(
@@ -80,7 +84,7 @@ def change(
 ) -> Estimate:
     """A measure under one policy less that under another, paired by replicate."""
     table = having(table, measure)
-    a, b = (table[table[between] == x].groupby("replicate")[measure].mean() for x in (own, other))
+    a, b = (by_replicate(table[table[between] == x], measure) for x in (own, other))
     low, high = limits(table, measure)
     return estimate(a - b).within(low - high, high - low)
 
@@ -169,9 +173,9 @@ def paired_differences(
     years = with_closures(years)
     check_measures(years, measures)
     baseline = years[between].iloc[0] if baseline is None else baseline
-    last = years.groupby("point")["year"].transform("max") if "point" in years else None
-    year = years["year"].max() if year is None and last is None else year
-    rows = years[years["year"] == (last if year is None else year)]
+    if year is None and "point" not in years:
+        year = years["year"].max()
+    rows = final_rows(years) if year is None else years[years["year"] == year]
     if not (rows[between] == baseline).any():
         raise ValueError(f"the table has no rows for {baseline!r} in year {year or 'the last'}")
     arms = {names: part.set_index("replicate") for names, part in rows.groupby(keys, sort=False)}
@@ -219,3 +223,13 @@ def _range(table: pd.DataFrame, measure: str) -> tuple[float, float]:
 def _margin(deviation: ArrayLike, count: ArrayLike) -> np.ndarray:
     sizes = np.asarray(count, dtype=np.float64)
     return stdtrit(sizes - 1, 0.975) * np.asarray(deviation) / np.sqrt(sizes.clip(min=1))
+
+
+def ratio(part: pd.Series, whole: pd.Series) -> Estimate:
+    """A ratio of paired means, by the delta method. There is none if the whole may be 0."""
+    part, whole = part.dropna().align(whole.dropna(), join="inner")
+    size = estimate(whole)
+    if not (size.sign or (size.count == 1 and size.mean)):
+        return Estimate(_NAN, _NAN, _NAN, 0)
+    share = part.mean() / size.mean
+    return estimate(share + (part - share * whole) / size.mean)

@@ -1,42 +1,80 @@
-"""A scenario's named worlds, each of which is a rule with parameters and levers."""
+"""A scenario's worlds: which rule matched in each, its floor, and what its levers reached."""
+
+from typing import Any
 
 import pandas as pd
 
-from analysis.levers import clauses
-from analysis.measures.results import Results
-from analysis.reports.wording import percent, policy_name
-from analysis.sections.settings import EVENTS, FLOORED, floor_of, setting_text
+from analysis.measures.results import Results, named_worlds, under_own_rule
+from analysis.measures.rules import known_rules, rules_taking
 
 
 def rules_in_force(results: Results) -> pd.Series:
-    """For each row of the years table, the policy that matched."""
-    rules = {name: world["rule"] for name, world in results.scenario.get("worlds", {}).items()}
+    """For each row of `years`, the rule that matched. Older folders name a world in its place."""
+    rules = {name: world["rule"] for name, world in named_worlds(results).items()}
     return results.years["policy_in_force"].map(lambda name: rules.get(name, name))
 
 
+def names_in_force(results: Results) -> pd.Series:
+    """The same for readers, who know a world by its name for as long as it keeps its own rule."""
+    return results.years["policy"].where(under_own_rule(results), results.years["policy_in_force"])
+
+
+def worlds_using(results: Results, trait: str) -> set[str]:
+    """The worlds in which a rule with this trait ever matches."""
+    rules = [name for name, rule in known_rules(results).items() if getattr(rule, trait)]
+    return set(results.years["policy"][rules_in_force(results).isin(rules)])
+
+
+def own_years(results: Results, policy: str) -> pd.DataFrame:
+    """A world's rows of `years` in which its own rule matched."""
+    return results.years[(results.years["policy"] == policy) & under_own_rule(results)]
+
+
+def leximin_years(results: Results) -> pd.DataFrame:
+    return results.years[rules_in_force(results) == "leximin"]
+
+
 def has_levers(results: Results, name: str) -> bool:
-    return bool(results.scenario.get("worlds", {}).get(name, {}).get("levers"))
+    return bool(named_worlds(results).get(name, {}).get("levers"))
 
 
-def descriptions(results: Results) -> list[str]:
-    return [f"In “{x}”: {summary(results, x)}." for x in results.scenario.get("worlds", {})]
+def rule_changes(results: Results, policy: str) -> list[dict[str, Any]]:
+    """The scenario's events that replace the rule of this world, in order of time."""
+    return [event for event in results.events("policy") if event.get("world", policy) == policy]
 
 
-def summary(results: Results, name: str) -> str:
-    """A named world as clauses: its rule, if that is not the first policy, and its levers."""
-    world, own = results.scenario["worlds"][name], clauses(results)
-    found = []
-    if world["rule"] != results.policies[0] or not world["levers"]:
-        floor = floor_of(results, name) if world["rule"] in FLOORED else None
-        with_floor = "" if floor is None else f" with a floor of {percent(floor)}"
-        found.append(f"matching by {policy_name(world['rule'])}{with_floor}")
-    for index, lever in enumerate(world["levers"]):
-        kind, rule = lever["kind"], str(lever.get("use"))
-        if (name, index) in own:
-            found.append(own[name, index].replace(f"by {rule}", f"by {policy_name(rule)}"))
-        elif kind in EVENTS:
-            found.append(setting_text(lever))
-        else:  # a sweep keeps no table of levers, and a user's module may not describe itself
-            given = {key: x for key, x in lever.items() if key != "kind" and x not in ([], False)}
-            found.append(f"“{kind}”" + f" ({setting_text(given)})" * bool(given))
-    return "; ".join(found)
+def floor_of(results: Results, policy: str) -> float | None:
+    """The share of seats that a world's rule fills first, if it ever uses a rule with a floor."""
+    world = named_worlds(results).get(policy, {"rule": policy, "levers": []})
+    usual = world.get("min_fill", results.setting("matching.min_fill"))
+    events, floored = rule_changes(results, policy), rules_taking(results, "min_fill")
+    for change in (*world["levers"][::-1], *events[::-1]):
+        if change.get("use") in floored:
+            return float(change.get("min_fill", usual))
+    return float(usual) if world["rule"] in floored else None
+
+
+def compared_policies(results: Results) -> list[str]:
+    """Those that differ from the first policy, and that still match in the last year."""
+    baseline, *others = results.policies
+    named = named_worlds(results)
+    in_force = [p for p in others if p in named or all(map(results.ends_in_force, (p, baseline)))]
+    return [policy for policy in in_force if not results.agrees(policy)]
+
+
+def same_year(results: Results, table: str, policy: str) -> pd.DataFrame:
+    """A table's comparisons with the first policy, in the years in which `policy` matched."""
+    if table not in results.tables or has_levers(results, policy):
+        return pd.DataFrame()
+    rows = results.tables[table]
+    own = (rows["policy"] == policy) & (rows["other"] == results.policies[0])
+    return rows[own & rows["year"].isin(own_years(results, policy)["year"])]
+
+
+def lever_reach(levers: pd.DataFrame) -> pd.DataFrame:
+    """Per lever: the most `colleges` reached in a year, and all `students` paid and `cost`."""
+    keys = ["policy", "lever", "description"]
+    totals = levers.groupby([*keys, "replicate"], sort=False).agg(
+        {"colleges": "max", "students": "sum", "cost": "sum"}
+    )
+    return totals.groupby(keys, sort=False).mean().reset_index()

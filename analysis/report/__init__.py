@@ -1,1 +1,1 @@
-"""The self-contained HTML report."""
+from analysis.reports import page  # noqa: F401  # MOVED

@@ -1,1 +1,1 @@
-"""Numbers and figures in, pages out."""
+"""Numbers and figures in, sentences and pages out."""

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from analysis.measures.options import is_ranked
 from analysis.measures.results import Results
-from analysis.options.ranking import is_ranked
-from analysis.options.section import options_table
-from analysis.sections.overview import summary_table
-from analysis.sweeps.sections import sweep_summary
+from analysis.reports.sections.options import options_table
+from analysis.reports.sections.overview import summary_table
+from analysis.reports.sweep import sweep_summary
 
 
 def summaries(results: Results) -> list[pd.DataFrame]:
@@ -15,3 +15,8 @@ def summaries(results: Results) -> list[pd.DataFrame]:
     if is_ranked(results):
         return [options_table(results)]
     return [summary_table(results, policies=pair) for pair in results.policy_pairs]
+
+
+def notebook_view(results: Results) -> str | None:
+    tables = summaries(results) if "years" in results.tables else []
+    return "".join(table.to_html(index=False, escape=True) for table in tables) or None

@@ -1,95 +1,28 @@
-"""Names and numbers as readers see them, and sentences computed from estimates."""
+"""Cells and sentences that are computed from estimates."""
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import pandas as pd
 
+from analysis.figures.labels import called, capital, number, percent, tally
 from analysis.measures.kinds import having, is_rank
-from analysis.measures.statistics import Estimate, change
-
-_POLICY_NAMES = {
-    "gale-shapley": "Gale–Shapley",
-    "min-fill": "minimum fill",
-    "college-proposing": "college-proposing Gale–Shapley",
-    "nash-welfare": "Nash welfare",
-    "least-envy": "least envy",
-    "leximin-quotas": "leximin quotas",
-    "leximin-floors": "leximin floors",
-    "extended-seats": "extended seats",
-}
-
-POLICY_AIMS = {
-    "gale-shapley": "lets each student, in order of exam rank, take her best college with room",
-    "leximin": "does the most for the worst-off student or college, then for the next, and so on",
-    "min-fill": "is Gale–Shapley with students held back to fill a set share of every college",
-    "college-proposing": "lets colleges make the offers",
-    "nash-welfare": "maximises the product of everyone's values",
-    "egalitarian": "looks only at the single worst-off student or college",
-    "least-envy": "minimises envy among students and among colleges",
-    "leximin-quotas": "is Gale–Shapley with each college held to the size that leximin is expected "
-    "to give it",
-    "leximin-floors": "is Gale–Shapley with floors taken from the sizes that leximin is expected "
-    "to give",
-    "extended-seats": "limits how many students may sit above their colleges' floors",
-}
-
-MEASURE_NAMES = {
-    "empty_colleges": "Empty colleges",
-    "starved_colleges": "Starved colleges",
-    "closed_colleges": "Closed colleges",
-    "failing_colleges": "Starved or closed colleges",
-    "top_college_fill": "Fill of the top college",
-    "unplaced": "Unplaced students",
-    "waste": "Students who prefer a free seat",
-    "student_welfare": "Mean student value",
-    "student_minimum": "Lowest student value",
-    "college_welfare": "Mean college value",
-    "college_minimum": "Lowest college value",
-    "mean_outcome": "Mean outcome",
-    "outcome_top_band": "Outcome of the top tenth",
-    "outcome_bottom_band": "Outcome of the bottom tenth",
-    "reputation_gini": "Gini of reputation",
-    "reputation_start_correlation": "Correlation of reputation with its start",
-    "reputation_quality_correlation": "Correlation of reputation with quality",
-    "newest_best_rank": "Best rank of the newest colleges",
-    "newest_mean_rank": "Mean rank of the newest colleges",
-}
-
-_OTHER_NAMES = {
-    "cost": "Money spent in the year",
-    "deserted_colleges": "Empty or closed colleges",
-    "unwanted_seats": "Seats that nobody wants",
-    "barred_seats": "Seats that nobody may take",
-    "held_back_seats": "Seats held back",
-}
+from analysis.measures.misreporting import late
+from analysis.measures.results import Results, under_own_rule
+from analysis.measures.statistics import Estimate, by_replicate, change, estimate
 
 _TOO_FEW = "too few replicates"
 
 
-def policy_name(policy: str) -> str:
-    return _POLICY_NAMES.get(policy, policy)
-
-
-def called(policy: str) -> str:
-    """A policy's name within a sentence. One that the user chose is in quotation marks."""
-    return policy_name(policy) if policy in POLICY_AIMS else f"“{policy}”"
-
-
-def under(years: pd.DataFrame, policy: str) -> str:
+def under(results: Results, policy: str) -> str:
     """ "Under POLICY"; or "In the POLICY world" if another policy ever matches there."""
-    steady = (years.loc[years["policy"] == policy, "policy_in_force"] == policy).all()
+    steady = under_own_rule(results)[results.years["policy"] == policy].all()
     return f"Under {called(policy)}" if steady else f"In the {called(policy)} world"
 
 
-def measure_name(measure: str) -> str:
-    return (MEASURE_NAMES | _OTHER_NAMES).get(measure, measure.replace("_", " ").capitalize())
-
-
-def capital(text: str) -> str:
-    first = 1 + text.startswith("“")
-    return text[:first].upper() + text[first:]
+def agreeing(verb: str, subjects: Sequence[object]) -> str:
+    """ "helps" for one subject, and "help" for several."""
+    return f"{verb}s" if len(subjects) == 1 else verb
 
 
 def listing(words: Iterable[str]) -> str:
@@ -99,54 +32,6 @@ def listing(words: Iterable[str]) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
-
-
-def tally(count: float) -> str:
-    """A mean count of colleges or students."""
-    return number(round(count, 1) or count, most=1)
-
-
-def number(
-    value: float, *, signed: bool = False, like: float | None = None, more: int = 0, most: int = 99
-) -> str:
-    """About three significant digits, with no exponent; or as many decimals as `like` would get.
-
-    There are at `most` so many decimals, unless that would show 0 for what is not.
-    """
-    if math.isnan(value):
-        return "n/a"
-    if abs(value) < 5e-13:
-        return "0"
-    size = abs(value if like is None else like)
-    decimals = 0 if size >= 100 else 1 if size >= 3 else 2 if size >= 1 else 3
-    if size < 0.01:
-        decimals = 1 - math.floor(math.log10(size))
-    if like is None and float(value).is_integer():
-        decimals = 0
-    decimals = min(decimals, most) + more
-    if round(value, decimals) == 0:  # an interval's end must show which side of 0 it is on
-        return number(value, signed=signed)
-    return f"{value:{'+' if signed else ''},.{decimals}f}".replace("-", "−")
-
-
-def money(amount: float, currency: str = "") -> str:
-    """A sum in round figures: "73.6 million rupees"."""
-    units = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1, ""))
-    size, word = next((unit for unit in units if abs(amount) >= 0.9995 * unit[0]), units[-1])
-    return f"{number(float(f'{amount / size:.3g}'))}{word} {currency}".rstrip()
-
-
-def shortened(text: str, width: int) -> str:
-    return text if len(text) <= width else text[: width - 1].rstrip() + "…"
-
-
-def percent(share: float, *, more: int = 0) -> str:
-    if math.isnan(share):
-        return "n/a"
-    if 0 < abs(share) < 0.0005:
-        return "under 0.1%"
-    decimals = more + (0 < abs(share) < 0.095)
-    return f"{100 * share:.{decimals}f}%".replace("-", "−")
 
 
 def cell(value: Estimate, *, signed: bool = True, most: int = 99) -> str:
@@ -185,7 +70,8 @@ def verdict(gap: Estimate, *, rank: bool = False) -> str:
     if rank:
         amount = amount if _varies(size) else tally(size.mean)
         way = "further from the top" if gap.sign > 0 else "nearer the top"
-        return f"{amount} place{'s' * (amount != '1')} {way} ({interval(size)})"
+        places = "1 place" if amount == "1" else f"{amount} places"
+        return f"{places} {way} ({interval(size)})"
     return f"{'higher' if gap.sign > 0 else 'lower'} by {amount} ({interval(size)})"
 
 
@@ -195,9 +81,7 @@ def contrast(subject: str, table: pd.DataFrame, measure: str, policy: str, basel
     X and Y are means over the replicates that have both, so that they differ as the verdict says.
     """
     table = having(table, measure)
-    own, other = (
-        table[table["policy"] == x].groupby("replicate")[measure].mean() for x in (policy, baseline)
-    )
+    own, other = (by_replicate(table[table["policy"] == x], measure) for x in (policy, baseline))
     if len(both := own.dropna().index.intersection(other.dropna().index)):
         own, other = own[both], other[both]
     gap = verdict(change(table, measure, policy, baseline), rank=is_rank(measure))
@@ -232,7 +116,7 @@ def share_cell(share: Estimate, *, bounded: bool = False, label: str = "") -> st
         return percent(share.mean)
     share = share.within(0, 1) if bounded and not share.vague else share
     if _says_nothing(share):
-        return f"{percent(share.mean)} ({_TOO_FEW}{' for an interval' * bool(label)})"
+        return f"{percent(share.mean)} ({interval(share) if label else _TOO_FEW})"
     ends, more = _told_apart(share.low, share.high, percent)
     return f"{percent(share.mean, more=more)} ({label}{ends})"
 
@@ -258,3 +142,16 @@ def _told_apart(low: float, high: float, show: Callable[..., str]) -> tuple[str,
     """An interval's ends, and how many more decimals they needed in order to differ."""
     more = next((more for more in range(3) if show(low, more=more) != show(high, more=more)), 0)
     return f"{show(low, more=more)} to {show(high, more=more)}", more
+
+
+def shift_sentence(subject: str, before: pd.Series, after: pd.Series) -> tuple[Estimate, str]:
+    """A paired change, and the sentence "SUBJECT goes from X to Y: higher by ..."."""
+    change = estimate(after - before)
+    return change, (
+        f"{subject} goes from {number(before.mean())} to {number(after.mean())}: {verdict(change)}."
+    )
+
+
+def late_span(table: pd.DataFrame) -> str:
+    first, last = late(table)["year"].agg(["min", "max"])
+    return f"year {last}" if first == last else f"years {first} to {last}"

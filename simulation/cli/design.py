@@ -39,8 +39,8 @@ def design(
     choices are scored again on fresh seeds, tried under other assumptions and audited for gaming.
     """
     import analysis
+    from analysis.measures.design import Outcome
     from analysis.reports.design.findings import findings
-    from analysis.reports.design.outcome import Outcome
     from analysis.reports.design.tables import finalists_table
     from simulation.design.options import FRONTIER, designed
 

@@ -1,12 +1,12 @@
 """What each of the explorer's charts shows of the two worlds."""
 
 from analysis.figures import style
+from analysis.figures.labels import capital, shortened
+from analysis.figures.students import BAND_AXIS
 from analysis.measures.statistics import differences
-from analysis.reports.wording import capital, policy_name, shortened
 from simulation.explorer.charts import Chart, percent
 from simulation.explorer.worlds import SideBySide
-
-_BAND_AXIS = "Tenth of the exam rank list (1 is the top)"
+from simulation.matching.toolkit import RULES
 
 
 def reputations(model: SideBySide, side: int) -> str:
@@ -51,7 +51,7 @@ def gains(model: SideBySide) -> str:
     up = (-reach, max([0.3 * reach, *better]))
     chart = Chart(
         f"{_name(policy)} against {_name(other)}, same year: share of students",
-        _BAND_AXIS,
+        BAND_AXIS,
         (0.4, 10.6),
         up,
         width=580,
@@ -72,10 +72,10 @@ def outcome_gains(model: SideBySide) -> str:
     gaps = differences(rows[rows["year"] == model.year], "outcome", ["band"]).dropna()
     bands, reach = gaps["band"].tolist(), max([0.005, *gaps["outcome"].abs()])
     title = f"{_name(policy)} less {_name(other)}: mean outcome this year"
-    chart = Chart(title, _BAND_AXIS, (0.4, 10.6), (-reach, reach), width=580, ticks=bands)
+    chart = Chart(title, BAND_AXIS, (0.4, 10.6), (-reach, reach), width=580, ticks=bands)
     chart.bars(bands, gaps["outcome"], style.colour(policy), 0.8)
     return chart.svg()
 
 
 def _name(policy: str) -> str:
-    return shortened(capital(policy_name(policy)), 30)
+    return shortened(capital(RULES[policy].title if policy in RULES else policy), 30)

@@ -5,9 +5,11 @@ from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 
 from analysis import Results, summary_table
-from analysis.measures.worlds import summary
+from analysis.figures.labels import naming
+from analysis.reports.settings import world_summary
 from simulation.explorer import pictures
 from simulation.explorer.worlds import SideBySide, controls
+from simulation.matching.toolkit import RULES
 from simulation.scenario import Scenario, scenario_text
 
 _SHOWN = (
@@ -45,10 +47,12 @@ def Status(model: SideBySide) -> None:
         "the scenario and run it."
     )
     if model.tables:
-        results = Results(model.tables, model.settings.model_dump(exclude_none=True))
+        manifest = {"rules": {name: rule.traits() for name, rule in RULES.items()}}
+        results = Results(model.tables, model.settings.model_dump(exclude_none=True), manifest)
         if model.has_levers:
-            solara.Text(f"The option: {summary(results, model.policies[-1])}.")
-        spent = ["cost"] * ("cost" in results.years)
+            with naming(results):
+                solara.Text(f"The option: {world_summary(results, model.policies[-1])}.")
+        spent = ["cost"] if "cost" in results.years else []
         rows = summary_table(results, [*_SHOWN, *spent]).iloc[:, : len(model.policies) + 1]
         solara.HTML(
             "div",

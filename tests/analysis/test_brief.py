@@ -3,9 +3,9 @@ import shutil
 
 import pytest
 
-from analysis.brief.building import write_brief
-from analysis.report.page import write_page
-from analysis.sections import risk
+from analysis.reports.brief.page import write_brief
+from analysis.reports.page import write_page
+from analysis.reports.sections import risk
 from tests.baselines.sentences import sentences
 from tests.meaning.made_up import tiny_run, write
 from tests.meaning.test_options import as_sweep, closing, eight_options

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from analysis.report.cores import map_on_cores
+from analysis.reports.cores import map_on_cores
 
 forks = pytest.mark.skipif(
     sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2,
@@ -16,8 +16,8 @@ forks = pytest.mark.skipif(
 PROGRAM = """
 import json, os, sys, threading
 from analysis import Chart
-from analysis.report.cores import map_on_cores
-from analysis.report.drawing import render
+from analysis.reports.cores import map_on_cores
+from analysis.figures.charts import render
 
 parent = os.getpid()
 

@@ -1,12 +1,14 @@
 """A report says what was fitted and what was only assumed."""
 
-from analysis.sections.demand import paragraphs
+from analysis.reports.sections.assumptions import demand_paragraphs
 from simulation import load_scenario
 
 
 def test_fitted_and_assumed_settings_are_told_apart():
-    assert paragraphs(load_scenario().model_dump()) == []
-    text, table = paragraphs(load_scenario("portugal", {"demand.feedback": 0.0}).model_dump())
+    assert demand_paragraphs(load_scenario().model_dump()) == []
+    text, table = demand_paragraphs(
+        load_scenario("portugal", {"demand.feedback": 0.0}).model_dump()
+    )
     assert "chance of 8.3% a year" in text
     assert "enrolment" not in text
     basis = table.rows.set_index("Key")["Basis"]

@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 
 from analysis import Results
-from analysis.misreporting import audit, defences, spread, worlds
-from analysis.report.blocks import Chart
-from analysis.report.drawing import draw
+from analysis.figures.charts import Chart, draw
+from analysis.measures.misreporting import effect_kept, truthful_twin
+from analysis.measures.statistics import ratio
+from analysis.reports.sections import audit, defences, spread
 from simulation import load_scenario, run
 from simulation.scenario import scenario_text
 
@@ -47,8 +48,8 @@ def test_the_audit_says_who_gains():
 
 def test_the_arms_race_is_set_beside_its_truthful_twin():
     stored = results("arms-race")
-    assert worlds.truthful_twin(stored) == "truthful"
-    assert worlds.effect_kept(stored, "college_minimum", "truthful", "truthful").mean == 1
+    assert truthful_twin(stored) == "truthful"
+    assert effect_kept(stored, "college_minimum", "truthful", "truthful").mean == 1
     section = spread.section(stored)
     assert drawn(section) == ["adoption", "strategy-mix", "adoption-by-variant", "beside-the-truth"]
     assert "Under Gale–Shapley, 0% of colleges and 0% of students lie" in section.findings[0].detail
@@ -75,7 +76,7 @@ def test_a_ratios_interval_covers_the_truth_and_needs_a_clear_whole():
     rng, covered = np.random.default_rng(0), 0
     for _ in range(300):
         whole = pd.Series(rng.normal(10, 1, 8))
-        share = worlds.ratio(whole / 2 + rng.normal(0, 1, 8), whole)
+        share = ratio(whole / 2 + rng.normal(0, 1, 8), whole)
         covered += share.low <= 0.5 <= share.high
     assert covered / 300 == pytest.approx(0.95, abs=0.03)
-    assert worlds.ratio(pd.Series([1, 1]), pd.Series([1, -1])).count == 0
+    assert ratio(pd.Series([1, 1]), pd.Series([1, -1])).count == 0

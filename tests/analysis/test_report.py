@@ -6,9 +6,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import analysis
+from analysis.figures.labels import number
 from analysis.figures.style import colour
-from analysis.report.building import RUN_SECTIONS
-from analysis.reports.wording import number
+from analysis.reports.folder import RUN_SECTIONS
 from simulation import load_scenario, run
 
 NAMES = ["=1+1", "<b>x</b>", "$x_1$", r"$\nonsense{$", "சென்னை", "_hidden"]

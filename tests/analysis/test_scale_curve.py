@@ -4,7 +4,8 @@ import pytest
 
 import analysis
 import simulation
-from analysis.experiments import scale_curve
+from analysis.measures.frontier import scale_curves
+from analysis.reports.sections import frontier
 
 SMALL = {"replicates": 1, "students.count": 600, "colleges.count": 8, "colleges.seats": 120}
 
@@ -19,7 +20,7 @@ def results(tmp_path_factory):
 
 
 def test_each_point_is_its_variants_own_cost_and_starvation(results):
-    points = scale_curve.curves(results).set_index(["policy", "setting"])
+    points = scale_curves(results).set_index(["policy", "setting"])
     years = results.with_variants("years").set_index(["variant", "policy"])
     free = years.loc[("base", "gale-shapley"), "student_welfare"]
     arms = [
@@ -37,7 +38,7 @@ def test_each_point_is_its_variants_own_cost_and_starvation(results):
 
 
 def test_the_finding_gives_both_ends_of_the_range(results):
-    lead = scale_curve.section(results).findings[0].lead
+    lead = frontier.scale_section(results).findings[0].lead
     low, high = (float(part.split()[-1]) for part in lead.split("%")[:2])
     assert low > high
     assert lead.index("worth 0.35") < lead.index("worth 22")
@@ -45,4 +46,4 @@ def test_the_finding_gives_both_ends_of_the_range(results):
 
 def test_a_run_that_does_not_vary_the_scale_has_no_curve(tmp_path):
     simulation.run("baseline", tmp_path, settings=SMALL | {"years": 1, "variants": {"x": {}}})
-    assert scale_curve.section(analysis.load_results(tmp_path)) is None
+    assert frontier.scale_section(analysis.load_results(tmp_path)) is None

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from analysis import load_results, write_report
-from analysis.experiments import reservations
-from analysis.measures import worlds
-from analysis.seats import assumptions, fields, groups, vacancies
-from analysis.sections import cautions
+from analysis.reports.cautions import run_cautions
+from analysis.reports.sections import assumptions, groups, reservations, seats
+from analysis.reports.settings import world_summary
 from simulation import run
 from tests.meaning.made_up import row, said, tiny_run, write
 
@@ -46,7 +45,7 @@ def test_the_gap_between_groups(usual, leximin, lead, detail):
     [
         (groups.section, "group_comparisons", "group == 'low'", "group low"),
         (groups.section, "group_comparisons", "group == 'open'", "the open group"),
-        (fields.section, "field_comparisons", "field == 'law'", "those in “law”"),
+        (seats.fields_section, "field_comparisons", "field == 'law'", "those in “law”"),
     ],
 )
 def test_who_pays(build, table, where, payer):
@@ -64,7 +63,7 @@ def test_empty_seats_and_fill():
     write(results.years, seats=30, enrolled=20, barred_seats=3, unwanted_seats=7)
     write(results.tables["programmes"], seats=10, enrolled=2)
     write(results.tables["programmes"], "category == 'low' and policy == 'leximin'", enrolled=9)
-    section = vacancies.section(results)
+    section = seats.vacancies_section(results)
     assert "30% are wanted only by students who may not take them" in said(section)
     assert "Nobody wants 70%" in said(section)
     assert row(section, "low")[1:] == ["20%", "20%", "90%"]
@@ -90,7 +89,7 @@ def test_what_release_does(sign, lead):
 
 
 def test_the_assumptions_state_the_groups_and_the_rule():
-    text = " ".join(assumptions.paragraphs(tiny_run(SEATS)))
+    text = " ".join(x for x in assumptions.section(tiny_run(SEATS)).body if isinstance(x, str))
     assert "the open group 70% and group low 30%" in text
     assert "at equal ability, in standard deviations, are group low -3" in text
     assert "The groups do not differ in ability" in text
@@ -100,10 +99,10 @@ def test_the_assumptions_state_the_groups_and_the_rule():
 def test_a_named_world_is_described_and_is_not_taken_for_the_users_own_rule():
     lever = {"kind": "seats", "year": 9, "college": "College 01", "seats": 2}
     results = tiny_run({"worlds.cut": {"rule": "min-fill", "min_fill": 0.2, "levers": [lever]}})
-    assert worlds.summary(results, "cut") == (
+    assert world_summary(results, "cut") == (
         "matching by minimum fill with a floor of 20%; College 01 has 2 seats from year 9"
     )
-    notes = " ".join(cautions.cautions(results))
+    notes = " ".join(run_cautions(results))
     assert "set for year 9" in notes and "user's own rule" not in notes
 
 

@@ -4,8 +4,9 @@ import pytest
 from scipy import stats
 
 from analysis import escape_times, mobility_matrix, paired_differences, rank_persistence
+from analysis.figures.labels import number
 from analysis.measures.statistics import Estimate, estimate, estimates
-from analysis.reports.wording import cell, lead, number, share_cell, verdict
+from analysis.reports.wording import cell, lead, share_cell, verdict
 
 
 def paired(baseline, other):

@@ -4,7 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import analysis
-from analysis.scale import college_worth
+from analysis.measures.frontier import college_worth
 from tests.meaning.made_up import tiny_run, write
 
 

@@ -11,11 +11,9 @@ import pytest
 from scipy import stats
 
 from analysis import Results, paired_differences
-from analysis.experiments import ablation, withdrawal
 from analysis.measures.statistics import estimates
-from analysis.options import section as options
-from analysis.sections import overview, students, variants
-from analysis.sections.effects import levels_table
+from analysis.reports.effects import levels_table
+from analysis.reports.sections import events, options, overview, students, variants
 from tests.meaning.made_up import EIGHT, said, tiny_run
 
 SEEDS = range(12)
@@ -86,7 +84,7 @@ def test_the_main_headlines_follow_their_figures(seed):
 def test_only_a_clear_effect_lasts_fades_or_is_reversed(seed):
     results = generated(seed, WITHDRAWN)
     measures = ["starved_colleges + closed_colleges", *list(RANGES)[1:5]]
-    for finding, measure in zip(withdrawal.section(results).findings, measures, strict=True):
+    for finding, measure in zip(events.withdrawal_section(results).findings, measures, strict=True):
         before, after = (gaps(results, measure, year=year) for year in (2, 4))
         lasts, larger = sign(before) * sign(after), abs(after.mean()) >= abs(before.mean())
         assert ("lasts in full" in finding.lead) == (lasts > 0 and larger), finding
@@ -119,7 +117,7 @@ def test_a_variant_is_said_to_help_only_if_it_clearly_does(seed):
     slow, base = (rows[rows["variant"] == name] for name in ("slow", "base"))
     fewer = sign(slow["failing_colleges"].to_numpy() - base["failing_colleges"].to_numpy()) < 0
     assert said(variants.section(results)).startswith("The variant “slow” leaves fewer") == fewer
-    text = said(ablation.section(results))
+    text = said(variants.ablation_section(results))
     assert ("loosens the lock-in most" in text) == ("nearer the top" in text)
 
 

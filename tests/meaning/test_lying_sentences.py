@@ -2,7 +2,7 @@
 
 import pytest
 
-from analysis.misreporting import audit, defences, spread
+from analysis.reports.sections import audit, defences, spread
 from tests.meaning.made_up import said, tiny_run, write
 
 FAIR = "policy == 'leximin'"

@@ -5,7 +5,7 @@ import pytest
 
 import simulation
 from analysis import load_results, sweep_summary, write_comparison
-from analysis.sweeps import sections as sweeps
+from analysis.reports import sweep
 from tests.baselines.sentences import sentences
 from tests.meaning.made_up import TINY, said
 
@@ -30,7 +30,7 @@ def test_a_sweep_names_its_best_point_in_the_last_year_and_knows_which_way_is_be
         "Correlation of reputation with quality": "2",
         "Starved colleges": "1",
     }
-    text = " ".join(map(said, sweeps.sections(results)))
+    text = " ".join(map(said, sweep.sections(results)))
     assert "On students' outcomes, leximin helps at 2 and harms at 1 of 3 points." in text
     assert "It helps most at reputation.lag = 1: +3 " in text
 
@@ -41,7 +41,7 @@ def test_the_key_that_decides_an_effect_is_named(tmp_path):
     results = swept(tmp_path, {"years": 1, "replicates": 1}, vary=vary, sobol=16)
     decay = results.tables["points"].set_index("point")["quality.decay"]
     results.years["mean_outcome"] = results.years["point"].map(decay) * results.years.eval(FAIR)
-    text = " ".join(map(said, sweeps.sections(results)))
+    text = " ".join(map(said, sweep.sections(results)))
     assert "quality.decay weighs most in the effect of leximin on students' outcomes." in text
 
 
@@ -49,7 +49,7 @@ def test_a_comparison_says_in_which_runs_an_effect_is_clearly_higher_or_lower(
     tmp_path, monkeypatch
 ):
     # Figures are slow, and are not read.
-    monkeypatch.setattr("analysis.report.page.render", lambda _: {"png": b"", "svg": b""})
+    monkeypatch.setattr("analysis.reports.page.render", lambda _: {"png": b"", "svg": b""})
     leads = {"up": (2.0, 2.0), "down": (-2.0, -2.0), "mixed": (-1.0, 3.0)}
     simulation.run("baseline", tmp_path, settings=TINY | {"years": 1})
 
@@ -59,7 +59,7 @@ def test_a_comparison_says_in_which_runs_an_effect_is_clearly_higher_or_lower(
         years["mean_outcome"] = np.array(leads[folder.name])[years["replicate"]] * years.eval(FAIR)
         return results
 
-    monkeypatch.setattr("analysis.report.comparison.load_results", made_up)
+    monkeypatch.setattr("analysis.reports.comparison.load_results", made_up)
     page = write_comparison([tmp_path / name for name in leads], tmp_path / "all.html")
     assert (
         "Mean outcome, leximin against Gale–Shapley. "

@@ -13,12 +13,10 @@ from analysis import (
     sweep_effects,
     write_comparison,
 )
-from analysis.experiments import ablation
 from analysis.measures.risk import regions_at_risk, with_region_and_closure
-from analysis.options import section as options
-from analysis.report.building import RUN_SECTIONS
-from analysis.sections import overview, variants
-from analysis.sweeps import sections as sweeps
+from analysis.reports import sweep
+from analysis.reports.folder import RUN_SECTIONS
+from analysis.reports.sections import options, overview, variants
 from tests.baselines.sentences import sentences
 from tests.meaning.made_up import EIGHT, said, tiny_run, write
 
@@ -76,7 +74,7 @@ def test_a_sweep_finds_that_preventing_closures_helps():
     results = as_sweep(closing())
     effects = sweep_effects(results, "starved_colleges")
     assert effects[["mean", "verdict"]].to_numpy().tolist() == [[-2, "helps"]] * 2
-    text = " ".join(map(said, sweeps.sections(results)))
+    text = " ".join(map(said, sweep.sections(results)))
     assert "starved or closed colleges, leximin helps at 2 of 2 points" in text
 
 
@@ -91,8 +89,8 @@ def test_a_comparison_counts_closed_colleges(made, expected, tmp_path, monkeypat
     results = made()
     rows = [{"key": "colleges.source_sha256", "value": None}]
     results.manifest.update(kind="run", complete=True, assumptions=rows)
-    monkeypatch.setattr("analysis.report.page.render", lambda _: {"png": b"", "svg": b""})
-    monkeypatch.setattr("analysis.report.comparison.load_results", lambda _: results)
+    monkeypatch.setattr("analysis.reports.page.render", lambda _: {"png": b"", "svg": b""})
+    monkeypatch.setattr("analysis.reports.comparison.load_results", lambda _: results)
     page = write_comparison([tmp_path / "a", tmp_path / "b"], tmp_path / "c.html")
     page = page.read_text(encoding="utf-8")
     assert expected in sentences(page) and page.count("<li><strong>") <= 5
@@ -105,7 +103,7 @@ def test_a_variant_that_closes_the_newest_colleges_cures_nothing():
     assert "No variant clearly leaves fewer colleges starved or closed" in said(
         variants.section(results)
     )
-    assert "No variant clearly loosens" in said(ablation.section(results))
+    assert "No variant clearly loosens" in said(variants.ablation_section(results))
     assert "Closed colleges" in variants.section(results).body[1].rows
 
 
@@ -155,7 +153,7 @@ def test_a_floor_that_wins_by_definition_is_pointed_out(floor, warned):
 def test_eight_options_give_a_short_list_of_findings():
     results = eight_options()
     run = [section for build in RUN_SECTIONS if (section := build(results))]
-    swept = sweeps.sections(as_sweep(results))
+    swept = sweep.sections(as_sweep(results))
     for sections, most in ((run, 6), (swept, 2)):
         assert 2 <= sum(len(section.findings) for section in sections) <= most
     assert "“Option 7”" not in said(swept[0]) and "“Option 5” harms at 2 of 2" in said(swept[0])

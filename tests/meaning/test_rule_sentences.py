@@ -2,8 +2,8 @@
 
 import pytest
 
-from analysis.misreporting import audit, rules
-from analysis.report.drawing import draw
+from analysis.figures.charts import draw
+from analysis.reports.sections import audit, rules
 from tests.meaning.made_up import row, said, tiny_run, write
 
 STUDY = {

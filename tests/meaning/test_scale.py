@@ -5,7 +5,8 @@ from pytest import approx
 
 import analysis
 import simulation
-from analysis.scale import college_worth, proportion
+from analysis.measures.frontier import college_worth
+from analysis.reports.cautions import proportion
 from tests.meaning.test_year import FIVE
 from tests.meaning.worlds import world
 

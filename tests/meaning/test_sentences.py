@@ -3,7 +3,7 @@
 import pytest
 
 from analysis import escape_times, paired_differences, summary_table
-from analysis.sections import hierarchy, overview, students
+from analysis.reports.sections import hierarchy, overview, students
 from tests.meaning.made_up import row, said, tiny_run, write
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from analysis.experiments import ablation, frontier, newcomer, shock, twins, withdrawal
+from analysis.reports.sections import events, frontier, twins, variants
 from tests.meaning.made_up import row, said, tiny_run, write
 
 FAIR = "policy == 'leximin'"
@@ -31,7 +31,7 @@ def test_a_newcomer_waits_for_the_rank_of_its_quality():
     results = tiny_run({"events": [event]})
     write(results.colleges, "college == 'New'", rank=2)
     write(results.colleges, f"college == 'New' and {FAIR} and year > 1", rank=1)
-    section = newcomer.section(results)
+    section = events.newcomer_section(results)
     assert "0 of 2 replicates under Gale–Shapley, and 2 of 2 replicates under lex" in said(section)
     assert "as 3, is 1 under leximin and 3 under Gale–Shapley: lower by 2 " in said(section)
     assert row(section, "Gale–Shapley") == ["2 of 2", "over 3", "3", ""]
@@ -42,7 +42,7 @@ def test_a_newcomer_waits_for_the_rank_of_its_quality():
 def test_a_shock_is_named_by_its_direction(change, word):
     event = {"kind": "shock", "year": 2, "college": "College 02", "change": change}
     results = tiny_run({"events": [event], "variants.calm.events": []})
-    assert f"A {word} of 0.1 in College 02's reputation" in said(shock.section(results))
+    assert f"A {word} of 0.1 in College 02's reputation" in said(events.shock_section(results))
 
 
 @pytest.mark.parametrize(("left", "share"), [(0.011, "100%"), (0.009, "0%")])
@@ -52,7 +52,7 @@ def test_a_shock_is_felt_while_over_a_tenth_of_it_is_left(left, share):
     write(results.tables["variant_colleges"], reputation=0.5)
     write(results.colleges, "year == 2", reputation=0.6)
     write(results.colleges, "year > 2", reputation=0.5 + left)
-    assert f"still felt 2 years on in {share} of replicates" in said(shock.section(results))
+    assert f"still felt 2 years on in {share} of replicates" in said(events.shock_section(results))
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_what_is_left_of_a_withdrawn_policy(left, fate):
     write(results.years, f"{FAIR} and year == 2", starved_colleges=1)
     write(results.years, f"{FAIR} and year == 4", starved_colleges=5 + left)
     expected = f"“Starved colleges” {fate}. In its last year: lower by 4 "
-    assert expected in said(withdrawal.section(results))
+    assert expected in said(events.withdrawal_section(results))
 
 
 def test_the_variant_in_which_new_colleges_rise_most_loosens_the_lock_in_most():
@@ -80,7 +80,7 @@ def test_the_variant_in_which_new_colleges_rise_most_loosens_the_lock_in_most():
     write(results.years, newest_mean_rank=5.0)
     for name, rank in ranks.items():
         write(results.tables["variant_years"], f"variant == '{name}'", newest_mean_rank=rank)
-    text = said(ablation.section(results))
+    text = said(variants.ablation_section(results))
     assert "“soar” loosens the lock-in most" in text
     assert "With “rise” they end 1 place nearer the top " in text
     assert "sink" not in text
@@ -90,7 +90,7 @@ def test_each_variants_effect_is_the_policy_less_the_baseline():
     results = tiny_run({"variants.slow.reputation.lag": 1})
     write(results.tables["variant_years"], starved_colleges=3)
     write(results.tables["variant_years"], FAIR, starved_colleges=1)
-    table = ablation.section(results).body[-1].rows.set_index("Variant")
+    table = variants.ablation_section(results).body[-1].rows.set_index("Variant")
     assert table.loc["slow", "Starved colleges"] == "−2"
 
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from analysis.figures.labels import capital, money, number, percent
+from analysis.measures.design import Outcome, can_be_gamed
 from analysis.measures.statistics import estimate
-from analysis.report.blocks import Finding
-from analysis.reports.design.outcome import Outcome
-from analysis.reports.design.tables import can_be_gamed
-from analysis.reports.wording import capital, counted, listing, money, number, percent, verdict
+from analysis.reports.blocks import Finding
+from analysis.reports.wording import counted, listing, verdict
 
 
 def findings(outcome: Outcome) -> list[Finding]:
@@ -99,12 +99,13 @@ def _luck(outcome: Outcome) -> Finding:
 
 def _doubt(outcome: Outcome) -> Finding:
     first, *others = _chosen_first(outcome)
-    rest = listing([f"{percent(x.beats_nothing)} for {x.name}" for x in others] or [""])
+    detail = "That is, it improves the main aim and keeps the limits."
+    if rest := [f"{percent(x.beats_nothing)} for {x.name}" for x in others]:
+        detail += f" The share is {listing(rest)}."
     return Finding(
         f"{capital(first.name)} beats doing nothing in {percent(first.beats_nothing)} of "
         f"{counted(len(outcome.tables['assumptions']), 'draw')} of plausible assumptions.",
-        "That is, it improves the main aim and keeps the limits."
-        + f" The share is {rest}." * bool(others),
+        detail,
     )
 
 
@@ -129,8 +130,9 @@ def _gaming(outcome: Outcome) -> Finding:
 def _example(outcome: Outcome, choice: Any) -> str:
     ways = []
     for best in outcome.paying(choice.choice).head(1).itertuples():
-        gains = [counted(round(best.students), "student")] * (round(best.students) > 0)
-        gains += [f"{number(best.money)} {outcome.scenario['currency']}"] * (best.money > 0)
+        gains = [counted(round(best.students), "student")] if round(best.students) > 0 else []
+        if best.money > 0:
+            gains.append(f"{number(best.money)} {outcome.scenario['currency']}")
         ways.append(f"{best.college} gains {listing(gains)} a year if it {best.manoeuvre}")
     if liars := [f"{n} of {counted(of, side)}" for side, n, of in outcome.liars(choice.choice)]:
         ways.append(f"{listing(liars)} can gain by lying")

@@ -4,13 +4,22 @@ from functools import partial
 
 import pandas as pd
 
+from analysis.figures.charts import Chart
+from analysis.figures.design import plot_frontier
+from analysis.figures.labels import number
+from analysis.measures.design import Outcome
 from analysis.measures.results import Results
-from analysis.report.blocks import Block, Chart, Section, Table
-from analysis.reports.design import tables
-from analysis.reports.design.figure import plot_frontier
+from analysis.reports.blocks import Block, Section, Table
 from analysis.reports.design.findings import findings
-from analysis.reports.design.outcome import Outcome
-from analysis.reports.wording import counted, listing, number
+from analysis.reports.design.tables import (
+    doubt_table,
+    finalists_table,
+    gaming_table,
+    lies_table,
+    luck_table,
+    tried_table,
+)
+from analysis.reports.wording import counted, listing
 
 
 def introduction(results: Results) -> list[str]:
@@ -27,7 +36,7 @@ def introduction(results: Results) -> list[str]:
     return [
         f"The search tried {how} of at most {counted(settings['most_levers'], 'lever')}, each on "
         f"{counted(settings['replicates'], 'replicate')} of {results.scenario['years']} years. Its "
-        f"aims were: {aims}." + f" Its limits were: {'; '.join(limits)}." * bool(limits),
+        f"aims were: {aims}." + (f" Its limits were: {'; '.join(limits)}." if limits else ""),
         "Figures are changes from doing nothing, on the same random numbers. Cost is the mean of "
         f"all years, and the others are means of the last {counted(last, 'year')}. A point is a "
         "hundredth of the scale of outcomes. A college whose seats were cut is judged starved on "
@@ -42,12 +51,12 @@ def sections(results: Results) -> list[Section]:
         found.append(_doubt(outcome))
     if outcome.gaming is not None:
         found.append(_gaming(outcome))
-    tried = Table("Every choice, on the search's own seeds.", tables.tried_table(outcome), True)
+    tried = Table("Every choice, on the search's own seeds.", tried_table(outcome), True)
     return [*found, Section("The search", [tried])]
 
 
 def _frontier(outcome: Outcome, notes: list[str]) -> Section:
-    main, *others = outcome.aims
+    others = outcome.aims[1:]
     body: list[Block] = []
     if others:
         caption = (
@@ -59,17 +68,15 @@ def _frontier(outcome: Outcome, notes: list[str]) -> Section:
     if len(outcome.finalists):
         fresh = counted(outcome.scenario["replicates"], "fresh replicate")
         body += [
-            Table(
-                f"The finalists on {fresh}, with 95% intervals.", tables.finalists_table(outcome)
-            ),
-            Table(f"Luck: each change in the search → on {fresh}.", tables.luck_table(outcome)),
+            Table(f"The finalists on {fresh}, with 95% intervals.", finalists_table(outcome)),
+            Table(f"Luck: each change in the search → on {fresh}.", luck_table(outcome)),
         ]
     cautions = [*notes]
     if not outcome.record["enumerated"]:
         cautions.append(
             "These are the best choices that were found. Nothing proves that none is better."
         )
-    if main.name != "failing" and all(aim.name != "failing" for aim in others):
+    if all(aim.name != "failing" for aim in outcome.aims):
         cautions.append(
             "No aim or limit counts the colleges that are starved or closed, so a choice may gain "
             "by closing them or by letting them empty."
@@ -86,7 +93,7 @@ def _doubt(outcome: Outcome) -> Section:
         [
             Table(
                 f"Each change over {draws}, with a fresh seed for each.",
-                tables.doubt_table(outcome),
+                doubt_table(outcome),
             ),
             Table("What was drawn. To choose other ranges, set design.assumptions.", shown),
         ],
@@ -100,7 +107,7 @@ def _range(values: object) -> str:
     if not rest:
         return low
     ends = (f"{float(end):,.10g}" for end in (low, rest.partition(":")[0]))
-    return " to ".join(ends) + ", evenly in logs" * rest.endswith("log")
+    return " to ".join(ends) + (", evenly in logs" if rest.endswith("log") else "")
 
 
 def _gaming(outcome: Outcome) -> Section:
@@ -111,7 +118,7 @@ def _gaming(outcome: Outcome) -> Section:
             "inflate is to scale one's values; cut-to-first lists only the first choice, and "
             "drop-under-50 leaves out colleges under half full. The placebo is the truth."
         )
-        lies.append(Table(caption, tables.lies_table(outcome), True))
+        lies.append(Table(caption, lies_table(outcome), True))
     return Section(
         "Gaming",
         [
@@ -120,7 +127,7 @@ def _gaming(outcome: Outcome) -> Section:
             "room for them, and less any that the same move would bring under doing nothing. A "
             "move pays if in every replicate it brings students for 2% of the college's seats, or "
             "2% more money for it and its students.",
-            Table("Every try, as the mean of its replicates.", tables.gaming_table(outcome), True),
+            Table("Every try, as the mean of its replicates.", gaming_table(outcome), True),
             *lies,
         ],
     )

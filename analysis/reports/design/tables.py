@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from analysis.reports.design.outcome import Aim, Outcome
-from analysis.reports.wording import capital, cell, money, number, percent
+from analysis.figures.labels import capital, money, number, percent
+from analysis.measures.design import Aim, Outcome, can_be_gamed
+from analysis.reports.wording import cell
 
 
 def finalists_table(outcome: Outcome) -> pd.DataFrame:
@@ -11,13 +12,8 @@ def finalists_table(outcome: Outcome) -> pd.DataFrame:
     for choice in outcome.finalists.itertuples():
         row = {"Choice": capital(choice.name), "Levers": capital(choice.description)}
         row |= {capital(x.label): _change(outcome, choice.choice, x) for x in outcome.aims}
-        row["On fresh seeds"] = (
-            "past a limit"
-            if not choice.allowed
-            else "outdone"
-            if not choice.on_frontier
-            else "on the frontier"
-        )
+        standing = "on the frontier" if choice.on_frontier else "outdone"
+        row["On fresh seeds"] = standing if choice.allowed else "past a limit"
         if "assumptions" in outcome.tables:
             row["Beats doing nothing in"] = percent(choice.beats_nothing)
         if outcome.gaming is not None:
@@ -31,10 +27,6 @@ def _change(outcome: Outcome, choice: int, aim: Aim) -> str:
     if aim.name != "cost" or not change.low < change.high:
         return cell(change)
     return f"{money(change.mean)} ({money(max(change.low, 0))} to {money(change.high)})"
-
-
-def can_be_gamed(outcome: Outcome, choice: int) -> bool:
-    return bool(len(outcome.paying(choice)) or outcome.liars(choice))
 
 
 def luck_table(outcome: Outcome) -> pd.DataFrame:
@@ -59,8 +51,10 @@ def doubt_table(outcome: Outcome) -> pd.DataFrame:
         for aim in outcome.aims:
             own = changes.loc[choice.choice, aim.name]
             low, high = (number(end, signed=True) for end in (own.min(), own.max()))
-            better = f"; better in {percent((own * aim.sign < 0).mean())}" * (aim.name != "cost")
-            row[capital(aim.label)] = (low if low == high else f"{low} to {high}") + better
+            span, better = low if low == high else f"{low} to {high}", (own * aim.sign < 0).mean()
+            row[capital(aim.label)] = (
+                span if aim.name == "cost" else f"{span}; better in {percent(better)}"
+            )
         rows.append(row)
     return pd.DataFrame(rows)
 

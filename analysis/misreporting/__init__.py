@@ -1,1 +1,0 @@
-"""Misreporting: one year's audit, lying over the years, and defences."""

@@ -1,1 +1,0 @@
-"""Options set against doing nothing: their order, and what is said of it."""

@@ -1,0 +1,88 @@
+"""How far to trust the brief."""
+
+from analysis.figures.labels import called, capital, percent, shortened
+from analysis.measures.options import Ranking
+from analysis.measures.results import Results
+from analysis.measures.statistics import too_few
+from analysis.measures.worlds import has_levers, worlds_using
+from analysis.reports.blocks import Finding
+from analysis.reports.settings import lever_assumptions
+from analysis.reports.wording import agreeing, counted, listing
+
+_MOST_NAMED = 3
+
+
+def trust(results: Results, ranking: Ranking) -> list[Finding]:
+    points = {
+        "Unfinished.": _unfinished(results),
+        "Against real admissions.": _backtest(results),
+        "Chance.": _chance(results),
+        "Assumptions.": _assumptions(results),
+        "Gaming.": _gaming(results, ranking),
+    }
+    return [Finding(lead, text) for lead, text in points.items() if text]
+
+
+def _unfinished(results: Results) -> str:
+    manifest = results.manifest
+    if manifest.get("complete", True):
+        return ""
+    return f"Only {manifest['jobs_done']} of {manifest['jobs_total']} jobs are done."
+
+
+def _backtest(results: Results) -> str:
+    if tested := results.scenario.get("backtest"):
+        return f"{shortened(tested, 360)} That tests the market as it is, and none of the options."
+    return "This scenario carries no test against real admissions, so it is not a forecast."
+
+
+def _chance(results: Results) -> str:
+    replicates = results.years["replicate"].nunique()
+    if replicates == 1:
+        return "The future was simulated once, so no difference here can be told from luck."
+    text = (
+        f"Figures are averages of {replicates} simulated futures (replicates), which are the same "
+        "for every option. A 95% interval shows how far luck could move a figure; a change is "
+        "called clear if its interval leaves out 0."
+    )
+    if too_few(replicates):
+        text += f" {replicates} are too few to show any but the largest effects."
+    if drawn := results.scenario.get("uncertain"):
+        text += f" Intervals also cover doubt about {counted(len(drawn), 'setting')}."
+    return text
+
+
+def _assumptions(results: Results) -> str:
+    sentences = [
+        "Students' results are a modelled score, of which a college's hidden quality is a part.",
+        *lever_assumptions(results)[:_MOST_NAMED],
+    ]
+    if results.variants:
+        sentences.append(f"The full report also has {counted(len(results.variants), 'variant')}.")
+    return shortened(" ".join(sentences), 560)
+
+
+def _gaming(results: Results, ranking: Ranking) -> str:
+    trials = results.tables.get("incentives")
+    if trials is not None:
+        best = trials[trials["best"]]
+        shares = (best["gain"] > 0).groupby([best["policy"], best["side"]]).mean()
+        audited = [x.name for x in ranking.options if x.name in set(best["policy"])]
+        found = (
+            f"under {called(name)}, "
+            + listing(f"{percent(share)} of {side}s" for side, share in shares[name].items())
+            for name in audited[:_MOST_NAMED]
+        )
+        return f"Those who could gain by one of the lies that were tried: {'; '.join(found)}."
+    lying = any(results.setting(f"misreporting.{side}_share") for side in ("college", "student"))
+    text = "Some colleges or students may lie in this run" if lying else "Nobody lies in this run"
+    if any(has_levers(results, name) for name in results.policies):
+        text += f", {'but' if lying else 'and'} no college tries to qualify for aid or dodge a cut"
+    text += "."
+    reading = worlds_using(results, "reads_amounts")
+    if exposed := [called(x.name) for x in ranking.options if x.name in reading][:_MOST_NAMED]:
+        text += (
+            f" {capital(listing(exposed))} {agreeing('act', exposed)} on how much colleges and "
+            "students say that they want each other, which they can misstate."
+        )
+    return f"{text} To measure who could gain by a lie, set misreporting.audit_years."

@@ -1,0 +1,135 @@
+"""What a reader of a run's or a sweep's report should keep in mind."""
+
+import pandas as pd
+
+from analysis.figures.labels import number, percent, policy_name
+from analysis.measures.frontier import college_worth
+from analysis.measures.kinds import any_closed
+from analysis.measures.results import Results, named_worlds, under_own_rule
+from analysis.measures.rules import known_rules
+from analysis.measures.statistics import too_few
+from analysis.measures.worlds import leximin_years, worlds_using
+from analysis.reports.settings import EVENTS, schedule
+from analysis.reports.wording import cannot_show, listing
+
+SURVIVORS = (
+    "Closed colleges are counted with the starved, so closing one is no cure. Other measures of "
+    "colleges, such as the Gini and the correlations, cover only those still open, and can look "
+    "better where weak colleges have closed."
+)
+
+
+def _unfinished(results: Results, kind: str) -> list[str]:
+    manifest = results.manifest
+    if manifest.get("complete", True):
+        return []
+    return [
+        f"This {kind} is unfinished: {manifest['jobs_done']} of {manifest['jobs_total']} jobs are "
+        "stored. Run the same command again to complete it."
+    ]
+
+
+def _of_any_results(results: Results, unproven: str) -> list[str]:
+    """On replicates, closures and leximin. `unproven` is said if some of its matchings are."""
+    notes, leximin = [], leximin_years(results)
+    if (replicates := results.years["replicate"].nunique()) > 1 and too_few(replicates):
+        notes.append(
+            f"{cannot_show(replicates)} any but the largest effects. For narrower intervals, set "
+            "replicates to 10 or more."
+        )
+    if any_closed(results.with_variants("years")):
+        notes.append(SURVIVORS)
+    if not leximin["optimal"].all():
+        notes.append(f"{unproven} {gap_to_bound(leximin)}")
+    if worlds_using(results, "uses_leximin"):
+        notes.append(proportion(results))
+    return notes
+
+
+def run_cautions(results: Results) -> list[str]:
+    years, notes = results.years, _unfinished(results, "run") + _replaced_rules(results)
+    dated = [event["year"] for event in results.scenario.get("events", [])]
+    for world in named_worlds(results).values():
+        dated += [lever["year"] for lever in world["levers"] if lever["kind"] in EVENTS]
+    dated += results.setting("misreporting.audit_years") or []
+    if missed := sorted({year for year in dated if year > results.scenario["years"]}):
+        notes.append(
+            f"The run ends before the event or audit set for year {listing(map(str, missed))}."
+        )
+    replicates = years["replicate"].nunique()
+    notes.append(
+        "There is one replicate, so no difference here can be told from chance."
+        if replicates == 1
+        else f"Intervals show chance across {replicates} replicates of this model. They do not "
+        "show how far the model is from the real world; see the assumptions at the end."
+    )
+    proven = leximin_years(results)["optimal"]
+    share = percent(1 - proven.mean()) if proven.any() else "any"
+    notes += _of_any_results(
+        results,
+        f"Leximin is not proven optimal in {share} of its years. Those matchings are stable, and "
+        "the best that a search found within its work budget.",
+    )
+    if set(years["algorithm"]) & {"ranked", "rank-order"} and years["empty_colleges"].any():
+        notes.append(
+            "All students rank the colleges alike, so Gale–Shapley fills them from the top and "
+            "leaves the rest wholly empty. Real fill rates slope; scenarios with tastes show that."
+        )
+    if results.setting("tastes.outside_option"):
+        notes.append("Unplaced students include those who prefer their outside option.")
+    built_in = [*known_rules(results), *named_worlds(results)]
+    if custom := [p for p in results.policies if p not in built_in]:
+        notes.append(
+            f"The stability of {listing(custom)} was not checked: it is the user's own rule."
+        )
+    return notes
+
+
+def gap_to_bound(years: pd.DataFrame) -> str:
+    """What is proven of the leximin matchings of these years that are not proven optimal."""
+    bounded = years.dropna(subset="bound") if "bound" in years else years[:0]
+    if bounded.empty:
+        return "The true optimum could differ."
+    value, bound = bounded["lowest_unproven"].mean(), bounded["bound"].mean()
+    return (
+        f"Their lowest value that is not proven averages {number(value)}, and the optimum's is at "
+        f"most {number(bound)}: the search may fall up to {percent(1 - value / bound)} short."
+    )
+
+
+def sweep_cautions(results: Results) -> list[str]:
+    chance = (
+        "There is one replicate, so no point has an interval and every verdict is unclear."
+        if results.years["replicate"].nunique() == 1
+        else "Each point is judged by itself: where there is no true effect, about one point in "
+        "twenty will still show one. All points share their random numbers, so neighbours tend to "
+        "err together. Intervals show chance in this model, not its distance from the real world."
+    )
+    unproven = "Some of leximin's matchings are not proven optimal."
+    return [*_unfinished(results, "sweep"), chance, *_of_any_results(results, unproven)]
+
+
+def _replaced_rules(results: Results) -> list[str]:
+    return [
+        f"{schedule(results, world)} Tables and figures keep its name throughout."
+        for world in results.years["policy"][~under_own_rule(results)].unique()
+        if world not in named_worlds(results)  # whose description says it
+    ]
+
+
+def proportion(results: Results) -> str:
+    """The sentences that every report on leximin has."""
+    worth = college_worth(results)
+    text = (
+        "Leximin weighs a college's value, which is a sum over its students, against single "
+        "students' values, so the scale of colleges' values decides how much it does."
+    )
+    if worth.empty:
+        return text
+    amount = number(worth.mean())
+    if "points" in results.tables and worth.max() > 1.05 * worth.min():
+        amount = f"from {number(worth.min())} to {number(worth.max())}"
+    return (
+        f"{text} Here a full college is worth {amount} average students, in the first year under "
+        f"{policy_name(results.policies[0])}. The lower that is, the more leximin favours colleges."
+    )

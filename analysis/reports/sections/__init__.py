@@ -1,0 +1,1 @@
+"""The sections of a run's report, each a function from `Results` to a `Section` or None."""

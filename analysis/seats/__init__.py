@@ -1,1 +1,0 @@
-"""The report on markets with groups, programmes or reserved seats."""

@@ -1,1 +1,0 @@
-"""Sweeps: where a policy helps, does nothing and harms, and which keys decide that."""
