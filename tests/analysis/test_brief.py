@@ -99,6 +99,19 @@ def test_the_brief_names_those_who_lose_and_gives_the_backtest(tmp_path):
     assert "no test against real admissions" in brief(tiny_run(), tmp_path)
 
 
+def test_of_several_who_lose_the_brief_names_the_one_who_loses_most(tmp_path):
+    results = tiny_run({"groups": {name: {"share": 0.3} for name in ("hill", "lake", "town")}})
+    bands, groups = results.tables["bands"], results.tables["groups"]
+    write(bands, outcome=0.5)
+    write(groups, outcome=0.5)
+    for where, outcome in (("band < 3", 0.49), ("band in (5, 6)", 0.44), ("band > 8", 0.47)):
+        write(bands, f"policy == 'leximin' and {where}", outcome=outcome)
+    for name, outcome in (("hill", 0.48), ("lake", 0.46), ("town", 0.6)):
+        write(groups, f"policy == 'leximin' and group == '{name}'", outcome=outcome)
+    said = sentences(brief(results, tmp_path))
+    assert re.search(r"most for the middle fifth in the exam \(by 6.*lake.* \(by 4", said)
+
+
 @pytest.mark.parametrize("made", [crowded, eight_options])
 def test_the_brief_prints_on_two_pages(made, page, tmp_path):
     text = brief(made(), tmp_path)

@@ -95,6 +95,26 @@ def test_a_backtest_makes_the_forecast_that_a_user_would(table, tested, tmp_path
     )
 
 
+def test_where_added_seats_have_foretold_demand_they_do_so_in_the_forecast(tmp_path):
+    """In this history a college that is 80% full and doubles its seats gets 2^0.8 times as many."""
+    random, count, years = np.random.default_rng(0), 60, []
+    seats = np.full(count, 200)
+    wanted = seats * np.resize([0.8, 0.15], count)
+    for year in range(1, 6):
+        enrolled = np.minimum(random.poisson(wanted), seats)
+        rows = {"college": [f"C{n}" for n in range(count)], "seats": seats, "enrolled": enrolled}
+        years.append(pd.DataFrame(rows).assign(year=year, cutoff=enrolled / seats))
+        resized = np.rint(200 * np.exp(random.normal(0, 0.3, count))).astype(int)
+        wanted, seats = wanted * (resized / seats) ** (enrolled / seats), resized
+    last = years[-1]
+    coming = last[["college", "seats"]].assign(year=6)
+    coming.loc[0, "seats"] *= 2
+    history = history_of(pd.concat(years), tmp_path)
+    grown = forecast(history, coming, last["enrolled"].sum(), replicates=20).colleges.iloc[0]
+    expected = 2 ** (last["enrolled"][0] / last["seats"][0]) * last["enrolled"][0]
+    assert grown["fill"] * grown["seats"] == pytest.approx(expected, rel=0.15)
+
+
 def test_scores_by_hand():
     columns = ["fill", "fill_low", "fill_high", "starved_chance", "real", "last", "rescaled"]
     rows = [

@@ -113,6 +113,22 @@ def test_the_report_draws_what_was_found_and_keeps_text_as_text(done):
     assert [(mark.get_text(), mark.xy) for mark in ax.texts] == [("1", (0, -2))]
 
 
+def test_aims_are_means_of_the_last_years_and_cost_is_the_mean_of_all(file):
+    """The cut takes 20 seats in the last two of five years, and the grant pays 100 once."""
+    levers = [
+        {"kind": "cut-seats", "top": 1, "share": 0.5, "start": 4},
+        {"kind": "grant", "top": 1, "amount": 100, "end": 1},
+    ]
+    design = {"levers": levers, "aims": ["least seats", "cost"], "most_levers": 1, "last_years": 3}
+    design |= {"replicates": 1, "draws": 0, "audited": 0}
+    scores = design_options(file, settings={"years": 5, "replicates": 1, "design": design})[
+        "scores"
+    ]
+    changes = scores.query("stage == 'search'").set_index(["choice", "aim"])["change"]
+    assert changes[1, "least seats"] == pytest.approx(-20 * 2 / 3)
+    assert changes[2, "cost"] == pytest.approx(100 / 5)
+
+
 SEARCHED = {
     "design.levers": [{"kind": "grant", "bottom": 5, "vary": {"amount": "1e5:1e8:log"}}],
     "design.aims": ["outcome", "cost"],

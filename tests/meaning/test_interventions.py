@@ -1,0 +1,75 @@
+"""Levers, floors and reserves in markets so small that each figure can be worked out by hand."""
+
+import numpy as np
+import pytest
+
+from simulation import AdmissionsModel, load_scenario
+from simulation.matching import Market, solve
+
+FROZEN = {"reputation.rule": "frozen", "matching.compare": False}
+
+
+def tables_under(levers, colleges, students, years, settings=()):
+    """The tables of a world with these levers. Colleges are A, B and so on, the best first."""
+    listed = [
+        {"name": name, "reputation": 0.9 - 0.1 * place} | college
+        for place, (name, college) in enumerate(zip("ABCDEFGH", colleges, strict=False))
+    ]
+    market = {"colleges.listed": listed, "students.count": students, "years": years}
+    market |= {"worlds": {"mine": {"levers": levers}}}
+    return AdmissionsModel(
+        load_scenario("baseline", FROZEN | market | dict(settings)), "mine"
+    ).run()
+
+
+def path(tables, column, college="A"):
+    return tables["colleges"].query("college == @college")[column].tolist()
+
+
+def test_a_grant_is_spread_over_the_seats_before_a_cut():
+    """The grant is the one that halves the gap at 40 seats. At 20 it would leave a quarter."""
+    levers = [{"kind": "cut-seats", "share": 0.5}, {"kind": "grant", "amount": 40 * 200_000}]
+    tables = tables_under(levers, [{"seats": 40, "quality": 0.2}], students=10, years=3)
+    assert path(tables, "seats") == [20, 20, 20]
+    assert path(tables, "quality") == pytest.approx([0.2, 0.6, 0.8])
+
+
+def test_the_end_of_a_cut_does_not_reopen_a_programme_that_has_closed():
+    programmes = [{"name": x, "field": x, "seats": {"open": 20}} for x in ("arts", "civil")]
+    levers = [{"kind": "cut-seats", "end": 2}, {"kind": "close", "fields": ["arts"], "start": 2}]
+    tables = tables_under(levers, [{"programmes": programmes}], students=40, years=4)
+    assert tables["programmes"][["year", "programme", "seats"]].to_numpy().tolist() == [
+        [1, "arts", 10],
+        [1, "civil", 10],
+        [2, "civil", 10],
+        [3, "civil", 20],
+        [4, "civil", 20],
+    ]
+
+
+@pytest.mark.parametrize(("share", "floor"), [(0.5, 3), (0.41, 3), (0.4, 2), (0.01, 1), (0, 0)])
+def test_a_planned_floor_is_rounded_up(share, floor):
+    """Everyone wants the first college, so the second gets its floor: that share of 5."""
+    merit = np.linspace(1, 0.5, 10)
+    market = Market.from_factors((merit, [2, 1]), (merit, [1, 1]), [10, 10])
+    found = solve(market, "leximin-floors", sizes=[5, 5], floor_share=share)
+    assert np.bincount(found.assignment, minlength=2).tolist() == [10 - floor, floor]
+
+
+@pytest.mark.parametrize(
+    ("keys", "enrolled"),
+    [
+        ({}, 12),
+        ({"also": {"B": "A"}}, 20),
+        ({"also": {"A": "B"}}, 12),
+        ({"release": {"A": "open"}}, 20),
+        ({"release": {"B": "open"}}, 12),
+        ({"release_all": True}, 20),
+    ],
+)
+def test_seats_kept_for_an_absent_group_are_filled_only_if_the_scenario_says_how(keys, enrolled):
+    """Of 20 seats, 8 are for A and 4 for B. All 30 students are in B."""
+    settings = {"reserves": {"shares": {"A": 0.4, "B": 0.2}} | keys}
+    settings["groups"] = {"A": {"share": 0.0}, "B": {"share": 1.0}}
+    tables = tables_under([], [{"seats": 20}], students=30, years=1, settings=settings)
+    assert path(tables, "enrolled") == [enrolled]
