@@ -36,7 +36,9 @@ def test_a_grant_is_spread_over_the_seats_before_a_cut():
 
 def test_the_end_of_a_cut_does_not_reopen_a_programme_that_has_closed():
     programmes = [{"name": x, "field": x, "seats": {"open": 20}} for x in ("arts", "civil")]
-    levers = [{"kind": "cut-seats", "end": 2}, {"kind": "close", "fields": ["arts"], "start": 2}]
+    # A closure that went on would close the programme again each year, and so hide the fault.
+    closure = {"kind": "close", "fields": ["arts"], "start": 2, "end": 2}
+    levers = [{"kind": "cut-seats", "end": 2}, closure]
     tables = tables_under(levers, [{"programmes": programmes}], students=40, years=4)
     assert tables["programmes"][["year", "programme", "seats"]].to_numpy().tolist() == [
         [1, "arts", 10],
