@@ -5,7 +5,7 @@ import socket
 import warnings
 from collections.abc import Callable
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.explorer.access import NO_FRAMING, own_page_only
 from simulation.extras import require
 from simulation.scenario import Scenario
@@ -36,7 +36,8 @@ def serve(scenario: Scenario, port: int, announce: Callable[[str], None]) -> Non
         listener = socket.create_server((_HOST, port))
     except OSError as error:
         cause = os.strerror(error.errno or 0)
-        raise InputError(f"cannot listen on port {port}: {cause}. Choose another --port") from None
+        remedy = f"Choose another {argument('port')}"
+        raise InputError(f"cannot listen on port {port}: {cause}. {remedy}") from None
     application = own_page_only(require("solara.server.starlette", "explore").app)
     config = uvicorn.Config(application, log_level="warning", headers=[NO_FRAMING])
     config.load()

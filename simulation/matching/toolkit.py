@@ -25,7 +25,3 @@ from simulation.matching.markets.tastes.draws import MOST_SPREAD
 from simulation.matching.markets.ties import Ties
 from simulation.matching.rules.registry import RULES
 from simulation.matching.rules.rule import Rule
-
-BY_SEAT = tuple(name for name, rule in RULES.items() if rule.knows_seats)  # MOVED
-TAKE_FLOORS = tuple(name for name, rule in RULES.items() if "floors" in rule.parameters)  # MOVED
-TAKE_SIZES = tuple(name for name, rule in RULES.items() if "sizes" in rule.parameters)  # MOVED

@@ -64,14 +64,16 @@ class College(Player):
     def fill(self) -> float:
         return self.enrolled / self.seats if self.seats else float("nan")
 
+    def close(self) -> None:
+        self.is_open, self.has_closed = False, True
+
     def begin_year(self) -> None:
         self.reputation, self.quality = self.next_reputation, self.next_quality
         self.support = 0.0
 
-    def enrol(
-        self, students: int, value: float, intake: float, outcome: float, starved_below: float
-    ) -> None:
+    def enrol(self, students: int, value: float, intake: float, outcome: float) -> None:
         """Take a cohort, with its mean exam percentile and mean outcome."""
         self.enrolled, self.value, self.intake, self.outcome = students, value, intake, outcome
-        starved = students / max(self.seats + self.seats_cut, 1) < starved_below  # a cut is no cure
+        fill = students / max(self.seats + self.seats_cut, 1)  # a cut is no cure
+        starved = fill < self.model.settings.colleges.starved_below
         self.starved_years = self.starved_years + 1 if starved else 0

@@ -68,9 +68,10 @@ class Mechanisms:
             if not (isinstance(kind, type) and issubclass(kind, Module)):
                 raise InputError(f"modules takes subclasses of simulation.Module, not {kind!r:.80}")
             if kind.name in names or "." in kind.name:
+                why = ", which is built in" if kind.name in _BUILT_IN else ""
                 raise InputError(
                     f"the module {kind.__name__} needs a `name` of its own, without a dot, "
-                    f"but has {kind.name!r}" + ", which is built in" * (kind.name in _BUILT_IN)
+                    f"but has {kind.name!r}{why}"
                 )
             if not issubclass(kind.Settings, Settings):
                 raise InputError(f"{kind.__name__}.Settings must subclass simulation.Settings")
@@ -169,9 +170,10 @@ def _checked(
 ) -> tuple[type[Module], Any]:
     kinds = {kind.name: kind for kind in mechanisms.modules}
     if name not in kinds:
-        choices = f" {suggestion(name, [*kinds, *others])}" * bool(kinds or others)
+        choices = f" {suggestion(name, [*kinds, *others])}" if kinds or others else ""
+        what = "lever or module" if others else "module"
         raise InputError(
-            f"{scenario.name}: {place}: there is no {'lever or ' * bool(others)}module {name!r}."
+            f"{scenario.name}: {place}: there is no {what} {name!r}."
             f"{choices} Load your own with --module FILE, or with Mechanisms(modules=...)"
         )
     try:

@@ -9,28 +9,23 @@ import numpy as np
 import pandas as pd
 
 from simulation.errors import InputError
-from simulation.model.adapters import AllColumns
-from simulation.model.admission import Admission
 from simulation.model.agents import College
 from simulation.model.arguments import scenario_from
-from simulation.model.cohort import Exam
+from simulation.model.clearing import Clearing, Intake, match_students
 from simulation.model.collector import Collector
-from simulation.model.colleges import NewCollege, found_colleges
+from simulation.model.colleges import found_colleges
 from simulation.model.ledger import Ledger
 from simulation.model.levers.scheduler import Levers
 from simulation.model.measures import measure
 from simulation.model.mechanisms import Mechanisms
-from simulation.model.modules.draws import with_draws
 from simulation.model.modules.registry import built_in_modules
+from simulation.model.modules.uncertain import with_draws
 from simulation.model.offer import Offer
-from simulation.model.outcomes import student_outcomes
 from simulation.model.seat_matrix import found_programmes
-from simulation.model.values import Appeal
-from simulation.model.valuing import values_of
+from simulation.model.seats import Seats
 from simulation.model.worlds import World, world_names
 from simulation.model.year import Standing, Year
 from simulation.scenario import Scenario
-from simulation.scenario.schema import compares_all
 
 
 class AdmissionsModel(mesa.Model):
@@ -51,8 +46,22 @@ class AdmissionsModel(mesa.Model):
         Your own modules, policies, values or reputation rule.
     seed, rng
         Either replaces the scenario's seed. Without one, the same call gives the same run.
+    programmes
+        The `seats.programmes` of a new model with the same colleges, to save making them again.
     **settings
         Dotted scenario keys to change, such as `years=10` or `**{"students.count": 900}`.
+
+    Attributes
+    ----------
+    colleges
+        The agents, with those that have closed or have yet to open.
+    modules
+        Those that act in each phase, in order. More may be appended.
+    seats
+        Its `own()` gives the programmes with their own seats, and `set()` replaces them.
+    clearing
+        A function from the model and a `Year` to each college's students, value, mean exam
+        percentile and mean outcome. If you replace it, call `advance` in place of `step`.
 
     Examples
     --------
@@ -70,6 +79,7 @@ class AdmissionsModel(mesa.Model):
         *,
         seed: int | None = None,
         rng: Any = None,
+        programmes: Offer | None = None,
         **settings: Any,
     ) -> None:
         scenario = scenario_from(scenario, seed, rng, settings)
@@ -79,25 +89,22 @@ class AdmissionsModel(mesa.Model):
         self.policy = policy
         self.replicate = replicate
         self.year = 0
-        self._mechanisms = own = mechanisms or Mechanisms()
-        self._world = World.named(policy, scenario, own)
-        compared = world_names(scenario, own) if scenario.matching.compare else []
-        if not compares_all(scenario):
-            compared = compared[:1]
-        self._others = {x: World.named(x, scenario, own).rule for x in compared if x != policy}
-        starts, self._order = found_colleges(scenario, replicate, self._world.events)
+        self.mechanisms = mechanisms or Mechanisms()
+        self.world = world = World.named(policy, scenario, self.mechanisms)
+        starts, self.order = found_colleges(scenario, replicate, world.events)
         self.colleges = [College(self, start) for start in starts]
-        self._founded: list[College] = []  # the year's columns, to which a college adds itself
+        self.founded: list[College] = []  # the year's columns, to which a college adds itself
         in_turn = sorted(starts, key=lambda start: start.opens_in)
-        self._programmes = self._first_programmes(in_turn)
-        self._modules = built_in_modules(self) + [kind(self, x) for kind, x in self._world.modules]
-        if self._world.levers is not None:
-            self._modules.append(Levers(self, self._world.levers))
+        self.seats = Seats(
+            programmes or found_programmes(scenario, replicate, in_turn), self.founded
+        )
+        self.clearing: Clearing = match_students
+        self.modules = built_in_modules(self) + [kind(self, x) for kind, x in world.modules]
+        if world.levers is not None:
+            self.modules.append(Levers(self, world.levers))
         self._ledger = Ledger()
         self._further: list[dict[str, Any]] = []  # the modules' measures, year by year
-        self.datacollector = Collector(
-            () if self._world.levers is None else ("seats_cut", "support")
-        )
+        self.datacollector = Collector(() if world.levers is None else ("seats_cut", "support"))
 
     def step(self) -> None:
         """Simulate one admission year.
@@ -109,15 +116,39 @@ class AdmissionsModel(mesa.Model):
         >>> sorted(college.enrolled for college in model.colleges)
         [0, 20, 50, 50]
         """
+        self._record(self.advance())
+
+    def advance(self) -> Year:
+        """Simulate one admission year without recording it, and return it.
+
+        Examples
+        --------
+        >>> AdmissionsModel(small, "gale-shapley").advance().filled.tolist()
+        [50, 50, 20, 0]
+        """
         year = self._begin_year()
         self._offer_seats(year)
-        self._sit_exam(year)
-        self._form_beliefs(year)
-        self._act("report", year)
-        self._match(year)
-        self._study(year)
-        self._act("learn", year)
-        self._record(year)
+        self._enrol(self.clearing(self, year))
+        self.act("learn", year)
+        return year
+
+    def act(self, phase: str, year: Year) -> None:
+        """Let each module act in a phase. A clearing step calls this for the phases that it has.
+
+        Parameters
+        ----------
+        phase
+            The name of a method of `Module`.
+        year
+            The year so far.
+
+        Examples
+        --------
+        >>> model = AdmissionsModel(small)
+        >>> model.act("record", model.advance())
+        """
+        for module in self.modules:
+            getattr(module, phase)(year)
 
     def run(self) -> dict[str, pd.DataFrame]:
         """Simulate the years that remain, and return the tables.
@@ -169,91 +200,44 @@ class AdmissionsModel(mesa.Model):
         """
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
-    def _first_programmes(self, colleges: list[NewCollege]) -> Offer:
-        return found_programmes(self.settings, self.replicate, colleges)
-
-    def _act(self, phase: str, year: Year) -> None:
-        for module in self._modules:
-            getattr(module, phase)(year)
-
     def _begin_year(self) -> Year:
         self.year += 1
         self.running = self.year < self.settings.years
         if self.year == 1:
-            self._founded += [college for college in self.colleges if not college.opens_in]
-        self._founded += [college for college in self.colleges if college.opens_in == self.year]
-        for college in self._founded:
+            self.founded += [college for college in self.colleges if not college.opens_in]
+        self.founded += [college for college in self.colleges if college.opens_in == self.year]
+        for college in self.founded:
             college.begin_year()
         return Year(self.settings, self.replicate, self.year, self._ledger)
 
     def _offer_seats(self, year: Year) -> None:
-        self._act("offer_seats", year)
+        self.seats.begin_year()
+        self.act("offer_seats", year)
+        year.programmes = offer = self.seats.offer()
         is_open, reputation = self._column("is_open"), self._column("reputation")
-        order = np.append(self._order, np.arange(len(self._order), len(self._founded)))
-        self._order = order[np.argsort(-(reputation * is_open)[order], kind="stable")]
-        for rank, index in enumerate(self._order.tolist(), start=1):
-            self._founded[index].rank = rank
-        seats = self._column("seats")
-        if (wrong := ~(seats >= 0) | (seats % 1 != 0)).any():
-            college = self._founded[wrong.argmax()]
-            raise InputError(
-                f"in year {self.year} {college.name} has {college.seats!r} seats, "
-                "but seats must be a whole number of at least 0"
-            )
+        order = np.append(self.order, np.arange(len(self.order), len(self.founded)))
+        self.order = order[np.argsort(-(reputation * is_open)[order], kind="stable")]
+        for rank, index in enumerate(self.order.tolist(), start=1):
+            self.founded[index].rank = rank
         year.colleges = Standing(
-            seats=seats.astype(np.int64) * is_open,
+            seats=offer.by_college(offer.seats),
             reputation=reputation,
             quality=self._column("quality"),
-            region=tuple(college.region for college in self._founded),
+            region=tuple(college.region for college in self.founded),
             is_open=is_open,
-            order=self._order,
-            name=tuple(college.name for college in self._founded),
-        )
-        year.programmes = self._programmes.sized(year.colleges.seats)
-
-    def _sit_exam(self, year: Year) -> None:
-        year.exam = Exam.drawn(self.settings.students, year.students, year.random("exam"))
-        self._act("sit_exam", year)
-        year.cohort = year.exam.ranked(self.settings.students)
-
-    def _form_beliefs(self, year: Year) -> None:
-        year.appeal = Appeal.neutral(len(year.programmes))
-        self._act("form_beliefs", year)
-        year.values = values_of(
-            year, AllColumns(year, self.colleges).values(self._mechanisms.values)
+            order=self.order,
+            name=tuple(college.name for college in self.founded),
         )
 
-    def _match(self, year: Year) -> None:
-        """This world's admission, and what the other worlds' rules make of the same reports."""
-        values, own = year.values, self._world.in_force(self.year)[1]
-        adapted, colleges = AllColumns(year, self.colleges).rule, year.programmes.college
-        solved = {
-            rule: Admission.judged(values.matched_by(adapted(rule)), values.true, colleges)
-            for rule in dict.fromkeys([own, *self._others.values()])
-        }
-        year.admission = solved[own]
-        places = year.admission.matching.assignment
-        year.filled = np.bincount(places + 1, minlength=len(colleges) + 1)[1:]
-        year.alternatives = {name: solved[rule] for name, rule in self._others.items()}
-        self._act("match", year)
-
-    def _study(self, year: Year) -> None:
-        year.outcomes = student_outcomes(year)
-        self._act("study", year)
-        admission, starved_below = year.admission, self.settings.colleges.starved_below
-        columns = (
-            admission.enrolled,
-            admission.college_values,
-            admission.college_means(year.cohort.achievement),
-            admission.college_means(year.outcomes),
-        )
-        for college, *row in zip(self._founded, *(c.tolist() for c in columns), strict=True):
+    def _enrol(self, intake: Intake) -> None:
+        rows = zip(*(column.tolist() for column in intake), strict=True)
+        for college, row in zip(self.founded, rows, strict=True):
             if college.is_open:
-                college.enrol(row[0], row[1], row[2], row[3], starved_below)
+                college.enrol(*row)
 
     def _record(self, year: Year) -> None:
-        self._act("record", year)
-        measures = measure(year, self._founded, self._world.in_force(self.year)[0])
+        self.act("record", year)
+        measures = measure(year, self.founded, self.world.in_force(self.year).policy)
         if taken := year.measures.keys() & {"replicate", "policy", "year", *vars(measures)}:
             raise InputError(f"year.measures: the years table has a column {taken.pop()!r} already")
         self._further.append(year.measures)
@@ -262,7 +246,7 @@ class AdmissionsModel(mesa.Model):
             self.close()
 
     def _column(self, attribute: str) -> np.ndarray:
-        return np.array([getattr(college, attribute) for college in self._founded])
+        return np.array([getattr(college, attribute) for college in self.founded])
 
 
 def simulate(

@@ -54,6 +54,10 @@ class Offer:
         plain = len(self) == self.college[-1] + 1 and not self.field.any()
         return None if plain else Programmes(self.college, self.field)
 
+    def by_college(self, counts: np.ndarray) -> Ints:
+        """The sum over each college's programmes."""
+        return np.bincount(self.college, counts).astype(np.int64)
+
     def sized(self, totals: Ints) -> "Offer":
         """The programmes of the first colleges, with each one's seats scaled to its total."""
         first = np.searchsorted(self.college, np.arange(len(totals) + 1))
@@ -96,6 +100,24 @@ class Offer:
 
 
 _COLUMNS = ("college", "name", "field", "appeal", "segment", "serial", "founding", "first_seats")
+
+
+class BySerial:
+    """A whole number for each programme, which outlasts the opening of other programmes."""
+
+    def __init__(self) -> None:
+        self._values = np.empty(0, dtype=np.int64)
+
+    def __getitem__(self, offer: Offer) -> Ints:
+        return self._covering(offer)[offer.serial]
+
+    def __setitem__(self, offer: Offer, values: np.ndarray) -> None:
+        self._covering(offer)[offer.serial] = values
+
+    def _covering(self, offer: Offer) -> Ints:
+        if (lacking := offer.serial.max() + 1 - len(self._values)) > 0:
+            self._values = np.pad(self._values, (0, lacking))
+        return self._values
 
 
 def apportion(weights: Ints, totals: Ints) -> Ints:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from numpy.typing import ArrayLike
 
 from simulation.matching import Market, Matching, planned_sizes, solve
-from simulation.matching.toolkit import TAKE_FLOORS, TAKE_SIZES, Ints, valid
+from simulation.matching.toolkit import RULES, Ints, valid
 
 Policy = Callable[[Market], Matching | ArrayLike]
 
@@ -23,6 +23,9 @@ class Rule:
     listed_floors: bool = True  # whether the colleges' own floors, if any, replace `min_fill`
     floors: Ints | None = field(default=None, compare=False)
     sizes: Ints | None = field(default=None, compare=False)
+
+    def takes(self, parameter: str) -> bool:
+        return self.own is None and parameter in RULES[self.policy].parameters
 
     def match(self, market: Market) -> Matching:
         if self.own is None:
@@ -50,9 +53,9 @@ class Records:
 
     def given_to(self, rule: Rule) -> Rule:
         """The rule with the year's floors or planned sizes, if it takes any."""
-        if rule.policy in TAKE_FLOORS and rule.listed_floors:
+        if rule.takes("floors") and rule.listed_floors:
             return replace(rule, floors=self.floors)
-        if rule.policy in TAKE_SIZES:
+        if rule.takes("sizes"):
             return replace(rule, sizes=self.sizes(rule.work_budget))
         return rule
 

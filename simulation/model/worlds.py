@@ -10,52 +10,65 @@ from simulation.model.mechanisms import Mechanisms, levers_of, own_modules
 from simulation.model.module import Module
 from simulation.model.rules import Rule
 from simulation.scenario import Scenario
-from simulation.scenario.events import Event, PolicyChange
+from simulation.scenario.events import Opening, PolicyChange, SeatChange, Shock
 from simulation.scenario.levers import Spell
+from simulation.scenario.schema import compares_all
 from simulation.scenario.worlds import WorldSettings
 
 
 @dataclass(frozen=True)
 class World:
-    name: str
     rule: Rule
-    events: list[Event]  # the scenario's, and then its own
+    rivals: dict[str, Rule]  # the other worlds' rules, which are tried on its markets too
+    spells: list[Spell]  # of other rules. Where they overlap, the last wins
+    events: list[Opening | SeatChange | Shock]  # the scenario's, and then its own
     modules: list[tuple[type[Module], Any]]  # the user's, each with its settings
     levers: dict[int, tuple[type[Lever], Any]] | None  # by place; None if no world has any
 
     @classmethod
     def named(cls, name: str, scenario: Scenario, mechanisms: Mechanisms) -> "World":
         known(name, "policy", [*POLICIES, *scenario.worlds, *mechanisms.policies])
-        own, usual = scenario.worlds.get(name, WorldSettings(rule=name)), scenario.matching
-        rule = Rule(
-            own.rule,
-            usual.min_fill if own.min_fill is None else own.min_fill,
-            usual.work_budget if own.work_budget is None else own.work_budget,
-            mechanisms.policies.get(name),
-            scenario.quotas.floor_share if own.floor_share is None else own.floor_share,
-            listed_floors=own.min_fill is None,
-        )
+        own = scenario.worlds.get(name, WorldSettings(rule=name))
+        compared = world_names(scenario, mechanisms) if scenario.matching.compare else []
+        if not compares_all(scenario):
+            compared = compared[:1]
+        events = sorted([*scenario.events, *own.events], key=lambda event: event.year)
+        changes = [
+            Spell(kind="rule", use=event.use, start=event.year)
+            for event in events
+            if isinstance(event, PolicyChange) and event.world in (None, name)
+        ]
         modules, levers = own_modules(scenario, mechanisms, name), levers_of(scenario, mechanisms)
-        acting = levers.get(name, {}) if any(levers.values()) else None
-        return cls(name, rule, [*scenario.events, *own.events], modules, acting)
+        return cls(
+            _rule(name, scenario, mechanisms),
+            {other: _rule(other, scenario, mechanisms) for other in compared if other != name},
+            [*changes, *own.spells],
+            [x for x in (*scenario.events, *own.events) if not isinstance(x, PolicyChange)],
+            modules,
+            levers.get(name, {}) if any(levers.values()) else None,
+        )
 
-    def in_force(self, year: int) -> tuple[str, Rule]:
-        """The name and the rule that match in a year: its own, unless they are replaced.
+    def in_force(self, year: int) -> Rule:
+        """The rule that matches in a year."""
+        spell = next((x for x in reversed(self.spells) if x.acts_in(year)), None)
+        if spell is None:
+            return self.rule
+        rule = replace(self.rule, policy=spell.use, own=None)
+        if spell.min_fill is None:
+            return rule
+        return replace(rule, min_fill=spell.min_fill, listed_floors=False)
 
-        An event replaces them for good, and a spell for its years. The last spell listed wins.
-        """
-        name, rule = self.name, self.rule
-        for event in sorted(self.events, key=lambda event: event.year):
-            if event.year > year:
-                break
-            if isinstance(event, PolicyChange) and event.world in (None, self.name):
-                name, rule = event.use, replace(rule, policy=event.use, own=None)
-        for _, spell in (self.levers or {}).values():
-            if isinstance(spell, Spell) and spell.acts_in(year):
-                name, rule = spell.use, replace(self.rule, policy=spell.use, own=None)
-                if spell.min_fill is not None:
-                    rule = replace(rule, min_fill=spell.min_fill, listed_floors=False)
-        return name, rule
+
+def _rule(world: str, scenario: Scenario, mechanisms: Mechanisms) -> Rule:
+    own, usual = scenario.worlds.get(world, WorldSettings(rule=world)), scenario.matching
+    return Rule(
+        own.rule,
+        usual.min_fill if own.min_fill is None else own.min_fill,
+        usual.work_budget if own.work_budget is None else own.work_budget,
+        mechanisms.policies.get(world),
+        scenario.quotas.floor_share if own.floor_share is None else own.floor_share,
+        listed_floors=own.min_fill is None,
+    )
 
 
 def world_names(scenario: Scenario, mechanisms: Mechanisms) -> list[str]:

@@ -48,6 +48,7 @@ class Year:
         The `true`, the `believed` and the `reported` market.
     admission, alternatives
         This world's matching, and by name what the other worlds' rules make of the same reports.
+        They are read-only. To change who goes where, change `values.reported` or give a policy.
     filled
         How many students each programme has.
     outcomes
@@ -79,7 +80,7 @@ class Year:
     reserves: Reserves | None = None
     values: Values = field(init=False, metadata={"phase": "report"})
     admission: Admission = field(init=False, metadata={"phase": "match"})
-    alternatives: dict[str, Admission] = field(init=False, metadata={"phase": "match"})
+    alternatives: Mapping[str, Admission] = field(init=False, metadata={"phase": "match"})
     filled: Ints = field(init=False, metadata={"phase": "match"})
     outcomes: Floats = field(init=False, metadata={"phase": "study"})
     measures: dict[str, Any] = field(default_factory=dict)
@@ -130,6 +131,14 @@ class Year:
         self._ledger.add(table, self.number, columns)
 
     if not TYPE_CHECKING:
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if name in ("admission", "alternatives", "filled") and name in vars(self):
+                raise AttributeError(
+                    f"year.{name} is read-only. To change who goes where, replace "
+                    "year.values.reported in the phase report, or give a policy of your own"
+                )
+            super().__setattr__(name, value)
 
         def __getattr__(self, name: str) -> Any:
             if part := self.__dataclass_fields__.get(name):

@@ -13,7 +13,7 @@ from simulation.runs.users_code import custom_parts, digest
 from simulation.runs.versions import differences, versions
 from simulation.scenario import Scenario
 from simulation.scenario.keys import walk
-from simulation.scenario.notes import idle_settings
+from simulation.scenario.notes import empty_targets, idle_settings
 
 FORMAT = 1
 GENERATOR = "admitsim"
@@ -54,7 +54,7 @@ def describe(plan: Plan) -> Manifest:
         **({plan.kind: dict(plan.design)} if plan.design else {}),
         "rules": {name: rule.traits() for name, rule in RULES.items()},
         "files": {},
-        "notes": notes,
+        "notes": notes + empty_targets(plan.scenario),
         "assumptions": [
             {"key": key, "value": value, "help": help_text}
             for key, value, help_text in walk(plan.scenario)

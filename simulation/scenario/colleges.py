@@ -16,7 +16,7 @@ from pydantic import (
 
 from simulation.paths import user_path
 from simulation.scenario.demand import Deviation, Pull
-from simulation.scenario.settings import Seats, Settings, Share
+from simulation.scenario.settings import Seats, Settings, Share, without_unset
 
 _MOST_COLLEGES = 100_000
 FILES = ("file", "fields_file")  # the keys that hold a path
@@ -43,7 +43,7 @@ class ListedProgramme(Settings):
 
     @model_serializer(mode="wrap")
     def _dump(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return _without_unset(dump(self), *_OF_DEMAND)
+        return without_unset(dump(self), *_OF_DEMAND)
 
 
 class ListedCollege(Settings):
@@ -96,7 +96,7 @@ class ListedCollege(Settings):
 
     @model_serializer(mode="wrap")
     def _dump(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return _without_unset(dump(self), "programmes", "min_seats", *_OF_DEMAND)
+        return without_unset(dump(self), "programmes", "min_seats", *_OF_DEMAND)
 
 
 class CollegeFile(Settings):
@@ -123,7 +123,7 @@ class CollegeFile(Settings):
 
     @model_serializer(mode="wrap")
     def _dump(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return _without_unset(dump(self), "categories", "open_category", "fields_file")
+        return without_unset(dump(self), "categories", "open_category", "fields_file")
 
 
 class Colleges(CollegeFile):
@@ -202,13 +202,6 @@ def _seats_of(programmes: list[ListedProgramme]) -> int:
 
 def _repeated(names: Iterable[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if count > 1]
-
-
-def _without_unset(dumped: dict[str, Any], *keys: str) -> dict[str, Any]:
-    """Result folders know a scenario by the hash of its dump, which unused keys must not change."""
-    return {
-        key: value for key, value in dumped.items() if key not in keys or value not in (None, [])
-    }
 
 
 def _rows(

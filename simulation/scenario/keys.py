@@ -98,7 +98,7 @@ def explain_settings(
 
 
 def _fault(detail: ErrorDetails, entry: type[BaseModel] | None = None, section: str = "") -> str:
-    path = [section] * bool(section) + [str(part) for part in detail["loc"]]
+    path = [str(part) for part in (section, *detail["loc"]) if part != ""]
     entry = entry or ENTRIES.get(re.sub(r"\.\d+\.", ".*.", ".".join(path[:-2])))
     if path[:1] == ["events"] and len(path) > 2:
         entry = EVENT_KINDS[path.pop(2)]
@@ -111,7 +111,8 @@ def _fault(detail: ErrorDetails, entry: type[BaseModel] | None = None, section: 
         case "extra_forbidden":
             return f"unknown key {key}. {_nearest(path, detail['input'])}"
         case "value_error":
-            return f"{key}: " * bool(key) + str(detail["ctx"]["error"])
+            cause = str(detail["ctx"]["error"])
+            return f"{key}: {cause}" if key else cause
         case "missing":
             return f"{key} is missing"
         case "union_tag_not_found" | "union_tag_invalid":

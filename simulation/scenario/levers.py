@@ -54,6 +54,10 @@ class Scholarship(Targets):
     groups: list[Name] = []
     """Only for students of these groups."""
 
+    @classmethod
+    def name_lists(cls) -> tuple[str, ...]:
+        return *super().name_lists(), "groups"
+
 
 class Grant(Targets):
     kind: Literal["grant"]
@@ -104,14 +108,13 @@ LEVER_KINDS: dict[str, type[Period]] = {
     "inspect": Inspect,
     "rule": Spell,
 }
-_NAMING = {"colleges": "college", "regions": "region", "fields": "field", "groups": "group"}
 
 
-def check_names(lever: Period, place: str, names: Mapping[str, Collection[str]]) -> None:
+def check_names(lever: Targets, place: str, names: Mapping[str, Collection[str]]) -> None:
     """Refuse a lever that is aimed at what the scenario lacks. `names` has what exists, by key."""
-    for key, what in _NAMING.items():
-        is_own_key = key == "groups" and not isinstance(lever, Scholarship)
-        for name in () if is_own_key else getattr(lever, key):
+    for key in lever.name_lists():
+        what = key.removesuffix("s")
+        for name in getattr(lever, key):
             if not names[key]:
                 raise ValueError(f"{place}.{key}: there is no {what} {name!r}, nor any other")
             known(name, what, names[key], f"{place}.{key}: ")

@@ -7,11 +7,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from simulation.matching import POLICIES
-from simulation.matching.toolkit import TAKE_FLOORS, TAKE_SIZES
+from simulation.matching.toolkit import RULES
 from simulation.scenario.keys import walk
 from simulation.scenario.levers import FreezeSeats, Spell
 from simulation.scenario.schema import Scenario, all_rules
-from simulation.scenario.targets import Period
+from simulation.scenario.targets import Period, Targets
 
 _REPUTATION = {  # the rules that read each key
     "memory": ("outcomes", "league-table"),
@@ -42,6 +42,17 @@ def idle_settings(scenarios: Iterable[Scenario], own_code: bool = False) -> list
     return [f"{key} has no effect, because {why}." for key, why in idle.items() if key in changed]
 
 
+def empty_targets(scenario: Scenario) -> list[str]:
+    """A sentence for each lever whose only condition is an empty list, which means everyone."""
+    return [
+        f"worlds.{name}.levers.{index}.{key} is an empty list, so the lever reaches all colleges."
+        for name, world in scenario.worlds.items()
+        for index, lever in enumerate(world.levers)
+        if isinstance(lever, Targets) and not lever.is_aimed
+        for key in sorted(lever.model_fields_set & {*Targets.name_lists()})[:1]
+    ]
+
+
 def _switched_off(scenario: Scenario) -> Iterator[tuple[str, str]]:
     for is_off, why, keys in _conditions(scenario):
         for key in keys.split() if is_off else ():
@@ -53,13 +64,13 @@ def _switched_off(scenario: Scenario) -> Iterator[tuple[str, str]]:
 def _in_worlds(scenario: Scenario) -> Iterator[tuple[str, str]]:
     for name, world in scenario.worlds.items():
         uses = {world.rule, *(getattr(x, "use", "") for x in [*world.levers, *scenario.events])}
-        if world.min_fill is not None and not _has_floors(uses):
+        if world.min_fill is not None and not _take(uses, "min_fill"):
             yield f"worlds.{name}.min_fill", "no rule in that world has a floor"
         for index, lever in enumerate(world.levers):
             place = f"worlds.{name}.levers.{index}"
             if isinstance(lever, FreezeSeats) and not _seats_can_grow(scenario, name):
                 yield place, "seats never grow here (see supply.growth)"
-            if isinstance(lever, Spell) and lever.min_fill and not _has_floors([lever.use]):
+            if isinstance(lever, Spell) and lever.min_fill and not _take([lever.use], "min_fill"):
                 yield f"{place}.min_fill", f"{lever.use} has no floor"
 
 
@@ -71,9 +82,9 @@ def _conditions(s: Scenario) -> Iterator[tuple[object, str, str]]:
     rules = {*all_rules(s)}
     if any(lever.get("kind") == "rule" for lever in s.design.levers):
         rules |= {*POLICIES}
-    yield not _has_floors(rules), "no policy here has a floor", "matching.min_fill"
+    yield not _take(rules, "min_fill"), "no policy here has a floor", "matching.min_fill"
     yield (
-        rules <= {"gale-shapley", "min-fill"},
+        not _take(rules, "work_budget"),
         "no policy here searches",
         "matching.work_budget",
     )
@@ -82,12 +93,13 @@ def _conditions(s: Scenario) -> Iterator[tuple[object, str, str]]:
         "values.college_model is not per-seat",
         "values.college_scale values.college_worth",
     )
+    yield not s.tastes.spread, "tastes.spread is 0", "demand"
     yield (
-        not s.tastes.spread,
+        not (s.tastes.spread or s.programmes.own_tastes),
         "tastes.spread is 0",
-        "demand" + " tastes.size_weight tastes.resize_weight" * (not s.programmes.own_tastes),
+        "tastes.size_weight tastes.resize_weight",
     )
-    yield not rules & {*TAKE_SIZES}, "no policy here plans its sizes", "quotas"
+    yield not _take(rules, "sizes"), "no policy here plans its sizes", "quotas"
     yield not s.tastes.regions, "tastes.regions is 0", "tastes.regional_divide"
     for key, readers in _REPUTATION.items():
         why = f"reputation.rule is {s.reputation.rule}"
@@ -139,8 +151,8 @@ def _out_of_time(scenario: Scenario) -> Iterator[tuple[str, str]]:
             yield key, f"the run ends before year {first}"
 
 
-def _has_floors(rules: Iterable[str]) -> bool:
-    return any(rule in TAKE_FLOORS for rule in rules)
+def _take(rules: Iterable[str], parameter: str) -> bool:
+    return any(parameter in RULES[name].parameters for name in rules if name in RULES)
 
 
 def _seats_can_grow(scenario: Scenario, world: str) -> bool:

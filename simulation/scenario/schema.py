@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from simulation.errors import known
 from simulation.matching import POLICIES
-from simulation.matching.toolkit import BY_SEAT
+from simulation.matching.toolkit import RULES
 from simulation.scenario.colleges import Colleges
 from simulation.scenario.demand import DemandSettings, SupplySettings
 from simulation.scenario.design import DesignSettings
@@ -25,7 +25,7 @@ from simulation.scenario.mechanisms import (
 from simulation.scenario.misreporting import DefenceSettings, MisreportingSettings, QuotaSettings
 from simulation.scenario.programmes import ProgrammeSettings
 from simulation.scenario.settings import Name, Settings
-from simulation.scenario.targets import Period
+from simulation.scenario.targets import Targets
 from simulation.scenario.tastes import TasteSettings
 from simulation.scenario.uncertain import Uncertain, check_uncertain
 from simulation.scenario.worlds import WorldSettings
@@ -166,7 +166,7 @@ class Scenario(Settings):
                 place = f"worlds.{name}.levers.{index}"
                 if isinstance(entry, Spell):
                     known(entry.use, "policy", POLICIES, f"{place}.use: ")
-                elif isinstance(entry, Period):
+                elif isinstance(entry, Targets):
                     check_names(entry, place, names_in(self, name))
 
     def _check_demand(self) -> None:
@@ -192,11 +192,12 @@ class Scenario(Settings):
         all_groups(self)
         if not has_seat_matrix(self):
             return
+        able = [name for name, rule in RULES.items() if rule.knows_seats]
         for rule in all_rules(self):
-            if rule not in BY_SEAT:
+            if rule not in able:
                 raise ValueError(
                     f"the policy {rule} knows nothing of programmes or reserved seats. "
-                    f"Those that do are {', '.join(BY_SEAT)}"
+                    f"Those that do are {', '.join(able)}"
                 )
 
 

@@ -1,6 +1,6 @@
 """What all parts of a scenario have in common."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -26,3 +26,10 @@ class Settings(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
+
+
+def without_unset(dumped: dict[str, Any], *keys: str) -> dict[str, Any]:
+    """A section's dump without those of these keys that are None or an empty list."""
+    return {
+        key: value for key, value in dumped.items() if key not in keys or value not in (None, [])
+    }

@@ -1,10 +1,17 @@
 """What all levers have in common: the years in which they act, and the colleges that they reach."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import (
+    Field,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
-from simulation.scenario.settings import Name, Settings, Share
+from simulation.scenario.settings import Name, Settings, Share, without_unset
 
 Money = Annotated[float, Field(ge=0, le=1e15)]
 _MOST_NAMED = 4
@@ -81,6 +88,19 @@ class Targets(Period):
             raise ValueError("for_years counts the years of fill_below or fill_above, so give one")
         return self
 
+    @model_serializer(mode="wrap")
+    def _dump(self, dump: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
+        """An empty list of targets means everyone, and would mislead in a file. So only a plain
+        copy keeps one, if the user gave it, for the sake of the note that she then gets."""
+        is_copy = info.mode == "python" and not info.exclude_none
+        kept = self.model_fields_set if is_copy else set()
+        return without_unset(dump(self), *(key for key in self.name_lists() if key not in kept))
+
+    @classmethod
+    def name_lists(cls) -> tuple[str, ...]:
+        """The keys that name its targets."""
+        return "regions", "fields", "colleges"
+
     @property
     def by_fill(self) -> bool:
         return self.fill_below is not None or self.fill_above is not None
@@ -111,15 +131,17 @@ class Targets(Period):
             owners += f" in {named(self.regions, 'regions')}"
         bounds = (("over", self.fill_above), ("under", self.fill_below))
         fill = " and ".join(f"{word} {percent(x)}" for word, x in bounds if x is not None)
-        run = f" for {self.for_years} years running" * (self.for_years > 1)
-        fill = f" that were {'once ' * self.keep}{fill} full{run}" * self.by_fill
+        if fill:
+            run = f" for {self.for_years} years running" if self.for_years > 1 else ""
+            fill = f" that were {'once ' if self.keep else ''}{fill} full{run}"
         if not self.by_programme:
             return owners + fill
-        parts = "programmes" + f" in {named(self.fields, 'fields')}" * bool(self.fields)
-        parts, owners = (
-            (parts + fill, owners) if self.per == "programme" else (parts, owners + fill)
-        )
-        return parts + f" at {owners}" * (owners != "colleges")
+        parts = f"programmes in {named(self.fields, 'fields')}" if self.fields else "programmes"
+        if self.per == "programme":
+            parts += fill
+        else:
+            owners += fill
+        return parts if owners == "colleges" else f"{parts} at {owners}"
 
 
 def named(names: list[str], plural: str) -> str:

@@ -33,7 +33,8 @@ def scenario_text(scenario: Scenario) -> str:
             line = f"{name} = {toml_value(value, top=True)}"
         sections.setdefault(section, []).append(f"# {help_text}\n{line}\n")
     return "\n".join(
-        f"[{section}]\n" * bool(section) + "".join(entries) for section, entries in sections.items()
+        "".join([f"[{section}]\n", *entries] if section else entries)
+        for section, entries in sections.items()
     )
 
 

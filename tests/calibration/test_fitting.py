@@ -5,7 +5,7 @@ import pytest
 
 from simulation import AdmissionsModel, load_scenario
 from simulation.calibration import calibrate, prediction_errors
-from simulation.calibration.estimation.continuum import one_year
+from simulation.calibration.estimation.continuum import expected_reputations
 from tests.calibration.synthetic import (
     PROCESS,
     history_of,
@@ -27,7 +27,7 @@ def test_the_continuum_is_the_models_average(spread):
     first, second = (table[table["year"] == year] for year in (1, 2))
     scenario = load_scenario("baseline", settings | {"tastes.size_weight": 1.0})
     columns = (first[name].to_numpy(float) for name in ("reputation", "quality", "seats"))
-    fill, reputation = one_year(scenario, *columns)
+    fill, reputation = expected_reputations(scenario, *columns)
     assert np.abs(fill - first["enrolled"] / first["seats"]).mean() < 0.03
     assert np.abs(reputation - second["reputation"]).median() < 0.008
 

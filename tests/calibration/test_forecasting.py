@@ -9,7 +9,7 @@ from simulation import AdmissionsModel, InputError, load_scenario
 from simulation.calibration import backtest, calibrate, forecast
 from simulation.calibration.estimation.fitted_market import FittedMarket
 from simulation.calibration.forecasts.backtest import scores
-from simulation.calibration.forecasts.counts import CountingModel, first_offer
+from simulation.calibration.forecasts.counts import count_students
 from simulation.calibration.forecasts.forecast import forecast_of
 from simulation.calibration.history.coming_seats import Coming
 from tests.calibration.synthetic import history_of, history_table, market
@@ -41,10 +41,11 @@ def test_counting_students_gives_what_matching_them_does(reserved, tmp_path):
     scenario = load_scenario(fitted, changes | {"matching.compare": False})
     matched = AdmissionsModel(scenario, "gale-shapley", 1)
     last = matched.run()["programmes"].query("year == 3")
-    counted = CountingModel(scenario, 1, first_offer(scenario))
+    counted = AdmissionsModel(scenario, "gale-shapley", 1)
+    clearing = count_students(counted)
     for _ in range(3):
-        counted.step()
-    errors = counted.seated.filled.ravel() - last["enrolled"]
+        counted.advance()
+    errors = clearing.seated.filled.ravel() - last["enrolled"]
     assert errors.abs().sum() < 0.03 * last["seats"].sum()
     reputations = [[x.next_reputation for x in model.colleges] for model in (matched, counted)]
     assert reputations[0] == pytest.approx(reputations[1], abs=0.008)

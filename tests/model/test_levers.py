@@ -239,9 +239,10 @@ def test_a_rule_matches_for_its_years_only():
     tables = option({"kind": "rule", "use": "min-fill", "min_fill": 0.25, "start": 2, "end": 3})
     assert by_year(tables, "enrolled")[:, -1].tolist() == [0, 10, 10, 0, 0, 0]
     assert tables["years"]["policy_in_force"].tolist()[:4] == [
-        "option",
-        *["min-fill"] * 2,
-        "option",
+        "gale-shapley",
+        "min-fill",
+        "min-fill",
+        "gale-shapley",
     ]
 
 

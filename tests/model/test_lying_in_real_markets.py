@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 from simulation import AdmissionsModel, Mechanisms, load_scenario
 from simulation.incentives.strategies import FURTHER
 from simulation.matching import solve
-from simulation.matching.toolkit import BY_SEAT
+from simulation.matching.toolkit import RULES
 
 SMALL = {"years": 3, "students.count": 150, "colleges.count": 5, "colleges.seats": 44}
 SEATS = {"tastes.spread": 0.2, "programmes.per_college": 2, "reserves.shares": {"A": 0.3}}
@@ -22,7 +22,7 @@ def all_colleges_play(lie, **more):
     return {f"misreporting.{key}": value for key, value in lies.items()}
 
 
-@pytest.mark.parametrize("policy", BY_SEAT)
+@pytest.mark.parametrize("policy", [name for name, rule in RULES.items() if rule.knows_seats])
 def test_every_kind_of_lie_is_told_and_every_seat_is_accounted_for(policy):
     lies = {f"misreporting.{side}_share": 1.0 for side in FURTHER} | {
         "misreporting.rule": "imitation",

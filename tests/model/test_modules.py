@@ -55,7 +55,7 @@ def test_the_phases_come_in_their_order_and_an_idle_module_changes_nothing():
 def test_a_mechanism_that_is_off_is_absent():
     def modules(settings):
         model = AdmissionsModel(load_scenario("baseline", settings))
-        return {type(module).__name__ for module in model._modules}
+        return {type(module).__name__ for module in model.modules}
 
     assert modules({}) == {"Reputations", "Bands"}
     assert modules({"misreporting.college_share": 0.1}) - modules({}) == {"Misreporting"}

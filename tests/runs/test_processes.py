@@ -11,7 +11,7 @@ import pytest
 
 from analysis import load_results
 from simulation import InputError, Mechanisms, run
-from simulation.model.valuing import standard_market
+from simulation.model.markets import standard_market
 from tests.runs.helpers import SMALL_OPTIONS, assert_same, small, wait_until
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")

@@ -3,8 +3,7 @@
 import numpy as np
 
 from simulation.matching.toolkit import Floats
-from simulation.model.modules.evidence import credence
-from simulation.model.modules.reputation import Record, follow_outcomes
+from simulation.model.modules.reputation import Record, next_reputations
 from simulation.model.odds import admit
 from simulation.scenario import Scenario
 
@@ -18,31 +17,24 @@ def admit_by_rank(reputation: Floats, seats: Floats, students: float) -> tuple[F
     return enrolled / seats, 1 - (ahead + enrolled / 2).clip(max=students) / students
 
 
-def log_weights(scenario: Scenario, reputation: Floats, seats: Floats) -> Floats:
-    tastes = scenario.tastes
-    return np.log(reputation) / tastes.spread + tastes.size_weight * np.log(seats)
-
-
-def one_year(
+def expected_reputations(
     scenario: Scenario,
     reputation: Floats,
     quality: Floats,
     seats: Floats,
     pull: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
-    """This year's expected fill, and next year's reputations."""
-    students, settings = scenario.students, scenario.reputation
-    if scenario.tastes.spread:
-        _, fill, intake = admit(
-            log_weights(scenario, reputation, seats) + pull, seats, students.count
-        )
+    """This year's expected fill, and what the model's own rule makes of it for next year."""
+    students, tastes = scenario.students.count, scenario.tastes
+    if tastes.spread:
+        odds = np.log(reputation) / tastes.spread + tastes.size_weight * np.log(seats) + pull
+        _, fill, intake = admit(odds, seats, students)
     else:
-        fill, intake = admit_by_rank(reputation, seats, students.count)
-    has_students = -np.expm1(-fill * seats)
-    outcome = mean_outcome(scenario, intake, quality) * (1 if settings.evidence else has_students)
-    after = follow_outcomes(Record(reputation, outcome, intake, fill), scenario)
-    step = after.clip(min=settings.floor) - reputation
-    return fill, reputation + step * (credence(fill * seats, settings) if settings.evidence else 1)
+        fill, intake = admit_by_rank(reputation, seats, students)
+    outcome = mean_outcome(scenario, intake, quality)
+    if not scenario.reputation.evidence:  # an empty college's record is then 0
+        outcome *= -np.expm1(-fill * seats)
+    return fill, next_reputations(Record(reputation, outcome, intake, fill), fill * seats, scenario)
 
 
 def mean_outcome(scenario: Scenario, intake: Floats, quality: Floats) -> Floats:

@@ -13,7 +13,7 @@ from simulation.calibration.estimation.trials import with_colleges
 from simulation.calibration.forecasts.counts import group_sizes, seat
 from simulation.calibration.history.admissions import History
 from simulation.calibration.history.panel import FULL
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.matching.toolkit import Floats
 from simulation.model.colleges import mid_ranks
 from simulation.scenario import Scenario, load_scenario
@@ -101,7 +101,7 @@ def _fitted(history: History, students: int | None) -> Calibration:
     if students is not None and students < intake:
         raise InputError(
             f"{history.source}: the candidates must be at least the {intake:,} who enrolled in "
-            f"{year}. Correct --students, or leave it out."
+            f"{year}. Correct {argument('students')}, or leave it out."
         )
     described: dict[str, Any] = {
         "name": "calibrated",
@@ -146,7 +146,7 @@ def place_by_cutoff(history: History) -> Floats:
     if mean.nunique() < 2:
         raise InputError(
             f"{history.source}: the cut-offs up to {year} are blank or all equal, so they give no "
-            "order of colleges. Check --column cutoff=NAME."
+            f"order of colleges. Check {argument('columns', {'cutoff': 'NAME'})}."
         )
     return mid_ranks(-mean.fillna(0).to_numpy(float)) / (len(mean) - 1)
 
@@ -211,7 +211,8 @@ def _outside_option(market: FittedMarket, others: int) -> float:
     if worth > _MOST_OUTSIDE:
         raise InputError(
             f"{market.history.source}: {others:,} candidates without a seat are more than an "
-            "outside option can explain. Count only those who could have taken one in --students."
+            "outside option can explain. Count only those who could have taken one in "
+            f"{argument('students')}."
         )
     return round(worth, 5)
 

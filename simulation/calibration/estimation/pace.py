@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from simulation.calibration.estimation.continuum import one_year
+from simulation.calibration.estimation.continuum import expected_reputations
 from simulation.calibration.estimation.trials import changed, minimise, starts
 from simulation.matching.toolkit import Floats
 from simulation.scenario import Scenario
@@ -32,7 +32,7 @@ def fit_pace(
             path = {}
             for year in years:
                 path[year] = reputation
-                reputation = one_year(trial, reputation, quality, seats, pull)[1]
+                reputation = expected_reputations(trial, reputation, quality, seats, pull)[1]
             by_lag = persistence_by_lag(pd.DataFrame(path)[standing.columns])
             runs.append(by_lag.reindex(table.index, fill_value=1))  # if all are equal, none move
         model = np.mean(runs, axis=0)

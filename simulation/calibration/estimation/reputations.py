@@ -15,7 +15,7 @@ from simulation.calibration.estimation.continuum import mean_outcome
 from simulation.calibration.estimation.demand import Listing
 from simulation.matching.toolkit import MOST_SPREAD, Floats
 from simulation.model.colleges import mid_ranks
-from simulation.model.modules.evidence import credence
+from simulation.model.modules.reputation import credence
 from simulation.model.odds import admit
 from simulation.scenario import Scenario
 

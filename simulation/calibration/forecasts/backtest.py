@@ -13,7 +13,7 @@ from simulation.calibration.history.admissions import History
 from simulation.calibration.history.coming_seats import Coming
 from simulation.calibration.history.common import KEYS
 from simulation.calibration.history.panel import NAMES, Panel, complete
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.matching.toolkit import OPEN
 from simulation.model.odds import admit
 
@@ -95,7 +95,7 @@ def backtest(
     if not pairs:
         raise InputError(
             f"{history.source}: a backtest needs two years that are at most {horizon} apart, and "
-            f"it has {', '.join(map(str, years))}. Add a year, or change --horizon."
+            f"it has {', '.join(map(str, years))}. Add a year, or change {argument('horizon')}."
         )
     for year in sorted({year for pair in pairs for year in pair}):
         history.colleges(year)  # refuse a year that is too thin before the work

@@ -4,6 +4,7 @@ With one taste for each programme, a student takes each open one with a chance i
 odds. So drawing that choice has the same law as drawing all her tastes and matching on them.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,9 @@ import numpy as np
 from simulation.calibration.estimation.continuum import mean_outcome
 from simulation.matching.toolkit import Floats, Ints, kernel
 from simulation.model import AdmissionsModel, Year
-from simulation.model.colleges import NewCollege, found_colleges
-from simulation.model.modules.reserves import ReservedSeats
+from simulation.model.clearing import Intake
+from simulation.model.modules.groups import ReservedSeats
 from simulation.model.odds import log_odds
-from simulation.model.offer import Offer
-from simulation.model.seat_matrix import found_programmes
 from simulation.model.values import Appeal
 from simulation.scenario import Scenario
 
@@ -83,55 +82,52 @@ def _seat(
             misses[own] += 1
 
 
-def first_offer(scenario: Scenario) -> Offer:
-    return found_programmes(scenario, 0, found_colleges(scenario, 0)[0])
-
-
 def group_sizes(shares: Floats, students: int) -> Ints:
     return np.diff(np.rint(shares.cumsum() / shares.sum() * students).astype(np.int64), prepend=0)
 
 
-class CountingModel(AdmissionsModel):
-    """For a scenario as `calibrate` writes it, with no outside option. It keeps no tables.
+class CountStudents:
+    """A clearing step for a scenario as `calibrate` writes it, with no outside option.
 
-    Such a scenario's programmes, `offer`, are the same in every replicate.
+    `seated` is the last year's admission.
     """
 
-    def __init__(self, scenario: Scenario, replicate: int, offer: Offer) -> None:
-        self._programmes = offer
-        super().__init__(scenario, "gale-shapley", replicate)
-        self._modules = [x for x in self._modules if not isinstance(x, ReservedSeats)]
+    seated: Seated
+
+    def __call__(self, model: AdmissionsModel, year: Year) -> Intake:
+        scenario, offer = year.scenario, year.programmes
+        year.appeal = Appeal.neutral(len(offer))
+        model.act("form_beliefs", year)
         shares = [scenario.groups[name].share or 0 for name in offer.categories[1:]]
-        self._shares = np.array([0.0 if any(shares) else 1.0, *shares])
-
-    def _first_programmes(self, colleges: list[NewCollege]) -> Offer:
-        return self._programmes
-
-    def _sit_exam(self, year: Year) -> None:
-        pass
-
-    def _form_beliefs(self, year: Year) -> None:
-        year.appeal = Appeal.neutral(len(year.programmes))
-        self._act("form_beliefs", year)
-
-    def _match(self, year: Year) -> None:
-        sizes, seats = group_sizes(self._shares, year.students), year.programmes.by_category
-        self.seated = seat(log_odds(year), seats, sizes, year.random("choices"))
+        sizes = group_sizes(np.array([0.0 if any(shares) else 1.0, *shares]), year.students)
+        self.seated = seat(log_odds(year), offer.by_category, sizes, year.random("choices"))
         year.filled = self.seated.filled.sum(axis=1)
-
-    def _study(self, year: Year) -> None:
-        college, scenario = year.programmes.college, self.settings
-        enrolled = np.bincount(college, year.filled).astype(np.int64)
+        enrolled = offer.by_college(year.filled)
         students = np.where(enrolled > 0, enrolled, np.nan)
-        intake = np.bincount(college, self.seated.percentiles) / students
+        intake = np.bincount(offer.college, self.seated.percentiles) / students
         # Abilities within a college vary about as much as an even spread of percentiles.
         noise = np.hypot(scenario.outcomes.noise, scenario.outcomes.ability_weight / np.sqrt(12))
         luck = noise * year.random("outcomes").standard_normal(len(intake)) / np.sqrt(students)
         outcome = mean_outcome(scenario, intake, year.colleges.quality) + luck
-        rows = zip(enrolled.tolist(), intake.tolist(), outcome.tolist(), strict=True)
-        for agent, (count, *record) in zip(self._founded, rows, strict=True):
-            if agent.is_open:
-                agent.enrol(count, 0.0, record[0], record[1], scenario.colleges.starved_below)
+        return Intake(enrolled, np.zeros(len(enrolled)), intake, outcome)
 
-    def _record(self, year: Year) -> None:
-        pass
+
+def replicates_of(scenario: Scenario, count: int) -> Iterator[AdmissionsModel]:
+    """Models under Gale-Shapley, each freed once the next is asked for.
+
+    A scenario that `calibrate` writes has the same programmes in all, so they are made once.
+    """
+    programmes = None
+    for replicate in range(count):
+        model = AdmissionsModel(scenario, "gale-shapley", replicate, programmes=programmes)
+        programmes = model.seats.programmes
+        yield model
+        model.close()
+        model.__dict__.clear()
+
+
+def count_students(model: AdmissionsModel) -> CountStudents:
+    """Make a model count its students. It then has no cohort to sort into reserved seats."""
+    model.modules = [module for module in model.modules if not isinstance(module, ReservedSeats)]
+    model.clearing = counted = CountStudents()
+    return counted

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from simulation.calibration.estimation.fitted_market import FittedMarket
-from simulation.calibration.forecasts.counts import CountingModel, first_offer
+from simulation.calibration.forecasts.counts import count_students, replicates_of
 from simulation.calibration.history.panel import Panel, positions
 from simulation.matching.toolkit import Floats
-from simulation.model import Module, Year
+from simulation.model import Year
 from simulation.scenario.colleges import Colleges
 
 STARVED = Colleges().starved_below
@@ -26,15 +26,10 @@ def fates(market: FittedMarket, later: Panel, seed: int = 1) -> pd.DataFrame:
     if not len(starved) or "supply.growth" not in market.measured:
         return pd.DataFrame(columns=COLUMNS)
     scenario = market.scenario(listing, {"years": YEARS + 1, "seed": seed})
-    offer, runs = first_offer(scenario), []
-    for replicate in range(_REPLICATES):
-        model = CountingModel(scenario, replicate, offer)
-        fills: list[Floats] = []
-        model._modules.append(_Fills(model, fills))
-        for _ in range(scenario.years):
-            model.step()
-        model.close()
-        runs.append([fill[starved] for fill in fills])
+    runs = []
+    for model in replicates_of(scenario, _REPLICATES):
+        count_students(model)
+        runs.append([_fills(model.advance())[starved] for _ in range(scenario.years)])
     simulated, place = np.array(runs), positions(later.programmes, listing.programmes)[starved]
     rows = [(origin, on, "model", *_shares(simulated[:, on])) for on in range(1, YEARS + 1)]
     rows += [
@@ -45,15 +40,11 @@ def fates(market: FittedMarket, later: Panel, seed: int = 1) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-class _Fills(Module):
-    """Keeps each year's fill by serial, NaN where a programme has closed."""
-
-    settings: list[Floats]
-
-    def learn(self, year: Year) -> None:
-        offer = year.programmes
-        fill = year.filled / np.where(offer.seats > 0, offer.seats, np.nan)
-        self.settings.append(fill[np.argsort(offer.serial)])
+def _fills(year: Year) -> Floats:
+    """By serial, with NaN where a programme has closed."""
+    offer = year.programmes
+    fill = year.filled / np.where(offer.seats > 0, offer.seats, np.nan)
+    return fill[np.argsort(offer.serial)]
 
 
 def _shares(fill: Floats) -> tuple[int, float, float, float]:

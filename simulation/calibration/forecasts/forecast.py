@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from simulation.calibration.estimation.fitted_market import FittedMarket
-from simulation.calibration.forecasts.counts import CountingModel, first_offer
+from simulation.calibration.forecasts.counts import count_students, replicates_of
 from simulation.calibration.forecasts.fates import STARVED
 from simulation.calibration.history.admissions import History
 from simulation.calibration.history.coming_seats import Coming
 from simulation.calibration.history.panel import NAMES, positions
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.matching.toolkit import OPEN, Floats, Ints, count_seats
 from simulation.model import AdmissionsModel, Module, Year
 
@@ -87,7 +87,9 @@ def forecast(
     """
     check_runs(replicates, seed)
     if not 1 <= students <= _MOST_STUDENTS:
-        raise InputError(f"--students must be from 1 to {_MOST_STUDENTS:,}, not {students:,}")
+        raise InputError(
+            f"{argument('students')} must be from 1 to {_MOST_STUDENTS:,}, not {students:,}"
+        )
     market = FittedMarket.of(history)
     coming = Coming.of(seats, history, market.demands.panel)
     if students >= coming.seats.sum():
@@ -100,9 +102,9 @@ def forecast(
 
 def check_runs(replicates: int | None, seed: int) -> None:
     if replicates is not None and not 10 <= replicates <= 10_000:
-        raise InputError(f"--replicates must be from 10 to 10,000, not {replicates:,}")
+        raise InputError(f"{argument('replicates')} must be from 10 to 10,000, not {replicates:,}")
     if seed < 0:
-        raise InputError(f"--seed must be at least 0, not {seed}")
+        raise InputError(f"{argument('seed')} must be at least 0, not {seed}")
 
 
 def forecast_of(
@@ -157,18 +159,14 @@ def enrolments(
     before, after = (seats.sum(axis=1).clip(min=1) for seats in (until, then))
     fill = listing.programmes["enrolled"].fillna(0).to_numpy() / before
     foreseen = market.demands.estimate.process.foresight * fill * np.log(after / before)
-    known = Known(panel.categories, until, then, students, foreseen)
     count = replicates or _REPLICATES // (1 + (len(until) >= _LARGE))
-    offer, filled = first_offer(scenario), np.empty((count, len(place)))
-    by_category = np.empty((count, len(panel.categories)))
-    for replicate in range(count):
-        model = (
-            CountingModel(scenario, replicate, offer)
-            if counting
-            else AdmissionsModel(scenario, "gale-shapley", replicate)
-        )
-        own = _last_year(model, known)
-        filled[replicate], by_category[replicate] = own[place].sum(axis=1) * seated, own.sum(axis=0)
+    filled, by_category = np.empty((count, len(place))), np.zeros((count, len(panel.categories)))
+    for replicate, model in enumerate(replicates_of(scenario, count)):
+        columns = [panel.categories.index(name) for name in model.seats.programmes.categories]
+        known = Known(until[:, columns], then[:, columns], students, foreseen)
+        own = _last_year(model, known, counting)
+        filled[replicate] = own[place].sum(axis=1) * seated
+        by_category[replicate, columns] = own.sum(axis=0)
     return filled, by_category
 
 
@@ -176,7 +174,6 @@ def enrolments(
 class Known:
     """Seats by programme and category until the last year and then in it, and its students."""
 
-    categories: tuple[str, ...]
     until: Ints
     then: Ints
     students: int
@@ -184,19 +181,17 @@ class Known:
 
 
 class _Given(Module):
-    """Gives each year its seats and students, and keeps the last year's enrolment."""
+    """Gives each year its seats, and the last its students."""
 
     settings: Known
 
     def offer_seats(self, year: Year) -> None:
-        known, offer = self.settings, self.model._programmes
-        last = year.number == year.scenario.years
-        self.columns = [known.categories.index(name) for name in offer.categories]
-        seats = (known.then if last else known.until)[:, self.columns]
-        self.model._programmes = replace(offer, by_category=np.ascontiguousarray(seats))
-        totals = np.bincount(offer.college, seats.sum(axis=1)).astype(np.int64)
-        for college, total in zip(self.model.colleges, totals.tolist(), strict=True):
-            college.seats, college.is_open = total, total > 0
+        known, last = self.settings, year.number == year.scenario.years
+        seats = np.ascontiguousarray(known.then if last else known.until)
+        offer = replace(self.model.seats.programmes, by_category=seats)
+        for college, total in zip(self.model.colleges, offer.by_college(offer.seats), strict=True):
+            college.is_open = bool(total)
+        self.model.seats.set(offer)
         if last:
             year.students = known.students
 
@@ -204,22 +199,16 @@ class _Given(Module):
         if year.number == year.scenario.years:
             year.appeal.true *= np.exp(year.scenario.tastes.spread * self.settings.foreseen)
 
-    def learn(self, year: Year) -> None:
-        self.filled = np.zeros_like(self.settings.then)
-        if isinstance(self.model, CountingModel):
-            self.filled[:, self.columns] = self.model.seated.filled
-        else:
-            counts = count_seats(year.values.true, year.admission.matching)
-            self.filled[:, self.columns] = counts.enrolled
 
-
-def _last_year(model: AdmissionsModel, known: Known) -> Ints:
-    model._modules.append(given := _Given(model, known))
+def _last_year(model: AdmissionsModel, known: Known, counting: bool) -> Ints:
+    """Its enrolment by programme and category."""
+    model.modules.append(_Given(model, known))
+    counted = count_students(model) if counting else None
     for _ in range(model.settings.years):
-        model.step()
-    model.close()
-    model.__dict__.clear()
-    return given.filled
+        year = model.advance()
+    if counted:
+        return counted.seated.filled
+    return count_seats(year.values.true, year.admission.matching).enrolled
 
 
 def _summary(

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
@@ -14,11 +15,12 @@ import pandas as pd
 from simulation.calibration.history.common import (
     KEYS,
     keyed_rows,
+    naming,
     open_table,
     with_kinds,
     with_open_category,
 )
-from simulation.errors import InputError, suggestion
+from simulation.errors import InputError, argument, suggestion
 from simulation.files.colleges.cutoffs import read_cutoffs
 from simulation.files.tables.fields import read_fields
 from simulation.files.tables.labels import locate, quoted
@@ -180,8 +182,8 @@ def read_history(
     for ours in mapped:
         if ours not in REQUIRED + OPTIONAL:
             raise InputError(
-                f"--column {ours}=...: calibration has no {ours!r} (the file's own name goes on "
-                f"the right). {suggestion(ours, REQUIRED + OPTIONAL)}"
+                f"{argument('columns', {ours: '...'})}: calibration has no {ours!r} (the file's "
+                f"own name goes on the right). {suggestion(ours, REQUIRED + OPTIONAL)}"
             )
     if cutoff_is not in ("mark", "rank", None):
         raise InputError(f"a cut-off is a 'mark' or a 'rank', not {cutoff_is!r}")
@@ -213,7 +215,9 @@ def _admissions(
         optional.remove("name")
     table, column = open_table(path, REQUIRED, mapped, options, optional)
     rows = keyed_rows(table, column)
-    rows["cutoff"] = read_cutoffs(table, column["cutoff"], cutoff_is, "--cutoff-is {}")
+    rows["cutoff"] = read_cutoffs(
+        table, column["cutoff"], cutoff_is, partial(argument, "cutoff_is")
+    )
     seats, enrolled = (table.whole_numbers(column[name]) for name in ("seats", "enrolled"))
     if enrolled.sum() > _MOST_EXTRA * seats.sum():
         table.refuse(
@@ -248,8 +252,9 @@ def _warn_of_turnover(rows: pd.DataFrame, source: str) -> None:
         if len(before & after) < len(before) / 2:
             _log.warning(
                 "warning: %s: only %d of the %d %ss of %d are there in %d, so the rest count as "
-                "closed. If their names changed, use codes with --column %s=NAME.",
-                *(source, len(before & after), len(before), keys[-1], year, later, keys[-1]),
+                "closed. If their names changed, use codes with %s.",
+                *(source, len(before & after), len(before), keys[-1], year, later),
+                naming(keys[-1]),
             )
 
 
@@ -259,7 +264,7 @@ def _fields(
     if "programme" not in rows:
         raise InputError(
             f"{path.name} gives the fields of programmes, but the main table has none. "
-            "Say which column has them with --column programme=NAME."
+            f"Say which column has them with {naming('programme')}."
         )
     listed = read_fields(path, {ours: [theirs] for ours, theirs in mapped.items()}, options)
     codes, names = pd.factorize(rows["programme"])
@@ -278,7 +283,9 @@ def _more_cutoffs(
     """The second table, with its colleges spelt as in the first."""
     table, column = open_table(path, ("year", "college", "cutoff"), mapped, options)
     rows = keyed_rows(table, column)
-    rows["cutoff"] = read_cutoffs(table, column["cutoff"], cutoff_is, "--cutoff-is {}")
+    rows["cutoff"] = read_cutoffs(
+        table, column["cutoff"], cutoff_is, partial(argument, "cutoff_is")
+    )
     found = locate(rows["college"].tolist(), list(known))
     if (found < 0).all():
         raise table.error(

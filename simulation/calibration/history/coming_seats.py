@@ -49,7 +49,7 @@ def read_seats(
     >>> seats = read_seats("seats.csv", history)
     """
     path, past = user_path(table), history.admissions
-    required = ["year", "college", *["programme"] * ("programme" in past), "seats"]
+    required = _needed(history)
     optional = [
         name for name in ("programme", "category", "field", "segment") if name not in required
     ]
@@ -110,8 +110,14 @@ class Coming:
         return cls(int(rows["year"].iloc[0]), programmes.reset_index(drop=True), seats)
 
 
+def _needed(history: History) -> list[str]:
+    if "programme" in history.admissions:
+        return ["year", "college", "programme", "seats"]
+    return ["year", "college", "seats"]
+
+
 def _check(rows: pd.DataFrame, history: History) -> None:
-    needed = ["year", "college", *["programme"] * ("programme" in history.admissions), "seats"]
+    needed = _needed(history)
     if missing := [name for name in needed if name not in rows]:
         raise InputError(f"the seats need the columns {listing(needed)}, but lack {missing[0]!r}")
     seats = pd.to_numeric(rows["seats"], errors="coerce")

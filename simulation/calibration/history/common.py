@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.files.tables.fields import agreed
 from simulation.files.tables.labels import header_key, listing, quoted
 from simulation.files.tables.options import ReadOptions
@@ -19,6 +19,11 @@ _log = logging.getLogger(__name__)
 KEYS = ("college", "programme", "category")
 _OPEN_NAMES = (OPEN, "oc", "general", "gen", "ur", "unreserved")
 _COUNTS = ("seats", "enrolled", "extra")
+
+
+def naming(column: str) -> str:
+    """How the user says which of her columns is this one of ours."""
+    return argument("columns", {column: "NAME"})
 
 
 def open_table(
@@ -43,12 +48,13 @@ def open_table(
     for ours, name in names.items():
         if ours not in required and ours not in mapped and not table.has(name):
             continue
-        index = table.index(name, f"Say which it is with --column {ours}=NAME.")
+        index = table.index(name, f"Say which it is with {naming(ours)}.")
         first = next((other for other in column if column[other] == index), None)
         if first is None or (first, ours) in (("programme", "field"), ("region", "segment")):
             column[ours] = index
         elif ours in required or ours in mapped:
-            raise table.error(f"it cannot be both {first} and {ours}. Mend --column.", None, index)
+            cause = f"it cannot be both {first} and {ours}. Mend {argument('columns')}."
+            raise table.error(cause, None, index)
     return table, column
 
 
@@ -67,8 +73,8 @@ def keyed_rows(table: Table, column: Mapping[str, int]) -> pd.DataFrame:
         rows.duplicated().to_numpy(),
         column[keys[-1]],
         f"is a duplicate within its year. Keep one row per {', '.join(keys)} and year; if two "
-        "colleges share a name, use their codes with --column college=NAME. Rows by programme or "
-        "category need --column programme=NAME or --column category=NAME.",
+        f"colleges share a name, use their codes with {naming('college')}. Rows by programme or "
+        f"category need {naming('programme')} or {naming('category')}.",
     )
     return rows
 
@@ -92,8 +98,8 @@ def with_open_category(
     if "category" not in rows:
         if name:
             raise InputError(
-                f"{source}: --open-category needs a column of categories. "
-                "Say which it is with --column category=NAME."
+                f"{source}: {argument('open_category')} needs a column of categories. "
+                f"Say which it is with {naming('category')}."
             )
         return rows, OPEN
     if not name and not rows.duplicated(rows.columns.intersection(["year", *KEYS[:2]])).any():
@@ -104,19 +110,19 @@ def with_open_category(
     if name and (not found or (OPEN in categories and found[0] != OPEN)):
         raise InputError(
             f"{source}: {quoted(name)} cannot be the open category. "
-            f"Give --open-category one of {listing(categories)}."
+            f"Give {argument('open_category')} one of {listing(categories)}."
         )
     if not found:
         _log.warning(
             "note: %s: none of %s is known to be for anyone, so the categories are added up. "
-            "To keep them apart, name that one with --open-category.",
-            *(source, listing(categories)),
+            "To keep them apart, name that one with %s.",
+            *(source, listing(categories), argument("open_category")),
         )
         return without_categories(rows), OPEN
     if not name and header_key(found[0]) != OPEN:
         _log.warning(
-            "note: %s: the category %s is taken to be for anyone. If not, set --open-category.",
-            *(source, quoted(found[0])),
+            "note: %s: the category %s is taken to be for anyone. If not, set %s.",
+            *(source, quoted(found[0]), argument("open_category")),
         )
     return rows.assign(category=rows["category"].replace(found[0], OPEN)), found[0]
 

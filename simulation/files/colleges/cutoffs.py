@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +27,10 @@ _BETTER = {"rank": "lower", "mark": "higher"}
 _PREPARATORY = r"\d[\d,. ]*P"  # as JoSAA marks a rank on the list for its preparatory course
 
 
-def _check_meaning(table: Table, column: int, meaning: str | None, how: str) -> None:
+Remedy = Callable[[str], str]  # how the user would say "mark" or "rank"
+
+
+def _check_meaning(table: Table, column: int, meaning: str | None, how: Remedy) -> None:
     """Warn where the header goes against `meaning`."""
     called, taken = _called(table, column), meaning or "mark"
     if meaning == "mark" or called is None or called == taken:
@@ -35,17 +39,17 @@ def _check_meaning(table: Table, column: int, meaning: str | None, how: str) -> 
         "warning: %s: the column %s is read as a %s, so the %s figure is the better college. If "
         "it is a %s, set %s.%s",
         *(table.grid.source, quoted(table.full_name(column)), taken, _BETTER[taken], called),
-        how.format(called),
-        "" if meaning else f" If not, {how.format(taken)} ends this warning.",
+        how(called),
+        "" if meaning else f" If not, {how(taken)} ends this warning.",
     )
 
 
 def read_cutoffs(
-    table: Table, column: int, meaning: str | None, how: str = _SCENARIO_KEY
+    table: Table, column: int, meaning: str | None, how: Remedy = _SCENARIO_KEY.format
 ) -> np.ndarray:
     """Cut-offs, NaN where there is none. A rank on another list counts as none.
 
-    `meaning` is "mark" or "rank", or None if the user did not say. `how` is the way to say it.
+    `meaning` is "mark" or "rank", or None if the user did not say.
     """
     _check_meaning(table, column, meaning, how)
     cells = table.grid.columns[column]
@@ -53,7 +57,7 @@ def read_cutoffs(
     if apart.any():
         cause = "is a rank on a separate, preparatory list"
         if (meaning or _called(table, column)) != "rank":
-            remedy = f"If the column holds ranks, set {how.format('rank')}. If not, correct it."
+            remedy = f"If the column holds ranks, set {how('rank')}. If not, correct it."
             table.refuse(apart, column, f"is no mark. It looks as if it {cause}. {remedy}")
         row, count = int(np.argmax(apart)), int(apart.sum())
         _log.warning(

@@ -8,7 +8,7 @@ import numpy as np
 from simulation.errors import InputError
 from simulation.matching.toolkit import Flags
 from simulation.model.agents import College
-from simulation.model.levers.aim import Aim
+from simulation.model.levers.targets import Aim
 from simulation.model.module import Module
 from simulation.model.offer import Offer
 from simulation.model.year import Year
@@ -147,7 +147,7 @@ class Lever(Module):
     def _reach(self, offer: Offer, programmes: Flags) -> None:
         self.programmes = programmes
         reached = np.unique(offer.college[programmes]).tolist()
-        self.colleges = [self.model._founded[index] for index in reached]
+        self.colleges = [self.model.founded[index] for index in reached]
 
     def _money(self, amount: float) -> str:
         figure = f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"

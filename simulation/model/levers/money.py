@@ -7,10 +7,9 @@ import numpy as np
 
 from simulation.matching import Tastes, solve
 from simulation.matching.toolkit import Flags
-from simulation.model.adapters import AllColumns
 from simulation.model.levers.lever import Lever
+from simulation.model.markets import values_of
 from simulation.model.values import Appeal, Favour
-from simulation.model.valuing import values_of
 from simulation.model.year import Year
 from simulation.scenario import levers as keys
 from simulation.scenario.targets import named
@@ -29,15 +28,13 @@ class Scholarship(Lever):
 
     def describe(self) -> str:
         settings = self.settings
-        whose = f" from {named(settings.groups, 'groups')}" * bool(settings.groups)
+        whose = f" from {named(settings.groups, 'groups')}" if settings.groups else ""
         amount = self._money(settings.amount)
         return f"a scholarship of {amount} for each entrant{whose} at {settings.whom}"
 
     def assumption(self) -> str:
-        amount, scenario = (
-            self._money(self.model.settings.response.scholarship),
-            self.model.settings,
-        )
+        scenario = self.model.settings
+        amount = self._money(scenario.response.scholarship)
         if scenario.tastes.spread:
             effect = "double the odds that a student picks a place"
         else:
@@ -53,7 +50,7 @@ class Scholarship(Lever):
         paid = self._paid(year, year.admission.matching.assignment)
         self._students = int(paid.sum())
         counts = np.bincount(year.admission.college[paid], minlength=len(year.colleges.name))
-        for college, count in zip(self.model._founded, counts.tolist(), strict=True):
+        for college, count in zip(self.model.founded, counts.tolist(), strict=True):
             self.spend(count * self.settings.amount, college)
         if self._unaided is not None:
             self._try_responses(year, self._unaided)
@@ -73,7 +70,7 @@ class Scholarship(Lever):
         else:  # the unused home region can carry it, and needs no row for each student
             offer, reached = year.programmes, self.programmes
             if tastes.nested:
-                reached = np.bincount(offer.college, reached) > 0
+                reached = offer.by_college(reached) > 0
             homes, regions = np.where(students, 0, -1), np.where(reached, 0, -1)
             appeal.tastes = replace(
                 tastes, home_bonus=gain - 1, student_regions=homes, college_regions=regions
@@ -89,11 +86,10 @@ class Scholarship(Lever):
     def _try_responses(self, year: Year, unaided: Appeal) -> None:
         """Whom it would pay in its first year under Gale-Shapley, if money moved more or less."""
         trial, paid = copy.copy(year), []
-        own_model = AllColumns(year, self.model.colleges).values(self.model._mechanisms.values)
         for response in _RESPONSES:
             trial.appeal = _copied(unaided)
             self._add_to(trial.appeal, year, response)
-            matching = solve(values_of(trial, own_model).believed, "gale-shapley")
+            matching = solve(values_of(trial, self.model).believed, "gale-shapley")
             paid.append(self._paid(year, matching.assignment).sum())
         year.add_rows(
             "responses", {"description": self.describe(), "response": _RESPONSES, "students": paid}

@@ -30,9 +30,9 @@ class _News(Lever):
 
     def _announce(self, year: Year, scores: Floats, told: Flags) -> None:
         """`scores` has NaN for a college that cannot be placed. Only the `told` are made known."""
-        agents, offer = self.model._founded, year.programmes
+        agents, offer = self.model.founded, year.programmes
         ranked = np.flatnonzero(~np.isnan(scores) & (year.colleges.seats > 0))
-        told = told & (np.bincount(offer.college, self.programmes) > 0)
+        told = told & (offer.by_college(self.programmes) > 0)
         told &= np.isin(np.arange(len(agents)), ranked)
         self._reach(offer, told[offer.college])
         if not told.any():

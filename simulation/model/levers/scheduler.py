@@ -1,36 +1,20 @@
 """Runs a world's levers in their years, and keeps their accounts."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simulation.model.levers.events import RuleSpell
 from simulation.model.levers.lever import Lever
 from simulation.model.levers.money import Grant, Scholarship
 from simulation.model.levers.news import Inspect, Publish
-from simulation.model.levers.seats import Close, CutSeats, FreezeSeats, hand_back, on_offer
+from simulation.model.levers.seats import Close, CutSeats, FreezeSeats, SeatLimits
 from simulation.model.module import Module
 from simulation.model.year import Year
-from simulation.scenario.levers import Spell
-from simulation.scenario.targets import Targets, percent
 
 if TYPE_CHECKING:
     from simulation.model.model import AdmissionsModel
-
-
-class RuleSpell(Lever):
-    """`World.in_force` changes the rule. This gives the spell its rows among the other levers'."""
-
-    name = "rule"
-
-    def __init__(self, model: "AdmissionsModel", settings: Spell) -> None:
-        super().__init__(model, Targets(start=settings.start, end=settings.end))
-        self._spell = settings
-
-    def describe(self) -> str:
-        floor = self._spell.min_fill
-        with_floor = "" if floor is None else f" with a floor of {percent(floor)}"
-        return f"matching by {self._spell.use}{with_floor}"
-
 
 BUILT_IN_LEVERS: dict[str, type[Lever]] = {
     kind.name: kind
@@ -38,29 +22,40 @@ BUILT_IN_LEVERS: dict[str, type[Lever]] = {
 }
 
 
-class Levers(Module):
+class Scheduler(Module):
+    """Passes each phase on to those of its levers that act in the year."""
+
+    def __init__(self, model: "AdmissionsModel", levers: Iterable[Lever]) -> None:
+        super().__init__(model)
+        self._levers = list(levers)
+        self._acting: list[Lever] = []
+
+    def offer_seats(self, year: Year) -> None:
+        self._acting = [lever for lever in self._levers if lever.settings.acts_in(year.number)]
+        for lever in self._levers:
+            lever._cost, lever._students, lever.colleges = 0.0, 0, []
+            if lever.settings.end == year.number - 1:
+                lever.lift(year)
+        for lever in self._acting:
+            own = self.model.seats.own()
+            lever._reach(own, lever._aim.choose(own, self.model.founded))
+            lever.offer_seats(year)
+
+
+class Levers(Scheduler):
     """If any world has a lever then all have this module, so that doing nothing costs 0."""
 
     def __init__(
         self, model: "AdmissionsModel", settings: dict[int, tuple[type[Lever], Any]]
     ) -> None:
-        super().__init__(model, settings)
-        self._levers = {place: kind(model, keys) for place, (kind, keys) in settings.items()}
-        self._acting: list[Lever] = []
+        super().__init__(model, (kind(model, keys) for kind, keys in settings.values()))
+        self._places = list(settings)
+        self._limits = SeatLimits(model.seats)
 
     def offer_seats(self, year: Year) -> None:
-        levers = self._levers.values()
-        self._acting = [lever for lever in levers if lever.settings.acts_in(year.number)]
-        for lever in levers:
-            lever._cost, lever._students, lever.colleges = 0.0, 0, []
-            if lever.settings.end == year.number - 1:
-                lever.lift(year)
-        for lever in self._acting:
-            offer = on_offer(self.model)
-            lever._reach(offer, lever._aim.choose(offer, self.model._founded))
-            lever.offer_seats(year)
-        if year.scenario.supply.active and year.scenario.supply.keep_total:
-            hand_back(self.model, self._acting)
+        super().offer_seats(year)
+        if any(isinstance(lever, CutSeats | FreezeSeats) for lever in self._levers):
+            self._limits.apply(self._acting, year.scenario.supply.keep_total)
 
     def sit_exam(self, year: Year) -> None:
         """One lever may have closed what another had chosen."""
@@ -82,7 +77,7 @@ class Levers(Module):
         self._act("study", year)
 
     def learn(self, year: Year) -> None:
-        for lever in self._levers.values():
+        for lever in self._levers:
             lever._aim.watch(year)
             lever.watch(year)
         self._act("learn", year)
@@ -91,7 +86,7 @@ class Levers(Module):
         self._act("record", year)
         year.measures["cost"] = float(sum(lever._cost for lever in self._acting))
         year.measures["seats_cut"] = sum(x.seats_cut for x in self.model.colleges if x.is_open)
-        for place, lever in self._levers.items():
+        for place, lever in zip(self._places, self._levers, strict=True):
             description = f"{lever.describe()}, {lever.settings.when}"
             year.add_rows(
                 "levers",

@@ -59,30 +59,43 @@ class Reputations(Module):
         if not colleges:
             return
         rows = [
-            (
-                c.reputation,
-                *self._histories[c.name].publish(c, self.settings),
-                c.enrolled / max(c.seats, 1),
-            )
-            for c in colleges
+            self._histories[college.name].publish(college, self.settings) for college in colleges
         ]
-        rule = self.model._mechanisms.reputation or RULES[self.settings.rule]
-        updated = np.asarray(rule(Record(*np.array(rows).T), year.scenario), dtype=np.float64)
-        if updated.shape != (len(colleges),) or not np.isfinite(updated).all():
-            raise InputError("a reputation rule must return one finite number per open college")
+        *columns, graduates = np.array(rows).T
+        rule = self.model.mechanisms.reputation
+        updated = next_reputations(Record(*columns), graduates, year.scenario, rule)
         for college, reputation in zip(colleges, updated.tolist(), strict=True):
-            college.next_reputation = max(reputation, self.settings.floor)
+            college.next_reputation = reputation
+
+
+def next_reputations(
+    record: Record, graduates: Floats, scenario: Scenario, own_rule: ReputationRule | None = None
+) -> Floats:
+    """What the rule makes of the record, as far as so many graduates give it credence."""
+    settings = scenario.reputation
+    updated = np.asarray((own_rule or RULES[settings.rule])(record, scenario), dtype=np.float64)
+    if updated.shape != graduates.shape or not np.isfinite(updated).all():
+        raise InputError("a reputation rule must return one finite number per open college")
+    updated = updated.clip(min=settings.floor)
+    if not settings.evidence:
+        return updated
+    return record.reputation + credence(graduates, settings) * (updated - record.reputation)
+
+
+def credence(graduates: Floats, settings: Reputation) -> Floats:
+    """The share of the rule's step that a reputation takes. A belief needs evidence."""
+    return graduates / (graduates + settings.evidence)
 
 
 @dataclass
 class _History:
     """One college's cohorts that have yet to graduate, and its last published figures."""
 
-    studying: deque[float | None] = field(default_factory=deque)
+    studying: deque[tuple[float | None, int]] = field(default_factory=deque)
     last_known: dict[str, float] = field(default_factory=dict)
 
-    def publish(self, college: College, settings: Reputation) -> tuple[float, float]:
-        """This year's public record: the outcome of the cohort that graduates, and the intake.
+    def publish(self, college: College, settings: Reputation) -> tuple[float, ...]:
+        """This year's row of the `Record`, and the number of students that it rests on.
 
         Until its first cohort graduates, a college's reputation stands in for its outcome.
         """
@@ -94,11 +107,15 @@ class _History:
                 return 0.0
             return self.last_known.setdefault(measure, college.reputation)
 
-        self.studying.append(college.outcome if college.enrolled else None)
-        outcome = college.reputation
+        enrolled = college.enrolled
+        self.studying.append((college.outcome if enrolled else None, enrolled))
+        outcome, graduates = college.reputation, 0
         if len(self.studying) > settings.lag:
-            outcome = shown("outcome", self.studying.popleft())
-        return outcome, shown("intake", college.intake if college.enrolled else None)
+            result, graduates = self.studying.popleft()
+            outcome = shown("outcome", result)
+        intake = shown("intake", college.intake if enrolled else None)
+        seen = enrolled if settings.rule == "intake" else graduates
+        return college.reputation, outcome, intake, enrolled / max(college.seats, 1), seen
 
 
 def follow_outcomes(record: Record, scenario: Scenario) -> Floats:

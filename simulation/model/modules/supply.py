@@ -6,6 +6,7 @@ from simulation.matching.toolkit import Floats, Ints
 from simulation.model.module import Module
 from simulation.model.offer import Offer
 from simulation.model.year import Year
+from simulation.scenario.colleges import Colleges
 from simulation.scenario.demand import SupplySettings
 
 
@@ -30,13 +31,12 @@ class Supply(Module):
             wanted *= before / wanted.sum()
         rounding = year.random("seats' rounding").random(len(wanted))
         seats = np.where(wanted > 0, (wanted + rounding).astype(np.int64).clip(min=1), 0)
-        self.model._programmes = self.model._programmes.starting_with(offer.resized(seats))
-        had = np.bincount(self._last[0].college, self._last[0].seats)
-        totals = np.bincount(offer.college, seats).astype(np.int64).tolist()
-        for college, total, was_seated in zip(self.model._founded, totals, had > 0, strict=False):
-            if college.is_open and was_seated:
-                college.seats = total
-                college.is_open, college.has_closed = total > 0, total == 0
+        own = self.model.seats
+        own.set(offer.resized(seats + own.withheld[offer] * (seats > 0)))
+        had, has = self._last[0].by_college(self._last[0].seats), offer.by_college(seats)
+        for index in np.flatnonzero((had > 0) & (has == 0)):
+            if self.model.founded[index].is_open:
+                self.model.founded[index].close()
 
     def _wanted(self, year: Year, offer: Offer, filled: Ints) -> Floats:
         """Next year's seats before rounding, and 0 for a programme that closes.
@@ -44,7 +44,7 @@ class Supply(Module):
         A lever's cut raises a college's fill, but brings no student and so saves no programme.
         """
         seats, totals = offer.seats, np.bincount(offer.college, offer.seats)
-        cut = np.array([college.seats_cut for college in self.model._founded[: len(totals)]])
+        cut = np.array([college.seats_cut for college in self.model.founded[: len(totals)]])
         fill, left = filled / seats.clip(min=1), totals / (totals + cut).clip(min=1)
         chance = closing_chance((fill * left[offer.college]).clip(max=1), self.settings)
         stays = year.random("closing").random(len(seats)) >= chance
@@ -64,6 +64,17 @@ class Supply(Module):
         alive = np.bincount(offer.college, wanted) > 0
         seats = offer.first_seats[like].sum(axis=1) * alive[offer.college[like]]
         names = [f"New {year.number}.{number + 1}" for number in range(len(like))]
-        serials = self.model._programmes.serial.max() + 1 + np.arange(len(like))
+        serials = self.model.seats.programmes.serial.max() + 1 + np.arange(len(like))
         places = np.searchsorted(offer.college, offer.college[like], side="right")
         return offer.with_copies(like, places, names, serials), np.insert(wanted, places, seats)
+
+
+class Closure(Module):
+    """Colleges that stay starved close."""
+
+    settings: Colleges
+
+    def offer_seats(self, year: Year) -> None:
+        for college in self.model.colleges:
+            if college.is_open and college.starved_years >= self.settings.close_after:
+                college.close()

@@ -1,5 +1,6 @@
-"""Tastes and home regions. They are the same in every policy's world."""
+"""Tastes, home regions and segments. They are the same in every policy's world."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ from simulation.matching.toolkit import Floats, Ints
 from simulation.model.colleges import starting_seats
 from simulation.model.module import Module
 from simulation.model.year import Year
+from simulation.scenario.demand import DemandSettings
 from simulation.scenario.tastes import TasteSettings
 
 
@@ -22,7 +24,7 @@ class StudentTastes(Module):
     @cached_property
     def _first_programme(self) -> float:
         """The mean seats of the first colleges' programmes."""
-        offer = self.model._programmes
+        offer = self.model.seats.programmes
         count = (offer.founding & (offer.college < len(self._first_seats))).sum()
         return float(self._first_seats.sum() / count)
 
@@ -76,3 +78,23 @@ class StudentTastes(Module):
         own = year.scenario.programmes.own_tastes
         inner = (seats / largest[college]) ** ((spread / 2 if own is None else own) * weight)
         return (size ** (spread * weight))[college] * inner
+
+
+class Segments(Module):
+    """Parts of the market, such as state and fee-charging ones, with students of their own."""
+
+    settings: DemandSettings
+
+    def form_beliefs(self, year: Year) -> None:
+        """Segments have students in proportion to their first seats, which no policy can change."""
+        offer, tastes = year.programmes, year.appeal.tastes
+        assert tastes is not None
+        first = offer.founding & (offer.college < len(self.model.settings.colleges.listed))
+        seats = np.bincount(offer.segment[first], offer.first_seats[first].sum(axis=1))
+        own = year.random("segments").choice(len(seats), len(year.cohort), p=seats / seats.sum())
+        year.appeal.tastes = replace(
+            tastes,
+            home_bonus=self.settings.segment_bonus,
+            student_regions=own,
+            college_regions=offer.segment,
+        )

@@ -12,7 +12,7 @@ from simulation.incentives.outlook import Report, Strategy
 from simulation.incentives.reports import Reports
 from simulation.incentives.truth import Truth
 from simulation.matching import Market, Matching
-from simulation.matching.toolkit import TAKE_SIZES, Ints
+from simulation.matching.toolkit import Ints
 from simulation.model.rules import Records, Rule
 
 
@@ -65,7 +65,7 @@ class Screened:
     def house_over_the_years(self, rule: Rule) -> ClearingHouse:
         """The house as it treats a lie that is told year after year, and so is on record too."""
         records, per_seat = self.records, self.reports.truth.per_seat
-        if records is None or self.learns == "nothing" or rule.policy not in TAKE_SIZES:
+        if records is None or self.learns == "nothing" or not rule.takes("sizes"):
             return self._house(records.given_to(rule) if records else rule)
 
         @cache

@@ -12,8 +12,8 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import menu
 from simulation.incentives.truth import Side, Truth
 from simulation.matching.toolkit import Flags, Floats, Ints
-from simulation.model.adapters import AllColumns
 from simulation.model.agents import TRUTHFUL, Player, StrategicStudent
+from simulation.model.all_columns import AllColumns
 from simulation.model.module import Module
 from simulation.model.modules.misreporting.house import Claimed, Screened
 from simulation.model.modules.misreporting.learning import LastYear, peers_results, replayed_gains
@@ -36,7 +36,7 @@ class Misreporting(Module):
 
     def __init__(self, model: "AdmissionsModel", settings: MisreportingSettings) -> None:
         super().__init__(model, settings)
-        self._colleges, own_strategies = model._founded, model._mechanisms.strategies
+        self._colleges, own_strategies = model.founded, model.mechanisms.strategies
         self._defences = Defences(**model.settings.defences.model_dump())
         self._shares = {"college": settings.college_share, "student": settings.student_share}
         self._menus = {
@@ -63,7 +63,7 @@ class Misreporting(Module):
 
     def report(self, year: Year) -> None:
         """Those who are willing choose their strategies, and random audits catch some of them."""
-        values, own_model = year.values, self.model._mechanisms.values
+        values, own_model = year.values, self.model.mechanisms.values
         per_seat = year.scenario.values.college_model == "per-seat" and own_model is None
         reports = Reports.truthful(Truth(values.believed, per_seat=per_seat))
         self._players["college"] = {
@@ -94,9 +94,7 @@ class Misreporting(Module):
 
     def learn(self, year: Year) -> None:
         """Keep what next year's agents may know, and record this year's lies and audit."""
-        rule = AllColumns(year, self.model.colleges).rule(
-            self.model._world.in_force(year.number)[1]
-        )
+        rule = AllColumns(year, self.model.colleges).rule(self.model.world.in_force(year.number))
         house, reports = self._handed_in.house_over_the_years(rule), self._handed_in.reports
         admission = year.admission
         values = {"student": admission.student_values, "college": admission.college_values}

@@ -9,11 +9,10 @@ from types import MappingProxyType
 import numpy as np
 
 from simulation.matching import Market
-from simulation.matching.toolkit import TAKE_SIZES, Floats, Ints
-from simulation.model.adapters import AllColumns
+from simulation.matching.toolkit import RULES, Floats, Ints
+from simulation.model.markets import values_of
 from simulation.model.module import Module
 from simulation.model.rules import Records
-from simulation.model.valuing import values_of
 from simulation.model.year import Year
 from simulation.scenario import Scenario
 from simulation.scenario.misreporting import QuotaSettings
@@ -47,8 +46,7 @@ class PublicRecords(Module):
             believed=np.ones(len(known)),
             tastes=appeal.tastes and replace(appeal.tastes, seed=seed),
         )
-        own_model = AllColumns(guess, self.model.colleges).values(self.model._mechanisms.values)
-        return values_of(guess, own_model).believed
+        return values_of(guess, self.model).believed
 
     def _floors(self, year: Year) -> Ints | None:
         floors = _listed_floors(year.scenario)
@@ -56,7 +54,8 @@ class PublicRecords(Module):
 
 
 def needs_records(scenario: Scenario) -> bool:
-    return bool(set(all_rules(scenario)) & set(TAKE_SIZES) or _listed_floors(scenario))
+    plans = any("sizes" in RULES[name].parameters for name in all_rules(scenario))
+    return plans or bool(_listed_floors(scenario))
 
 
 def _listed_floors(scenario: Scenario) -> dict[str, int]:

@@ -5,29 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simulation.matching.toolkit import Flags, Ints
+from simulation.matching.toolkit import Flags
 from simulation.model.agents import College
-from simulation.model.offer import Offer
+from simulation.model.offer import BySerial, Offer
 from simulation.model.year import Year
 from simulation.scenario.targets import Targets
-
-
-class BySerial:
-    """A whole number for each programme, which outlasts the opening of other programmes."""
-
-    def __init__(self, default: int = 0) -> None:
-        self._default, self._values = default, np.empty(0, dtype=np.int64)
-
-    def __getitem__(self, offer: Offer) -> Ints:
-        return self._covering(offer)[offer.serial]
-
-    def __setitem__(self, offer: Offer, values: np.ndarray) -> None:
-        self._covering(offer)[offer.serial] = values
-
-    def _covering(self, offer: Offer) -> Ints:
-        if (lacking := offer.serial.max() + 1 - len(self._values)) > 0:
-            self._values = np.append(self._values, np.full(lacking, self._default))
-        return self._values
 
 
 class Aim:
@@ -72,7 +54,7 @@ class Aim:
 
     def _by_rank(self, offer: Offer, colleges: Sequence[College]) -> Flags:
         """Among all colleges with seats. Equal reputations keep last year's order."""
-        settings, seated = self._settings, np.bincount(offer.college, offer.seats) > 0
+        settings, seated = self._settings, offer.by_college(offer.seats) > 0
         if not (count := settings.top or settings.bottom):
             return seated
         order = np.lexsort(([x.rank for x in colleges], [-x.reputation for x in colleges]))

@@ -1,18 +1,23 @@
 """The value model: build a year's true and believed markets."""
 
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from simulation.errors import InputError
-from simulation.matching import Market
+from simulation.matching import Market, solve
 from simulation.matching.toolkit import Floats, Ints, Problem, by_class, reweighted
-from simulation.model.scale import scale_for_worth, sets_worth
+from simulation.model.all_columns import AllColumns
 from simulation.model.values import Favour, Values
 from simulation.model.year import Year
 
+if TYPE_CHECKING:
+    from simulation.model.model import AdmissionsModel
 
-def values_of(year: Year, own_model: Callable[[Year], Market] | None) -> Values:
+
+def values_of(year: Year, model: "AdmissionsModel") -> Values:
+    """The markets that `year.appeal` makes, by the standard value model or the user's."""
+    own_model = AllColumns(year, model.colleges).values(model.mechanisms.values)
     appeal, own = year.appeal, own_model(year) if own_model else None
     for name in ("true", "believed"):
         weights = np.asarray(getattr(appeal, name))
@@ -38,8 +43,9 @@ def values_of(year: Year, own_model: Callable[[Year], Market] | None) -> Values:
         return plain.with_reserves(year.reserves) if year.reserves else plain
 
     true, unit = market(appeal.true), 1.0
-    if own is None and sets_worth(year.scenario.values):
-        unit = scale_for_worth(year.scenario.values, year.cohort.merit, true)
+    settings = year.scenario.values
+    if own is None and settings.college_worth is not None and settings.college_model == "per-seat":
+        unit = _scale_for_worth(settings.college_worth, year.cohort.merit, true)
         true = market(appeal.true, unit)
     return Values(
         true, true if (appeal.believed == 1).all() else market(appeal.true * appeal.believed, unit)
@@ -90,3 +96,14 @@ def _adapted(year: Year, market: Market, weights: Floats) -> Market:
     elif tastes or (weights != 1).any():
         return reweighted(market, weights * year.appeal.breadth, tastes, nests)
     return market.with_programmes(nests) if nests else market
+
+
+def _scale_for_worth(worth: float, merit: Floats, market: Market) -> float:
+    """The factor at which a college full of average merit is worth so many students.
+
+    A student is the mean under Gale-Shapley, which no scale moves, of those who get anything.
+    """
+    students = market.values(solve(market, "gale-shapley").assignment)[0]
+    if not students.any():
+        return 1.0
+    return float(worth * students[students > 0].mean() / merit.mean())
