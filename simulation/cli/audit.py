@@ -119,7 +119,7 @@ def audit(
     if out is not None:
         summary.write(out, audits)
     if as_json:
-        summary.print_json(audits, market)
+        matching_summary.print_json(summary.facts_of(audits, market))
         return
     summary.show(audits)
     if market.stated.converted:

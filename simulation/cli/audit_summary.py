@@ -1,6 +1,5 @@
 """What `audit` prints and writes."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -75,7 +74,7 @@ def write(path: Path, audits: Mapping[str, Audit]) -> None:
         write_table(path, tables["incentives"])
 
 
-def print_json(audits: Mapping[str, Audit], market: NamedMarket) -> None:
+def facts_of(audits: Mapping[str, Audit], market: NamedMarket) -> dict[str, object]:
     records: dict[str, object] = {
         name: table.astype(object).where(table.notna(), None).to_dict("records")
         for name, table in _tables(audits).items()
@@ -84,7 +83,7 @@ def print_json(audits: Mapping[str, Audit], market: NamedMarket) -> None:
         records["conversion"] = market.conversion
     if market.warnings:
         records["warnings"] = market.warnings
-    print(json.dumps(records, indent=2, allow_nan=False))
+    return records
 
 
 def _tables(audits: Mapping[str, Audit]) -> dict[str, pd.DataFrame]:

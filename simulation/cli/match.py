@@ -68,8 +68,8 @@ def match(
     """Match students to colleges, from files of their choices, ranks or values."""
     from simulation import matching
     from simulation.cli import matching_summary as summary
-    from simulation.files.markets.conversions import other_conversions
     from simulation.files.markets.matchings import write_matching
+    from simulation.files.markets.named_market import other_conversions
     from simulation.files.markets.reader import read_market
     from simulation.files.output import write_table
 

@@ -1,6 +1,5 @@
 """Which columns of a seat matrix are categories of seats."""
 
-import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,12 +8,11 @@ import numpy as np
 
 from simulation.errors import InputError
 from simulation.files.colleges.columns import CollegeColumns, how_to_map
+from simulation.files.notes import note
 from simulation.files.tables.labels import header_key, listing, quoted
 from simulation.files.tables.layout import is_total
 from simulation.files.tables.numbers import is_prose
 from simulation.files.tables.table import Table
-
-_log = logging.getLogger(__name__)
 
 OPEN = "open"
 _OTHER_FIGURES = re.compile(
@@ -87,9 +85,9 @@ def category_columns(table: Table, columns: CollegeColumns, options: MatrixOptio
     if total is None:
         _refuse_doubtful(table, figures, likely, opened)
         names = listing([table.header[index] for index in likely])
-        _log.warning(
-            "note: %s: the categories are taken to be %s. Is that wrong? %s.",
-            *(table.grid.source, names, _SAY_WHICH),
+        note(
+            f"{table.grid.source}: the categories are taken to be {names}. Is that wrong? "
+            f"{_SAY_WHICH}."
         )
     return likely
 
@@ -125,9 +123,9 @@ def _check_all_open(table: Table, figures: list[int], total: int | None) -> None
             'seats open, set colleges.columns.category = "".'
         )
     if parts:
-        _log.warning(
-            "note: %s: all seats count as open, and no use is made of %s. Is that wrong? %s.",
-            *(table.grid.source, listing(list(parts)), _SAY_WHICH),
+        note(
+            f"{table.grid.source}: all seats count as open, and no use is made of "
+            f"{listing(list(parts))}. Is that wrong? {_SAY_WHICH}."
         )
 
 

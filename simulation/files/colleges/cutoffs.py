@@ -1,6 +1,5 @@
 """A column of closing marks or ranks."""
 
-import logging
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,11 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from simulation.files.notes import note, warn
 from simulation.files.tables.grid import matches
 from simulation.files.tables.labels import quoted
 from simulation.files.tables.table import Table
-
-_log = logging.getLogger(__name__)
 
 _SCENARIO_KEY = 'colleges.cutoff_is = "{}"'
 _CALLED = {
@@ -35,12 +33,11 @@ def _check_meaning(table: Table, column: int, meaning: str | None, how: Remedy) 
     called, taken = _called(table, column), meaning or "mark"
     if meaning == "mark" or called is None or called == taken:
         return
-    _log.warning(
-        "warning: %s: the column %s is read as a %s, so the %s figure is the better college. If "
-        "it is a %s, set %s.%s",
-        *(table.grid.source, quoted(table.full_name(column)), taken, _BETTER[taken], called),
-        how(called),
-        "" if meaning else f" If not, {how(taken)} ends this warning.",
+    ending = "" if meaning else f" If not, {how(taken)} ends this warning."
+    warn(
+        f"{table.grid.source}: the column {quoted(table.full_name(column))} is read as a {taken}, "
+        f"so the {_BETTER[taken]} figure is the better college. If it is a {called}, set "
+        f"{how(called)}.{ending}"
     )
 
 
@@ -60,20 +57,18 @@ def read_cutoffs(
             remedy = f"If the column holds ranks, set {how('rank')}. If not, correct it."
             table.refuse(apart, column, f"is no mark. It looks as if it {cause}. {remedy}")
         row, count = int(np.argmax(apart)), int(apart.sum())
-        _log.warning(
-            "note: %s, row %d: %s %s, so it counts as blank%s.",
-            *(table.grid.source, table.grid.rows[row], quoted(cells[row].as_py()), cause),
-            f", as do all {count:,} such ranks" if count > 1 else "",
-        )
+        more = f", as do all {count:,} such ranks" if count > 1 else ""
+        cell = quoted(cells[row].as_py())
+        note(f"{table.place(row)}: {cell} {cause}, so it counts as blank{more}.")
         columns = list(table.grid.columns)
         columns[column] = pc.if_else(pa.array(apart), "", cells)
         table = replace(table, grid=replace(table.grid, columns=columns))
     cutoffs = table.numbers(column, blanks=True)
     if meaning == "rank" and (cutoffs == 0).any():
-        _log.warning(
-            "warning: %s, row %d: a closing rank of 0 is read as the best of all. If it means that "
-            "nobody was admitted, leave the cell blank.",
-            *(table.grid.source, table.grid.rows[np.argmax(cutoffs == 0)]),
+        warn(
+            f"{table.grid.source}, row {table.grid.rows[np.argmax(cutoffs == 0)]}: a closing rank "
+            "of 0 is read as the best of all. If it means that nobody was admitted, leave the cell "
+            "blank."
         )
     return cutoffs
 

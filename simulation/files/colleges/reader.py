@@ -1,6 +1,5 @@
 """A user's own colleges, as `colleges.file` names them."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
@@ -19,12 +18,11 @@ from simulation.files.colleges.columns import (
     optional_column,
 )
 from simulation.files.colleges.seat_matrix import read_matrix
+from simulation.files.notes import note
 from simulation.files.tables.fields import read_fields
 from simulation.files.tables.labels import header_key, loose_key
 from simulation.files.tables.options import DETECT, ReadOptions
 from simulation.files.tables.table import Table, read_table
-
-_log = logging.getLogger(__name__)
 
 _NOTHING: Mapping = MappingProxyType({})
 _UNSAID = MatrixOptions()
@@ -81,10 +79,9 @@ def _is_matrix(table: Table, plain: CollegeColumns, mapped: Mapped, matrix: Matr
     if programmes and category is not None:
         return OPEN in map(loose_key, table.text(category))
     if wide and not programmes and "seats" in plain:
-        _log.warning(
-            "note: %s: all seats count as open. If some are reserved, list the columns of the "
-            "categories in colleges.categories.",
-            table.grid.source,
+        note(
+            f"{table.grid.source}: all seats count as open. If some are reserved, list the columns "
+            "of the categories in colleges.categories."
         )
         return False
     return wide

@@ -239,17 +239,16 @@ def _need_open(table: Table, names: list[str], options: MatrixOptions) -> None:
 def _refuse_repeats(
     table: Table, columns: CollegeColumns, rows: _Rows, categories: list[str]
 ) -> None:
-    seen: dict[tuple[int, str], int] = {}
-    for row, (programme, category) in enumerate(zip(rows.programme, categories, strict=True)):
-        if (first := seen.setdefault((programme, category), row)) != row:
-            missing = [ours for ours in ("programme", "category") if ours not in columns]
-            ours = missing[0] if missing else "category"
-            example = '"..."' if missing else '["category", "gender"]'
-            which = f"the category {quoted(category)} of " if category else ""
-            raise table.error(
-                f"{which}{rows.described[programme]} is a duplicate of row "
-                f"{table.grid.rows[first]}. If the table covers several years, keep one, as in "
-                "colleges.where = {year = 2024}. If another column tells the rows apart, name it, "
-                f"as in colleges.columns.{ours} = {example}.",
-                row,
-            )
+    missing = [ours for ours in ("programme", "category") if ours not in columns]
+    example = f'{missing[0]} = "..."' if missing else 'category = ["category", "gender"]'
+    remedy = (
+        "If the table covers several years, keep one, as in colleges.where = {year = 2024}. If "
+        f"another column tells the rows apart, name it, as in colleges.columns.{example}."
+    )
+
+    def what(row: int) -> str:
+        which = f"the category {quoted(categories[row])} of " if categories[row] else ""
+        return which + rows.described[rows.programme[row]]
+
+    kinds = pd.factorize(np.array(categories))[0]
+    table.refuse_repeats(kinds * len(rows.described) + rows.programme, None, remedy, what)

@@ -1,6 +1,5 @@
 """Which column of a table plays which role, and which columns play none."""
 
-import logging
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,15 +10,15 @@ import pyarrow.compute as pc
 from simulation.errors import InputError, suggestion
 from simulation.files.markets import headers
 from simulation.files.markets.options import column_as
+from simulation.files.notes import note
 from simulation.files.tables.grid import filled, matches
 from simulation.files.tables.labels import header_key, listing, near_label, quoted
 from simulation.files.tables.numbers import looks_numeric
 from simulation.files.tables.table import Table
 
-_log = logging.getLogger(__name__)
-
 SAMPLE_ROWS = 500  # enough of a column to tell what it holds
 
+NO_CHOICE = r"na|n/a|n\.a\.|nan|<na>|null|nil|none|[-–—]+|no (?:choice|preference)|\(blank\)"
 _MOMENT = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:,?[ T]+\d\d?[:.]\d\d.*)?"
 _CLOCK = ("timestamp", "time", "date", "start_time", "completion_time", "submitted", "submitted_at")
 _CONSTRAINT = re.compile(
@@ -129,10 +128,14 @@ class Columns:
         return [index for index in found if index not in self.used | self._claimed]
 
     def take(self, role: str, among: Sequence[int] | None = None) -> int | None:
-        """The column for `role`, if any. Two that differ are a question for the user."""
+        """Use the column for `role`, if there is one."""
         found = self.candidates(role) if among is None else among
-        if not found:
-            return None
+        self.refuse_rivals(role, found)
+        self.used.update(found)
+        return found[0] if found else None
+
+    def refuse_rivals(self, role: str, found: Sequence[int]) -> None:
+        """Two columns for one role that differ are a question for the user."""
         cells = self.table.grid.columns
         if not all(cells[index].equals(cells[found[0]]) for index in found[1:]):
             names = [self.header[index] for index in found]
@@ -141,8 +144,6 @@ class Columns:
                 f"the columns {listing(names)} could each be the {role.replace('_', ' ')}. "
                 f"Which is it? Say so with {column_as(role, names[0])}."
             )
-        self.used.update(found)
-        return found[0]
 
     def joined(self, indices: Sequence[int]) -> int:
         """Take these columns as one, with spaces between their cells, in the place of the first."""
@@ -166,6 +167,11 @@ class Columns:
         cells = self.table.grid.columns[index][:SAMPLE_ROWS]
         return bool(2 * looks_numeric(cells).sum() > filled(cells).sum())
 
+    def is_spelt(self, index: int) -> bool:
+        """Whether a column holds ranks in words, such as `1st choice` or `Second`."""
+        named = [x for x in set(self.sample(index)) if x and not re.fullmatch(NO_CHOICE, x, re.I)]
+        return bool(named) and all(map(headers.choice_number, named))
+
     def is_clock(self, index: int) -> bool:
         """Whether a column says when a form was filled in, under a header in any language."""
         cells = self.table.grid.columns[index][:SAMPLE_ROWS]
@@ -186,10 +192,9 @@ class Columns:
         ]
         source = self.table.grid.source
         for name in (rules := [x for x in unused if _CONSTRAINT.search(headers.words(x))]):
-            _log.warning(
-                "note: %s: the column %s is not used. If it is a constraint or a priority, the "
-                "matching may break it.",
-                *(source, quoted(name)),
+            note(
+                f"{source}: the column {quoted(name)} is not used. If it is a constraint or a "
+                "priority, the matching may break it."
             )
         if others := [name for name in unused if name not in rules]:
-            _log.warning("note: %s: columns not used: %s.", source, listing(others))
+            note(f"{source}: columns not used: {listing(others)}.")

@@ -1,7 +1,6 @@
 """JSON and YAML as tables: dicts of lists, dicts of dicts, or lists of records."""
 
 import json
-import logging
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -13,12 +12,11 @@ import pyarrow as pa
 
 from simulation.errors import InputError
 from simulation.files.markets import headers
+from simulation.files.notes import note
 from simulation.files.tables.grid import make_grid, to_columns
 from simulation.files.tables.labels import listing, quoted
 from simulation.files.tables.numbers import looks_numeric
 from simulation.files.tables.table import Table
-
-_log = logging.getLogger(__name__)
 
 # A list in a cell. No name holds these marks, so no separator has to be guessed.
 AFTER_RANK, BETWEEN_TIED = "\x1f", "\x1e"
@@ -136,9 +134,9 @@ def _parts(content: Any, source: str, part: str) -> dict[str, Table]:
     if not tables:
         return {part: _table(content, source, part)}
     if others:
-        _log.warning(
-            "note: %s: keys not used: %s. If one is a constraint, the matching may break it.",
-            *(source, listing(others)),
+        note(
+            f"{source}: keys not used: {listing(others)}. If one is a constraint, the matching may "
+            "break it."
         )
     return tables
 

@@ -106,6 +106,10 @@ def corner(name: str) -> str:
     return re.split(r"[\\/]", name)[0]
 
 
+def heads_colleges(name: str) -> bool:
+    return bool(find([corner(name)], COLLEGE))
+
+
 def words(name: str) -> str:
     """A header in lower case, with one space for each run of punctuation."""
     return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()

@@ -1,6 +1,5 @@
 """Rows of student and college, blank if she is unplaced."""
 
-import logging
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +12,12 @@ from simulation.files.markets.columns import ColumnMap, Columns
 from simulation.files.markets.named_market import NamedMarket
 from simulation.files.markets.options import MarketOptions
 from simulation.files.markets.reader import market_in
+from simulation.files.notes import note
 from simulation.files.output import write_table
 from simulation.files.tables.grid import Grid
 from simulation.files.tables.labels import listing, locate
 from simulation.files.tables.layout import HEAD_ROWS, find_header, read_grid
 from simulation.files.tables.table import Table, read_table
-
-_log = logging.getLogger(__name__)
 
 _HEADER = ("student", "college")
 _WRITTEN: dict[str, list[tuple[str, ...]]] = {
@@ -57,7 +55,7 @@ def _assignment(grid: Grid, market: NamedMarket, options: MarketOptions) -> np.n
         college, market.colleges, f"is not a college of the market. {remedy}", blanks=_UNPLACED
     )
     if absent := len(assignment) - len(students):
-        _log.warning("note: %s has no row for %d of the students; they are unplaced.", path, absent)
+        note(f"{path} has no row for {absent} of the students; they are unplaced.")
     return assignment
 
 

@@ -1,18 +1,14 @@
 """One score or exam rank per student, by which every college ranks them."""
 
-import logging
-
 import numpy as np
 
 from simulation.files.markets import headers
 from simulation.files.markets.columns import Columns
 from simulation.files.markets.options import column_as
 from simulation.files.markets.ranks import Judge
-from simulation.files.markets.reserves import Register
-from simulation.files.markets.sides import Merit, per_label
+from simulation.files.markets.sides import Merit, Register
+from simulation.files.notes import note
 from simulation.files.tables.labels import listing
-
-_log = logging.getLogger(__name__)
 
 _PLAIN_RANK = ("rank", "ranking", "position", "student_rank", "rank_no")
 
@@ -37,19 +33,19 @@ def _by_role(columns: Columns) -> dict[str, list[int]]:
 
 def read_merit(register: Register, judge: Judge) -> Merit | None:
     """The merit list in a table of students, if it has one."""
-    columns, table, students = register.columns, register.table, register.students
+    columns, table, students = register.columns, register.table, register.names
     for role, found in _by_role(columns).items():
         if (column := columns.take(role, found)) is None:
             continue
         cells = table.numbers(column, blanks=True, minimum=None if role == "score" else 0)
-        number = per_label(table, column, register.codes, cells, "student")
+        number = register.each(column, cells)
         name, blank = table.header[column], np.flatnonzero(np.isnan(number))
         if len(blank) == len(number):
             raise table.error("it holds no number. Fill it in.", column=column)
-        where = f"{table.grid.source}, column {name!r}"
+        where = table.place(column=column)
         if len(blank):
             absent = listing([students.labels[index] for index in blank], 5)
-            _log.warning("note: %s: it is blank for %s, whom no college takes.", where, absent)
+            note(f"{where}: it is blank for {absent}, whom no college takes.")
         if role == "score" and role not in columns.mapped:
             judge.check_score(number, where, column_as("exam_rank", name))
         if role == "exam_rank" and (number == 0).sum() > 1:

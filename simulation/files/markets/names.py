@@ -1,6 +1,5 @@
 """One list of students and one of colleges, from the labels of several files."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +11,7 @@ from simulation.files.markets.options import column_as
 from simulation.files.markets.sides import Lists, Names
 from simulation.files.markets.sources import Elsewhere
 from simulation.files.markets.value_tables import TRANSPOSED, ValueTable
+from simulation.files.notes import note
 from simulation.files.tables.labels import (
     listing,
     locate,
@@ -21,15 +21,13 @@ from simulation.files.tables.labels import (
     quoted,
 )
 
-_log = logging.getLogger(__name__)
-
 _NUMBER_AND_NAME = re.compile(r"\(?(\w{0,3}\d+)\s*(?:[.):]\s*|[-–—]\s+|\s)(\S.*)")
-_NEAR_AMONG = 50_000  # looking for a near miss among more takes too long
+_MANY = 50_000  # among more names than this, only exact ones are looked for
 
 
 def share_known(labels: Sequence[str], known: Sequence[str]) -> float:
     """The share of the first few `labels` that are in `known`."""
-    if len(known) > _NEAR_AMONG:
+    if len(known) > _MANY:
         return Elsewhere.naming(known).share(labels[:2_000])
     return float((locate(labels[:2_000], known) >= 0).mean()) if labels else 0.0
 
@@ -58,7 +56,7 @@ def find(names: Names, known: Sequence[str], *, typed: bool = False) -> np.ndarr
             read_as.append(f"{quoted(label)} as {quoted(known[hit])}")
     if read_as:
         more = f" and {len(read_as) - 3:,} more alike" if len(read_as) > 3 else ""
-        _log.warning("note: %s: read %s%s.", names.source, ", ".join(read_as[:3]), more)
+        note(f"{names.source}: read {', '.join(read_as[:3])}{more}.")
     return found
 
 
@@ -72,7 +70,7 @@ def find_all(
         others = listing([names.labels[index] for index in strangers[1:]], 5)
         raise names.error(
             int(strangers[0]),
-            f"{problem.replace('{}', quoted(label), 1)}.{near_label(label, known[:_NEAR_AMONG])} "
+            f"{problem.replace('{}', quoted(label), 1)}.{near_label(label, known)} "
             + remedy
             + (f" The same goes for {others}." if others else ""),
         )

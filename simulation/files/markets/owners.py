@@ -1,8 +1,7 @@
 """Whose row is whose, in a table with a row per student or per college."""
 
-import logging
-
 import numpy as np
+import pandas as pd
 
 from simulation.errors import argument
 from simulation.files.markets import headers
@@ -10,9 +9,8 @@ from simulation.files.markets.columns import Columns
 from simulation.files.markets.options import column_as
 from simulation.files.markets.sides import Names
 from simulation.files.markets.sources import Elsewhere
+from simulation.files.notes import note
 from simulation.files.tables.labels import listing, quoted
-
-_log = logging.getLogger(__name__)
 
 _FIRST_NAME = ("first_name", "given_name", "forename")
 _LAST_NAME = ("last_name", "family_name", "surname")
@@ -26,7 +24,7 @@ def owners_of(columns: Columns, side: str, elsewhere: Elsewhere, repeats: str | 
         return one_row_each(columns, label, side, repeats)
     if side == "college":
         raise table.error("it has no column of colleges' names. Add one, headed 'college'.")
-    _log.warning("note: %s names no students, so they are called 1, 2, 3.", table.grid.source)
+    note(f"{table.grid.source} names no students, so they are called 1, 2, 3.")
     labels = [str(number + 1) for number in range(len(table))]
     return Names(labels, table.grid.source, lambda row, text: table.error(text, row))
 
@@ -62,9 +60,9 @@ def find_label(columns: Columns, side: str, elsewhere: Elsewhere) -> int | None:
     if name:
         columns.table.index(name)  # refuses a name that stands twice
     if best in others and len(others) > 1 and not merit(best)[0]:
-        _log.warning(
-            "note: %s: the %ss are named by the column %s. For another, add %s.",
-            *(columns.table.grid.source, side, quoted(name), column_as(side, "HEADER")),
+        note(
+            f"{columns.table.grid.source}: the {side}s are named by the column {quoted(name)}. For "
+            f"another, add {column_as(side, 'HEADER')}."
         )
     columns.used.add(best)
     return best
@@ -80,27 +78,19 @@ def one_row_each(
     table = columns.table
     codes, labels = table.repeating_labels(label) if strict else table.coded_labels(label)
     if len(labels) < len(table):
-        rows = np.arange(len(table))
-        kept = np.unique(codes, return_index=True)[1]
-        again = rows[kept[codes] != rows]
-        if repeats == "last":
-            np.maximum.at(kept, codes, rows)
-        elif repeats is None:
-            earlier = table.grid.rows[kept[codes[again[0]]]]
-            raise table.error(
-                f"{quoted(labels[codes[again[0]]])} is a duplicate of row {earlier}. If this "
-                f"{side} answered twice, add {argument('repeats', 'first')} or "
+        if repeats is None:
+            remedy = (
+                f"If this {side} answered twice, add {argument('repeats', 'first')} or "
                 f"{argument('repeats', 'last')} to say which row counts. If these are two {side}s, "
-                f"tell them apart, as with {column_as(side, 'ID')}.",
-                int(again[0]),
-                label,
+                f"tell them apart, as with {column_as(side, 'ID')}."
             )
+            table.refuse_repeats(codes, label, remedy, lambda row: quoted(labels[codes[row]]))
+        again = pd.Series(codes).duplicated(keep=repeats).to_numpy()
         twice = [labels[code] for code in np.unique(codes[again]).tolist()]
-        _log.warning(
-            "note: %s: of several rows, only the %s counts for %s.",
-            *(table.grid.source, repeats, listing(twice, 5)),
+        note(
+            f"{table.grid.source}: of several rows, only the {repeats} counts for "
+            f"{listing(twice, 5)}."
         )
-        kept.sort()
-        columns.keep(kept)
-        labels = [labels[code] for code in codes[kept].tolist()]
+        columns.keep(np.flatnonzero(~again))
+        labels = [labels[code] for code in codes[~again].tolist()]
     return Names.in_column(columns.table, label, np.arange(len(labels)), labels)

@@ -1,7 +1,5 @@
 """Long rows: a student, a college, and a rank or a value from one side or from both."""
 
-import logging
-
 import numpy as np
 
 from simulation.files.markets import headers
@@ -12,67 +10,44 @@ from simulation.files.markets.ranks import (
     dense_ranks,
     first_lists,
     settle_zeros,
-    sorting_order,
 )
 from simulation.files.markets.sides import Kind, Lists, Names
-from simulation.files.markets.sources import Elsewhere
+from simulation.files.markets.sources import Elsewhere, Known
 from simulation.files.markets.value_tables import spelt_ranks
+from simulation.files.notes import note
 from simulation.files.tables.grid import filled
 from simulation.files.tables.labels import listing
-from simulation.files.tables.table import Table
-
-_log = logging.getLogger(__name__)
 
 # Headers that do not say which way their numbers run.
 _VAGUE = ("preference", "priority")
-_NUMBERS = ("student_rank", "college_rank", "student_value", "college_value", "rank", "value")
 
 
 def has_both_values(columns: Columns) -> bool:
     return all(map(columns.candidates, ("student", "college", "student_value", "college_value")))
 
 
-def is_long(columns: Columns) -> bool:
-    """Whether each row is a pair. A table of values may give each student's present school too."""
-    students, colleges = _labels(columns, "student"), _labels(columns, "college")
-    if not students or not colleges or students == colleges:
-        return False
-    named = [columns.header[index] for role in _NUMBERS for index in columns.candidates(role)]
-    if has_both_values(columns) or any(len(name) > 1 for name in named):
-        return True
-    if not columns.candidates("student") or not columns.candidates("college"):
-        return False
-    cells = columns.sample(students[0])
-    if len(set(cells)) < len(cells):
-        return True
-    merit = columns.candidates("score") + columns.candidates("exam_rank")
-    return not any(columns.is_numeric(i) for i in columns.free() if i not in students + merit)
-
-
-def _labels(columns: Columns, side: str) -> list[int]:
+def label_columns(columns: Columns, side: str) -> list[int]:
+    """The columns that could name each pair's student, or its college."""
     plain = headers.find(columns.header, headers.LABEL if side == "student" else headers.COURSE)
     return columns.candidates(side) or [index for index in plain if index in columns.unclaimed()]
+
+
+def _label(columns: Columns, side: str, elsewhere: Elsewhere) -> int:
+    """Of an ID and a name, the one that the other files use."""
+    found = label_columns(columns, side)
+    if side in columns.mapped:
+        return columns.joined(found)
+    best = max(found, key=lambda i: len(found) > 1 and elsewhere.share(columns.sample(i)) > 0.5)
+    columns.used.add(best)
+    return columns.table.index(columns.header[best])  # refuses a name that stands twice
 
 
 class Rows:
     """The pairs of a long table. A row with only the name of its `owner` side is an empty list."""
 
-    @classmethod
-    def of(cls, columns: Columns, owner: str, elsewhere: Elsewhere) -> "Rows":
-        def label(side: str) -> int:
-            found = _labels(columns, side)
-            if side in columns.mapped:
-                return columns.joined(found)
-            # Of an ID and a name, the one that the other files use.
-            best = max(
-                found, key=lambda i: len(found) > 1 and elsewhere.share(columns.sample(i)) > 0.5
-            )
-            columns.used.add(best)
-            return columns.table.index(columns.header[best])  # refuses a name that stands twice
-
-        return cls(columns, label("student"), label("college"), owner)
-
-    def __init__(self, columns: Columns, student: int, college: int, owner: str) -> None:
+    def __init__(self, columns: Columns, owner: str, known: Known) -> None:
+        student = _label(columns, "student", known.students)
+        college = _label(columns, "college", known.colleges)
         self.columns, self._owner, table = columns, owner, columns.table
         mine, theirs = (student, college) if owner == "student" else (college, student)
         self.owner_codes, labels = table.repeating_labels(mine)
@@ -94,7 +69,7 @@ class Rows:
         )
         self.owner_codes = self.owner_codes.astype(np.int32, copy=False)
         pairs = self.student.astype(np.int64) * len(self.colleges.labels) + self.college
-        _refuse_repeated_pairs(table, pairs, college)
+        table.refuse_repeats(pairs, college, "Delete one of the two rows.", lambda _: "this pair")
 
     def own_lists(self, side: str, judge: Judge, *, alone: bool) -> Lists:
         """The lists of the side whose file this is."""
@@ -116,9 +91,9 @@ class Rows:
                 f"If it is {name!r}, add {column_as(f'{side}_rank', name)} where 1 is best, or "
                 f"{column_as(f'{side}_value', name)} where higher is better."
             )
-        _log.warning(
-            "note: %s has no column 'rank', so each %s's rows are read as a list, best first.",
-            *(columns.table.grid.source, side),
+        note(
+            f"{columns.table.grid.source} has no column 'rank', so each {side}'s rows are read as "
+            "a list, best first."
         )
         owner = self.student if side == "student" else self.college
         ranks = dense_ranks(owner, np.arange(len(owner)))
@@ -127,7 +102,7 @@ class Rows:
     def lists(self, side: str, judge: Judge, *, own_file: bool) -> Lists | None:
         """The numbers of `side`. In its `own_file`, a plain `rank` or `value` is that side's."""
         columns = self.columns
-        roles = [f"{side}_value", f"{side}_rank"][:: -1 if judge.says_ranks(side) else 1]
+        roles = [f"{side}_value", f"{side}_rank"][:: -1 if judge.options.says_ranks(side) else 1]
         if own_file:
             roles += ["rank", "value"]
         roles.sort(key=lambda role: role not in columns.mapped)
@@ -152,13 +127,13 @@ class Rows:
 
     def _from_column(self, column: int, side: str, role: str, judge: Judge) -> Lists:
         table = self.columns.table
-        spelt = spelt_ranks(table, [column])
+        spelt = spelt_ranks(self.columns, [column])
         number = table.numbers(column, blanks=True) if spelt is None else spelt[:, 0]
         owner = self.student if side == "student" else self.college
         given = ~np.isnan(number)
         if not given.any():
             raise table.error("it holds no number. Fill it in.", column=column)
-        where = f"{table.grid.source}, column {table.header[column]!r}"
+        where = table.place(column=column)
         if role.endswith("rank") or spelt is not None:
             kind: Kind = "rank"
             self._check_ranks(column, side, owner, number)
@@ -196,16 +171,3 @@ class Rows:
                 f"{column_as(f'{side}_rank', name)} or {column_as(f'{side}_value', name)}.",
                 column=column,
             )
-
-
-def _refuse_repeated_pairs(table: Table, pairs: np.ndarray, column: int) -> None:
-    if np.diff(np.sort(pairs)).all():
-        return
-    order = sorting_order(pairs)
-    earlier, later = order[np.argmin(np.diff(pairs[order]) != 0) :][:2].tolist()
-    raise table.error(
-        f"this student and college are a duplicate of row {table.grid.rows[earlier]}. "
-        "Delete one of the two rows.",
-        later,
-        column,
-    )

@@ -1,6 +1,5 @@
 """PrefLib's orders (soc, soi, toc, toi) and categories (cat), in its present and earlier layout."""
 
-import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -9,11 +8,10 @@ from pathlib import Path
 
 from simulation.errors import InputError
 from simulation.files.markets.documents import list_cell, plain_table
+from simulation.files.notes import note
 from simulation.files.tables.labels import listing, quoted, tidy
 from simulation.files.tables.limits import check_size
 from simulation.files.tables.table import Table
-
-_log = logging.getLogger(__name__)
 
 SUFFIXES = (".soc", ".soi", ".toc", ".toi", ".cat")
 SIGN = re.compile(r"^#\s*(?:NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+)\s*:", re.MULTILINE)
@@ -79,9 +77,9 @@ def read_preflib(text: str, path: Path) -> Profile:
     profile = Profile(str(path), _all_names(names, facts, path), orders)
     _check(profile, facts.get("NUMBER VOTERS", ""), path)
     if categories:
-        _log.warning(
-            "note: %s: the categories %s are read as ranks, best first, and all as acceptable.",
-            *(path, listing(categories)),
+        note(
+            f"{path}: the categories {listing(categories)} are read as ranks, best first, and all "
+            "as acceptable."
         )
     return profile
 

@@ -1,14 +1,11 @@
 """Whether numbers are ranks, and ranks without their gaps."""
 
-import logging
-
 import numpy as np
 
 from simulation.errors import InputError, argument
 from simulation.files.markets.options import MarketOptions
 from simulation.files.markets.sides import Kind
-
-_log = logging.getLogger(__name__)
+from simulation.files.notes import note, warn
 
 _LISTS_JUDGED = 200
 _MOST = 0.75  # of the lists: a few slips do not hide that the rest are rankings
@@ -82,21 +79,18 @@ class Judge:
     """Says whether unnamed numbers are ranks or values, and keeps the warnings that it gives."""
 
     def __init__(self, options: MarketOptions) -> None:
-        self._options = options
+        self.options = options
         self.warnings: list[str] = []
 
-    def says_ranks(self, side: str) -> bool:
-        return bool(self._options.says_ranks(side))
-
     def kind(self, lists: np.ndarray | list[np.ndarray], side: str, where: str) -> Kind:
-        said = self._options.says_ranks(side)
+        said = self.options.says_ranks(side)
         if said is None and look_like_ranks(lists):
             self.warn(
                 f"{where}: the {side}s' numbers look like ranks, but were read as values, where "
                 f"higher is better. If 1 is best, add {argument('ranks', True)}. If they are "
                 f"values, add {argument('values', True)}."
             )
-        if said and self._options.ranks_in is None and not _reach_the_top(lists):
+        if said and self.options.ranks_in is None and not _reach_the_top(lists):
             other = "colleges" if side == "student" else "students"
             self.warn(
                 f"{where}: the {side}s' numbers do not look like ranks, but were read as ranks, "
@@ -107,7 +101,7 @@ class Judge:
 
     def check_score(self, scores: np.ndarray, where: str, remedy: str) -> None:
         places = len(scores) > 2 and np.array_equal(np.sort(scores), np.arange(len(scores)) + 1)
-        if places and not self._options.values:
+        if places and not self.options.values:
             self.warn(
                 f"{where}: these scores look like ranks, but a higher score is better, with "
                 f"{argument('ranks', True)} too. If 1 is best, add {remedy}. If not, add "
@@ -116,7 +110,7 @@ class Judge:
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:
-            _log.warning("warning: %s", text)
+            warn(f"{text}")
             self.warnings.append(text)
 
 
@@ -134,12 +128,12 @@ def settle_zeros(owner: np.ndarray, ranks: np.ndarray, where: str, in_table: boo
         return ~zero
     zeros = np.bincount(owner[zero], minlength=owner.max() + 1)[np.bincount(owner) > 0]
     if (zeros == 1).all() and not in_table:
-        _log.warning("note: %s: every list starts at 0, so 0 is read as the best rank.", where)
+        note(f"{where}: every list starts at 0, so 0 is read as the best rank.")
         return np.ones_like(zero)
     if zeros.all() and np.mean(zeros == 1) > 0.5:
         raise InputError(
             f"{where}: a rank of 0 could be the best, or mean 'not ranked'. Count ranks from 1, "
             "and leave a pair blank if it is unacceptable."
         )
-    _log.warning("note: %s: 1 is the best rank, so 0 is read as 'not ranked'.", where)
+    note(f"{where}: 1 is the best rank, so 0 is read as 'not ranked'.")
     return ~zero

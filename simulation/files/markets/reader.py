@@ -1,49 +1,38 @@
 """A user's own market, from files of preferences and seats in any of their forms."""
 
-import logging
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from pathlib import Path
+from dataclasses import fields
 
 import numpy as np
 import pyarrow as pa
 
 from simulation.errors import InputError, argument
 from simulation.files.markets.columns import ColumnMap
-from simulation.files.markets.forms import Reader
+from simulation.files.markets.detection import colleges_form, students_form
+from simulation.files.markets.forms import parse
+from simulation.files.markets.merit import read_merit
 from simulation.files.markets.named_market import NamedMarket
 from simulation.files.markets.names import (
     align_tables,
     all_colleges,
-    for_each_student,
     share_known,
 )
-from simulation.files.markets.opening import open_files
+from simulation.files.markets.opening import Files, open_files
 from simulation.files.markets.options import MarketOptions
+from simulation.files.markets.pairs import has_both_values
 from simulation.files.markets.ranks import Judge
-from simulation.files.markets.reserves import reserves_of
+from simulation.files.markets.reserves import group_names, reserves_of
 from simulation.files.markets.seats import Seats, read_seats, seats_beside
-from simulation.files.markets.sides import Lists, Merit, Names
-from simulation.files.markets.sources import Elsewhere
+from simulation.files.markets.sides import Lists, Merit, Register
+from simulation.files.markets.sources import Elsewhere, Known
 from simulation.files.markets.stated import Stated, StatedTables, join
 from simulation.files.markets.value_tables import ValueTable
+from simulation.files.notes import note
 from simulation.files.tables.labels import locate
-from simulation.matching import Reserves
 from simulation.paths import user_path
 
-_log = logging.getLogger(__name__)
-
-
 File = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class _Contents:
-    mine: Lists | ValueTable
-    theirs: Lists | ValueTable | Merit | None
-    seats: Seats | None
-    groups: tuple[Names, np.ndarray] | None
 
 
 def read_market(
@@ -119,8 +108,10 @@ def market_in(
     judge = Judge(options)
     given = {"student": students, "college": colleges, "seats": capacities}
     paths = {part: None if file is None else user_path(file) for part, file in given.items()}
-    contents = _read(paths, options, judge, other_headers)
-    mine, theirs, seats = contents.mine, contents.theirs, contents.seats
+    files = open_files(paths, options, ColumnMap(options.columns))
+    if options.columns:
+        files.mapping.refuse_unmatched([*files.headers(), *other_headers])
+    mine, theirs, seats, registers = _read(files, judge)
     if isinstance(mine, ValueTable) and isinstance(theirs, ValueTable):
         theirs = align_tables(mine, theirs)
     names, index = all_colleges(
@@ -137,13 +128,16 @@ def market_in(
     total = None if seats is None else seats.total[rows]
     stated = _stated(mine, theirs, names, index)
     if theirs is None:
-        _log.warning(
-            "note: no file says whom colleges prefer, so they take all students as equal. Where "
-            "that decides, earlier rows come first, unless %s draws lots.",
-            argument("ties", "lottery"),
+        note(
+            "no file says whom colleges prefer, so they take all students as equal. Where that "
+            f"decides, earlier rows come first, unless {argument('ties', 'lottery')} draws lots."
         )
-    reserves, labels = _reserves(contents, rows, options), mine.students.labels
-    del contents, mine, theirs  # they hold the files' text
+    reserves, labels = reserves_of(registers, seats, rows, options), mine.students.labels
+    if files.colleges and paths["student"] == paths["college"]:
+        files.students.used = files.colleges.used = files.students.used | files.colleges.used
+    for columns in filter(None, (files.students, files.colleges)):
+        columns.note_unused()
+    del files, columns, registers, mine, theirs  # they hold the files' text
     pa.default_memory_pool().release_unused()
     try:
         plain = stated.market(total, options.conversion).with_reserves(reserves)
@@ -158,35 +152,44 @@ def market_in(
 
 
 def _read(
-    paths: dict[str, Path | None],
-    options: MarketOptions,
-    judge: Judge,
-    other_headers: Sequence[str],
-) -> _Contents:
-    files = open_files(paths, options, ColumnMap(options.columns))
-    if options.columns:
-        files.mapping.refuse_unmatched([*files.headers(), *other_headers])
-    first, second, reader = files.students, files.colleges, Reader(options, judge)
-    mine = reader.students(first, second, files.seats)
-    theirs = reader.colleges(first, second, mine, Elsewhere.of(first.table, files.seats))
-    groups = [name for register in reader.registers for name in register.group_names()]
-    third, seats = files.seats_table(mine.colleges.labels), None
-    if reader.only_seats and third is not None:
-        raise InputError(
-            f"{paths['college']}: it holds no lists, ranks or scores of students. Leave it out, or "
-            f"name its columns with {argument('columns')}."
+    files: Files, judge: Judge
+) -> tuple[Lists | ValueTable, Lists | ValueTable | Merit | None, Seats | None, list[Register]]:
+    """Both sides' preferences, the seats, and the tables whose rows belong to students."""
+    first, second, options = files.students, files.colleges, judge.options
+    form = students_form(first, second, files.seats, options)
+    whole = first if form.name == "pairs" and has_both_values(first) else None
+    other = second.table if second else None
+    known = Known(Elsewhere.of(other), Elsewhere.of(other, files.seats))
+    parsed = [parse(first, form, "student", known, judge, alone=second is None)]
+    mine, theirs = parsed[0].preferences, None
+    assert not isinstance(mine, Merit)
+    students, colleges = mine.students.labels, mine.colleges.labels
+    seats_file = files.seats_table(colleges)
+    if second and (their_form := colleges_form(second, students, colleges, form)).name != "seats":
+        if whole := whole or (second if has_both_values(second) and not form.twin else None):
+            raise whole.table.error("this file lists pairs with both sides' values. Give it alone.")
+        known = Known(Elsewhere.naming(students), Elsewhere.naming(colleges))
+        parsed.append(parse(second, their_form, "college", known, judge))
+        theirs = parsed[1].preferences
+    elif second and seats_file:
+        raise second.table.error(
+            "it holds no lists, ranks or scores of students. Leave it out, or name its columns "
+            f"with {argument('columns')}."
         )
-    if table := second if reader.only_seats else third:
-        seats = read_seats(table, mine.colleges.labels, groups, options)
-    elif reader.college_rows is not None:
-        seats = seats_beside(*reader.college_rows, groups, options)
-    members = reader.groups(seats) if seats and seats.reserved else None
-    if second is not None and paths["student"] == paths["college"]:
-        first.used = second.used = first.used | second.used
-    for columns in (first, second, third):
-        if columns is not None:
-            columns.note_unused()
-    return _Contents(mine, theirs, seats, members)
+    elif second:
+        seats_file = second
+    registers = [x.students for x in parsed if x.students]
+    if theirs is None and (pairs := parsed[0].pairs):
+        theirs = pairs.lists("college", judge, own_file=False) or pairs.scores_by_pair(judge)
+    theirs = theirs or read_merit(registers[0], judge)
+    seats, groups = None, group_names(registers)
+    if seats_file:
+        seats = read_seats(seats_file, colleges, groups, options)
+        if seats_file is not second:
+            seats_file.note_unused()
+    elif rows := parsed[-1].colleges or parsed[0].colleges:
+        seats = seats_beside(rows, groups, options)
+    return mine, theirs, seats, registers
 
 
 def _stated(
@@ -204,18 +207,3 @@ def _stated(
         colleges,
         index,
     )
-
-
-def _reserves(contents: _Contents, rows: np.ndarray, options: MarketOptions) -> Reserves | None:
-    if contents.seats is None or contents.groups is None:
-        if options.reserve_rule or options.release or options.also:
-            raise InputError(
-                f"{', '.join(map(argument, ('reserve_rule', 'release', 'also')))} are for reserved "
-                f"seats, and there are none. Give {argument('capacities')} with rows of college, "
-                "category and seats."
-            )
-        return None
-    listed, groups = contents.groups
-    groups = groups[for_each_student(contents.mine.students, listed, "group")]
-    seats = {name: counts[rows] for name, counts in contents.seats.reserved.items()}
-    return reserves_of(seats, groups, options)

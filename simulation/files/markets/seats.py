@@ -5,14 +5,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from simulation.errors import argument
 from simulation.files.markets import headers
-from simulation.files.markets.categories import category_column, category_columns
 from simulation.files.markets.columns import ColumnMap, Columns
 from simulation.files.markets.options import MarketOptions, category_key, column_as
-from simulation.files.markets.sides import Names, per_label
+from simulation.files.markets.sides import Names, Register
 from simulation.files.tables.grid import Grid, filled
 from simulation.files.tables.labels import listing, locate, quoted
 from simulation.files.tables.layout import HEAD_ROWS, find_header, is_total
@@ -20,6 +20,11 @@ from simulation.files.tables.numbers import looks_numeric
 from simulation.matching.toolkit import OPEN
 
 _NAMES = (*headers.COLLEGE, "name")
+# `SC seats` and `Reserved for SC` are the category `SC`, and `Reserved seats` is `Reserved`.
+_AROUND_A_CATEGORY = [
+    re.compile(rf"^(?:(?:{words})[\W_]+)+|(?:[\W_]+(?:{words}))+$", re.IGNORECASE)
+    for words in (f"{headers.SEAT_WORD}|for", "reserved|for")
+]
 
 
 @dataclass(frozen=True)
@@ -54,30 +59,26 @@ def read_seats(
     """A file of seats. The market's `colleges` and `groups` show what a header does not."""
     label = _label(columns, colleges)
     codes, labels = columns.table.coded_labels(label)
-    names = Names.in_column(columns.table, label, codes, labels)
-    category = category_column(columns, len(labels) < len(codes), groups, options)
+    rows = Register(
+        columns, columns.table, Names.in_column(columns.table, label, codes, labels), codes
+    )
+    category = _category_column(columns, len(labels) < len(codes), groups, options)
     if category is None:
         columns.table.labels(label, unique=True)
-        if (seats := seats_beside(columns, names, codes, groups, options)) is not None:
+        if (seats := seats_beside(rows, groups, options)) is not None:
             return seats
     column = _seats_column(columns)
     if category is None:
-        return _completed(columns, names, codes, columns.table.whole_numbers(column), {}, options)
-    return _from_rows(columns, names, codes, category, column, options)
+        return _completed(rows, columns.table.whole_numbers(column), {}, options)
+    return _from_rows(rows, category, column, options)
 
 
-def seats_beside(
-    columns: Columns,
-    names: Names,
-    codes: np.ndarray,
-    groups: Collection[str],
-    options: MarketOptions,
-) -> Seats | None:
-    """The seats in named columns of a table whose rows belong to the colleges `codes`, if any."""
-    table = columns.table
-    categories = category_columns(columns, groups, options)
+def seats_beside(rows: Register, groups: Collection[str], options: MarketOptions) -> Seats | None:
+    """The seats in named columns of a table whose `rows` belong to colleges, if any."""
+    columns, table = rows.columns, rows.table
+    categories = _category_columns(columns, groups, options)
     columns.used.update(categories.values())
-    if categories and len(codes) == len(names.labels):
+    if categories and len(table) == len(rows.names.labels):
         table.refuse_shared(list(categories.values()))
     found = columns.candidates("seats")
     if categories and "seats" not in columns.mapped:
@@ -85,11 +86,9 @@ def seats_beside(
     column = columns.take("seats", [index for index in found if columns.is_numeric(index)] or found)
     if column is None and not categories:
         return None
-    total = None
-    if column is not None:
-        total = per_label(table, column, codes, table.whole_numbers(column), "college")
-    parts = {name: _counts(columns, index, codes) for name, index in categories.items()}
-    return _completed(columns, names, codes, total, parts, options)
+    total = None if column is None else rows.each(column, table.whole_numbers(column))
+    parts = {name: _counts(rows, index) for name, index in categories.items()}
+    return _completed(rows, total, parts, options)
 
 
 def _label(columns: Columns, colleges: Sequence[str]) -> int:
@@ -141,63 +140,50 @@ def _seats_column(columns: Columns) -> int:
     )
 
 
-def _counts(columns: Columns, column: int, codes: np.ndarray) -> np.ndarray:
+def _counts(rows: Register, column: int) -> np.ndarray:
     """Each college's whole number, where a blank is 0."""
-    table = columns.table
-    if len(codes) == codes.max() + 1:  # in a college's several rows, one cell may serve for all
+    table = rows.table
+    if len(table) == len(rows.names.labels):  # in a college's several rows, one cell may serve all
         table.refuse_shared([column])
     cells = table.matrix([column], blanks=True, whole=True)[:, 0]
-    counts = np.nan_to_num(per_label(table, column, codes, cells, "college"))
-    return np.rint(counts).astype(np.int64)
+    return np.rint(np.nan_to_num(rows.each(column, cells))).astype(np.int64)
 
 
-def _from_rows(
-    columns: Columns,
-    names: Names,
-    codes: np.ndarray,
-    category: int,
-    column: int,
-    options: MarketOptions,
-) -> Seats:
+def _from_rows(rows: Register, category: int, column: int, options: MarketOptions) -> Seats:
     """Rows of college, category and seats. A college's row `total` is checked."""
-    table = columns.table
+    table, names, codes = rows.table, rows.names, rows.codes
     table.refuse(
         ~filled(table.grid.columns[category]),
         category,
         "is where a category should be. Write 'open' for seats that anyone may take.",
     )
     counts = table.whole_numbers(column)
-    spellings: dict[str, str] = {}
-    parts: dict[str, np.ndarray] = {}
-    rows: dict[tuple[int, str], int] = {}
-    for row, (college, cell) in enumerate(zip(codes.tolist(), table.text(category), strict=True)):
-        name = spellings.setdefault("" if is_total(cell) else category_key(cell), cell)
-        if (earlier := rows.setdefault((college, name), row)) != row:
-            raise table.error(
-                f"this college and category are a duplicate of row {table.grid.rows[earlier]}. "
-                "Add the two up or, if they are programmes, name both columns with "
-                f"{column_as('college')}.",
-                *(row, category),
-            )
-        if name not in parts:
-            parts[name] = np.full(len(names.labels), -1 if is_total(name) else 0, dtype=np.int64)
-        parts[name][college] = counts[row]
-    total = parts.pop(spellings[""]) if "" in spellings else None
+    cells = table.text(category)
+    kinds = pd.factorize(np.array(["" if is_total(x) else category_key(x) for x in cells]))[0]
+    remedy = (
+        f"Add the two up or, if they are programmes, name both columns with {column_as('college')}."
+    )
+    pairs = kinds * len(names.labels) + codes
+    table.refuse_repeats(pairs, category, remedy, lambda _: "this college's category")
+    total, parts = None, {}
+    for its in (np.flatnonzero(kinds == kind) for kind in range(kinds.max() + 1)):
+        name = cells[its[0]]
+        seats = np.full(len(names.labels), -1 if is_total(name) else 0, dtype=np.int64)
+        seats[codes[its]] = counts[its]
+        if is_total(name):
+            total = seats
+        else:
+            parts[name] = seats
     if total is not None:
         total = np.where(total < 0, sum(parts.values()), total)
-    return _completed(columns, names, codes, total, parts, options)
+    return _completed(rows, total, parts, options)
 
 
 def _completed(
-    columns: Columns,
-    names: Names,
-    codes: np.ndarray,
-    total: np.ndarray | None,
-    parts: dict[str, np.ndarray],
-    options: MarketOptions,
+    rows: Register, total: np.ndarray | None, parts: dict[str, np.ndarray], options: MarketOptions
 ) -> Seats:
     """Seats from a total, its `parts` by category, or both."""
-    table = columns.table
+    columns, table, names = rows.columns, rows.table, rows.names
     reserved = {name: part for name, part in parts.items() if not options.is_open(name)}
     has_open = len(reserved) < len(parts)
     summed = sum(parts.values(), np.zeros(len(names.labels), dtype=np.int64))
@@ -219,7 +205,72 @@ def _completed(
     found = [index for index in columns.candidates("min_seats") if columns.is_numeric(index)]
     if (column := columns.take("min_seats", found)) is None:
         return Seats(names, total, reserved)
-    minimum = _counts(columns, column, codes)
-    table.refuse((minimum > total)[codes], column, "is more than the college's seats. Lower it.")
+    minimum = _counts(rows, column)
+    table.refuse(
+        (minimum > total)[rows.codes], column, "is more than the college's seats. Lower it."
+    )
     place = f"{names.source}: the column {quoted(table.header[column])}"
     return Seats(names, total, reserved, minimum, place)
+
+
+def _category_column(
+    columns: Columns, repeated: bool, groups: Collection[str], options: MarketOptions
+) -> int | None:
+    """The column of rows' categories. With a row per college, it may be the college's own kind."""
+    known = {category_key(name) for name in groups}
+
+    def fits(index: int) -> bool:
+        cells = set(columns.sample(index))
+        shared = known & set(map(category_key, cells)) - {""}
+        return any(map(options.is_open, cells)) and (repeated or bool(shared))
+
+    named = columns.candidates("category")
+    if "category" in columns.mapped:
+        return columns.take("category")
+    found = [index for index in columns.unclaimed() if fits(index)]
+    return columns.take("category", found or (named if repeated else []))
+
+
+def _category_columns(
+    columns: Columns, groups: Collection[str], options: MarketOptions
+) -> dict[str, int]:
+    """The columns that each hold one category's seats, by the category's name."""
+    header, known = columns.header, {category_key(name) for name in groups}
+    about, totals = headers.LABEL + headers.COLLEGE, columns.candidates("seats")
+    others = totals + columns.candidates("min_seats")
+    names = {}
+    for index in (index for index in columns.unclaimed() if index not in others):
+        whole = header[index]
+        counts = columns.is_numeric(index) or not filled(columns.table.grid.columns[index]).any()
+        if whole and counts and not is_total(whole) and not headers.find([whole], about):
+            name = whole
+            for around in _AROUND_A_CATEGORY * 2:
+                if category_key(name) not in known and not options.is_open(name):
+                    name = around.sub("", name) or name
+            names[index] = name
+    has_open = any(map(options.is_open, names.values()))
+    found = [i for i, name in names.items() if category_key(name) in known or options.is_open(name)]
+    # A category need not have a student, so the figures or the open seats may show the others.
+    if found and groups and (not totals or _add_up(columns, list(names), totals[0])):
+        found = list(names)
+    elif totals and not any(category_key(name) in known for name in names.values()):
+        return {}
+    elif has_open:
+        found = list(names)
+    else:
+        found = [i for i in names if i in found or (found and "reserv" in headers.words(header[i]))]
+    categories: dict[str, int] = {}
+    for index in found:
+        for name in (x for x in categories if category_key(x) == category_key(names[index])):
+            raise columns.table.error(
+                f"the columns {listing([header[categories[name]], header[index]])} could each be "
+                f"the seats of {quoted(name)}. Leave one out with "
+                f"{column_as('ignore', header[index])}."
+            )
+        categories[names[index]] = index
+    return categories
+
+
+def _add_up(columns: Columns, parts: list[int], total: int) -> bool:
+    figures = columns.table.matrix([total, *parts], blanks=True, minimum=None)
+    return bool((np.nansum(figures[:, 1:], axis=1) == figures[:, 0]).all())

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from simulation.errors import InputError
+from simulation.files.markets.columns import Columns
 from simulation.files.tables.table import Table
 
 Kind = Literal["rank", "value", "score"]  # a rank of 1 is best; otherwise higher is better
@@ -30,6 +31,26 @@ class Names:
 
 
 @dataclass(frozen=True)
+class Register:
+    """A table whose rows each belong to a student, or each to a college."""
+
+    columns: Columns
+    table: Table
+    names: Names
+    codes: np.ndarray  # by row
+
+    def each(self, column: int, cells: np.ndarray) -> np.ndarray:
+        """One of a column's `cells` for each name, whose rows must agree or be NaN."""
+        codes, blank = self.codes, np.isnan(cells)
+        given = np.flatnonzero(~blank) if blank.any() else slice(None)
+        result = np.full(len(self.names.labels), np.nan)
+        result[codes[given][::-1]] = cells[given][::-1]
+        problem = "differs from an earlier row with the same name. Make the rows agree."
+        self.table.refuse((result[codes] != cells) & ~blank, column, problem)
+        return result
+
+
+@dataclass(frozen=True)
 class Lists:
     """One side's numbers, with an entry per pair that it finds acceptable."""
 
@@ -49,18 +70,3 @@ class Merit:
     students: Names
     number: np.ndarray
     kind: Kind
-
-
-def per_label(
-    table: Table, column: int, codes: np.ndarray, cells: np.ndarray, side: str
-) -> np.ndarray:
-    """One of `cells` for each student or college in `codes`, whose rows must agree or be NaN."""
-    given = np.flatnonzero(~np.isnan(cells)) if np.isnan(cells).any() else slice(None)
-    result = np.full(codes.max() + 1, np.nan)
-    result[codes[given][::-1]] = cells[given][::-1]
-    table.refuse(
-        (result[codes] != cells) & ~np.isnan(cells),
-        column,
-        f"differs from an earlier row of the same {side}. Make the rows agree.",
-    )
-    return result

@@ -1,6 +1,5 @@
 """A market's files, in any format, as up to three tables: students', colleges' and seats."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +13,7 @@ from simulation.errors import InputError
 from simulation.files.markets import documents, headers, preflib, text_lists
 from simulation.files.markets.columns import SAMPLE_ROWS, ColumnMap
 from simulation.files.markets.preflib import Profile
+from simulation.files.notes import note
 from simulation.files.tables.grid import Grid, filled
 from simulation.files.tables.header import header_goes_on
 from simulation.files.tables.layout import HEAD_ROWS, find_header, parse_grid
@@ -21,8 +21,6 @@ from simulation.files.tables.numbers import looks_numeric
 from simulation.files.tables.options import ReadOptions
 from simulation.files.tables.table import Table
 from simulation.files.tables.text import decode, read_bytes
-
-_log = logging.getLogger(__name__)
 
 Source = Grid | Table | Profile  # a grid's header is not yet found
 
@@ -57,14 +55,8 @@ def _pair_names(mapping: ColumnMap) -> tuple[str, ...]:
     """Names that show which sheet of a workbook holds preferences."""
     roles = ("student_value", "college_value", "student_rank", "college_rank")
     ours = [name for role in roles for name in headers.ROLES[role]]
-    return (
-        *ours,
-        "choice 1",
-        "choice 2",
-        "1st choice",
-        "2nd choice",
-        *dict(mapping.pairs).values(),
-    )
+    choices = ("choice 1", "choice 2", "1st choice", "2nd choice")
+    return *ours, *choices, *dict(mapping.pairs).values()
 
 
 def _head(data: bytes) -> str:
@@ -114,6 +106,14 @@ class Elsewhere:
         return float(self.has(labels).mean()) if labels else 0.0
 
 
+@dataclass(frozen=True)
+class Known:
+    """Where else the students' names stand, and where the colleges'."""
+
+    students: Elsewhere
+    colleges: Elsewhere
+
+
 def as_table(source: Source, part: str, options: ReadOptions, mapping: ColumnMap) -> Table:
     """The students' or the colleges' table, below its header."""
     if isinstance(source, Profile):
@@ -124,9 +124,9 @@ def as_table(source: Source, part: str, options: ReadOptions, mapping: ColumnMap
         source = source.take(np.delete(np.arange(len(source)), [0, 2]))  # Qualtrics' own codes
     named = _named_header(source, mapping)
     if named is None and _is_bare_lists(source):
-        _log.warning(
-            "note: %s has no header, so each row is read as a %s and a list, best first.",
-            *(source.source, part),
+        note(
+            f"{source.source} has no header, so each row is read as a {part} and a list, best "
+            "first."
         )
         return _with_choices(source, [part], options)
     index = _wide_header(source) if named is None else named

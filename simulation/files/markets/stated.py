@@ -1,6 +1,5 @@
 """Both sides' numbers as their files state them, for each pair that a student lists."""
 
-import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -9,11 +8,10 @@ import numpy as np
 from simulation.files.markets.names import find_all, for_each_student
 from simulation.files.markets.ranks import dense_ranks, sorting_order
 from simulation.files.markets.sides import Kind, Lists, Merit
+from simulation.files.notes import note
 from simulation.files.tables.labels import listing, quoted
 from simulation.matching import Market
 from simulation.matching.toolkit import refuse_merging, values_of_ranks
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -124,12 +122,12 @@ def join(
     row = np.searchsorted(other_cell, cell).clip(max=len(other_cell) - 1)
     listed = other_cell[row] == cell
     if not listed.all() and "rank" in (mine.kind, theirs.kind):
-        _log.warning(
-            "note: %s: a pair needs both sides, and the college does not list the student in: %s.",
-            *(theirs.colleges.source, named(cell[~listed])),
+        note(
+            f"{theirs.colleges.source}: a pair needs both sides, and the college does not list the "
+            f"student in: {named(cell[~listed])}."
         )
     number = np.where(listed, other.number[row], np.nan)
-    rank = None if other.rank is None else other.rank[row] * listed
+    rank = None if other.rank is None else np.where(listed, other.rank[row], 0)
     return Stated(shape, cell, own, Side(other.kind, number, rank, other.length))
 
 
@@ -162,9 +160,9 @@ def _sorted(
     again = np.flatnonzero(cell[1:] == cell[:-1]) + 1
     if not len(again):
         return cell, number
-    _log.warning(
-        "note: %s: a choice is repeated, and only its first place counts: %s.",
-        *(lists.students.source, named(np.unique(cell[again]))),
+    note(
+        f"{lists.students.source}: a choice is repeated, and only its first place counts: "
+        f"{named(np.unique(cell[again]))}."
     )
     return np.delete(cell, again), np.delete(number, again)
 
@@ -181,12 +179,10 @@ def _side(kind: Kind, owner: np.ndarray, number: np.ndarray, owners: int) -> Sid
 def _from_merit(merit: Merit, mine: Lists, cell: np.ndarray, shape: tuple[int, int]) -> Side:
     rows = for_each_student(mine.students, merit.students, merit.kind)
     if len(rows) < len(merit.number):
-        absent = np.setdiff1d(np.arange(len(merit.number)), rows)
-        _log.warning(
-            "note: %s: left out %s, who made no choices in %s.",
-            merit.students.source,
-            listing([merit.students.labels[index] for index in absent], 5),
-            mine.students.source,
+        absent = [merit.students.labels[i] for i in np.setdiff1d(range(len(merit.number)), rows)]
+        note(
+            f"{merit.students.source}: left out {listing(absent, 5)}, who made no choices in "
+            f"{mine.students.source}."
         )
     number, student = merit.number[rows], cell // shape[1]
     given = ~np.isnan(number)

@@ -5,12 +5,10 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
 
 from simulation.errors import InputError
 from simulation.files.markets import headers
-from simulation.files.markets.choices import NO_CHOICE, is_spelt
-from simulation.files.markets.columns import SAMPLE_ROWS, Columns
+from simulation.files.markets.columns import NO_CHOICE, Columns
 from simulation.files.markets.options import column_as
 from simulation.files.markets.owners import find_label, one_row_each
 from simulation.files.markets.ranks import Judge, settle_zeros
@@ -19,7 +17,6 @@ from simulation.files.markets.sources import Elsewhere
 from simulation.files.tables.grid import matches
 from simulation.files.tables.labels import key, quoted
 from simulation.files.tables.layout import is_total
-from simulation.files.tables.numbers import is_prose
 from simulation.files.tables.table import Table
 
 TRANSPOSED = "looks transposed. It needs a row per student and a column per college."
@@ -56,12 +53,8 @@ class ValueTable:
             student, college, number = student[ranked], college[ranked], number[ranked]
         return Lists(self.students, self.colleges, student, college, number, self.kind)
 
-    @property
-    def headed_college(self) -> bool:
-        return bool(headers.find([headers.corner(self.corner)], headers.COLLEGE))
-
     def refuse_college_corner(self) -> None:
-        if self.headed_college:
+        if headers.heads_colleges(self.corner):
             raise InputError(
                 f"{self.students.source}: its rows are headed {quoted(self.corner)}, so it "
                 f"{TRANSPOSED} If it has that, write 'student' in that cell."
@@ -84,27 +77,6 @@ def label_column(columns: Columns, elsewhere: Elsewhere) -> int:
     return label
 
 
-def number_columns(columns: Columns) -> list[int]:
-    """The columns that could each be a college's."""
-    table = columns.table
-    clocks = [index for index in columns.free() if columns.is_clock(index)]
-    about_the_form = clocks + headers.find(table.header, headers.LABEL) if clocks else []
-    return [
-        index
-        for index in columns.unclaimed()
-        # An unnamed column before the students' labels is a data frame's row numbers.
-        if (table.header[index] or index)
-        and index not in about_the_form
-        and (not _is_prose(table.grid.columns[index]) or is_spelt(table, index))
-    ]
-
-
-def _is_prose(cells: pa.Array) -> bool:
-    """One number anywhere makes a college of a column, unless it begins with many words."""
-    first = cells[:SAMPLE_ROWS]
-    return (is_prose(first) and len(first.unique()) > 20) or is_prose(cells)
-
-
 def read_values(
     columns: Columns, label: int, found: list[int], elsewhere: Elsewhere, repeats: str | None
 ) -> ValueTable:
@@ -125,7 +97,7 @@ def read_values(
     found = list(names)
     students = one_row_each(columns, label, "student", repeats, strict=False)
     table = columns.table
-    spelt = spelt_ranks(table, found)
+    spelt = spelt_ranks(columns, found)
     number = table.matrix(found, blanks=True) if spelt is None else spelt
     columns.used.update(found)
     for end in (-1, 0):
@@ -168,10 +140,11 @@ def _college_names(table: Table, found: list[int], elsewhere: Elsewhere) -> dict
     return grids[shares.index(max(shares))]
 
 
-def spelt_ranks(table: Table, found: list[int]) -> np.ndarray | None:
+def spelt_ranks(columns: Columns, found: list[int]) -> np.ndarray | None:
     """Ranks written as `1st choice` or `Second`, by row and column. None if there are none."""
-    if not any(is_spelt(table, column) for column in found):
+    if not any(map(columns.is_spelt, found)):
         return None
+    table = columns.table
     ranks = np.empty((len(table), len(found)))
     for place, column in enumerate(found):
         encoded = table.grid.columns[column].dictionary_encode()

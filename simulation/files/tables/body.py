@@ -1,6 +1,5 @@
 """The rows of data below a header, without the rows that only help a person to read them."""
 
-import logging
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -11,14 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulation.errors import InputError
+from simulation.files.notes import note
 from simulation.files.tables.cells import RECALCULATE, UNCALCULATED
 from simulation.files.tables.grid import Grid, filled, matches
 from simulation.files.tables.header import Title, read_heading
 from simulation.files.tables.labels import listing, quoted
 from simulation.files.tables.layout import without_summaries
 from simulation.files.tables.numbers import is_prose, looks_numeric
-
-_log = logging.getLogger(__name__)
 
 _SAMPLE_ROWS = 1_000
 _MARK = r"(?:\d{1,3}|[a-z]|[ivx]{1,5})"
@@ -129,7 +127,7 @@ def _without(body: Grid, unwanted: np.ndarray, reason: str) -> Grid:
     first, *others = body.rows[unwanted]
     more = f" So are {len(others):,} more such rows." if others[1:] else ""
     more = f" So is row {others[0]}." if len(others) == 1 else more
-    _log.warning("note: %s, row %d: left out, as %s.%s", body.source, first, reason, more)
+    note(f"{body.source}, row {first}: left out, as {reason}.{more}")
     return body.take(np.flatnonzero(~unwanted))
 
 
@@ -157,9 +155,9 @@ def _numbers_the_columns(body: Grid) -> bool:
     if not lettered and (codes or sum(map(_is_words, below)) > (not counts_up)):
         return True
     if counts_up and len(following[first]) > 1 + lettered:
-        _log.warning(
-            "note: %s, row %d: read as data. If it only numbers the columns, delete it.",
-            *(body.source, body.rows[0]),
+        note(
+            f"{body.source}, row {body.rows[0]}: read as data. If it only numbers the columns, "
+            "delete it."
         )
     return False
 

@@ -1,17 +1,15 @@
 """The field of each programme, as `colleges.fields_file` gives it."""
 
-import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from simulation.files.colleges.columns import Mapped, how_to_map
+from simulation.files.notes import note
 from simulation.files.tables.labels import listing, locate, quoted
 from simulation.files.tables.options import ReadOptions
 from simulation.files.tables.table import Table, read_table
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ class Fields:
 
     def note_missing(self, programmes: list[str]) -> None:
         if programmes:
-            _log.warning("note: %s gives no field for %s.", self.source, listing(programmes, 5))
+            note(f"{self.source} gives no field for {listing(programmes, 5)}.")
 
 
 def read_fields(path: Path, mapped: Mapped, options: ReadOptions) -> Fields:

@@ -1,6 +1,5 @@
 """The names of a table's columns, from a header of one row or of several."""
 
-import logging
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -9,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from simulation.files.notes import note
 from simulation.files.tables.grid import Grid, matches
 from simulation.files.tables.labels import header_key, tidy
 from simulation.files.tables.numbers import is_prose, looks_numeric
-
-_log = logging.getLogger(__name__)
 
 _MOST_ROWS = 4
 _SAMPLE_ROWS = 50
@@ -56,9 +54,7 @@ def read_heading(grid: Grid, row: int, names: Collection[str]) -> tuple[list[Tit
             break
     if top == bottom:
         return [Title(tidy(name)) for name in grid.row(row)], range(row, row + 1)
-    _log.warning(
-        "note: %s: rows %d to %d are read as one header.", grid.source, *grid.rows[[top, bottom]]
-    )
+    note(f"{grid.source}: rows {grid.rows[top]} to {grid.rows[bottom]} are read as one header.")
     return head.titles(top, bottom, row), range(top, bottom + 1)
 
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ import pyarrow.compute as pc
 _WHOLE_FLOAT = re.compile(r"(\d+)[.,]0{1,2}")
 _DEFUSED = re.compile(r"^'(?=[=+@-])")  # how a CSV file keeps "=1+1" from being a formula
 _MANY = 10_000  # from here on, Arrow is worth its start
+_NEAR_AMONG = 50_000  # looking for a near miss among more labels takes too long
 _PADDED_NUMBER = re.compile(r"0+(\d+)")
 
 
@@ -90,7 +92,7 @@ def look_alikes(labels: Sequence[str]) -> tuple[int, int] | None:
 
 def near_label(label: str, known: Iterable[str]) -> str:
     """` Did you mean 'x'?`, or nothing if no known label is close."""
-    by_key = {loose_key(other): other for other in known}
+    by_key = {loose_key(other): other for other in islice(known, _NEAR_AMONG)}
     close = difflib.get_close_matches(loose_key(label), by_key, n=1, cutoff=0.75)
     return f" Did you mean {by_key[close[0]]!r}?" if close else ""
 

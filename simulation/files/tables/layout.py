@@ -1,6 +1,5 @@
 """Where the table lies among a file's cells: its sheet, its header, its notes and its totals."""
 
-import logging
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -9,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from simulation.errors import InputError
+from simulation.files.notes import note
 from simulation.files.tables.delimited import read_delimited
 from simulation.files.tables.grid import Grid, filled, matches
 from simulation.files.tables.labels import header_key, listing
@@ -17,8 +17,6 @@ from simulation.files.tables.options import ReadOptions, option
 from simulation.files.tables.parquet import read_parquet
 from simulation.files.tables.text import decode, read_bytes
 from simulation.files.tables.workbook import SIGNATURES, read_sheets
-
-_log = logging.getLogger(__name__)
 
 HEAD_ROWS = 50  # how far down a header may lie
 
@@ -107,9 +105,7 @@ def without_summaries(grid: Grid, decimal: str | None) -> Grid:
         grid = grid.take(np.arange(end))
     for index in (end - 1, 0):
         if len(grid) > 1 and _adds_up(grid, index, decimal):
-            _log.warning(
-                "note: %s, row %d: left out, as it is a total.", grid.source, grid.rows[index]
-            )
+            note(f"{grid.source}, row {grid.rows[index]}: left out, as it is a total.")
             return grid.take(np.delete(np.arange(end), index))
     return grid
 

@@ -1,6 +1,5 @@
 """Cells from a Parquet file. Its column names are row 0, so its first record is row 1."""
 
-import logging
 import re
 from pathlib import Path
 
@@ -10,11 +9,10 @@ import pyarrow.compute as pc
 import pyarrow.parquet
 
 from simulation.errors import InputError
+from simulation.files.notes import note
 from simulation.files.tables.cells import LINE_BREAK
 from simulation.files.tables.grid import Grid, make_grid
 from simulation.files.tables.limits import check_size
-
-_log = logging.getLogger(__name__)
 
 _BYTES_PER_CELL = 20  # a float at full precision, as text
 _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
@@ -76,9 +74,9 @@ def _index_first(table: pa.Table, path: Path) -> pa.Table:
             if len(labels) == len(table):
                 table = table.add_column(0, name, pa.array(labels, pa.int64()))
             else:
-                _log.warning(
-                    "note: %s: its index %r is left out, as it is of %d rows and the file has %d.",
-                    *(path, name, len(labels), len(table)),
+                note(
+                    f"{path}: its index {name!r} is left out, as it is of {len(labels)} rows and "
+                    f"the file has {len(table)}."
                 )
     names = ["" if _UNNAMED_INDEX.fullmatch(name) else name for name in table.column_names]
     order = sorted(range(len(names)), key=lambda position: names[position] != "")

@@ -8,17 +8,18 @@
 Every error names the file, the row as the user's editor numbers it, the column and the remedy.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from simulation.errors import InputError
+from simulation.files.notes import note
 from simulation.files.tables.body import first_shared, read_body
 from simulation.files.tables.cells import FAULTS, NO_LABELS, codes_in_full
-from simulation.files.tables.filters import rows_with
 from simulation.files.tables.grid import Grid, matches
 from simulation.files.tables.header import Title
 from simulation.files.tables.labels import (
@@ -28,13 +29,14 @@ from simulation.files.tables.labels import (
     listing,
     locate,
     look_alikes,
+    loose_key,
     near_label,
     quoted,
     shape,
     tidy,
 )
 from simulation.files.tables.layout import TOTAL, find_header, read_grid, without_summaries
-from simulation.files.tables.numbers import CellError, check_range, parse_numbers
+from simulation.files.tables.numbers import CellError, check_range, looks_numeric, parse_numbers
 from simulation.files.tables.options import DETECT, ReadOptions
 
 __all__ = ["ReadOptions", "Table", "read_table"]
@@ -119,18 +121,32 @@ class Table:
             )
         return found[0]
 
-    def error(
-        self, problem: str, row: int | None = None, column: Column | None = None
-    ) -> InputError:
-        """An error to raise about the table, or about the data row at index `row`, or a column."""
-        place = [self.grid.source]
+    def place(self, row: int | None = None, column: Column | None = None) -> str:
+        """The table, or its data row at index `row`, or a column, as a message names it."""
+        parts = [self.grid.source]
         if row is not None:
-            place.append(f"row {self.grid.rows[row]}")
+            parts.append(f"row {self.grid.rows[row]}")
         if column is not None:
             index = self.index(column)
             name = self.header[index]
-            place.append(f"column {quoted(name) if name else self.grid.positions[index]}")
-        return InputError(f"{', '.join(place)}: {problem}")
+            parts.append(f"column {quoted(name) if name else self.grid.positions[index]}")
+        return ", ".join(parts)
+
+    def error(
+        self, problem: str, row: int | None = None, column: Column | None = None
+    ) -> InputError:
+        """An error to raise about that place."""
+        return InputError(f"{self.place(row, column)}: {problem}")
+
+    def refuse_repeats(
+        self, keys: np.ndarray, column: Column | None, remedy: str, what: Callable[[int], str]
+    ) -> None:
+        """Raise for the first row whose key an earlier row has. `what` names a row by its index."""
+        if np.diff(np.sort(keys)).all():
+            return
+        row = int(np.argmax(pd.Series(keys).duplicated()))
+        earlier = self.grid.rows[np.argmax(keys == keys[row])]
+        raise self.error(f"{what(row)} is a duplicate of row {earlier}. {remedy}", row, column)
 
     def refuse(self, wrong: np.ndarray, column: Column, problem: str) -> None:
         """Raise for the first row that is `wrong`. `problem` follows the quoted cell."""
@@ -142,7 +158,7 @@ class Table:
         """The rows in which each named column has the given value."""
         table = self
         for name, wanted in conditions.items():
-            kept = without_summaries(table.grid.take(rows_with(table, name, wanted)), self.decimal)
+            kept = without_summaries(table.grid.take(_rows_with(table, name, wanted)), self.decimal)
             table = replace(table, grid=kept)
         return table
 
@@ -179,14 +195,8 @@ class Table:
     ) -> list[str]:
         """Names of students or colleges: never blank, never "Total". Columns join with a space."""
         codes, distinct = self.coded_labels(column)
-        if unique and len(distinct) < len(self):
-            row = int(np.argmax(codes != np.arange(len(self))))
-            raise self.error(
-                f"{quoted(distinct[codes[row]])} is a duplicate of row "
-                f"{self.grid.rows[codes[row]]}. {remedy}",
-                row,
-                _first(column),
-            )
+        if unique:
+            self.refuse_repeats(codes, _first(column), remedy, lambda i: quoted(distinct[codes[i]]))
         return [distinct[code] for code in codes.tolist()]
 
     def coded_labels(self, column: Column | Sequence[Column]) -> tuple[np.ndarray, list[str]]:
@@ -292,3 +302,49 @@ class Table:
 
 def _first(column: Column | Sequence[Column]) -> Column:
     return column if isinstance(column, str | int) else column[0]
+
+
+def _rows_with(table: Table, name: str, wanted: str | int | float | bool) -> np.ndarray:
+    """The indices of the rows whose column `name` has `wanted`. There is at least one."""
+    cells = table.text(name)
+    spelt = tidy(str(wanted))
+    if isinstance(wanted, bool):
+        words = "true|yes|y|1|1.0" if wanted else "false|no|n|0|0.0"
+        keep = matches(pa.array(cells), words)
+    elif isinstance(wanted, str):
+        keep = np.array([loose_key(cell) == loose_key(spelt) for cell in cells])
+    else:
+        numeric = np.flatnonzero(looks_numeric(pa.array(cells)))
+        keep = np.zeros(len(cells), dtype=bool)
+        keep[numeric] = table.take(numeric).numbers(name, minimum=None) == wanted
+    if not keep.any():
+        raise table.error(
+            f"no row has the value {spelt!r}. "
+            f"Filter on one of {listing(list(dict.fromkeys(cells)))}.",
+            column=name,
+        )
+    if not isinstance(wanted, bool):
+        _check_blanks(table, name, keep, cells)
+    return np.flatnonzero(keep)
+
+
+def _check_blanks(table: Table, name: str, keep: np.ndarray, cells: list[str]) -> None:
+    """A merged cell that is saved as CSV keeps its value in its first row alone."""
+    blank = np.array(cells) == ""
+    doubtful = blank & ~keep & np.append(False, keep[:-1])
+    if not doubtful.any():
+        return
+    given = [cell for cell in cells if cell]
+    once_each = not blank[0] and len(set(given)) == len(given)
+    if once_each and (len(given) > 1 or len(given[0]) > 3):  # a lone "x" or "yes" is a tick
+        table.refuse(
+            doubtful,
+            name,
+            "may stand for the value above it, as where cells were merged. Write the value in "
+            "every row that has it, and a dash in the others.",
+        )
+    note(
+        f"{table.grid.source}, row {table.grid.rows[np.argmax(doubtful)]}: rows like this one are "
+        f"left out, as their {name!r} is blank. If a blank stands for the value above it, write "
+        "that value in every row."
+    )

@@ -1,15 +1,13 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
-import logging
 import re
 from pathlib import Path
 
 from simulation.errors import InputError
+from simulation.files.notes import note
 from simulation.files.tables.limits import check_size
 from simulation.files.tables.options import option
-
-_log = logging.getLogger(__name__)
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -101,9 +99,9 @@ def _decode_code_page(
     if _is_mostly_utf8(data):
         raise _undecodable(path, not_utf8, "UTF-8", "The rest is: retype the accents on that line.")
     if _is_plainly_latin(data):
-        _log.warning(
-            "note: %s is not UTF-8 and was read as cp1252, which gives %r. Is that wrong? %s.",
-            *(path, word.decode("cp1252"), remedy),
+        note(
+            f"{path} is not UTF-8 and was read as cp1252, which gives {word.decode('cp1252')!r}. "
+            f"Is that wrong? {remedy}."
         )
         return data.decode("cp1252")
     # An incremental decoder holds back a last character that the word cuts in half.

@@ -158,11 +158,8 @@ class _Admissions:
 
     def __init__(self, market: Market, matching: Any, ties: Ties, seed: int) -> None:
         matching = seated(market, matching, ties, seed)
-        self._market, self._assignment, self._by_lot = (
-            market,
-            matching.assignment,
-            ties == "lottery",
-        )
+        self._market, self._assignment = market, matching.assignment
+        self._by_lot = ties == "lottery"
         self._categories = list(market._pools.names)
         counts = count_seats(market, matching)
         self._seats, self._empty = counts.seats, counts.seats - counts.enrolled
@@ -175,10 +172,8 @@ class _Admissions:
         position = Problem(market, ties, seed).tie_break.student_position[placed]
         order = np.lexsort((position, number if self._kind == "rank" else -number, slot))
         last = order[np.diff(slot[order], append=-1) != 0]
-        self._last, self._cutoff = (
-            np.full(self._seats.shape, -1),
-            np.full(self._seats.shape, np.nan),
-        )
+        self._last = np.full(self._seats.shape, -1)
+        self._cutoff = np.full(self._seats.shape, np.nan)
         self._last.flat[slot[last]], self._cutoff.flat[slot[last]] = placed[last], number[last]
 
     def table(self) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from simulation.errors import InputError
 from simulation.files.tables.grid import Grid
 from simulation.files.tables.labels import listing
 from simulation.files.tables.limits import check_size
-from simulation.files.tables.workbook import calamine, ods, xls
+from simulation.files.tables.workbook import calamine, ods
 from simulation.files.tables.workbook.sheets import Sheet
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # of zip, and of xls and encrypted xlsx
@@ -34,7 +34,7 @@ def read_sheets(data: bytes, path: Path, sheet: str | None) -> dict[str, Grid]:
 
 def _read(data: bytes, path: Path, sheet: str | None) -> Iterator[Sheet]:
     if not data.startswith(b"PK"):
-        return calamine.read(data, path, sheet, len(data), xls.marks(data))
+        return calamine.read(data, path, sheet, len(data))
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
         check_size(path, size)

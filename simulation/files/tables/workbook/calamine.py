@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from simulation.errors import InputError
+from simulation.files.tables.cells import uncalculated
 from simulation.files.tables.limits import MEMORY_PER_BYTE
 from simulation.files.tables.workbook.sheets import Marks, Sheet, chosen_sheets
 
@@ -22,14 +23,16 @@ _BYTES_PER_SECOND = 200_000  # far slower than any sound file is read
 
 
 def read(
-    data: bytes, path: Path, name: str | None, size: int, marks: Sequence[Marks]
+    data: bytes, path: Path, name: str | None, size: int, marks: Sequence[Marks] = ()
 ) -> Iterator[Sheet]:
-    """`size` is that of `data` when unpacked. `marks` are for each sheet, in order."""
+    """`size` is that of `data` when unpacked. An ods file has `marks` for each sheet, in order."""
     pages = _run(data, path, size)
     for sheet in chosen_sheets(path, {title: pages[title]["visible"] for title in pages}, name):
-        its = marks[pages[sheet.title]["index"]]
+        page = pages[sheet.title]
+        faults = {(row, column): text or uncalculated() for row, column, text in page["faults"]}
+        its = marks[page["index"]] if marks else Marks(set(map(tuple, page["merged"])), faults)
         sheet.merged = its.merged
-        for row, column, value in pages[sheet.title]["cells"]:
+        for row, column, value in page["cells"]:
             if (row, column) not in its.faults:
                 sheet.put(row, column, value)
         for (row, column), fault in its.faults.items():
@@ -53,5 +56,5 @@ def _run(data: bytes, path: Path, size: int) -> dict[str, Any]:
             "Delete any cells far outside the table, or save it as xlsx or CSV."
         )
     if lines[-1].startswith(("ModuleNotFoundError", "ImportError")):
-        raise InputError(f"{path}: xls and ods need python-calamine. Install it ({lines[-1]}).")
+        raise InputError(f"{path}: a library for xls and ods is missing. Install it ({lines[-1]}).")
     raise ValueError(lines[-1].partition(": ")[2] or lines[-1])
