@@ -43,12 +43,22 @@ class Verification:
         The colleges with fewer students than their files ask for.
     reserve_rule, seats_by_category
         With reserved seats: the rule, and each category's `seats` and `enrolled`.
-    waste, student_welfare, college_welfare, total_welfare, student_envy, college_envy, total_envy
-        As in `Measures`.
-    ef1, efx, nash_welfare, agents_at_zero, positive_nash_welfare
-        As in `Measures`.
+    waste
+        The students who prefer a college that has a free seat.
+    student_welfare, college_welfare, total_welfare
+        The sums of values.
+    student_envy, college_envy, total_envy, ef1, efx
+        Envy on each side, and whether it is within one student, as in `Measures`.
+    nash_welfare, agents_at_zero, positive_nash_welfare
+        The geometric mean of all values, how many are 0, and that mean without them.
     leximin
-        The comparison with the best stable matching that leximin finds.
+        The comparison with the `reference`, the best stable matching that leximin finds, whose
+        `algorithm`, `optimal`, `proven` and `bound` it gives. `first_difference` is the first
+        `entry` of the sorted values at which the two differ, with both values.
+        `approximation_factor` is the least ratio, smaller over larger, of corresponding sorted
+        values, and `students_placed_differently` is a count. `optimal` is True if the matching
+        equals a proven optimum, False if it is unstable or a better stable one was found, and
+        otherwise None.
 
     Examples
     --------
