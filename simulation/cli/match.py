@@ -66,12 +66,13 @@ def match(
     reading: options.Reading,
 ) -> None:
     """Match students to colleges, from files of their choices, ranks or values."""
-    from simulation import matching
     from simulation.cli import matching_summary as summary
     from simulation.files.markets.matchings import write_matching
     from simulation.files.markets.named_market import other_conversions
     from simulation.files.markets.reader import read_market
     from simulation.files.output import write_table
+    from simulation.matching import cutoffs as cutoffs_of
+    from simulation.matching import explain, solve, verify
 
     _check_destinations(out, cutoffs, (students, colleges, capacities), force)
     rule, tie_rule = summary.rule_named(policy), cast("Ties", ties)
@@ -79,7 +80,7 @@ def match(
     asked = [market.students[index] for index in market.indices(why or [], "student")]
     summary.note_unused_floors(market, [rule])
     began = time.monotonic()
-    result = matching.solve(
+    result = solve(
         *(market, policy, algorithm, tie_rule, time_limit),
         seed=seed,
         min_fill=min_fill,
@@ -90,9 +91,9 @@ def match(
     if out is not None:
         write_matching(out, market, result.assignment, result.categories)
     if cutoffs is not None:
-        write_table(cutoffs, matching.cutoffs(market, result, tie_rule, seed=seed))
+        write_table(cutoffs, cutoffs_of(market, result, tie_rule, seed=seed))
 
-    found = summary.facts_of(matching.verify(market, result, tie_rule, seed=seed, fairness=False))
+    found = summary.facts_of(verify(market, result, tie_rule, seed=seed, fairness=False))
     facts = {
         "policy": policy,
         "algorithm": result.algorithm,
@@ -108,7 +109,7 @@ def match(
         seconds *= _SHARE_FOR_COMPARING
         others = other_conversions(market, policy, result, tie_rule, seconds, seed)
         facts["other_conversions"] = others
-    reasons = [matching.explain(market, result, name, tie_rule, seed=seed) for name in asked]
+    reasons = [explain(market, result, name, tie_rule, seed=seed) for name in asked]
     if as_json:
         summary.print_json(facts | _by_student(market, result, reasons))
         return

@@ -64,6 +64,6 @@ def test_the_ranks_of_a_history(save, caplog):
     path = save(xlsx(rows, [(1, 0, 3, 0)]))
     standing = read_history(path, {"cutoff": "rank"}, cutoff_is="rank").standing
     assert standing[2024].dropna().to_dict() == {"A": 1, "B": 0.5}
-    assert "--cutoff-is" not in caplog.text
+    assert "cutoff_is" not in caplog.text
     assert read_history(path, {"cutoff": "rank"}).standing.loc["B", 2024] == 1
-    assert "set --cutoff-is rank" in caplog.text
+    assert "set `cutoff_is='rank'`" in caplog.text
