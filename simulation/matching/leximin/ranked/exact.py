@@ -6,16 +6,9 @@ import threading
 import numpy as np
 
 from simulation.matching.compiled import Flags, Ints
+from simulation.matching.leximin.ranked import narrowing
 from simulation.matching.leximin.ranked.monge import best_cuts
-from simulation.matching.leximin.ranked.narrowing import (
-    LEAVE,
-    PIN_HIGH,
-    PIN_LOW,
-    Chain,
-    chain_of,
-    narrow,
-    restore,
-)
+from simulation.matching.leximin.ranked.narrowing import LEAVE, PIN_HIGH, PIN_LOW, Chain, narrow
 from simulation.matching.markets.ranked import RankedMarket
 
 _GRACE = 0.1  # seconds that even a limit of 0 allows, in which an ordinary market is solved
@@ -60,7 +53,7 @@ def _widest(market: RankedMarket) -> tuple[Chain, Ints, Ints]:
     seats = market.capacities.clip(max=count)
     if count <= n_colleges and (market.v[-1] * market.v_scale).all():
         seats = seats.clip(max=1)  # sharing a college would leave one more college at 0
-    chain = chain_of(market, seats)
+    chain = narrowing.chain_of(market, seats)
     hi = np.concatenate(([0], np.cumsum(chain.seats))).clip(max=count)
     lo = np.append(np.zeros(n_colleges + 1, dtype=np.int64), count)
     return chain, lo, hi
@@ -72,10 +65,15 @@ def bounded_leximin_sizes(market: RankedMarket, least: Ints, most: Ints) -> Ints
     None if no matching keeps these bounds.
     """
     count = len(market.students)
-    chain = chain_of(market, market.capacities.clip(max=count))
+    chain = narrowing.chain_of(market, market.capacities.clip(max=count))
     lo, hi = (np.concatenate(([0], bound, [count])) for bound in (least, most))
-    restore(chain.seats, lo, hi, 0, len(lo) - 1)
+    narrowing.restore(chain.seats, lo, hi, 0, len(lo) - 1)
     return None if (lo > hi).any() else _sizes(_cuts_between(chain, lo, hi)[-1])
+
+
+def sizes_at_level(market: RankedMarket, level: int) -> Ints:
+    """The students' best sizes that give every college `level`, which must be possible."""
+    return _sizes(narrowing.latest_cuts(*_widest(market), level))
 
 
 def _cuts_between(

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from simulation.matching.compiled import Flags, Ints, kernel
+from simulation.matching.compiled import Flags, Ints, inlined, kernel, routine
 from simulation.matching.markets.ranked import RankedMarket
 
 _UNBOUNDED = 2**62  # a level above every value on the grid
@@ -37,7 +37,18 @@ class Chain(NamedTuple):
     seats: Ints
 
 
+class Box(NamedTuple):
+    """The bounds on the cuts, and what `narrow` has worked out about the matchings between them."""
+
+    lo: Ints
+    hi: Ints
+    best: Ints  # the most that each college can get
+    reach: Ints  # students from `reach[j]` on lose nothing at college j
+    trial: Ints  # the cuts of the matching that was tried last
+
+
 def chain_of(market: RankedMarket, seats: Ints) -> Chain:
+    """The market with these seats, and with the college of the unplaced at its end."""
     column = np.arange(len(seats) + 1).clip(max=market.u.shape[1] - 1)
     least_u = market.u.copy()
     summed_v = np.zeros((len(market.v) + 1, market.v.shape[1]), dtype=np.int64)
@@ -55,6 +66,7 @@ def chain_of(market: RankedMarket, seats: Ints) -> Chain:
 
 @kernel
 def _accumulate(least_u: Ints, v: Ints, summed_v: Ints) -> None:
+    """Fill in the range minima and the prefix sums of a `Chain`."""
     n, m = v.shape
     for p in range(1, n + 1):
         for j in range(m):
@@ -72,9 +84,7 @@ def narrow(chain: Chain, lo: Ints, hi: Ints, when_stuck: int, stop: Flags) -> No
     Ties can stop all progress in a run. Then either LEAVE it open, or fix its narrowest cut at one
     end and go on. The matching reached by PIN_LOW lies below that optimum, and by PIN_HIGH above.
     """
-    best = np.empty(len(lo), dtype=np.int64)
-    reach = hi.copy()
-    trial = hi.copy()
+    box = Box(lo, hi, np.empty_like(hi), hi.copy(), hi.copy())
     last = len(lo) - 1
     while last > 0 and not stop[0]:
         if lo[last - 1] == hi[last - 1]:
@@ -83,15 +93,15 @@ def narrow(chain: Chain, lo: Ints, hi: Ints, when_stuck: int, stop: Flags) -> No
         first = last - 1
         while lo[first] < hi[first]:
             first -= 1
-        _survey(chain, lo, hi, best, reach, first, last)
-        t = _highest_level(chain, lo, hi, best, reach, trial, first, last)
+        _survey(chain, box, first, last)
+        t = _highest_level(chain, box, first, last)
         if t == _UNBOUNDED:  # everyone can have her best at once
             for j in range(first, last):
-                lo[j] = hi[j] = trial[j]
+                lo[j] = hi[j] = box.trial[j]
             continue
-        if _shrink(chain, lo, hi, best, reach, trial, first, last, t):
+        if _shrink(chain, box, first, last, t):
             continue
-        if _ration(chain, lo, hi, best, reach, first, last, t):
+        if _ration(chain, box, first, last, t):
             restore(chain.seats, lo, hi, first, last)
         elif when_stuck == LEAVE:
             last = first
@@ -102,6 +112,15 @@ def narrow(chain: Chain, lo: Ints, hi: Ints, when_stuck: int, stop: Flags) -> No
                     cut = j
             lo[cut] = hi[cut] = lo[cut] if when_stuck == PIN_LOW else hi[cut]
             restore(chain.seats, lo, hi, first, last)
+
+
+@kernel
+def latest_cuts(chain: Chain, lo: Ints, hi: Ints, level: int) -> Ints:
+    """The greatest matching that gives every college `level`, which must be possible."""
+    box = Box(lo, hi, np.full_like(hi, level), np.zeros_like(hi), hi.copy())
+    box.best[-2] = 0  # the college of the unplaced needs nothing
+    _greatest(chain, box, 0, len(hi) - 1, level)
+    return box.trial
 
 
 @kernel
@@ -116,12 +135,11 @@ def restore(seats: Ints, lo: Ints, hi: Ints, first: int, last: int) -> None:
         hi[j + 1] = min(hi[j + 1], hi[j] + seats[j])
 
 
-@kernel
-def _survey(
-    chain: Chain, lo: Ints, hi: Ints, best: Ints, reach: Ints, first: int, last: int
-) -> None:
+@routine
+def _survey(chain: Chain, box: Box, first: int, last: int) -> None:
     """Find each college's best, and lower `reach[j]` past students who lose nothing at j."""
     u, _, summed_v, column, u_scale, v_scale, seats = chain
+    lo, hi, best, reach, _ = box
     for j in range(first, last):
         c, stop = column[j], min(hi[j + 1], lo[j] + seats[j])
         best[j] = (summed_v[stop, c] - summed_v[lo[j], c]) * v_scale[j]
@@ -135,19 +153,10 @@ def _survey(
         reach[j] = i
 
 
-@kernel
-def _last_short(
-    u: Ints,
-    least_u: Ints,
-    column: Ints,
-    u_scale: Ints,
-    hi: Ints,
-    j: int,
-    start: int,
-    stop: int,
-    t: int,
-) -> int:
+@inlined
+def _last_short(chain: Chain, hi: Ints, j: int, start: int, stop: int, t: int) -> int:
     """The last student from `start` up to `stop` with less than min(t, her best) at j, or -1."""
+    u, least_u, _, column, u_scale, _, _ = chain
     c, scale, top = column[j], u_scale[j], j
     while stop > start:
         if least_u[stop - 1, c] * scale >= t:
@@ -163,20 +172,11 @@ def _last_short(
     return -1
 
 
-@kernel
-def _greatest(
-    chain: Chain,
-    lo: Ints,
-    hi: Ints,
-    best: Ints,
-    reach: Ints,
-    trial: Ints,
-    first: int,
-    last: int,
-    t: int,
-) -> bool:
+@routine
+def _greatest(chain: Chain, box: Box, first: int, last: int, t: int) -> bool:
     """Whether level t is feasible from `first` to `last`; if so, `trial` is the greatest."""
-    u, least_u, summed_v, column, u_scale, v_scale, seats = chain
+    _, _, summed_v, column, _, v_scale, seats = chain
+    lo, hi, best, reach, trial = box
     trial[last] = hi[last]
     for j in range(last - 1, first - 1, -1):
         c, end, need = column[j], trial[j + 1], min(t, best[j])
@@ -198,32 +198,28 @@ def _greatest(
     for j in range(last, first - 1, -1):
         if trial[j] < lo[j]:
             return False
-        if trial[j] < reach[j] and (
-            _last_short(u, least_u, column, u_scale, hi, j, trial[j], reach[j], t) >= 0
-        ):
+        if trial[j] < reach[j] and _last_short(chain, hi, j, trial[j], reach[j], t) >= 0:
             return False
     return True
 
 
-@kernel
-def _highest_level(
-    chain: Chain, lo: Ints, hi: Ints, best: Ints, reach: Ints, trial: Ints, first: int, last: int
-) -> int:
+@routine
+def _highest_level(chain: Chain, box: Box, first: int, last: int) -> int:
     """The largest feasible level of the run, whose greatest matching is left in `trial`.
 
     The bottleneck is usually near the bottom. So bisect on the lowest few colleges, which gives
     an upper bound cheaply, and take in more of them only if the whole run fails at that bound.
     """
     t, span = int(int64(_UNBOUNDED)), 6  # a literal t would compile its callee twice
-    while not _greatest(chain, lo, hi, best, reach, trial, first, last, t):
+    while not _greatest(chain, box, first, last, t):
         top = max(first, last - span)
         span *= 4
-        if top > first and _greatest(chain, lo, hi, best, reach, trial, top, last, t):
+        if top > first and _greatest(chain, box, top, last, t):
             continue
         good, bad = 0, t
         while bad - good > 1:
             t = good + (bad - good) // 2
-            if _greatest(chain, lo, hi, best, reach, trial, top, last, t):
+            if _greatest(chain, box, top, last, t):
                 good = t
             else:
                 bad = t
@@ -231,24 +227,15 @@ def _highest_level(
     return t
 
 
-@kernel
-def _shrink(
-    chain: Chain,
-    lo: Ints,
-    hi: Ints,
-    best: Ints,
-    reach: Ints,
-    trial: Ints,
-    first: int,
-    last: int,
-    t: int,
-) -> bool:
+@routine
+def _shrink(chain: Chain, box: Box, first: int, last: int, t: int) -> bool:
     """Move the bounds to the least and greatest matchings at level t; say whether any moved."""
-    u, least_u, summed_v, column, u_scale, v_scale, seats = chain
+    _, _, summed_v, column, _, v_scale, seats = chain
+    lo, hi, best, reach, trial = box
     moved = False
     for j in range(first + 1, last):
         c, start, need = column[j - 1], lo[j - 1], min(t, best[j - 1])
-        short = _last_short(u, least_u, column, u_scale, hi, j, lo[j], reach[j], t)
+        short = _last_short(chain, hi, j, lo[j], reach[j], t)
         bad, good = max(lo[j], start, short + 1) - 1, trial[j]
         while good - bad > 1:
             end = (good + bad) // 2
@@ -265,16 +252,15 @@ def _shrink(
     return moved
 
 
-@kernel
-def _ration(
-    chain: Chain, lo: Ints, hi: Ints, best: Ints, reach: Ints, first: int, last: int, t: int
-) -> bool:
+@routine
+def _ration(chain: Chain, box: Box, first: int, last: int, t: int) -> bool:
     """Raise `lo` so that no cut leaves more students at level t than `hi` leaves colleges there.
 
     Only agents whose best is above t count. No matching does better than t for all of them, and
     `hi` gives every student her best, so an optimum has at most that many agents at t.
     """
-    u, least_u, summed_v, column, u_scale, v_scale, _ = chain
+    _, _, summed_v, column, _, v_scale, _ = chain
+    lo, hi, best, reach, _ = box
     allowed, moved = 0, False
     for j in range(first, last):
         c = column[j]
@@ -282,7 +268,7 @@ def _ration(
     for j in range(first + 1, last):
         i = reach[j]
         for _spent in range(allowed + 1):
-            i = _last_short(u, least_u, column, u_scale, hi, j, lo[j], i, t + 1)
+            i = _last_short(chain, hi, j, lo[j], i, t + 1)
         if i >= 0:
             lo[j], moved = i + 1, True
     return moved
