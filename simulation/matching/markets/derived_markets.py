@@ -41,7 +41,8 @@ def with_columns(market: Market, columns: Ints, seats: Ints) -> Market:
     columns = np.where(columns >= 0, columns, -1 if colleges is None else colleges.argmax())
     chosen: Form
     if isinstance(form, TasteFactors) and form.medians is not None:
-        nest, names = form.values, ("college_key", "appeal", "region", "v_programme")
+        nest = form.values
+        names = "college_key", "region", "programme_key", "field", "appeal", "v_programme"
         chosen = form.changed(
             form.medians[columns],
             position=np.argsort(np.lexsort((seats == 0, nest.position[columns]))),

@@ -43,7 +43,7 @@ class Dense:
             first_column = colleges[0]
             colleges = common_order(colleges, first_row, ties.college_position)
             # A few students show most faults, and then all the rest need no sorting.
-            for some in (students[:_FEW], students)[len(students) <= _FEW :]:
+            for some in (students[:_FEW], students) if len(students) > _FEW else (students,):
                 values = self.college_values[some, first_column]
                 students = common_order(some, values, ties.student_position)
                 fault = _first_fault(

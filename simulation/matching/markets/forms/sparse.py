@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simulation.errors import InputError
-from simulation.matching.compiled import Floats, Ints, kernel
+from simulation.matching.compiled import Ints, kernel
 from simulation.matching.markets import arguments
 from simulation.matching.markets.forms.dense import NOT_RANKED, Dense, snap_both
 from simulation.matching.markets.pairs import Pairs
@@ -24,35 +24,6 @@ class Sparse:
     college_values: Ints
     digits: int
     unplaced_values = 0
-
-    @classmethod
-    def snapped(
-        cls,
-        shape: tuple[int, int],
-        students: Ints,
-        colleges: Ints,
-        student_values: Floats,
-        college_values: Floats,
-        capacities: Ints,
-    ) -> "Sparse":
-        most_summed = min(shape[0], int(capacities.max()))
-        u, v, digits = snap_both(student_values, college_values, most_summed)
-        cell = students * shape[1]
-        cell += colleges
-        if not _sort_nearby(cell, u, v):
-            order = np.argsort(cell, kind="stable")
-            cell, u, v = cell[order], u[order], v[order]
-        if (repeated := cell[1:] == cell[:-1]).any():
-            student, college = divmod(cell[repeated.argmax()], shape[1])
-            first, second = np.flatnonzero((students == student) & (colleges == college))[:2]
-            raise InputError(
-                f"rows {first} and {second} both give student {student} and college {college}; "
-                "keep one of them"
-            )
-        if not u.all():
-            acceptable = u > 0
-            cell, u, v = cell[acceptable], u[acceptable], v[acceptable]
-        return cls(shape, cell, u, v, digits)
 
     def lookup(self, students: Ints, colleges: Ints) -> tuple[Ints, Ints]:
         wanted = students * self.shape[1] + colleges
@@ -142,16 +113,34 @@ def sparse_form(
     limits = (np.inf, given[0] if given else np.inf) if shape is None else shape
     rows = _indices(students, "students", limits[0])
     columns = _indices(colleges, "colleges", limits[1])
-    u = arguments.numbers(student_values, "student_values", 1)
-    v = arguments.numbers(college_values, "college_values", 1)
-    for name, column in {"colleges": columns, "student_values": u, "college_values": v}.items():
+    given_u = arguments.numbers(student_values, "student_values", 1)
+    given_v = arguments.numbers(college_values, "college_values", 1)
+    others = {"colleges": columns, "student_values": given_u, "college_values": given_v}
+    for name, column in others.items():
         arguments.same_length(column, name, len(rows), "entry of students")
     n_students, n_colleges = (
         int(indices.max(initial=-1) + 1 if limit == np.inf else limit)
         for indices, limit in zip((rows, columns), limits, strict=True)
     )
     seats = arguments.seats(capacities, n_students, n_colleges)
-    return Sparse.snapped((n_students, n_colleges), rows, columns, u, v, seats), seats
+    most_summed = min(n_students, int(seats.max()))
+    u, v, digits = snap_both(given_u, given_v, most_summed)
+    cell = rows * n_colleges
+    cell += columns
+    if not _sort_nearby(cell, u, v):
+        order = np.argsort(cell, kind="stable")
+        cell, u, v = cell[order], u[order], v[order]
+    if (repeated := cell[1:] == cell[:-1]).any():
+        student, college = divmod(cell[repeated.argmax()], n_colleges)
+        first, second = np.flatnonzero((rows == student) & (columns == college))[:2]
+        raise InputError(
+            f"rows {first} and {second} both give student {student} and college {college}; "
+            "keep one of them"
+        )
+    if not u.all():
+        acceptable = u > 0
+        cell, u, v = cell[acceptable], u[acceptable], v[acceptable]
+    return Sparse((n_students, n_colleges), cell, u, v, digits), seats
 
 
 def _indices(values: ArrayLike, name: str, count: float) -> Ints:

@@ -19,7 +19,7 @@ from simulation.matching.markets.tastes.draws import (
     keys,
     taste_levels,
 )
-from simulation.matching.markets.tastes.scan import Nest, separate_colleges, untasted, worths
+from simulation.matching.markets.tastes.scan import Nest, layout, untasted, worths
 from simulation.matching.markets.ties import TieBreak
 
 _MOST_CELLS = 10_000_000  # in a table of tastes, which takes tens of bytes a cell to sort
@@ -117,24 +117,20 @@ class TasteFactors:
         """The form with these medians, and these fields of its nest."""
         nest = self.values._replace(**fields)
         if medians is not None:
-            nest = nest._replace(**separate_colleges(nest.appeal))
+            nest = nest._replace(**layout(np.arange(len(medians)), nest.appeal))
         return replace(self, values=nest, medians=medians)
 
 
 def _nested(flat: Nest, tastes: Tastes, college: Ints, field: Ints) -> Nest:
     """The same columns as programmes, with tastes for fields and programmes too."""
-    colleges, member = len(flat.college_key), np.argsort(college, kind="stable")
-    first = np.searchsorted(college[member], np.arange(colleges + 1))
+    colleges = len(flat.college_key)
     field_spread, programme_spread = (
         tastes.spread / 2 if spread is None else spread
         for spread in (tastes.field_spread, tastes.programme_spread)
     )
     return flat._replace(
-        first=first,
-        visit=np.argsort(-np.maximum.reduceat(flat.appeal[member], first[:-1]), kind="stable"),
-        member=member,
+        **layout(college, flat.appeal),
         programme_key=keys(tastes.seed, 3, len(college)),
-        college=college,
         field=field,
         field_key=keys(tastes.seed, 4, int(field.max()) + 1),
         field_levels=taste_levels(field_spread, FIT_BITS),

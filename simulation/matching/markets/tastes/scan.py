@@ -334,21 +334,18 @@ def untasted(u_student: Ints, appeal: Floats, v_student: Ints, v_programme: Ints
         away=1.0,
         own=np.full(n, -1, dtype=np.int64),
         lists=np.zeros((0, m), dtype=np.int64),
-        **separate_colleges(appeal),
+        programme_key=np.ones(m, dtype=np.uint64),
+        field=np.zeros(m, dtype=np.int64),
+        **layout(np.arange(m), appeal),
     )
 
 
-def separate_colleges(appeal: Floats) -> dict[str, Any]:
-    """The fields of a `Nest` that make each column a college of its own."""
-    columns = np.arange(len(appeal))
-    return {
-        "first": np.arange(len(appeal) + 1),
-        "visit": np.argsort(-appeal, kind="stable"),
-        "member": columns,
-        "programme_key": np.ones(len(appeal), dtype=np.uint64),
-        "college": columns,
-        "field": np.zeros_like(columns),
-    }
+def layout(college: Ints, appeal: Floats) -> dict[str, Any]:
+    """The fields of a `Nest` that follow from the college and the appeal of each programme."""
+    member = np.argsort(college, kind="stable")
+    first = np.searchsorted(college[member], np.arange(college.max() + 2))
+    visit = np.argsort(-np.maximum.reduceat(appeal[member], first[:-1]), kind="stable")
+    return {"college": college, "member": member, "first": first, "visit": visit}
 
 
 def of_students(nest: Nest, students: Ints) -> Nest:
