@@ -78,6 +78,7 @@ class Prover:
 def _solve(
     model: cp_model.CpModel, budget: Budget
 ) -> tuple[cp_model.CpSolver, cp_model.CpSolverStatus]:
+    """Run CP-SAT within the budget, and charge it for the work."""
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1  # several would race, and results would vary
     solver.parameters.max_time_in_seconds = max(budget.seconds, 0)
@@ -131,17 +132,20 @@ class Formulation:
         return len(self._best_case) - cp_model.LinearExpr.sum(reached)
 
     def hint(self, model: cp_model.CpModel, assignment: Ints) -> None:
+        """Offer this matching as the solver's start."""
         held = assignment[self._pairs.student] == self._pairs.college
         for pair, chosen in self._chosen.items():
             model.add_hint(chosen, bool(held[pair]))
 
     def assignment(self, solver: cp_model.CpSolver) -> Ints:
+        """Each student's college in the solver's answer, or -1."""
         held = [pair for pair, chosen in self._chosen.items() if solver.boolean_value(chosen)]
         assignment = np.full(len(self._pairs.start) - 1, -1, dtype=np.int64)
         assignment[self._pairs.student[held]] = self._pairs.college[held]
         return assignment
 
     def _add_student(self, listed: Ints) -> None:
+        """She has at most one seat, and is content at each level that it reaches."""
         content: Any = self.model.new_constant(0)
         for tied in _tie_classes(listed, self._pairs.student_tier):
             if options := [self._chosen[pair] for pair in tied if pair in self._chosen]:
@@ -150,6 +154,7 @@ class Formulation:
             self._content.update(dict.fromkeys(tied, content))
 
     def _add_college(self, listed: Ints, seats: int) -> None:
+        """It keeps to its seats, and all whom it prefers to one of its students are content."""
         applicants = [pair for pair in listed.tolist() if pair in self._chosen]
         self._applicants.append(applicants)
         self.model.add(cp_model.LinearExpr.sum([self._chosen[p] for p in applicants]) <= seats)
@@ -191,4 +196,5 @@ class Formulation:
 
 
 def _tie_classes(listed: Ints, tier: Ints) -> list[list[int]]:
+    """One agent's pairs, best first, in groups that she likes equally."""
     return [tied.tolist() for tied in np.split(listed, np.flatnonzero(np.diff(tier[listed])) + 1)]

@@ -101,6 +101,7 @@ class State(NamedTuple):
         np.minimum.at(colleges["cut_off"], pairs["college"][envious], pairs["tier"][envious])
 
     def assignment(self) -> Ints:
+        """Each student's college, or -1."""
         held = self.students["pair"]
         return np.where(held >= 0, self.pairs["college"][held], -1).astype(np.int64)
 
@@ -114,6 +115,7 @@ def draw(tally: Any, count: int) -> int:
 
 @routine
 def _note_college(state: State, index: int) -> None:
+    """Remember the college as it was before this move, so that `finish` can put it back."""
     college, tally = state.colleges[index], state.tally[0]
     if college.move != tally.move:
         college.move, college.old_value, college.old_front = (
@@ -168,6 +170,7 @@ def seat(state: State, index: int) -> None:
 
 @routine
 def _set_front(state: State, college: Any, front: int) -> None:
+    """Make this place the college's best envious student, whose tier is its cut-off."""
     college.front = front
     college.cut_off = state.pairs[state.listed[front]].tier if front < college.stop else NO_CUT_OFF
 

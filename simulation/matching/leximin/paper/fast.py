@@ -17,6 +17,7 @@ from simulation.matching.markets.ranked import RankedMarket
 
 
 def fast(problem: Problem) -> Matching:
+    """The proven optimum. A market that is not ranked and strictly isometric is refused."""
     ranked = problem.require_ranked("the algorithm 'fast'")
     _require_strictly_isometric(ranked)
     sizes = forced_sizes(ranked)

@@ -25,6 +25,7 @@ from simulation.matching.markets.problem import Matching, Problem
 
 
 def fast_const(problem: Problem) -> Matching:
+    """The proven optimum. A market outside the class of `why_not` is refused."""
     if reason := why_not(problem):
         raise InputError(f"the algorithm 'fast-const' needs {reason}")
     market, preferences = problem.market, problem.preferences
@@ -46,6 +47,7 @@ def why_not(problem: Problem) -> str | None:
 
 
 def _zeros(preferences: Preferences) -> list[int]:
+    """How many students each college values at 0."""
     return np.bincount(preferences.college[preferences.college_value == 0], minlength=2).tolist()
 
 
@@ -109,6 +111,7 @@ class _Walk:
                 return pair
 
     def _toggle(self, student: int, left: int, joined: int | None) -> None:
+        """Move the student from one pair to the other, and count the values that change."""
         before = [self._u[left], *self._values]
         self._count(left, -1)
         self._count(joined, 1)

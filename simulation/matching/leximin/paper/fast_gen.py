@@ -16,6 +16,7 @@ from simulation.matching.markets.problem import Matching, Problem
 
 
 def fast_gen(problem: Problem) -> Matching:
+    """Run the search, and again whenever it has made room at a college that was full."""
     ranked = problem.require_ranked("the algorithm 'fast-gen'")
     sizes = forced_sizes(ranked)
     if sizes is None:
@@ -53,6 +54,7 @@ class _Search:
     gave_when_full: set[int] = field(default_factory=set)
 
     def run(self) -> None:
+        """Demote students, or fix colleges, until no college may give."""
         count = len(self.blocks.values)
         while len(self.lower_fix) < count:
             blocks, up = self.blocks, min(set(range(count)) - self.lower_fix)
@@ -67,6 +69,7 @@ class _Search:
                 self._try_demote(up, down, unfixed)
 
     def _try_demote(self, up: int, down: int, unfixed: list[int]) -> None:
+        """Keep the demotion if the tuple does not fall. Otherwise fix whoever made it fall."""
         trial = self.blocks.copy()
         trial.demote(up, down)
         source = _source_of_decrease(self.blocks, trial)

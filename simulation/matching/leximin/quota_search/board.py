@@ -53,11 +53,13 @@ class Trial(NamedTuple):
 
 @inlined
 def quota_entry(s: Trial, p: int) -> int:
+    """Where programme p stands among the trial's entries."""
     return len(s.state) - len(s.seats) + p
 
 
 @inlined
 def bounds_row(h: Holding, g: int, r: int) -> int:
+    """The row of the scan's bounds that serves group g at rank r."""
     return (r >> h.stretch) * len(h.ladder) + g
 
 
@@ -99,6 +101,7 @@ def _set_cut(h: Holding, g: int, p: int, cut: int) -> None:
 
 @inlined
 def set_quota(h: Holding, s: Trial, p: int, quota: int) -> None:
+    """Change p's quota and the seats that it offers. Call `recut` next."""
     touch(s, quota_entry(s, p))
     s.state[quota_entry(s, p)] = quota = min(quota, s.seats[p])
     if len(h.ladder) == 1:
@@ -109,6 +112,7 @@ def set_quota(h: Holding, s: Trial, p: int, quota: int) -> None:
 
 @inlined
 def insert(h: Holding, p: int, r: int) -> None:
+    """Add student r to p's holders, in rank order."""
     held, place = h.held[h.first[p] :], np.uint64(h.size[p])
     one = np.uint64(1)  # an unsigned index spares the test for a negative one
     while place > 0 and held[place - one] > r:
@@ -120,6 +124,7 @@ def insert(h: Holding, p: int, r: int) -> None:
 
 @inlined
 def remove(h: Holding, p: int, r: int) -> None:
+    """Take student r from p's holders. The search starts at the end, where she usually is."""
     h.size[p] -= 1
     held, place, one = h.held[h.first[p] :], np.uint64(h.size[p]), np.uint64(1)
     carried = held[place]
@@ -130,6 +135,7 @@ def remove(h: Holding, p: int, r: int) -> None:
 
 @inlined
 def touch(s: Trial, entry: int) -> None:
+    """Note that this entry may differ from what is kept."""
     if not s.marked[entry]:
         s.marked[entry] = True
         s.touched[0] += 1
@@ -138,6 +144,7 @@ def touch(s: Trial, entry: int) -> None:
 
 @routine
 def keep(s: Trial) -> None:
+    """End the trial, and keep its changes."""
     for index in range(1, s.touched[0] + 1):
         entry = s.touched[index]
         s.marked[entry] = False
@@ -147,6 +154,7 @@ def keep(s: Trial) -> None:
 
 @routine
 def undo(h: Holding, s: Trial, u_student: Ints) -> None:
+    """End the trial, and put back every student, quota and cut-off that it changed."""
     n, programmes, touched = len(s.worth), quota_entry(s, 0), s.touched[1 : s.touched[0] + 1]
     for entry in touched:
         if entry < n and s.state[entry] != NOBODY:

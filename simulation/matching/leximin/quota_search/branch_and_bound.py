@@ -27,6 +27,8 @@ _KEPT = 24  # entries of a waiting box's bound, from its first above the best ma
 
 
 class Rankings(NamedTuple):
+    """The market as tables, with a row for each student in rank order."""
+
     choice: Ints  # each student's acceptable programmes, best first, and then NOBODY
     gets: Ints  # her value for each of those; at NOBODY, for taking no seat
     v_student: Ints

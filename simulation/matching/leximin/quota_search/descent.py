@@ -72,8 +72,8 @@ def search(seater: Seater, start: Outcome, may_go_on: Callable[[], bool]) -> Out
     for _ in range(_DESCENTS):
         steps = descend(seater, start, floors_for, _PACE)
         before = best
-        if may_go_on():
-            best = best_of(best, _while(steps, may_go_on))
+        while may_go_on() and (step := next(steps, None)):
+            best = best_of(best, [step])
         if best is before:
             break
         aim = math.sqrt(lowest(best.students)) * math.sqrt(lowest(best.colleges()))
@@ -99,13 +99,6 @@ def _polished(
         verdict = compare_tuples(trial.leximin_tuple, best.leximin_tuple)
         best, fruitless = trial if verdict >= 0 else best, 0 if verdict > 0 else fruitless + 1
     return best
-
-
-def _while(steps: Iterator[Outcome], may_go_on: Callable[[], bool]) -> Iterator[Outcome]:
-    for outcome in steps:
-        yield outcome
-        if not may_go_on():
-            return
 
 
 def lowest(values: Ints) -> int:

@@ -250,6 +250,7 @@ class _Search:
             self._best = values, self.trial.state.copy(), self.trial.worth.copy()
 
     def best(self) -> Outcome:
+        """The leximin-best matching after any sweep, with students numbered as in the market."""
         (_, state, worths), start = self._best, self._start.seating
         place, worth = start.place.copy(), start.worth.copy()
         place[self._ranked], worth[self._ranked] = state[: len(worths)], worths
