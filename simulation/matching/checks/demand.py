@@ -67,6 +67,7 @@ def _scan(
     gains: Flags,
     wanted: Flags,
 ) -> None:
+    """`demand` without a table: look for a `sought` column that beats each student's own."""
     for student in t.students[::-1]:  # the last want the most, which leaves less to look for
         while True:
             column, _ = favourite(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulation.matching.checks.demand import demand
-from simulation.matching.checks.reserved import room
+from simulation.matching.checks.reserved import category_names, room
 from simulation.matching.compiled import Ints
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
@@ -29,16 +29,22 @@ class SeatCounts:
     unwanted: Ints
 
 
+def seats_in_use(market: Market, matching: Matching) -> Ints:
+    """Students by column and category."""
+    names, category = market._pools.names, np.zeros(market.n_students, dtype=np.int64)
+    if market.reserves is not None:
+        given = matching.categories
+        if given is None:  # as from a user's own policy
+            given = category_names(market._pools, Holders.of(Problem(market), matching.assignment))
+        for number, name in enumerate(names):
+            category[given == name] = number
+    cells = (matching.assignment * len(names) + category)[matching.assignment >= 0]
+    return np.bincount(cells, minlength=market.n_colleges * len(names)).reshape(-1, len(names))
+
+
 def count_seats(market: Market, matching: Matching) -> SeatCounts:
-    problem, pools = Problem(market), market._pools
-    holders = Holders.of(problem, matching.assignment)
-    if matching.categories is None:
-        label = holders.labels(pools)
-    else:
-        names, label = matching.categories[holders.student], np.zeros_like(holders.student)
-        for number, name in enumerate(pools.names):
-            label[names == name] = number
-    seated = holders.count(label, len(pools.names))
+    """Sort every seat of a valid matching into the kinds of `SeatCounts`."""
+    problem, pools, seated = Problem(market), market._pools, seats_in_use(market, matching)
     enrolled = np.minimum(seated, pools.seats)
     # `reach[source, end]`: whether the source's seats can come to be used by the end category.
     reach = np.eye(len(pools.names), dtype=np.bool_)
@@ -52,7 +58,9 @@ def count_seats(market: Market, matching: Matching) -> SeatCounts:
     wanted = demand(problem, matching.assignment, asked, by_column=True)[1]
     may_take = np.array([reach[:, rungs[rungs != NOBODY]].any(axis=1) for rungs in pools.ladder])
     # A seat that is passed on goes to the best applicant, who may leave another category's empty.
-    admissible = wanted & room(pools, holders) if pools.releasing else wanted
+    admissible = wanted
+    if pools.releasing:
+        admissible = wanted & room(pools, Holders.of(problem, matching.assignment))
     held_back = empty * (admissible @ may_take)
     barred = (empty - held_back) * wanted.any(axis=1, keepdims=True)
     return SeatCounts(

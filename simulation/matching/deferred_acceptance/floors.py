@@ -50,6 +50,7 @@ def descend(
 
 
 def _lacking(outcome: Outcome, floors: Floors) -> Ints:
+    """How far each college is below its floor."""
     return np.maximum(floors.least - outcome.colleges(floors.by_value), 0)
 
 
@@ -83,6 +84,7 @@ def _tightened(outcome: Outcome, weights: Ints, let_go: Ints, exempt: np.ndarray
 
 @kernel
 def _beyond_floor(college: Ints, weights: Ints, missing: Ints) -> np.ndarray:
+    """For each holder, best first, whether those before her already meet her college's floor."""
     beyond = np.empty(len(college), dtype=np.bool_)
     for holder in range(len(college)):
         beyond[holder] = missing[college[holder]] <= 0

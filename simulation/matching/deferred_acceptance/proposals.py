@@ -7,13 +7,9 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic, overload
 
 from simulation.matching.compiled import Flags, Ints, kernel, routine
-from simulation.matching.markets.forms.dense import Dense
-from simulation.matching.markets.forms.sparse import Sparse
-from simulation.matching.markets.pairs import Preferences, ShortLists
-from simulation.matching.markets.problem import Matching, Problem
+from simulation.matching.markets.pairs import PoolLists
 from simulation.matching.markets.ties import TieBreak
 
-_MANY_PAIRS = 100_000  # for fewer, narrower lists are not worth compiling for
 _CHILDREN = 4  # in a heap; with two it is deeper, and each level may miss the cache
 _AHEAD = 16  # students whose turns pass while a list is fetched from memory
 _LINE = 8  # numbers in a line of the cache
@@ -21,51 +17,20 @@ _LOW = 2**32 - 1  # the bits of an offer that hold the student
 _NO_SEATS = 2**63 - 1  # a bar that nobody reaches
 
 
-def gale_shapley(problem: Problem) -> Matching:
-    """The student-optimal stable matching.
-
-    Ties that are kept are taken in order. The result is stable, but if that order decided a
-    proposal or a rejection, another might serve students better, so it is not called optimal.
-    """
-    if ranked := problem.ranked:
-        return Matching(ranked.assignment(ranked.student_optimal_sizes()), "rank-order", True)
-    market, ties = problem.market, problem.tie_break
-    form = market._form
-    if isinstance(form, Sparse | Dense):
-        most = len(form.cell) if isinstance(form, Sparse) else form.student_values.size
-        if most > _MANY_PAIRS:
-            lists = ShortLists.of(form.pairs, most, ties)
-            given = lists.start, lists.college, lists.level, lists.college_value
-            return accept(given, np.minimum(market.capacities, lists.applicants), ties)
-    return deferred_acceptance(problem.preferences, market.capacities)
-
-
-def deferred_acceptance(preferences: Preferences, quotas: Ints) -> Matching:
-    """The students' best stable matching in which each college holds at most its quota."""
-    lists = preferences
-    given = lists.start, lists.college, lists.student_value, lists.college_value
-    return accept(given, np.minimum(quotas, np.diff(lists.college_start)), lists.ties)
-
-
-def accept(lists: tuple[Any, Any, Any, Any], seats: Ints, ties: TieBreak) -> Matching:
-    """Run `propose` on its first four arguments, and say whether the result is proven optimal.
+def accept(lists: PoolLists, seats: Ints, ties: TieBreak) -> tuple[Ints, bool]:
+    """Each student's pool, or -1, and whether no tie that the market keeps decided anything.
 
     Gale and Shapley's proof needs strict preferences only where the run consults them, so ties
     elsewhere in the market do not weaken the claim.
     """
-    assignment, tied_choice, tied_rejection = propose(
-        *lists, ties.student_position, np.concatenate(([0], np.cumsum(seats)))
-    )
-    optimal = (ties.colleges_settled or not tied_choice) and (
-        ties.students_settled or not tied_rejection
-    )
-    return Matching(assignment, "deferred-acceptance", optimal)
+    first_seat = np.append(0, np.cumsum(np.minimum(seats, lists.applicants)))
+    pool, tied_choice, tied_rejection = propose(lists, ties.student_position, first_seat)
+    choices_clear = ties.colleges_settled or not tied_choice
+    return pool, choices_clear and (ties.students_settled or not tied_rejection)
 
 
 @kernel
-def propose(
-    start: Ints, college: Ints, liking: Ints, value: Ints, position: Ints, first_seat: Ints
-) -> tuple[Ints, bool, bool]:
+def propose(lists: PoolLists, position: Ints, first_seat: Ints) -> tuple[Ints, bool, bool]:
     """The assignment, and whether a student and whether a college ever chose between equals.
 
     Students propose in waves: all who are free choose, and then each college answers all its
@@ -74,7 +39,7 @@ def propose(
     """
     tied_choice = tied_rejection = False
     students, colleges = len(position), len(first_seat) - 1
-    next_pair, first_free = start.copy(), first_seat.copy()
+    next_pair, first_free = lists.start.copy(), first_seat.copy()
     held, worth = np.empty(first_seat[-1], np.int32), np.empty(first_seat[-1], np.int64)
     bar, ends = np.empty(colleges, np.int64), np.empty(colleges + 1, np.int64)
     for own in range(colleges):
@@ -83,7 +48,7 @@ def propose(
     offers, by_college = np.empty((students, 2), np.int64), np.empty((students, 2), np.int64)
     waiting = _marked(marks, wave)
     while waiting:
-        count, tied = _choose(wave[:waiting], start, next_pair, college, liking, value, bar, offers)
+        count, tied = _choose(wave[:waiting], lists, next_pair, bar, offers)
         tied_choice |= tied
         answered, waiting = offers, 0
         if count > colleges:
@@ -134,20 +99,14 @@ def _marked(marks: Flags, wave: np.ndarray) -> int:
 
 @routine
 def _choose(
-    wave: np.ndarray,
-    start: Ints,
-    next_pair: Ints,
-    college: Ints,
-    liking: Ints,
-    value: Ints,
-    bar: Ints,
-    offers: Ints,
+    wave: np.ndarray, lists: PoolLists, next_pair: Ints, bar: Ints, offers: Ints
 ) -> tuple[int, bool]:
     """Each student offers herself to the next college on her list whose bar she reaches.
 
     An offer is her value to it, and then the college and the student in 32 bits each. Returns how
     many there are, and whether a student chose between equals.
     """
+    start, college, liking, value, _ = lists
     count, tied = 0, False
     for turn in range(len(wave)):
         if turn + 2 * _AHEAD < len(wave):
@@ -216,7 +175,7 @@ def _sink(
     held[seat], worth[seat] = student, offer
 
 
-def prefetch(array: Ints, index: int) -> None:
+def prefetch(array: np.ndarray, index: int) -> None:
     """Ask the processor for memory that a kernel will read soon, while it does other work.
 
     It is only a hint and reads nothing, so `index` may lie beyond the array.

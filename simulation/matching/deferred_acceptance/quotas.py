@@ -6,21 +6,20 @@ as large as they could be, and shrink round by round to what is really left. Stu
 those rounds, so the first matching that agrees with itself is the one that they like best.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from simulation.matching.checks.reserved import category_names
 from simulation.matching.compiled import Ints, kernel, routine
 from simulation.matching.deferred_acceptance.proposals import accept
+from simulation.matching.markets.forms.sparse import Sparse
+from simulation.matching.markets.pairs import PoolLists
 from simulation.matching.markets.problem import Matching, Problem
-from simulation.matching.markets.seats.choice_function import (
-    NOBODY,
-    first_with_room,
-    pass_on_all,
-)
+from simulation.matching.markets.seats.choice_function import NOBODY, first_with_room, pass_on_all
 from simulation.matching.markets.seats.holders import Holders
 from simulation.matching.markets.seats.programmes import by_college, enrolment
 from simulation.matching.markets.seats.roster import least_quota
@@ -31,6 +30,8 @@ _UNASKED = -2  # the place of a student who has yet to choose
 
 @dataclass(frozen=True, eq=False)
 class Seating:
+    """Who sits where under these quotas."""
+
     quotas: Ints
     place: Ints  # each student's column, or NOBODY
     worth: Ints  # what that is worth to her, where the market is a `Nest`
@@ -51,12 +52,14 @@ class Outcome:
 
     @cached_property
     def students(self) -> Ints:
+        """Each student's value, in steps of the grid."""
         nest = self.problem.nest
         if nest is None:
             return self.problem.market._steps(self.seating.place)[0]
         return nest.u_student * self.seating.worth
 
     def weights(self, by_value: bool) -> Ints:
+        """What each holder counts for: her value to her programme, or else 1."""
         return self.holders.value if by_value else np.ones_like(self.holders.value)
 
     def colleges(self, by_value: bool = True) -> Ints:
@@ -140,6 +143,7 @@ class Seater:
         looser: Seating | None,
         stop_at: Floors | None = None,
     ) -> Seating:
+        """One pass under one order of students: each in turn takes her favourite with room."""
         self.passes += 1
         market, pools = self.problem.market, self.pools
         if looser is None:
@@ -161,26 +165,35 @@ class Seater:
         return Seating(quotas, place, worth, used)
 
     def _by_proposals(self, quotas: Ints, limit: Ints) -> Seating:
+        """One pass for any priorities: students propose to pools, each of `limit` seats."""
         self.passes += 1
-        room = np.minimum(limit.ravel(), np.bincount(self._lists[1], minlength=limit.size))
-        found = accept(self._lists, room, self.problem.tie_break)
-        pool = found.assignment
+        pool, untied = accept(self._lists, limit.ravel(), self.problem.tie_break)
         used = enrolment(pool, limit.size).reshape(limit.shape)
-        return Seating(quotas, pool // limit.shape[1], pool[:0], used, found.optimal)
+        return Seating(quotas, pool // limit.shape[1], pool[:0], used, untied)
 
     @cached_property
-    def _lists(self) -> tuple[Ints, Any, Any, Ints]:
-        """Each student's list with a programme's pools in place of the programme, for `accept`."""
-        lists, pools = self.problem.preferences, self.pools
-        rungs = (pools.ladder != NOBODY).sum(axis=1)[pools.group]
-        start = np.append(0, np.cumsum(np.diff(lists.start) * rungs))
-        pool, level, value = (np.empty(start[-1], kind) for kind in (np.int32, np.int8, np.int64))
-        given = lists.start, lists.college, lists.student_value, lists.college_value
-        _expand(*given, pools.ladder, pools.group, len(pools.names), pool, level, value)
-        return start, pool, level, value
+    def _lists(self) -> PoolLists:
+        form = self.problem.market._form
+        most = len(form.cell) if isinstance(form, Sparse) else math.prod(form.shape)
+        return PoolLists.of(form.pairs, most, self.problem.tie_break, self.pools)
+
+
+def gale_shapley(problem: Problem) -> Matching:
+    """The student-optimal stable matching, in a market of any form.
+
+    Ties that are kept are taken in order. The result is stable, but if that order decided a
+    proposal or a rejection, another might serve students better, so it is not called optimal.
+    """
+    if not problem.by_seat and (ranked := problem.ranked):
+        return Matching(ranked.assignment(ranked.student_optimal_sizes()), "rank-order", True)
+    free = Seater(problem).outcome()
+    algorithm = "deferred-acceptance" if problem.nest is None else "serial-choice"
+    return free.matching(algorithm, free.seating.untied)
 
 
 class _Rules(NamedTuple):
+    """What the kernel reads of `Pools`."""
+
     group: Ints
     ladder: Ints
     whole: Ints
@@ -188,6 +201,8 @@ class _Rules(NamedTuple):
 
 
 class _Stops(NamedTuple):
+    """When a college lowers its quotas in the middle of a pass; see `Seater.seat`."""
+
     owner: Ints
     missing: Ints  # what each college lacks before it stops; one that starts at 0 never does
     by_value: bool
@@ -233,32 +248,6 @@ def _choose_in_order(
 
 @routine
 def _mark_room(ladder: Ints, limit: Ints, used: Ints, room: Ints) -> None:
+    """For each group, whether one programme has a seat that it may take."""
     for group in range(len(ladder)):
         room[group] = first_with_room(ladder, group, limit, used) != NOBODY
-
-
-@kernel
-def _expand(
-    start: Ints,
-    college: Ints,
-    liking: Ints,
-    college_value: Ints,
-    ladder: Ints,
-    group: Ints,
-    categories: int,
-    pool: np.ndarray,
-    level: np.ndarray,
-    value: np.ndarray,
-) -> None:
-    """Equal neighbours in `level` mark a tie, which two pools of one programme are not."""
-    entry, odd = 0, False
-    for student in range(len(group)):
-        for pair in range(start[student], start[student + 1]):
-            tied = pair > start[student] and liking[pair] == liking[pair - 1]
-            for rung in range(ladder.shape[1]):
-                category = ladder[group[student], rung]
-                if category != NOBODY:
-                    odd ^= rung > 0 or not tied
-                    pool[entry] = college[pair] * categories + category
-                    level[entry], value[entry] = odd, college_value[pair]
-                    entry += 1

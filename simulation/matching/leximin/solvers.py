@@ -1,4 +1,4 @@
-"""Leximin for a market of tables, lists or plain factors: one function for each algorithm.
+"""One function for each of leximin's algorithms.
 
 `auto` recognises the market's class and uses the best method for that class.
 """
@@ -15,6 +15,7 @@ from simulation.matching.leximin.general.budget import Budget
 from simulation.matching.leximin.general.incumbent import Incumbent
 from simulation.matching.leximin.general.local_search import Search
 from simulation.matching.leximin.paper import fast_const
+from simulation.matching.leximin.quota_search.solver import quota_search
 from simulation.matching.leximin.ranked.exact import leximin_range, leximin_sizes
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.ranked import RankedMarket
@@ -61,7 +62,9 @@ def _ceilings(problem: Problem, ranked: RankedMarket, fewest: Ints, most: Ints) 
 
 
 def auto(problem: Problem) -> Matching:
-    """The exact method of the market's class if it has one, and otherwise `combined`."""
+    """The exact method of the market's class if it has one, and otherwise a search."""
+    if problem.by_seat or problem.has_flat_tastes:
+        return quota_search(problem)
     if problem.ranked:
         return exact_ranked(problem)
     if not fast_const.why_not(problem):

@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simulation.matching.compiled import Ints, kernel, routine
+from simulation.matching.markets.seats.choice_function import NOBODY
+from simulation.matching.markets.seats.reserves import Pools
 from simulation.matching.markets.ties import TieBreak
 
 _PAIRS_AT_ONCE = 100_000  # few enough to stay in the cache
@@ -98,29 +101,34 @@ class Preferences(Pairs):
         return not _any_tie(self.college[self.by_college], self.college_value[self.by_college])
 
 
-@dataclass(frozen=True, eq=False)
-class ShortLists:
-    """Only what deferred acceptance reads of `Preferences`, in 13 bytes a pair and not 32."""
+class PoolLists(NamedTuple):
+    """What deferred acceptance reads of `Preferences`, in 13 bytes an entry and not 32.
+
+    Where a student lists a programme, she lists each of its pools of seats that she may take, in
+    the order of her group's ladder. Without reserves, a pool is a whole column.
+    """
 
     start: Ints
-    college: NDArray[np.int32]
+    pool: NDArray[np.int32]  # column * categories + category
     level: NDArray[np.int8]  # neighbours on a list have the same level if they tie
     college_value: Ints
-    applicants: Ints  # per college
+    applicants: Ints  # per pool
 
     @classmethod
-    def of(cls, pairs: Callable[[int, int], Pairs], most: int, ties: TieBreak) -> "ShortLists":
+    def of(
+        cls, pairs: Callable[[int, int], Pairs], most: int, ties: TieBreak, pools: Pools
+    ) -> "PoolLists":
         """`pairs` gives those of a run of students, and there are at `most` so many in all."""
         students, position = len(ties.student_position), ties.college_position
-        start, applicants = np.zeros(students + 1, np.int64), np.zeros(len(position), np.int64)
-        columns = np.empty(most, np.int32), np.empty(most, np.int8), np.empty(most, np.int64)
+        rungs = (pools.ladder != NOBODY).sum(axis=1)
+        columns = (np.empty(most * rungs.max(), kind) for kind in (np.int32, np.int8, np.int64))
+        lists = cls._make((np.zeros(students + 1, np.int64), *columns, 0 * pools.seats.ravel()))
         step = max(1, _PAIRS_AT_ONCE * students // max(most, 1))
         for first in range(0, students, step):
             some = pairs(first, min(first + step, students))
             given = some.start, some.college, some.student_value, some.college_value
-            _add_lists(*given, position, start[first:], *columns, applicants)
-        college, level, value = columns
-        return cls(start, college[: start[-1]], level[: start[-1]], value[: start[-1]], applicants)
+            _add_lists(lists, first, given, position, pools.group, pools.ladder, rungs)
+        return lists
 
 
 def _any_tie(owner: Ints, value: Ints) -> bool:
@@ -151,30 +159,35 @@ def _sort_lists(
 
 @kernel
 def _add_lists(
-    start: Ints,
-    college: Ints,
-    value: Ints,
-    college_value: Ints,
+    lists: PoolLists,
+    first_student: int,
+    pairs: tuple[Ints, Ints, Ints, Ints],
     position: Ints,
-    new_start: Ints,
-    new_college: NDArray[np.int32],
-    level: NDArray[np.int8],
-    new_value: Ints,
-    applicants: Ints,
+    groups: Ints,
+    ladder: Ints,
+    rungs: Ints,
 ) -> None:
-    """As `_sort_lists`, into the columns of `ShortLists` from `new_start[0]` on."""
-    order, end = np.empty(len(position), dtype=np.int64), new_start[0]
+    """Sort a run of students' pairs as `_sort_lists` does, and append their pools to `lists`."""
+    start, college, value, college_value = pairs
+    new_start, new_pool, level, new_value, applicants = lists
+    order, end = np.empty(len(position), dtype=np.int64), new_start[first_student]
     for student in range(len(start) - 1):
-        first, stop = start[student], start[student + 1]
+        first, stop, group = start[student], start[student + 1], groups[first_student + student]
         _order_list(value[first:stop], college[first:stop], position, order)
-        odd, previous = False, -1
-        for place in range(stop - first):
-            pair = first + order[place]
-            odd, previous = odd ^ (value[pair] != previous), value[pair]
-            new_college[end], level[end], new_value[end] = college[pair], odd, college_value[pair]
-            applicants[college[pair]] += 1
-            end += 1
-        new_start[student + 1] = end
+        count, categories = rungs[group], len(ladder)
+        for rung in range(count):  # outside the loop over her list, which is the long one
+            category, entry, previous = ladder[group, rung], end + rung, -1
+            # Levels alternate along her list, except from one programme to the next if they tie.
+            odd, flips_within = rung % 2 == 1, count % 2 == 0
+            for place in range(stop - first):
+                pair = first + order[place]
+                odd, previous = odd ^ flips_within ^ (value[pair] != previous), value[pair]
+                pool = college[pair] * categories + category
+                new_pool[entry], level[entry], new_value[entry] = pool, odd, college_value[pair]
+                applicants[pool] += 1
+                entry += count
+        end += (stop - first) * count
+        new_start[first_student + student + 1] = end
 
 
 @routine

@@ -82,11 +82,13 @@ class Problem:
 
     @property
     def ranked(self) -> RankedMarket | None:
+        """The market in rank order, if it is ranked. This ignores programmes and reserves."""
         view = self.market._view(self.ties, self.seed)[1]
         return None if isinstance(view, str) else view
 
     @cached_property
     def nest(self) -> Nest | None:
+        """The values as factors and tastes, if they are, under one strict order of students."""
         return self.market._form.nest(self.tie_break)
 
     @property
@@ -122,6 +124,7 @@ class Problem:
 
     @cached_property
     def preferences(self) -> Preferences:
+        """Every acceptable pair, in both sides' orders."""
         if np.any(self.market._form.unplaced_values):
             raise InputError(f"this algorithm cannot value an outside option. {WITHOUT_TABLE}")
         return Preferences.of(self.market._form.pairs(0, self.market.n_students), self.tie_break)

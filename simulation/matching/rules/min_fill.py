@@ -1,4 +1,4 @@
-"""Gale-Shapley with a floor under every college's enrolment."""
+"""Gale-Shapley with a floor under every college's enrolment (see docs/matching.md)."""
 
 from bisect import bisect_left
 
@@ -6,11 +6,10 @@ import numpy as np
 
 from simulation.matching.compiled import Ints
 from simulation.matching.deferred_acceptance.floors import descend
-from simulation.matching.deferred_acceptance.proposals import deferred_acceptance
 from simulation.matching.deferred_acceptance.quotas import Floors, Outcome, Seater
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.seats.programmes import by_college, enrolment
-from simulation.matching.rules.gale_shapley import offer_free_seats
+from simulation.matching.rules.college_proposing import offer_free_seats
 
 
 def min_fill(problem: Problem) -> Matching:
@@ -20,26 +19,30 @@ def min_fill(problem: Problem) -> Matching:
     in order, the floors are met if any stable matching meets them, and a seat that someone wants
     stays free only to protect a floor. A college that too few students list keeps those it gets.
     """
+    if problem.by_seat or (problem.has_tastes and problem.floors is not None):
+        return _by_descent(problem)
+    if problem.has_flat_tastes:
+        return _with_tastes(problem)
     if ranked := problem.ranked:
         floors = _floors(problem, ranked.colleges, ranked.capacities, len(ranked.students))
         return Matching(ranked.assignment(ranked.student_optimal_sizes(floors)), "rank-order", True)
-    preferences = problem.preferences
+    preferences, seater = problem.preferences, Seater(problem)
     seats = problem.market.capacities * (np.diff(preferences.college_start) > 0)
     applying = np.bincount(preferences.student[seats[preferences.college] > 0])
     floors = _floors(problem, np.arange(len(seats)), seats, int(np.count_nonzero(applying)))
-    unconstrained = deferred_acceptance(preferences, seats)
-    if (enrolment(unconstrained.assignment, len(seats)) >= floors).all():
-        return unconstrained
+    free = seater.seat(seats)
+    if (enrolment(free.place, len(seats)) >= floors).all():
+        return Matching(free.place, "deferred-acceptance", free.untied)
     quotas = floors
     while True:  # students only ever gain, so this ends
-        assignment = deferred_acceptance(preferences, quotas).assignment
+        assignment = seater.seat(quotas).place
         improved = offer_free_seats(preferences, assignment, floors, seats)
         if np.array_equal(improved, assignment):
             return Matching(assignment, "floors-first", False)
         quotas = enrolment(improved, len(seats))
 
 
-def with_tastes(problem: Problem) -> Matching:
+def _with_tastes(problem: Problem) -> Matching:
     """Students choose freely for as long as the floors can still be met afterwards.
 
     From that turn on, only the seats that the floors still lack are on offer.
@@ -67,7 +70,7 @@ def with_tastes(problem: Problem) -> Matching:
     return Matching(place, "serial-choice", False)
 
 
-def by_seat(problem: Problem) -> Matching:
+def _by_descent(problem: Problem) -> Matching:
     """The first outcome on the way down that comes nearest to the floors, which are per college."""
     seater, least = Seater(problem), college_floors(problem)
     best = seater.outcome()

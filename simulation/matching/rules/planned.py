@@ -1,41 +1,41 @@
 """Rules whose quotas or floors are fixed before any report is read (see docs/quotas.md).
 
-They are made of other rules, and so serve every form of market. `solve` runs any other by name.
+They are made of other rules, and so serve every form of market.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from simulation.matching.checks.vacancies import seats_in_use
 from simulation.matching.compiled import Ints
+from simulation.matching.deferred_acceptance.quotas import gale_shapley
+from simulation.matching.leximin import solvers as leximin
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.seats.choice_function import pass_on_all
 from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.rules.min_fill import college_floors
 
-Solve = Callable[[Problem, str], Matching]
 
-
-def leximin_quotas(solve: Solve, problem: Problem) -> Matching:
+def leximin_quotas(problem: Problem) -> Matching:
     """Each column is held to its planned size."""
-    return _under(solve, problem, _sizes(solve, problem))
+    return _under(problem, _sizes(problem))
 
 
-def leximin_floors(solve: Solve, problem: Problem) -> Matching:
+def leximin_floors(problem: Problem) -> Matching:
     """A share of each planned size is a floor, and the seats above it are extended.
 
     Those within the planned sizes come first, so no student does worse than under the quotas.
     """
-    sizes = _sizes(solve, problem)
+    sizes = _sizes(problem)
     floors = np.ceil(np.round(problem.floor_share * sizes, 9)).astype(np.int64)
-    return _extended_seats(solve, problem, floors, sizes)
+    return _extended_seats(problem, floors, sizes)
 
 
-def given_floors(solve: Solve, problem: Problem) -> Matching:
+def given_floors(problem: Problem) -> Matching:
     """The floors are per college, and its programmes share them in proportion to their seats."""
     owner, seats = problem.market._colleges, problem.market.capacities
     least = college_floors(problem)
@@ -43,12 +43,12 @@ def given_floors(solve: Solve, problem: Problem) -> Matching:
     for college in np.flatnonzero(np.bincount(owner) > 1):
         own = owner == college
         floors[own] = split_all(seats[None, own], least[college, None])[0]
-    return _extended_seats(solve, problem, floors, floors)
+    return _extended_seats(problem, floors, floors)
 
 
 def sizes_of(market: Market, matching: Matching) -> Ints:
     """For each column, the smallest quota that offers the seats which the matching fills."""
-    pools, used = market._pools, _seats_in_use(market, matching)
+    pools, used = market._pools, seats_in_use(market, matching)
     low = used.sum(axis=1)
     high = low if market.reserves is None else market.capacities
     while (low < high).any():
@@ -59,18 +59,18 @@ def sizes_of(market: Market, matching: Matching) -> Ints:
     return high
 
 
-def _sizes(solve: Solve, problem: Problem) -> Ints:
+def _sizes(problem: Problem) -> Ints:
     if problem.sizes is None:
-        return sizes_of(problem.market, solve(problem, "leximin"))
+        return sizes_of(problem.market, leximin.auto(problem))
     return problem.sizes
 
 
-def _under(solve: Solve, problem: Problem, quotas: Ints) -> Matching:
+def _under(problem: Problem, quotas: Ints) -> Matching:
     held = replace(problem, market=problem.market.with_quotas(quotas), floors=None)
-    return solve(held, "gale-shapley")
+    return gale_shapley(held)
 
 
-def _extended_seats(solve: Solve, problem: Problem, floors: Ints, first: Ints) -> Matching:
+def _extended_seats(problem: Problem, floors: Ints, first: Ints) -> Matching:
     """Extended-seat deferred acceptance (Fragiadakis and others, ACM TEAC 2016).
 
     A column's seats up to its floor are regular, and the rest are extended. No more students may
@@ -93,7 +93,7 @@ def _extended_seats(solve: Solve, problem: Problem, floors: Ints, first: Ints) -
     def offering(count: int) -> Matching:
         early = min(count, int((first - floors).sum()))
         extra = _in_turns(first - floors, early) + _in_turns(seats - first, count - early)
-        return replace(_under(solve, problem, floors + extra), algorithm="extended-seats")
+        return replace(_under(problem, floors + extra), algorithm="extended-seats")
 
     def in_use(count: int) -> int:
         return _extended(market, floors, offering(count))
@@ -104,19 +104,9 @@ def _extended_seats(solve: Solve, problem: Problem, floors: Ints, first: Ints) -
     return offering(bisect_right(range(everything), left_over, lo=left_over + 1, key=in_use) - 1)
 
 
-def _seats_in_use(market: Market, matching: Matching) -> Ints:
-    """Students by column and category."""
-    names, placed = market._pools.names, matching.assignment >= 0
-    category = np.zeros(market.n_students, dtype=np.int64)
-    for number, name in enumerate(names[1:], 1):
-        category[matching.categories == name] = number
-    cells = (matching.assignment * len(names) + category)[placed]
-    return np.bincount(cells, minlength=market.n_colleges * len(names)).reshape(-1, len(names))
-
-
 def _extended(market: Market, floors: Ints, matching: Matching) -> int:
     """Each category has regular seats of its own, unless unused ones pass between categories."""
-    used = _seats_in_use(market, matching)
+    used = seats_in_use(market, matching)
     if market._pools.releasing:
         return int((used.sum(axis=1) - floors).clip(min=0).sum())
     return int((used - market._pools.within(floors).seats).clip(min=0).sum())

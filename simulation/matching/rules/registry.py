@@ -4,42 +4,35 @@ A new rule is a function from a `Problem` to a `Matching`, and an entry in `RULE
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from simulation.errors import InputError, argument, suggestion
 from simulation.matching.compiled import Ints
-from simulation.matching.deferred_acceptance import proposals
+from simulation.matching.deferred_acceptance.quotas import gale_shapley
 from simulation.matching.leximin import solvers as leximin
 from simulation.matching.leximin.paper.fast import fast
 from simulation.matching.leximin.paper.fast_const import fast_const
 from simulation.matching.leximin.paper.fast_gen import fast_gen
-from simulation.matching.leximin.quota_search.solver import quota_search
 from simulation.matching.markets import arguments
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.ties import Ties
-from simulation.matching.rules import gale_shapley, min_fill, planned
+from simulation.matching.rules import min_fill, planned
+from simulation.matching.rules.college_proposing import college_proposing
 from simulation.matching.rules.egalitarian import egalitarian
 from simulation.matching.rules.least_envy import least_envy
 from simulation.matching.rules.nash_welfare import nash_welfare
 from simulation.matching.rules.rule import Rule, Solver
 
 
-def _auto(problem: Problem, policy: str) -> Matching:
-    return _solver(problem, policy, "auto")(problem)
-
-
-def _under_quotas(solver: Callable[[planned.Solve, Problem], Matching], **traits: Any) -> Rule:
+def _under_quotas(solver: Solver, **traits: Any) -> Rule:
     """Deferred acceptance under quotas that `solver` sets. It serves every form of market."""
-    auto = partial(solver, _auto)
     return Rule(
         proof="no stable matching within the quotas that it set is better for students",
-        algorithms={"auto": auto},
-        by_seat=auto,
+        algorithms={"auto": solver},
+        knows_seats=True,
         stable=True,
         safe_for_students=True,
         reads_amounts=False,
@@ -61,8 +54,7 @@ RULES: dict[str, Rule] = {
             "cp-sat": leximin.cp_sat,
             "search": leximin.search,
         },
-        with_tastes=quota_search,
-        by_seat=quota_search,
+        knows_seats=True,
         parameters=("work_budget",),
         stable=True,
         uses_leximin=True,
@@ -74,9 +66,8 @@ RULES: dict[str, Rule] = {
         title="Gale–Shapley",
         aim="lets each student, in order of exam rank, take her best college with room",
         proof="no stable matching is better for students",
-        algorithms={"auto": proposals.gale_shapley},
-        with_tastes=gale_shapley.by_seat,
-        by_seat=gale_shapley.by_seat,
+        algorithms={"auto": gale_shapley},
+        knows_seats=True,
         stable=True,
         wasteful=False,
         safe_for_students=True,
@@ -88,8 +79,7 @@ RULES: dict[str, Rule] = {
         aim="is Gale–Shapley with students held back to fill a set share of every college",
         proof="no stable matching that meets the floors is better for students",
         algorithms={"auto": min_fill.min_fill},
-        with_tastes=min_fill.with_tastes,
-        by_seat=min_fill.by_seat,
+        knows_seats=True,
         parameters=("min_fill", "floors"),
         stable=True,
         reads_amounts=False,
@@ -98,8 +88,7 @@ RULES: dict[str, Rule] = {
         title="college-proposing Gale–Shapley",
         aim="lets colleges make the offers",
         proof="no stable matching that wastes no seat is better for colleges",
-        algorithms={"auto": gale_shapley.college_proposing},
-        with_tastes=gale_shapley.by_seat,  # only one stable matching wastes no seat
+        algorithms={"auto": college_proposing},
         stable=True,
         wasteful=False,
         reads_amounts=False,
@@ -231,7 +220,14 @@ def solve(
     problem = Problem(
         market, ties, seed, time_limit, work_budget, min_fill, floors, sizes, floor_share
     )
-    return _solver(problem, policy, algorithm)(problem)
+    if problem.by_seat and not (RULES[policy].knows_seats and algorithm == "auto"):
+        named = policy if algorithm == "auto" else f"the algorithm {algorithm!r}"
+        able = [name for name, rule in RULES.items() if rule.knows_seats]
+        raise InputError(
+            f"{named} knows nothing of programmes or reserved seats. "
+            f"Use {', '.join(able)}, with the algorithm 'auto'"
+        )
+    return algorithms[algorithm](problem)
 
 
 def planned_sizes(
@@ -265,19 +261,3 @@ def _check_taken(name: str, policy: str) -> None:
     takers = [key for key, rule in RULES.items() if name in rule.parameters]
     if policy not in takers:
         raise InputError(f"{name} are for {' and '.join(takers)}, and {policy} would ignore them")
-
-
-def _solver(problem: Problem, policy: str, algorithm: str) -> Solver:
-    rule = RULES[policy]
-    if problem.by_seat or (problem.floors is not None and problem.has_tastes):
-        if rule.by_seat is None or algorithm != "auto":
-            named = policy if algorithm == "auto" else f"the algorithm {algorithm!r}"
-            able = [key for key, other in RULES.items() if other.knows_seats]
-            raise InputError(
-                f"{named} knows nothing of programmes or reserved seats. "
-                f"Use {', '.join(able)}, with the algorithm 'auto'"
-            )
-        return rule.by_seat
-    if rule.with_tastes and algorithm == "auto" and problem.has_flat_tastes:
-        return rule.with_tastes
-    return rule.algorithms[algorithm]

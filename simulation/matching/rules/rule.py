@@ -27,10 +27,8 @@ class Rule:
         that says what `optimal=True` means for it.
     algorithms
         Its solvers by name. "auto" must be among them.
-    with_tastes
-        What "auto" means where students have tastes. Without it, the tastes are tabulated first.
-    by_seat
-        Its solver for programmes and reserves. Without it, such a market is refused.
+    knows_seats
+        "auto" works with programmes and reserves. Otherwise such a market is refused.
     parameters
         Those that it reads of `min_fill`, `floors`, `sizes`, `floor_share` and `work_budget`.
     stable
@@ -58,8 +56,7 @@ class Rule:
     aim: str
     proof: str
     algorithms: Mapping[str, Solver]
-    with_tastes: Solver | None = None
-    by_seat: Solver | None = None
+    knows_seats: bool = False
     parameters: tuple[str, ...] = ()
     stable: bool = False
     wasteful: bool = True
@@ -75,11 +72,6 @@ class Rule:
     def ordinal(self) -> bool:
         """Whether only the order of values matters, in its plan as well as in its matching."""
         return not (self.reads_amounts or self.uses_leximin)
-
-    @property
-    def knows_seats(self) -> bool:
-        """Whether it works with programmes and reserves."""
-        return self.by_seat is not None
 
     def traits(self) -> dict[str, Any]:
         """What a run stores of the rule, for reports to read. It is ready for JSON."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from simulation.matching.checks.stability import compare_tuples, leximin_steps
 from simulation.matching.compiled import Flags, Ints, kernel
-from simulation.matching.deferred_acceptance.proposals import gale_shapley
+from simulation.matching.deferred_acceptance.quotas import gale_shapley
 from simulation.matching.leximin.general.budget import Budget
 from simulation.matching.markets.pairs import Preferences
 from simulation.matching.markets.problem import Matching, Problem
@@ -84,6 +84,7 @@ class Incumbent:
             self.upper = np.minimum(self.upper, np.sort(np.concatenate(self._sides)))
 
     def matching(self, algorithm: str) -> Matching:
+        """The result, with how much of its tuple is proven."""
         found = Matching(self.assignment, algorithm, False)
         return self.problem.bounded_leximin(found, self.values, self.upper)
 
@@ -157,6 +158,7 @@ def _prune(
     college_start: Ints,
     seats: Ints,
 ) -> Flags:
+    """Apply the rule of `viable_pairs` until it removes no more pairs."""
     viable = np.ones(len(college), dtype=np.bool_)
     sole = np.zeros(len(college), dtype=np.bool_)
     queued = np.ones(len(start) - 1, dtype=np.bool_)

@@ -5,8 +5,6 @@ Unused seats are then passed on, and the programme chooses afresh, until no more
 This is the backward transfer of Aygun and Turhan (How to de-reserve reserves, 2023).
 """
 
-import numpy as np
-
 from simulation.matching.compiled import Ints, kernel, routine
 
 NOBODY = -1
@@ -58,6 +56,7 @@ def choose(
 
 @routine
 def first_with_room(ladder: Ints, group: int, limit: Ints, used: Ints) -> int:
+    """The first category on the group's ladder that has a free seat, or NOBODY."""
     for rung in range(ladder.shape[1]):
         category = ladder[group, rung]
         if category == NOBODY or used[category] < limit[category]:
@@ -65,29 +64,17 @@ def first_with_room(ladder: Ints, group: int, limit: Ints, used: Ints) -> int:
     return NOBODY
 
 
-@routine
-def pass_on(seats: Ints, used: Ints, target: Ints, limit: Ints) -> None:
-    """Fill `limit` with each category's own seats and the unused ones that reach it."""
-    for category in range(len(seats)):
-        limit[category] = seats[category]
-    for source in range(len(seats)):
-        # Every earlier source has been passed on already, so send on only what is new.
-        category, new = source, _unused(limit[source], used[source])
-        while new > 0 and target[category] != NOBODY:
-            category = target[category]
-            before = _unused(limit[category], used[category])
-            limit[category] += new
-            new = _unused(limit[category], used[category]) - before if category < source else 0
-
-
-@routine
-def _unused(limit: int, used: int) -> int:
-    return max(limit - used, 0)
-
-
 @kernel
 def pass_on_all(seats: Ints, used: Ints, target: Ints) -> Ints:
-    limit = np.empty_like(seats)
+    """By column and category, its own seats and the unused ones that reach it."""
+    limits = seats.copy()
     for column in range(len(seats)):
-        pass_on(seats[column], used[column], target, limit[column])
-    return limit
+        limit, taken = limits[column], used[column]
+        for source in range(len(target)):
+            # Every earlier source has been passed on already, so send on only what is new.
+            category, new = source, limit[source] - taken[source]
+            while new > 0 and target[category] != NOBODY:
+                category = target[category]
+                limit[category] += new
+                new = min(new, limit[category] - taken[category]) if category < source else 0
+    return limits

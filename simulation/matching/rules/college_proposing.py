@@ -1,26 +1,12 @@
-"""Gale and Shapley's two rules (1962): students propose, or colleges do.
-
-Students' proposals on plain lists are in `deferred_acceptance`, since leximin starts from them.
-"""
+"""Gale and Shapley's rule (1962) in which colleges propose (see docs/matching.md)."""
 
 import numpy as np
 
 from simulation.matching.compiled import Ints, kernel
-from simulation.matching.deferred_acceptance.proposals import gale_shapley
-from simulation.matching.deferred_acceptance.quotas import Seater
+from simulation.matching.deferred_acceptance.quotas import gale_shapley
 from simulation.matching.markets.pairs import Preferences
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.seats.programmes import enrolment
-
-
-def by_seat(problem: Problem) -> Matching:
-    """The student-optimal stable matching, with tastes, programmes or reserves.
-
-    Ties that are kept are taken in order.
-    """
-    free = Seater(problem).outcome()
-    algorithm = "deferred-acceptance" if problem.nest is None else "serial-choice"
-    return free.matching(algorithm, free.seating.untied)
 
 
 def college_proposing(problem: Problem) -> Matching:
@@ -28,7 +14,7 @@ def college_proposing(problem: Problem) -> Matching:
 
     Ties that are kept are taken in order, and the result is then not called optimal.
     """
-    if problem.ranked:  # only one stable matching wastes no seat
+    if problem.ranked or problem.has_flat_tastes:  # only one stable matching wastes no seat
         return gale_shapley(problem)
     market, preferences = problem.market, problem.preferences
     unplaced = np.full(market.n_students, -1, dtype=np.int64)
