@@ -55,6 +55,6 @@ def test_other_packages_use_only_the_faces_of_matching():
     outside = {
         other[2]
         for own, other in imports()
-        if own[1] != "matching" and other[:2] == ["simulation", "matching"]
+        if own[1] != "matching" and other[:2] == ["simulation", "matching"] and len(other) > 2
     }
     assert outside - set(matching.__all__) == {"toolkit"}
