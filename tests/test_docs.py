@@ -10,7 +10,7 @@ import typer.main
 from typer.testing import CliRunner
 
 from analysis import load_results
-from analysis.report.modules import own_sections
+from analysis.reports.folder import own_sections
 from simulation import load_scenario, run
 from simulation.cli import app
 from simulation.scenario import built_in_scenarios

@@ -17,6 +17,7 @@ FATES = {"gone": "Gone", "starved": "Still starved", "half_full": "At least half
 
 
 def plot_errors(rows: pd.DataFrame, level: str, ax: Axes) -> None:
+    """Each method's error against the years ahead."""
     for name, (label, colour, line) in METHODS.items():
         ax.plot(rows["horizon"], rows[name], line, marker="o", color=colour, label=label)
     ax.set(title=f"By {level}", xlabel="Years ahead", ylabel="Points", xticks=rows["horizon"])
@@ -25,12 +26,14 @@ def plot_errors(rows: pd.DataFrame, level: str, ax: Axes) -> None:
 
 
 def plot_forecast_fills(rows: pd.DataFrame, ax: Axes) -> None:
+    """A dot for each forecast fill against the real one."""
     dots = {"s": 6, "alpha": min(0.8, 20 / np.sqrt(len(rows))), "linewidths": 0, "rasterized": True}
     ax.scatter(rows["fill"], rows["real"], color=_MODEL, **dots)  # type: ignore[arg-type]
     _square(ax, "Fill", "Forecast")
 
 
 def plot_forecast_chances(rows: pd.DataFrame, ax: Axes) -> None:
+    """How often a place was starved, against the forecast chance in six bins."""
     pairs = pd.DataFrame({"chance": rows["starved_chance"], "real": rows["real"] < 0.1})
     means = pairs.groupby(np.rint(5 * pairs["chance"])).mean()
     ax.plot(means["chance"], means["real"], "o-", color=_MODEL)
@@ -38,6 +41,7 @@ def plot_forecast_chances(rows: pd.DataFrame, ax: Axes) -> None:
 
 
 def _square(ax: Axes, title: str, label: str) -> None:
+    """Axes of shares, with the diagonal on which forecasts came true."""
     ax.plot([0, 1], [0, 1], color=style.GREY, linewidth=0.8)
     ax.set(title=title, xlabel=label, ylabel="Real")
     for axis in (ax.xaxis, ax.yaxis):
@@ -45,6 +49,7 @@ def _square(ax: Axes, title: str, label: str) -> None:
 
 
 def plot_fate(shares: pd.DataFrame, fate: str, ax: Axes) -> None:
+    """The share of starved places that meet one fate, in the model and in fact."""
     ax.plot(shares[fate]["model"], "o-", color=_MODEL, label="The model")
     ax.plot(shares[fate]["real"], "o--", color="black", label="Real")
     ax.set(title=FATES[fate], xlabel="Years on", ylim=(-0.03, 1))

@@ -62,6 +62,7 @@ class Chart:
 
 
 def titled(plot: Callable[..., Axes], title: str) -> Callable[[Axes], object]:
+    """A panel that draws this plot under another title."""
     return lambda ax: plot(ax=ax).set_title(title)
 
 
@@ -85,6 +86,7 @@ def render(
 
 
 def draw(chart: Chart, width: float = _WIDTH) -> Figure:
+    """The chart as a figure, not yet laid out."""
     columns = min(chart.columns, len(chart.panels))
     rows = -(-len(chart.panels) // columns)
     figure = Figure(figsize=(width, rows * chart.height + 0.3), dpi=_DPI, layout="constrained")

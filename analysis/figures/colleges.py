@@ -1,5 +1,7 @@
 """Figures of the `colleges` table. They stay readable from a few colleges to a thousand."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import seaborn as sns
@@ -87,19 +89,9 @@ def plot_fill(
     """
     ax = style.axes(ax)
     fill = _by_start(_world(colleges, policy, replicate), "fill")
-    sns.heatmap(
-        fill,
-        vmin=0,
-        vmax=1,
-        cmap=sns.light_palette(style.colour(policy), as_cmap=True),
-        cbar_kws={"format": PercentFormatter(1), "aspect": 35},
-        xticklabels=False,
-        yticklabels=False,
-        rasterized=True,
-        ax=ax,
-    )
+    bar = {"format": PercentFormatter(1), "aspect": 35}
+    _heat_map(fill, policy, 1, ax, cbar_kws=bar, yticklabels=False, rasterized=True)
     ax.set_facecolor("#555555")
-    ax.grid(False)
     ticks = np.round(style.whole_ticks(6).tick_values(1, fill.shape[1]))
     years = np.unique(ticks[ticks <= fill.shape[1]].clip(min=1)).astype(int)
     ax.set_xticks(years - 0.5, fill.columns[years - 1])
@@ -112,7 +104,7 @@ def plot_fill(
         rows = np.linspace(1, len(fill), 6).round().astype(int)
         ax.set_yticks(rows - 0.5, rows)
         ax.set_ylabel("College, by starting rank")
-    ax.set(title=style.policy_label(policy), xlabel="Year")
+    ax.set_xlabel("Year")
     return ax
 
 
@@ -194,24 +186,23 @@ def plot_mobility(colleges: pd.DataFrame, policy: str, ax: Axes | None = None) -
     >>> ax = plot_mobility(tables["colleges"], "leximin")
     """
     ax = style.axes(ax)
-    sns.heatmap(
-        mobility_matrix(colleges, policy) * 100,
-        vmin=0,
-        vmax=100,
-        annot=True,
-        fmt=".0f",
-        cmap=sns.light_palette(style.colour(policy), as_cmap=True),
-        cbar=False,
-        linewidths=1,
-        ax=ax,
-    )
-    ax.set(title=style.policy_label(policy), xlabel="Fifth at the end", ylabel="Fifth at the start")
-    ax.tick_params(axis="y", rotation=0)
-    ax.grid(False)
+    moves = 100 * mobility_matrix(colleges, policy)
+    _heat_map(moves, policy, 100, ax, annot=True, fmt=".0f", cbar=False, linewidths=1)
+    ax.set(xlabel="Fifth at the end", ylabel="Fifth at the start")
     return ax
 
 
+def _heat_map(cells: pd.DataFrame, policy: str, most: float, ax: Axes, **options: Any) -> None:
+    """Cells in the policy's colour, from pale at 0 to deep at `most`."""
+    shades = sns.light_palette(style.colour(policy), as_cmap=True)
+    sns.heatmap(cells, vmin=0, vmax=most, cmap=shades, ax=ax, **options)
+    ax.set_title(style.policy_label(policy))
+    ax.tick_params(rotation=0)
+    ax.grid(False)
+
+
 def _world(colleges: pd.DataFrame, policy: str, replicate: int | None) -> pd.DataFrame:
+    """The rows of one policy in one replicate, by default the first."""
     check_one_arm(colleges)
     replicate = colleges["replicate"].min() if replicate is None else replicate
     world = colleges[(colleges["policy"] == policy) & (colleges["replicate"] == replicate)]

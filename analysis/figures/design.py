@@ -54,5 +54,6 @@ def plot_frontier(outcome: Outcome, across: Aim, ax: Axes) -> Axes:
 
 
 def _short(value: float, _: object) -> str:
+    """A tick's label, with large sums in words."""
     size, word = next(((size, word) for size, word in _SIZES if abs(value) >= size), (1, ""))
     return f"{round(value / size, 9) + 0:,g}{word}".replace("-", "−")

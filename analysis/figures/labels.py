@@ -34,6 +34,7 @@ MEASURE_NAMES = {
 _OTHER_NAMES = {
     "cost": "Money spent in the year",
     "deserted_colleges": "Empty or closed colleges",
+    "least_fill": "Fill of the emptiest college",
     "unwanted_seats": "Seats that nobody wants",
     "barred_seats": "Seats that nobody may take",
     "held_back_seats": "Seats held back",
@@ -51,11 +52,13 @@ def naming(*runs: Results) -> Iterator[None]:
 
 
 def policy_name(policy: str) -> str:
+    """A rule's title, or any other policy's own name."""
     rule = _RULES.get().get(policy)
     return rule.title if rule else policy
 
 
 def policy_title(policy: str) -> str:
+    """The same for a heading, or the start of a sentence."""
     return capital(policy_name(policy))
 
 
@@ -65,15 +68,18 @@ def called(policy: str) -> str:
 
 
 def measure_name(measure: str) -> str:
+    """A column's name for readers."""
     return (MEASURE_NAMES | _OTHER_NAMES).get(measure, measure.replace("_", " ").capitalize())
 
 
 def capital(text: str) -> str:
+    """With a capital first letter, even inside a quotation mark. The rest is unchanged."""
     first = 1 + text.startswith("“")
     return text[:first].upper() + text[first:]
 
 
 def shortened(text: str, width: int) -> str:
+    """At most `width` letters, ending in an ellipsis if any were cut."""
     return text if len(text) <= width else text[: width - 1].rstrip() + "…"
 
 
@@ -106,6 +112,7 @@ def tally(count: float) -> str:
 
 
 def percent(share: float, *, more: int = 0) -> str:
+    """A share as a percentage, with a decimal if it is small."""
     if math.isnan(share):
         return "n/a"
     if 0 < abs(share) < 0.0005:
@@ -122,6 +129,7 @@ def money(amount: float, currency: str = "") -> str:
 
 
 def level_name(level: Any) -> str:
+    """A swept key's value."""
     if not isinstance(level, float):
         return str(level)
     return (f"{level:.0f}" if abs(level) >= 1e4 else f"{level:.4g}").replace("-", "−")

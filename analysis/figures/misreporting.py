@@ -27,6 +27,7 @@ RULE_PANELS = {
 
 
 def hues(names: Sequence[str]) -> dict[str, str]:
+    """A colour for each variant."""
     return dict(zip(names, itertools.cycle(_HUES), strict=False))
 
 
@@ -110,9 +111,7 @@ def plot_adoption(adoption: pd.DataFrame, side: str, ax: Axes | None = None) -> 
     """
     ax = style.axes(ax)
     shares = lying_shares(adoption[adoption["side"] == side])
-    style.policy_bands(ax, estimates(shares, "lying", ["policy", "year"]), "year")
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set(title=f"{side.capitalize()}s who lie", xlabel="Year")
+    plot_share(shares, "lying", f"{side.capitalize()}s who lie", ax)
     return ax
 
 
@@ -127,7 +126,7 @@ def plot_strategy_mix(adoption: pd.DataFrame, side: str, ax: Axes) -> None:
         colors=sns.color_palette("viridis_r", shares.shape[1]),
         linewidth=0,
     )
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_locator(style.whole_ticks())
     ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set(title=f"{side.capitalize()}s' lies", xlabel="Year")
@@ -167,17 +166,20 @@ def plot_trade_off(
 
 
 def plot_lying(shares: pd.DataFrame, side: str, colours: dict[str, str], ax: Axes) -> None:
+    """The share of one side that lies over the years, in each variant."""
     plot_variants(shares[shares["side"] == side], "lying", "year", colours, ax)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set_title(f"{side.capitalize()}s who lie")
 
 
 def plot_payers(gaps: pd.DataFrame, colours: dict[str, str], ax: Axes) -> None:
+    """What lying does to each tenth of the students, in each variant."""
     style.zero_line(plot_variants(gaps, "value", "band", colours, ax))
     ax.set(title="Students' value, less the truthful world's", xlabel="Tenth of the rank list")
 
 
 def plot_rules(found: LateWorlds, rules: list[str], twin: str, title: str, ax: Axes) -> None:
+    """One of `RULE_PANELS` for each rule: hollow when truthful, and filled with lying."""
     for row, rule in enumerate(rules):
         hue = style.colour(rule)
         for variant, shift, face in ((twin, -0.14, "white"), (BASE, 0.14, hue)):
@@ -194,8 +196,8 @@ def plot_rules(found: LateWorlds, rules: list[str], twin: str, title: str, ax: A
     ax.legend()
 
 
-def plot_weakest_fill(years: pd.DataFrame, variant: str, title: str, ax: Axes) -> None:
-    rows = years[years["variant"] == variant]
-    style.policy_bands(ax, estimates(rows, "weakest_fill", ["policy", "year"]), "year")
+def plot_share(rows: pd.DataFrame, measure: str, title: str, ax: Axes) -> None:
+    """A share over the years, with a band per policy."""
+    style.policy_bands(ax, estimates(rows, measure, ["policy", "year"]), "year")
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set(title=title, xlabel="Year")

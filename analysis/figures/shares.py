@@ -39,6 +39,7 @@ def plot_options(rows: list[tuple[str, Option]], baseline: Option, ax: Axes) -> 
 
 
 def plot_empty_seats(last: pd.DataFrame, policy: str, ax: Axes) -> None:
+    """A bar per category under one policy, split by cause. All policies share one scale."""
     sums = last.groupby(["policy", "category"], sort=False).sum(numeric_only=True)
     shares = sums[list(REASONS)].div(sums["seats"], axis=0)
     own = shares[shares.index.get_level_values("policy") == policy].droplevel("policy")

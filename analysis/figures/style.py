@@ -14,7 +14,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from analysis.figures.labels import policy_title
+from analysis.figures.labels import policy_title, shortened
 
 # Okabe and Ito's colour-blind safe palette, and for any other policy some of Paul Tol's.
 _COLOURS = {
@@ -36,6 +36,7 @@ GREY = "#8a8f98"
 
 
 def colour(policy: str) -> str:
+    """A policy's fixed colour, or a spare one that depends only on its name."""
     spare = _SPARE_COLOURS[zlib.crc32(policy.encode()) % len(_SPARE_COLOURS)]
     return _COLOURS.get(policy, spare)
 
@@ -52,23 +53,25 @@ def colours(policies: Iterable[str]) -> dict[str, str]:
 
 def text(value: object, width: int = 60) -> str:
     """A user's text, shortened to `width`, that Matplotlib will not read as mathematics or hide."""
-    words = "".join(c if c.isprintable() else " " for c in str(value))
-    words = words if len(words) <= width else words[: width - 1] + "…"
+    words = shortened("".join(c if c.isprintable() else " " for c in str(value)), width)
     return (f" {words}" if words.startswith("_") else words).replace("$", r"\$")
 
 
 def policy_label(policy: str) -> str:
+    """A policy's title, safe to draw."""
     return text(policy_title(policy))
 
 
 @functools.cache
 def fonts() -> list[str]:
+    """The usual font, and those installed that cover Indian scripts."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return ["DejaVu Sans", *(name for name in _INDIC_FONTS if name in installed), "sans-serif"]
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
+    """Meanwhile, new figures have the reports' look."""
     settings: Any = sns.axes_style("whitegrid") | {
         "font.family": fonts(),
         "font.size": 9.5,
@@ -119,8 +122,10 @@ def policy_bands(ax: Axes, summary: pd.DataFrame, x: str) -> None:
 
 
 def zero_line(ax: Axes) -> None:
+    """Mark where a difference is 0."""
     ax.axhline(0, color=GREY, linewidth=0.8, zorder=1)
 
 
 def whole_ticks(most: Any = "auto") -> MaxNLocator:
+    """Ticks at round whole numbers, as for years and ranks."""
     return MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)

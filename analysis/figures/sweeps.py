@@ -130,10 +130,12 @@ def plot_sobol(indices: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def _is_ordered(values: pd.Series) -> bool:
+    """Whether a key's values are numbers or bins, and not names."""
     return pd.api.types.is_numeric_dtype(values) or isinstance(values.dtype, pd.CategoricalDtype)
 
 
 def _figures(effect: dict[Any, Any]) -> str:
+    """A cell's text: its mean and its margin."""
     mean = _short(effect["mean"])
     margin = max(effect["high"] - effect["mean"], effect["mean"] - effect["low"])
     if effect.get("vague") and effect["verdict"] == UNCLEAR:
@@ -142,5 +144,6 @@ def _figures(effect: dict[Any, Any]) -> str:
 
 
 def _short(value: float) -> str:
+    """A signed number that fits in a cell."""
     tiny = 1e-12 < abs(value) < 1e-4
     return f"{value:+.0e}".replace("-", "−") if tiny else number(value, signed=True)

@@ -10,6 +10,8 @@ from analysis.measures.statistics import Estimate, estimate
 
 @dataclass(frozen=True)
 class Aim:
+    """A measure that the search trades against others, or holds within a limit."""
+
     name: str
     label: str
     sign: int  # 1 if less is better, and -1 if more is
@@ -18,6 +20,8 @@ class Aim:
 
 
 class Outcome:
+    """What a finished design found."""
+
     def __init__(self, results: Results) -> None:
         if not results.manifest["complete"]:
             raise ResultsError("this design is unfinished. Repeat its command, and it will resume")
@@ -33,16 +37,16 @@ class Outcome:
         return rows.pivot(index=["choice", "replicate"], columns="aim", values=column)
 
     def change(self, choice: int, aim: Aim, stage: str = "fresh") -> Estimate:
+        """An aim under a choice, less that under doing nothing."""
         return estimate(self.changes(stage).loc[choice, aim.name])
 
     def level(self, choice: int, aim: Aim) -> float:
+        """An aim's mean under a choice, on fresh seeds."""
         return float(self.changes("fresh", "value").loc[choice, aim.name].mean())
 
     @property
-    def gaming(self) -> pd.DataFrame | None:
-        """The means of each try. It `pays` only if it did in every replicate."""
-        if "gaming" not in self.tables:
-            return None
+    def gaming(self) -> pd.DataFrame:
+        """The means of each try, if any were made. It `pays` only if it did in every replicate."""
         tries = self.tables["gaming"].groupby(["choice", "college", "manoeuvre"], sort=False)
         means = tries.agg({"seats": "mean", "students": "mean", "money": "mean", "pays": "all"})
         return means.reset_index().sort_values(
@@ -60,9 +64,9 @@ class Outcome:
     def paying(self, choice: int) -> pd.DataFrame:
         """The tries that pay against a choice, best first."""
         tries = self.gaming
-        assert tries is not None
         return tries[tries["pays"] & (tries["choice"] == choice)]
 
 
 def can_be_gamed(outcome: Outcome, choice: int) -> bool:
+    """Whether any move or lie that was tried pays against a choice."""
     return bool(len(outcome.paying(choice)) or outcome.liars(choice))

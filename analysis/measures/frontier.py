@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.measures.kinds import CLOSED, FAILING
+from analysis.measures.kinds import CLOSED, FAILING, final_rows
 from analysis.measures.results import BASE, Results
 
 BOUGHT = ("reputation_gini", "reputation_quality_correlation", "mean_outcome")
@@ -21,11 +21,14 @@ def frontier_points(results: Results) -> pd.DataFrame:
     Cost is the share of students' value that the policy takes away at admission, against
     Gale–Shapley on the same market, averaged over the years. Gale–Shapley is the floor of 0.
     """
-    years = results.with_variants("years")
-    last = years.loc[years["year"] == years["year"].max(), [*_KEYS, *_MEASURES]]
-    arms = [*floor_arms(results), (BASE, "leximin", np.nan)]
-    floors = pd.DataFrame(arms, columns=["variant", "policy", "floor"])
-    return last.merge(floors).merge(admission_costs(results)).dropna(subset="cost")
+    return _points(results, [*floor_arms(results), (BASE, "leximin", np.nan)], "floor")
+
+
+def _points(results: Results, arms: list[tuple[str, str, float]], setting: str) -> pd.DataFrame:
+    """The last year's measures and the cost of these worlds, with a column for their setting."""
+    last = final_rows(results.with_variants("years"))[[*_KEYS, *_MEASURES]]
+    worlds = pd.DataFrame(arms, columns=["variant", "policy", setting])
+    return last.merge(worlds).merge(admission_costs(results)).dropna(subset="cost")
 
 
 def floor_arms(results: Results) -> list[tuple[str, str, float]]:
@@ -71,14 +74,9 @@ def scale_curves(results: Results) -> pd.DataFrame:
         for variant in (BASE, *results.variants)
         if set(results.variants.get(variant, ())) <= _SCALE_KEYS
     ]
-    years, colleges = results.with_variants("years"), results.with_variants("colleges")
-    last = years.loc[years["year"] == years["year"].max(), [*_KEYS, "starved_colleges"]]
-    seated = colleges[(colleges["year"] == years["year"].max()) & (colleges["seats"] > 0)]
+    seated = final_rows(results.with_variants("colleges")).query("seats > 0")
     emptiest = seated.groupby(_KEYS)["fill"].min().rename("least_fill").reset_index()
-    points = pd.DataFrame(arms, columns=["variant", "policy", "setting"])
-    points = (
-        points.merge(last).merge(emptiest).merge(admission_costs(results)).dropna(subset="cost")
-    )
+    points = _points(results, arms, "setting").merge(emptiest)
     measures = ["cost", "starved_colleges", "least_fill"]
     return points.groupby(["policy", "setting"])[measures].mean().reset_index()
 
@@ -105,3 +103,9 @@ def college_worth(results: Results, variant: str = BASE) -> pd.Series:
     scale, asked = setting("values.college_scale"), setting("values.college_worth").astype(float)
     as_set = (scale * asked).fillna(scale * (1 + setting("students.lowest_merit")) / 2 / student)
     return as_set.where(per_seat, first["college_welfare"] / first["fill"] / student).dropna()
+
+
+def floor_curves(points: pd.DataFrame) -> pd.DataFrame:
+    """The means of `frontier_points`, in the form of `scale_curves`."""
+    rows = points.replace({"policy": {"gale-shapley": "min-fill"}}).assign(setting=points["floor"])
+    return rows.groupby(["policy", "setting"], dropna=False).mean(numeric_only=True).reset_index()

@@ -36,6 +36,7 @@ def having(table: pd.DataFrame, measure: str) -> pd.DataFrame:
 
 
 def any_closed(years: pd.DataFrame) -> bool:
+    """Whether a college has closed in any of these rows."""
     return CLOSED in years and bool(years[CLOSED].any())
 
 
@@ -51,6 +52,7 @@ def key_measures(years: pd.DataFrame) -> list[str]:
 
 
 def is_rank(measure: str) -> bool:
+    """Whether 1 is a measure's best value."""
     return measure.rpartition("_")[2] == "rank"
 
 

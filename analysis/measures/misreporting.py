@@ -1,6 +1,7 @@
 """Worlds in which agents lie, set beside the truthful one on the same random numbers."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ _SHARES = ("misreporting.college_share", "misreporting.student_share")
 
 
 def studied_policy(results: Results) -> str:
+    """The policy under which lying is reported: leximin, or else the last."""
     return "leximin" if "leximin" in results.policies else results.policies[-1]
 
 
@@ -24,13 +26,13 @@ def table_of(results: Results, name: str) -> pd.DataFrame | None:
     return results.with_variants(name) if stored else None
 
 
-def changing_only(results: Results, *sections: str) -> list[str]:
-    """The scenario itself, and the variants that change nothing outside these sections."""
-    return [BASE] + [
-        name
+def changing_only(results: Results, section: str) -> dict[str, dict[str, Any]]:
+    """The scenario itself and the variants that change only this section, with the keys changed."""
+    return {BASE: {}} | {
+        name: {key: value for key, value in keys.items() if key.startswith(section)}
         for name, keys in results.variants.items()
-        if all(key.startswith(("policies", *sections)) for key in keys)
-    ]
+        if all(key.startswith(("policies", section)) for key in keys)
+    }
 
 
 def truthful_twin(results: Results) -> str | None:
@@ -49,40 +51,16 @@ def late(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["year"] > table["year"].max() * 3 // 4]
 
 
-def late_means(results: Results, measure: str, variant: str, policy: str) -> pd.Series:
-    """A measure of one world in the late years, by replicate."""
-    years = late(results.with_variants("years"))
-    rows = years[(years["variant"] == variant) & (years["policy"] == policy)]
-    return by_replicate(rows, measure)
-
-
-def change_from_truth(results: Results, measure: str, variant: str, twin: str) -> Estimate:
-    """A variant less its truthful twin, under the studied policy, in the late years."""
-    policy = studied_policy(results)
-    own, truthful = (late_means(results, measure, x, policy) for x in (variant, twin))
-    return estimate(own - truthful)
-
-
-def effect_kept(results: Results, measure: str, variant: str, twin: str) -> Estimate:
-    """The policy's effect in a variant, as a share of its effect when all are truthful.
-
-    Both effects are against the first policy's truthful world.
-    """
-    policy = studied_policy(results)
-    usual = late_means(results, measure, twin, results.policies[0])
-    own, truthful = (late_means(results, measure, x, policy) - usual for x in (variant, twin))
-    return ratio(own, truthful)
-
-
 def lying_shares(adoption: pd.DataFrame) -> pd.DataFrame:
     """Per world, year and side: the shares who are `lying`, and who `switched` that year."""
     keys = [key for key in ("variant", "policy", "side", "replicate", "year") if key in adoption]
-    counts = adoption.assign(lying=adoption["agents"] * (adoption["strategy"] != "truthful"))
+    counts = adoption.assign(lying=adoption["agents"].mask(adoption["strategy"] == "truthful", 0))
     sums = counts.groupby(keys, sort=False)[["lying", "switched", "agents"]].sum()
     return sums[["lying", "switched"]].div(sums["agents"], axis=0).reset_index()
 
 
 def late_level(shares: pd.DataFrame, column: str) -> Estimate:
+    """A share's mean in the late years."""
     return estimate(by_replicate(late(shares), column))
 
 
@@ -114,21 +92,29 @@ class LateWorld:
     """One rule in one variant, in the late years. Each series has a value per replicate."""
 
     means: pd.DataFrame
+    truthful: pd.DataFrame  # the same for this rule, with truthful reports
     usual: pd.DataFrame  # the same for the first rule, with truthful reports
 
     @property
-    def help(self) -> pd.Series:
-        return self.change("weakest_fill")
-
-    @property
     def cost(self) -> pd.Series:
+        """The share of students' mean value that is lost, against the usual world."""
         return -self.change("student_welfare") / self.usual["student_welfare"]
 
     def change(self, measure: str) -> pd.Series:
+        """A measure less that in the usual world."""
         return self.means[measure] - self.usual[measure]
 
     def mean(self, measure: str) -> Estimate:
+        """A measure's level in this world."""
         return estimate(self.means[measure])
+
+    def from_truth(self, measure: str) -> Estimate:
+        """A measure less that under the same rule when all are truthful."""
+        return estimate(self.means[measure] - self.truthful[measure])
+
+    def kept(self, measure: str) -> Estimate:
+        """The rule's effect here, as a share of its effect when all are truthful."""
+        return ratio(self.change(measure), self.truthful[measure] - self.usual[measure])
 
 
 LateWorlds = dict[tuple[str, str], LateWorld]  # by variant and rule
@@ -147,16 +133,20 @@ def years_with_lying(results: Results) -> pd.DataFrame:
     return years.fillna(dict.fromkeys(shares, 0)).assign(out=years["unplaced"] / years["students"])
 
 
-def late_worlds(years: pd.DataFrame, twin: str, rules: list[str]) -> LateWorlds:
-    """From `years_with_lying`. There are none unless every rule has a truthful world."""
+def late_worlds(years: pd.DataFrame, twin: str, baseline: str) -> LateWorlds:
+    """The worlds of a `years` table with variants whose rule is also run in the truthful `twin`."""
     by_world = {
         key: rows.groupby("replicate", sort=False).mean(numeric_only=True)
         for key, rows in late(years).groupby(["variant", "policy"], sort=False)
     }
-    if not all((twin, rule) in by_world for rule in rules):
-        return {}
-    return {key: LateWorld(means, by_world[twin, rules[0]]) for key, means in by_world.items()}
+    return {
+        (variant, rule): LateWorld(means, by_world[twin, rule], by_world[twin, baseline])
+        for (variant, rule), means in by_world.items()
+        if (twin, rule) in by_world
+    }
 
 
-def help_left(found: LateWorlds, variant: str, rule: str, twin: str) -> Estimate:
-    return ratio(found[variant, rule].help, found[twin, rule].help)
+def studied_worlds(results: Results, twin: str) -> dict[str, LateWorld]:
+    """The studied policy's world in each variant."""
+    found = late_worlds(results.with_variants("years"), twin, results.policies[0])
+    return {name: world for (name, rule), world in found.items() if rule == studied_policy(results)}

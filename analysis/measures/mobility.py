@@ -83,6 +83,7 @@ def escape_times(colleges: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_fifths(colleges: pd.DataFrame) -> pd.DataFrame:
+    """Each college's `fifth` by rank in its world and year, where 1 is the top."""
     check_one_arm(colleges)
     rows = colleges[[*WORLD, "year", "college", "rank"]]
     count = rows.groupby([*WORLD, "year"])["rank"].transform("size")

@@ -6,8 +6,8 @@ import pandas as pd
 
 from analysis.measures.kinds import CLOSED, FAILING, any_closed, final_rows
 from analysis.measures.results import Results, named_worlds
+from analysis.measures.rules import floor_of
 from analysis.measures.statistics import Estimate, change, level
-from analysis.measures.worlds import floor_of
 
 _TOP_SHARE = 0.25
 POINTS = 100  # outcomes are on a scale of about 0 to 1, and are told in points out of 100
@@ -42,6 +42,7 @@ class Ranking:
 
     @classmethod
     def of(cls, results: Results) -> "Ranking":
+        """Rank a run's or a sweep's policies."""
         years, baseline = results.judged_years, results.policies[0]
         last = final_rows(years)
         options = {name: _option(name, results, years, last) for name in results.policies}
@@ -50,6 +51,7 @@ class Ranking:
 
     @property
     def others(self) -> list[Option]:
+        """All but the baseline, best first."""
         return [option for option in self.options if option is not self.baseline]
 
     @property
@@ -59,18 +61,22 @@ class Ranking:
 
     @property
     def state(self) -> str:
+        """What the counted colleges are."""
         return "starved or closed" if any_closed(self.last) else "starved"
 
     @property
     def when(self) -> str:
+        """When they are counted. A sweep's points may end in different years."""
         years = self.last["year"].unique()
         return f"in year {years[0]}" if len(years) == 1 else "in the last year"
 
     @property
     def has_costs(self) -> bool:
+        """Whether any option spends money."""
         return any(option.cost for option in self.options)
 
     def apart(self, first: Option, second: Option) -> Estimate:
+        """The first option's starved or closed colleges, less the second's."""
         return change(self.last, FAILING, first.name, second.name)
 
 
@@ -96,6 +102,7 @@ def drawn(results: Results) -> list[str]:
 
 
 def _option(name: str, results: Results, years: pd.DataFrame, last: pd.DataFrame) -> Option:
+    """One policy's figures, from all years and from the last."""
     baseline, floor = results.policies[0], floor_of(results, name)
     swept = {"matching.min_fill", "colleges.starved_below"} & set(results.tables.get("points", ()))
     lifts = floor and not swept and floor >= results.setting("colleges.starved_below")
@@ -115,15 +122,18 @@ def _option(name: str, results: Results, years: pd.DataFrame, last: pd.DataFrame
 
 
 def _is_amount(rows: pd.DataFrame, column: str) -> bool:
+    """Whether a column holds numbers, not all 0. A user's may have the name and not that."""
     return column in rows and pd.api.types.is_numeric_dtype(rows[column]) and rows[column].any()
 
 
 def _order(option: Option) -> tuple[float, ...]:
+    """The key that sorts the best option first. Rounding keeps float noise from breaking ties."""
     figures = (option.failing.mean, option.closed, option.cost, -option.outcome_change.mean)
     return tuple(round(figure, 9) for figure in figures)
 
 
 def cost_per_college(option: Option) -> float:
+    """The money spent for each college that is saved."""
     return option.cost / -option.failing_change.mean
 
 

@@ -276,6 +276,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:
+    """The manifest, if it is admitsim's, whole, and in a format that this version reads."""
     path = folder / "manifest.json"
     if not folder.is_dir():
         cause = "this is a file" if folder.exists() else "there is no such folder"
@@ -300,6 +301,7 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def _checked(file: Path, manifest: dict[str, Any]) -> Path:
+    """The file, if it is still as the run wrote it."""
     if not file.is_file():
         raise ResultsError(f"{file}: it is missing. {_RESUME}")
     with file.open("rb") as content:
@@ -329,6 +331,7 @@ def _read_parts(parts: list[Path]) -> dict[str, pd.DataFrame]:
 
 
 def _flat(data: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as dotted keys."""
     flat: dict[str, Any] = {}
     for key, value in data.items():
         flat |= (

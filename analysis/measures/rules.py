@@ -1,10 +1,15 @@
-"""What reports know of a rule: the traits that its run stored."""
+"""What reports know of a rule, from its stored traits, and which rule matched in each world."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from importlib import resources
 from types import MappingProxyType
+from typing import Any
 
-from analysis.measures.results import Results
+import pandas as pd
+
+from analysis.measures.results import Results, named_worlds, under_own_rule
 
 
 @dataclass(frozen=True)
@@ -19,67 +24,9 @@ class Traits:
     plain_aim: str = ""  # for the brief, where `aim` is too technical
 
 
-# For folders from before runs stored traits, and for bare tables. A new rule is never added here.
-RELEASED: Mapping[str, Traits] = MappingProxyType(
-    {
-        "gale-shapley": Traits(
-            "Gale–Shapley",
-            "lets each student, in order of exam rank, take her best college with room",
-            plain_aim="students choose in order of exam rank",
-        ),
-        "leximin": Traits(
-            "leximin",
-            "does the most for the worst-off student or college, then for the next, and so on",
-            ("work_budget",),
-            reads_amounts=True,
-            uses_leximin=True,
-            plain_aim="seats are shared out to do the most for the worst-off student or college",
-        ),
-        "min-fill": Traits(
-            "minimum fill",
-            "is Gale–Shapley with students held back to fill a set share of every college",
-            ("min_fill", "floors"),
-        ),
-        "college-proposing": Traits(
-            "college-proposing Gale–Shapley", "lets colleges make the offers"
-        ),
-        "nash-welfare": Traits(
-            "Nash welfare",
-            "maximises the product of everyone's values",
-            reads_amounts=True,
-            plain_aim="seats are shared out to balance everyone's gains",
-        ),
-        "egalitarian": Traits(
-            "egalitarian",
-            "looks only at the single worst-off student or college",
-            reads_amounts=True,
-        ),
-        "least-envy": Traits(
-            "least envy",
-            "minimises envy among students and among colleges",
-            ("work_budget",),
-            reads_amounts=True,
-        ),
-        "leximin-quotas": Traits(
-            "leximin quotas",
-            "is Gale–Shapley with each college held to the size that leximin is expected "
-            "to give it",
-            ("sizes", "work_budget"),
-            uses_leximin=True,
-        ),
-        "leximin-floors": Traits(
-            "leximin floors",
-            "is Gale–Shapley with floors taken from the sizes that leximin is expected to give",
-            ("sizes", "floor_share", "work_budget"),
-            uses_leximin=True,
-        ),
-        "extended-seats": Traits(
-            "extended seats",
-            "limits how many students may sit above their colleges' floors",
-            ("min_fill", "floors"),
-        ),
-    }
-)
+# For folders from before runs stored traits, and for bare tables. A new rule is never added to it.
+_FROZEN = json.loads(resources.files(__package__).joinpath("released_rules.json").read_bytes())
+RELEASED = MappingProxyType({name: Traits(**traits) for name, traits in _FROZEN.items()})
 
 
 def known_rules(results: Results) -> dict[str, Traits]:
@@ -92,4 +39,79 @@ def known_rules(results: Results) -> dict[str, Traits]:
 
 
 def rules_taking(results: Results, parameter: str) -> list[str]:
+    """The built-in rules that have this parameter."""
     return [name for name, rule in known_rules(results).items() if parameter in rule.parameters]
+
+
+def rules_in_force(results: Results) -> pd.Series:
+    """For each row of `years`, the rule that matched. Older folders name a world in its place."""
+    rules = {name: world["rule"] for name, world in named_worlds(results).items()}
+    return results.years["policy_in_force"].map(lambda name: rules.get(name, name))
+
+
+def names_in_force(results: Results) -> pd.Series:
+    """The same for readers, who know a world by its name for as long as it keeps its own rule."""
+    return results.years["policy"].where(under_own_rule(results), results.years["policy_in_force"])
+
+
+def worlds_using(results: Results, trait: str) -> set[str]:
+    """The worlds in which a rule with this trait ever matches."""
+    rules = [name for name, rule in known_rules(results).items() if getattr(rule, trait)]
+    return set(results.years["policy"][rules_in_force(results).isin(rules)])
+
+
+def own_years(results: Results, policy: str) -> pd.DataFrame:
+    """A world's rows of `years` in which its own rule matched."""
+    return results.years[(results.years["policy"] == policy) & under_own_rule(results)]
+
+
+def leximin_years(results: Results) -> pd.DataFrame:
+    """The rows of `years` that the leximin rule matched, in any world."""
+    return results.years[rules_in_force(results) == "leximin"]
+
+
+def has_levers(results: Results, name: str) -> bool:
+    """Whether a world is more than a rule."""
+    return bool(named_worlds(results).get(name, {}).get("levers"))
+
+
+def rule_changes(results: Results, policy: str) -> list[dict[str, Any]]:
+    """The scenario's events that replace the rule of this world, in order of time."""
+    return [event for event in results.events("policy") if event.get("world", policy) == policy]
+
+
+def floor_of(results: Results, policy: str) -> float | None:
+    """The share of seats that a world's rule fills first, if it ever uses a rule with a floor."""
+    world = named_worlds(results).get(policy, {"rule": policy, "levers": []})
+    usual = world.get("min_fill", results.setting("matching.min_fill"))
+    events, floored = rule_changes(results, policy), rules_taking(results, "min_fill")
+    for change in (*world["levers"][::-1], *events[::-1]):
+        if change.get("use") in floored:
+            return float(change.get("min_fill", usual))
+    return float(usual) if world["rule"] in floored else None
+
+
+def compared_policies(results: Results) -> list[str]:
+    """Those that differ from the first policy, and that still match in the last year."""
+    baseline, *others = results.policies
+    named = named_worlds(results)
+    in_force = [p for p in others if p in named or all(map(results.ends_in_force, (p, baseline)))]
+    return [policy for policy in in_force if not results.agrees(policy)]
+
+
+def same_year(results: Results, table: str, policy: str) -> pd.DataFrame:
+    """A table's comparisons with the first policy, in the years in which `policy` matched."""
+    if table not in results.tables or has_levers(results, policy):
+        return pd.DataFrame()
+    rows = results.tables[table]
+    own = (rows["policy"] == policy) & (rows["other"] == results.policies[0])
+    return rows[own & rows["year"].isin(own_years(results, policy)["year"])]
+
+
+def lever_reach(levers: pd.DataFrame) -> pd.DataFrame:
+    """Per lever: the most `colleges` reached in a year, and all `students` paid and `cost`."""
+    keys = ["policy", "lever", "description"]
+    totals = levers.groupby([*keys, "replicate"], sort=False).agg(
+        {"colleges": "max", "students": "sum", "cost": "sum"}
+    )
+    return totals.groupby(keys, sort=False).mean().reset_index()

@@ -19,6 +19,7 @@ class Gap:
 
     @classmethod
     def of(cls, groups: pd.DataFrame) -> "Gap | None":
+        """From the `groups` table. There is no gap without two groups."""
         exam = groups.groupby("group", sort=False)["achievement"].mean().dropna().sort_values()
         return cls(exam.index[-1], exam.index[0]) if len(exam) > 1 else None
 

@@ -51,11 +51,13 @@ class Estimate:
         return replace(self, low=max(self.low, low), high=min(self.high, high), vague=vague)
 
     def scaled(self, factor: float) -> "Estimate":
+        """In other units. A negative factor swaps the ends."""
         low, high = sorted((self.low * factor, self.high * factor))
         return replace(self, mean=self.mean * factor, low=low, high=high)
 
 
 def too_few(replicates: int) -> bool:
+    """Whether so few replicates can show only the largest effects."""
     return replicates < _ENOUGH
 
 
@@ -70,6 +72,7 @@ def estimate(values: ArrayLike) -> Estimate:
 
 
 def by_replicate(rows: pd.DataFrame, column: str) -> pd.Series:
+    """A column's mean in each replicate."""
     return rows.groupby("replicate")[column].mean()
 
 
@@ -192,6 +195,7 @@ def paired_differences(
 
 
 def check_measures(table: pd.DataFrame, measures: Sequence[str]) -> None:
+    """Refuse a measure that the table lacks, and suggest the nearest."""
     for measure in measures:
         if measure not in having(table, measure):
             close = get_close_matches(measure, [str(name) for name in table], n=1)
@@ -215,12 +219,14 @@ def check_one_arm(table: pd.DataFrame) -> None:
 
 
 def _range(table: pd.DataFrame, measure: str) -> tuple[float, float]:
+    """The limits of a measure, or of its differences if the table holds those."""
     if _REACH in table and len(table):
         return -table[_REACH].max(), table[_REACH].max()
     return limits(table, measure)
 
 
 def _margin(deviation: ArrayLike, count: ArrayLike) -> np.ndarray:
+    """Half the width of a mean's 95% interval."""
     sizes = np.asarray(count, dtype=np.float64)
     return stdtrit(sizes - 1, 0.975) * np.asarray(deviation) / np.sqrt(sizes.clip(min=1))
 

@@ -133,3 +133,10 @@ def sobol_indices(
         problem, effect, calc_second_order=False, num_resamples=_RESAMPLES, seed=1
     )
     return pd.DataFrame({"key": keys} | {ours: found[name] for ours, name in columns.items()})
+
+
+def verdict_counts(results: Results, measure: str) -> pd.DataFrame:
+    """The number of points with each verdict (columns), for each policy (rows)."""
+    effects = sweep_effects(results, measure)
+    counts = pd.crosstab(effects["policy"], effects["verdict"])
+    return counts.reindex(effects["policy"].unique(), columns=VERDICTS, fill_value=0)

@@ -16,9 +16,8 @@ from analysis.figures.backtest import (
     plot_forecast_chances,
     plot_forecast_fills,
 )
-from analysis.figures.charts import Chart
 from analysis.measures.results import user_path
-from analysis.reports.blocks import Block, Finding, Section, Table
+from analysis.reports.blocks import Block, Chart, Finding, Section, Table
 from analysis.reports.ownership import drafting
 from analysis.reports.page import write_page
 from analysis.reports.wording import counted, listing
@@ -76,6 +75,7 @@ def write_backtest_report(backtest: Scored, folder: str | os.PathLike[str]) -> P
 
 
 def sections(backtest: Scored) -> list[Section]:
+    """The report of a backtest."""
     finest = backtest.errors[backtest.errors["level"] == backtest.errors["level"].iloc[0]]
     return [
         _errors(backtest),
@@ -102,6 +102,7 @@ def error_table(errors: pd.DataFrame) -> pd.DataFrame:
 
 
 def _errors(backtest: Scored) -> Section:
+    """At each level, whether the model beats carrying last year forward."""
     findings, panels = [], []
     for level, rows in backtest.errors.groupby("level", sort=False):
         best = rows[["last", "rescaled"]].min(axis=1)
@@ -131,6 +132,7 @@ def _errors(backtest: Scored) -> Section:
 
 
 def _intervals(errors: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
+    """Whether the 80% intervals cover as often as they should."""
     findings, covered = [], errors.dropna(subset="coverage")
     if len(covered):
         wide = covered["coverage"].max() > _FAIR_COVERAGE[1]
@@ -152,6 +154,7 @@ def _intervals(errors: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
 
 
 def _fates(fates: pd.DataFrame, level: str) -> Section:
+    """What became of starved places, in the model and in fact."""
     real = fates[fates["source"] == "real"]
     if real.empty:
         caution = (
@@ -189,6 +192,7 @@ def _fates(fates: pd.DataFrame, level: str) -> Section:
 
 
 def _categories(rows: pd.DataFrame) -> Section:
+    """The fill by category of seats, if there are several."""
     if rows["category"].nunique() < 2:
         return Section("Categories")
     table = rows[["origin", "year", "category"]].astype(str)
@@ -198,6 +202,7 @@ def _categories(rows: pd.DataFrame) -> Section:
 
 
 def _parameters(rows: pd.DataFrame) -> Section:
+    """What each fit found."""
     if rows.empty:
         caution = "One year cannot show how demand changes, so its noise and drift are assumed."
         return Section("Parameters", cautions=[caution])
@@ -208,4 +213,5 @@ def _parameters(rows: pd.DataFrame) -> Section:
 
 
 def _shown(form: str, value: float) -> str:
+    """A number in this format, or a blank if there is none."""
     return form.format(value) if np.isfinite(value) else ""

@@ -1,4 +1,4 @@
-"""What reports are made of, besides charts. All text is plain; the page escapes it."""
+"""What reports are made of. All text is plain; the page escapes it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analysis.figures.charts import Chart
+
+__all__ = ["Block", "Chart", "Finding", "Section", "Table"]
 
 
 @dataclass(frozen=True, eq=False)

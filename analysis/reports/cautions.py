@@ -6,9 +6,8 @@ from analysis.figures.labels import number, percent, policy_name
 from analysis.measures.frontier import college_worth
 from analysis.measures.kinds import any_closed
 from analysis.measures.results import Results, named_worlds, under_own_rule
-from analysis.measures.rules import known_rules
+from analysis.measures.rules import known_rules, leximin_years, worlds_using
 from analysis.measures.statistics import too_few
-from analysis.measures.worlds import leximin_years, worlds_using
 from analysis.reports.settings import EVENTS, schedule
 from analysis.reports.wording import cannot_show, listing
 
@@ -20,6 +19,7 @@ SURVIVORS = (
 
 
 def _unfinished(results: Results, kind: str) -> list[str]:
+    """The caution on a run or sweep that was stopped, if it was."""
     manifest = results.manifest
     if manifest.get("complete", True):
         return []
@@ -47,6 +47,7 @@ def _of_any_results(results: Results, unproven: str) -> list[str]:
 
 
 def run_cautions(results: Results) -> list[str]:
+    """All that applies to a run."""
     years, notes = results.years, _unfinished(results, "run") + _replaced_rules(results)
     dated = [event["year"] for event in results.scenario.get("events", [])]
     for world in named_worlds(results).values():
@@ -98,6 +99,7 @@ def gap_to_bound(years: pd.DataFrame) -> str:
 
 
 def sweep_cautions(results: Results) -> list[str]:
+    """All that applies to a sweep."""
     chance = (
         "There is one replicate, so no point has an interval and every verdict is unclear."
         if results.years["replicate"].nunique() == 1
@@ -110,6 +112,7 @@ def sweep_cautions(results: Results) -> list[str]:
 
 
 def _replaced_rules(results: Results) -> list[str]:
+    """A caution for each policy whose world does not use it throughout."""
     return [
         f"{schedule(results, world)} Tables and figures keep its name throughout."
         for world in results.years["policy"][~under_own_rule(results)].unique()

@@ -11,14 +11,14 @@ from analysis.figures.labels import called, capital, measure_name, naming, polic
 from analysis.measures.kinds import any_closed, key_measures
 from analysis.measures.options import Ranking, is_ranked
 from analysis.measures.results import Results, ResultsError, load_results, user_path
+from analysis.measures.rules import leximin_years
 from analysis.measures.statistics import change
-from analysis.measures.worlds import leximin_years
-from analysis.reports.answers import answers, option_names
 from analysis.reports.blocks import Block, Finding, Section, Table
 from analysis.reports.cautions import SURVIVORS
-from analysis.reports.effects import effects_chart, effects_table, levels_table
 from analysis.reports.page import write_page
+from analysis.reports.sections.options import answers, option_names
 from analysis.reports.settings import deciding_settings, setting_text
+from analysis.reports.tables import effects_chart, effects_table, levels_table
 from analysis.reports.wording import agreeing, listing
 
 
@@ -48,6 +48,7 @@ def write_comparison(
 
 
 def _write(runs: dict[str, Results], path: Path) -> Path:
+    """The page for runs that are loaded, by name."""
     last = pd.concat(
         [run.last_year.assign(run=name) for name, run in runs.items()], ignore_index=True
     )
@@ -68,6 +69,7 @@ def _write(runs: dict[str, Results], path: Path) -> Path:
 
 
 def _load(folders: list[Path]) -> dict[str, Results]:
+    """The runs by folder name, or by path where names repeat."""
     if len({folder.resolve() for folder in folders}) < max(2, len(folders)):
         raise ResultsError("name at least two result folders to compare, each once")
     labels = [folder.resolve().name for folder in folders]
@@ -81,6 +83,7 @@ def _load(folders: list[Path]) -> dict[str, Results]:
 
 
 def _effects(runs: dict[str, Results], last: pd.DataFrame, baseline: str) -> Section:
+    """Each policy against one baseline, in the runs that share it."""
     body: list[Block] = [effects_chart(last, "run", baseline), effects_table(last, "run", baseline)]
     others = [policy for policy in last["policy"].unique() if policy != baseline]
     if len(others) > 2 or any(map(is_ranked, runs.values())):
@@ -93,6 +96,7 @@ def _effects(runs: dict[str, Results], last: pd.DataFrame, baseline: str) -> Sec
 
 
 def _finding(last: pd.DataFrame, measure: str, policy: str, baseline: str) -> Finding:
+    """The runs in which a measure is higher, lower or unclear."""
     runs = defaultdict(list)
     for name, rows in last.groupby("run", sort=False):
         if policy in set(rows["policy"]):
@@ -106,6 +110,7 @@ def _finding(last: pd.DataFrame, measure: str, policy: str, baseline: str) -> Fi
 
 
 def _steady(rankings: dict[str, Ranking]) -> Finding:
+    """Which options help in every run."""
     first, *rest = rankings.values()
     always = [
         option
@@ -120,11 +125,13 @@ def _steady(rankings: dict[str, Ranking]) -> Finding:
 
 
 def _in_run(name: str, ranking: Ranking) -> Finding:
+    """One run's best option."""
     best = answers(ranking)[0]
     return Finding(f"In {name}: {best.lead}", best.detail)
 
 
 def _places(rankings: dict[str, Ranking]) -> pd.DataFrame:
+    """Each option's rank in each run."""
     places = {
         f"Rank in {name}": {
             policy_title(option.name): str(place)
@@ -136,6 +143,7 @@ def _places(rankings: dict[str, Ranking]) -> pd.DataFrame:
 
 
 def _levels(runs: dict[str, Results], last: pd.DataFrame) -> Section:
+    """The key measures in each run's last year."""
     unproven = [
         name
         for name, run in runs.items()
@@ -150,6 +158,7 @@ def _levels(runs: dict[str, Results], last: pd.DataFrame) -> Section:
 
 
 def _settings(runs: dict[str, Results]) -> Section:
+    """The settings in which the runs differ."""
     settings = pd.DataFrame({name: _in_use(run) for name, run in runs.items()}).fillna("not set")
     differing = settings[settings.nunique(axis=1) > 1].reset_index(names="Scenario key")
     cautions = [

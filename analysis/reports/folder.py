@@ -7,51 +7,45 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from analysis.figures.charts import Chart
 from analysis.figures.labels import naming
 from analysis.measures.results import Results, ResultsError, load_results, user_path
-from analysis.reports import sweep
-from analysis.reports.blocks import Section
+from analysis.reports import design, sweep
+from analysis.reports.blocks import Chart, Section
 from analysis.reports.brief.page import write_brief
-from analysis.reports.design import sections as design
 from analysis.reports.ownership import drafting
 from analysis.reports.page import write_page
 from analysis.reports.sections import (
     assumptions,
     audit,
-    defences,
-    events,
+    experiments,
     frontier,
     groups,
     hierarchy,
     levers,
+    misreporting,
     options,
     overview,
-    reservations,
     risk,
     rules,
     seats,
-    spread,
     students,
-    terms,
-    twins,
     variants,
 )
 from analysis.reports.wording import listing
 
 # Each gives a section, or None where the run has nothing for it.
 RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
-    reservations.section,
-    twins.section,
-    events.newcomer_section,
-    events.shock_section,
-    events.withdrawal_section,
+    groups.reservations_section,
+    experiments.twins_section,
+    experiments.newcomer_section,
+    experiments.shock_section,
+    experiments.withdrawal_section,
     variants.ablation_section,
     frontier.scale_section,
     frontier.section,
     rules.section,
-    defences.section,
-    spread.section,
+    misreporting.defences_section,
+    misreporting.spread_section,
     audit.section,
     options.section,
     overview.section,
@@ -63,7 +57,7 @@ RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
     risk.section,
     hierarchy.section,
     variants.section,
-    terms.section,
+    assumptions.terms_section,
     assumptions.section,
 )
 
@@ -110,6 +104,7 @@ def write_report(
 
 
 def own_sections(results: Results, modules: Sequence[Any]) -> list[Section]:
+    """The sections of the user's modules, and a caution for any that was not given."""
     given, used = {module.name: module for module in modules}, results.modules
     if strangers := [name for name in given if name not in used]:
         raise ResultsError(f"these results were made without the module {strangers[0]!r}")

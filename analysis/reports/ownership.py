@@ -17,7 +17,10 @@ _RECORD = ".admitsim-report"
 @contextmanager
 def drafting(folder: Path) -> Iterator[Path]:
     """Yield an empty folder; the files written there then take the last report's place."""
-    with _scratch(folder) as draft:
+    # Not `tempfile`'s, which only its owner may read: on Windows, files keep that when moved.
+    draft = folder / f".admitsim-draft-{secrets.token_hex(4)}"
+    draft.mkdir()
+    try:
         try:
             yield draft
         except OSError as error:  # a full disk names no file
@@ -40,20 +43,12 @@ def drafting(folder: Path) -> Iterator[Path]:
         for file in old.keys() - new.keys():
             (folder / file).unlink()
         _record(folder, draft, new)
-
-
-@contextmanager
-def _scratch(folder: Path) -> Iterator[Path]:
-    """Not `tempfile`'s, which only its owner may read: on Windows, files keep that when moved."""
-    scratch = folder / f".admitsim-draft-{secrets.token_hex(4)}"
-    scratch.mkdir()
-    try:
-        yield scratch
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def _still_ours(folder: Path) -> dict[str, str]:
+    """The digests of the last report's files that nobody has changed since."""
     record = folder / _RECORD
     lines = record.read_text("utf-8", "replace").splitlines() if record.is_file() else []
     candidates = ["report.html", "brief.html"]
@@ -63,11 +58,13 @@ def _still_ours(folder: Path) -> dict[str, str]:
 
 
 def _digests(folder: Path, names: list[str]) -> dict[str, str]:
+    """The SHA-256 of each of these files that exists."""
     files = {name: folder / name for name in names if (folder / name).is_file()}
     return {name: hashlib.sha256(file.read_bytes()).hexdigest() for name, file in files.items()}
 
 
 def _record(folder: Path, draft: Path, *reports: dict[str, str]) -> None:
+    """Store which files these reports own."""
     lines = {f"{digest} {name}\n" for report in reports for name, digest in report.items()}
     (draft / _RECORD).write_text("".join(sorted(lines)), encoding="utf-8")
     (draft / _RECORD).replace(folder / _RECORD)

@@ -9,8 +9,8 @@ from typing import Any
 
 import jinja2
 
-from analysis.figures.charts import Chart, render
-from analysis.reports.blocks import Section, Table
+from analysis.figures.charts import render
+from analysis.reports.blocks import Chart, Section, Table
 from analysis.reports.cores import map_on_cores
 
 

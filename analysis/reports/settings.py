@@ -7,8 +7,7 @@ import pandas as pd
 
 from analysis.figures.labels import called, capital, percent, policy_name
 from analysis.measures.results import Results, named_worlds
-from analysis.measures.rules import rules_taking
-from analysis.measures.worlds import floor_of, names_in_force
+from analysis.measures.rules import floor_of, names_in_force, rules_taking
 from analysis.reports.wording import counted, listing
 
 EVENTS = {
@@ -21,6 +20,7 @@ _MOST_EVENTS = 5
 
 
 def market_size(results: Results) -> str:
+    """The first year's colleges, seats and students, and the length of the run."""
     start = results.years.iloc[0]
     return (
         f"{counted(start['open_colleges'], 'college')} with {counted(start['seats'], 'seat')} and "
@@ -71,11 +71,13 @@ def events_text(events: list[dict[str, Any]]) -> str:
 
 
 def happenings(results: Results) -> list[str]:
+    """A sentence on the run's events, if it has any."""
     events = [event for kind in EVENTS for event in results.events(kind)]
     return [f"{capital(events_text(events))}."] if events else []
 
 
 def setting_text(value: Any) -> str:
+    """Any value of a scenario, in words."""
     if value is None:
         return "not set"
     if isinstance(value, bool):
@@ -92,20 +94,24 @@ def setting_text(value: Any) -> str:
     return str(value)
 
 
-def changes_text(changes: dict[str, Any]) -> str:
-    return "; ".join(f"{key} = {setting_text(value)}" for key, value in changes.items()) or "none"
+def changes_text(changes: dict[str, Any], separator: str = "; ") -> str:
+    """Dotted keys, each with its value."""
+    return separator.join(f"{key} = {setting_text(x)}" for key, x in changes.items()) or "none"
 
 
 def _nested(value: Any) -> str:
+    """A value inside another, in brackets if it has parts."""
     text = setting_text(value)
     return f"({text})" if isinstance(value, dict | list | tuple) and value else text
 
 
 def _is_event(value: Any) -> bool:
+    """Whether a scenario's value is a dated event of a known kind."""
     return isinstance(value, dict) and str(value.get("kind")) in EVENTS and "year" in value
 
 
 def _event(event: dict[str, Any]) -> str:
+    """One event as a clause."""
     words = event | {"use": called(event.get("use", ""))}
     try:
         text = EVENTS[event["kind"]].format(**words)
@@ -159,11 +165,13 @@ def _clauses(results: Results) -> dict[tuple[str, int], str]:
 
 
 def lever_assumptions(results: Results) -> list[str]:
+    """What the levers say that their effects rest on, each once."""
     levers = results.tables.get("levers")
     return [] if levers is None else list(filter(None, levers["assumption"].unique()))
 
 
 def changes_table(variants: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    """What each variant changes."""
     return pd.DataFrame(
         {"Variant": list(variants), "Changes": map(changes_text, variants.values())}
     )

@@ -10,6 +10,7 @@ from analysis.reports.sweep import sweep_summary
 
 
 def summaries(results: Results) -> list[pd.DataFrame]:
+    """The tables that suit these results: verdicts, a ranking, or pairs of policies."""
     if "points" in results.tables:
         return [sweep_summary(results)]
     if is_ranked(results):
@@ -18,5 +19,6 @@ def summaries(results: Results) -> list[pd.DataFrame]:
 
 
 def notebook_view(results: Results) -> str | None:
+    """The same as HTML, or None for results that have no years."""
     tables = summaries(results) if "years" in results.tables else []
     return "".join(table.to_html(index=False, escape=True) for table in tables) or None

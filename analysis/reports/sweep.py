@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.figures.charts import Chart, titled
+from analysis.figures.charts import titled
 from analysis.figures.labels import (
     called,
     capital,
@@ -34,11 +34,12 @@ from analysis.measures.sweeps import (
     last_year_gaps,
     sobol_indices,
     sweep_effects,
+    verdict_counts,
     with_verdicts,
 )
-from analysis.reports.blocks import Block, Finding, Section, Table
+from analysis.reports.blocks import Block, Chart, Finding, Section, Table
 from analysis.reports.cautions import sweep_cautions
-from analysis.reports.sections import assumptions, terms
+from analysis.reports.sections import assumptions
 from analysis.reports.settings import deciding_settings, happenings, world_summary
 from analysis.reports.wording import agreeing, cell, counted, interval, listing
 
@@ -72,18 +73,18 @@ def sweep_summary(results: Results) -> pd.DataFrame:
     >>> swept = load_results("results/map")
     >>> counts = sweep_summary(swept)
     """
-    rows = []
-    for measure in GOALS:
-        for policy, effects in sweep_effects(results, measure).groupby("policy", sort=False):
-            counts = effects["verdict"].value_counts()
-            tallies = (str(counts.get(verdict, 0)) for verdict in VERDICTS)
-            with naming(results):
-                rows.append((policy_title(policy), _judged_name(results, measure), *tallies))
+    with naming(results):
+        rows = [
+            (policy_title(policy), _judged_name(results, measure), *map(str, counts))
+            for measure in GOALS
+            for policy, *counts in verdict_counts(results, measure).itertuples()
+        ]
     table = pd.DataFrame(rows, columns=["Policy", "Points by verdict", *map(capital, VERDICTS)])
     return table.sort_values("Policy", kind="stable", ignore_index=True)
 
 
 def introduction(results: Results) -> list[str]:
+    """The sweep's design, and what its verdicts mean."""
     design, baseline = results.manifest["sweep"], policy_name(results.policies[0])
     kind = {"grid": "on a grid", "sample": "in a Latin hypercube", "sobol": "in Saltelli's design"}
     others = listing(map(called, results.policies[1:]))
@@ -100,13 +101,14 @@ def introduction(results: Results) -> list[str]:
 
 
 def sections(results: Results) -> list[Section]:
+    """The verdicts, and then each policy across each map."""
     design = results.manifest["sweep"]
     effects = {measure: sweep_effects(results, measure) for measure in GOALS}
     counts = Table("The number of points with each verdict.", sweep_summary(results))
     about = [f"In “{x}”: {world_summary(results, x)}." for x in named_worlds(results)]
     body: list[Block] = [*about, counts, _command(design)]
     together = len(detailed(results)) < len(results.policies[1:]) > 1
-    findings = [_across(results, effects[m], m) for m in list(GOALS)[:2] if together]
+    findings = [_across(results, m) for m in list(GOALS)[:2] if together]
     parts = [Section("Verdicts", body, findings, sweep_cautions(results))]
     for index, policy in enumerate(results.policies[1:], start=1):
         if design["method"] == "sobol":
@@ -125,12 +127,17 @@ def sections(results: Results) -> list[Section]:
         ]
     unvaried = assumptions.section(results)
     note = "This is the scenario before any key is varied. Each point changes only its own keys."
-    return [*parts, terms.section(results), replace(unvaried, body=[note, *unvaried.body])]
+    return [
+        *parts,
+        assumptions.terms_section(results),
+        replace(unvaried, body=[note, *unvaried.body]),
+    ]
 
 
 def _map(
     results: Results, effects: dict[str, pd.DataFrame], policy: str, keys: dict[str, str], tag: str
 ) -> Section:
+    """One policy across one set of keys. `tag` tells its figures' files from others'."""
     method, body = results.manifest["sweep"]["method"], list[Block]()
     outcomes = effects["mean_outcome"]
     pairs = islice(combinations(keys, min(2, len(keys))), _MOST_HEAT_MAPS)
@@ -165,6 +172,7 @@ def _heat_map(
     key_count: int,
     name: str,
 ) -> Chart:
+    """A panel per measure over one or two keys. A sample's values are put in bins."""
     sampled = results.manifest["sweep"]["method"] != "grid"
     cells = points[["policy", "point", *pair]].copy()
     for key in pair:
@@ -186,20 +194,17 @@ def _heat_map(
     return Chart(name, caption, panels, height=3.4 if len(pair) > 1 else 1.5)
 
 
-def _tally(policy: str, effects: pd.DataFrame) -> str:
-    counts = effects["verdict"].value_counts()
+def _tally(policy: str, counts: pd.Series) -> str:
+    """A clause on the number of points with each verdict."""
     verbs = {HELPS: "helps", HARMS: "harms", SAME: "changes nothing", UNCLEAR: "is unclear"}
-    tally = listing(f"{verb} at {counts[v]}" for v, verb in verbs.items() if v in counts)
-    return f"{called(policy)} {tally} of {counted(len(effects), 'point')}"
+    tally = listing(f"{verb} at {counts[v]}" for v, verb in verbs.items() if counts.get(v))
+    return f"{called(policy)} {tally} of {counted(counts.sum(), 'point')}"
 
 
-def _across(results: Results, effects: pd.DataFrame, measure: str) -> Finding:
+def _across(results: Results, measure: str) -> Finding:
     """One finding for all the options: which helps at most points, and which harms at most."""
-    rows = dict(list(effects.groupby("policy", sort=False)))
-    helps, harms = (
-        pd.Series({name: (own["verdict"] == verdict).sum() for name, own in rows.items()})
-        for verdict in (HELPS, HARMS)
-    )
+    counts = verdict_counts(results, measure)
+    helps, harms = counts[HELPS], counts[HARMS]
     about, told = f"On {_subject(results, measure)}", []
     lead = f"{about}, no option clearly helps at any point."
     if helps.any():
@@ -209,11 +214,12 @@ def _across(results: Results, effects: pd.DataFrame, measure: str) -> Finding:
         lead = f"{about}, {who} {agreeing('help', best)} at the most points."
     if harms.any() and harms.idxmax() not in told:
         told.append(harms.idxmax())
-    return Finding(lead, " ".join(f"{capital(_tally(name, rows[name]))}." for name in told))
+    return Finding(lead, " ".join(f"{capital(_tally(x, counts.loc[x]))}." for x in told))
 
 
 def _finding(effects: pd.DataFrame, about: str, policy: str, keys: list[str]) -> Finding:
-    lead = f"On {about}, {_tally(policy, effects)}."
+    """One policy's verdicts, and where it helps and harms most."""
+    lead = f"On {about}, {_tally(policy, effects['verdict'].value_counts())}."
     detail = [f"These points vary {listing(keys)}."]
     for verdict in (HELPS, HARMS):
         if rows := effects[effects["verdict"] == verdict].to_dict("records"):
@@ -229,6 +235,7 @@ def _finding(effects: pd.DataFrame, about: str, policy: str, keys: list[str]) ->
 
 
 def _command(design: dict[str, Any]) -> str:
+    """The command that repeats the sweep."""
     words = ["admitsim", "sweep", "scenario.toml"]
     if len(design["maps"]) == 1:
         for key, values in design["maps"][0].items():
@@ -239,10 +246,12 @@ def _command(design: dict[str, Any]) -> str:
 
 
 def _estimate(row: dict[Any, Any]) -> Estimate:
+    """From a row of `sweep_effects`."""
     return Estimate(row["mean"], row["low"], row["high"], row["count"], row["vague"])
 
 
 def _sobol_section(results: Results, policy: str, name: str) -> Section:
+    """How much each key accounts for, or why that cannot be told."""
     title = f"Which keys decide the effect of {called(policy)}"
     try:
         found = {measure: sobol_indices(results, measure, policy) for measure in GOALS}
@@ -288,6 +297,7 @@ def _sobol_section(results: Results, policy: str, name: str) -> Section:
 
 
 def _chief_key(indices: pd.DataFrame, about: str, policy: str) -> Finding:
+    """The key with the largest total index, if its interval is clear of the others'."""
     top, *rest = indices.sort_values("total", ascending=False).itertuples()
     rivals = [r.key for r in rest if r.total + r.total_margin >= top.total - top.total_margin]
     effect = f"the effect of {called(policy)} on {about}"
@@ -304,4 +314,5 @@ def _judged_name(results: Results, measure: str) -> str:
 
 
 def _subject(results: Results, measure: str) -> str:
+    """A judged measure within a sentence."""
     return _SUBJECTS[counting_closed(measure, results.years)]

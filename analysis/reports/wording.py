@@ -26,11 +26,13 @@ def agreeing(verb: str, subjects: Sequence[object]) -> str:
 
 
 def listing(words: Iterable[str]) -> str:
+    """Words joined by commas and a last "and"."""
     *first, last = words
     return f"{', '.join(first)} and {last}" if first else last
 
 
 def counted(count: float, noun: str) -> str:
+    """A number with its noun, in the plural unless it is 1."""
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
@@ -122,18 +124,22 @@ def share_cell(share: Estimate, *, bounded: bool = False, label: str = "") -> st
 
 
 def share_with_interval(share: Estimate) -> str:
+    """A share within a sentence, with its interval named."""
     return share_cell(share, bounded=True, label="95% interval ")
 
 
 def _says_nothing(value: Estimate) -> bool:
+    """Whether an interval spans the measure's range, and 0 as well."""
     return value.vague and not value.sign
 
 
 def _varies(value: Estimate) -> bool:
+    """Whether there is an interval wider than float noise."""
     return value.high - value.low > 1e-11
 
 
 def _ends(value: Estimate, most: int = 99) -> tuple[str, int]:
+    """An interval's ends at the mean's precision, and the further decimals that they needed."""
     size = abs(value.mean) if abs(value.mean) > (value.high - value.low) / 20 else value.high
     return _told_apart(value.low, value.high, partial(number, like=size, most=most))
 
@@ -153,5 +159,6 @@ def shift_sentence(subject: str, before: pd.Series, after: pd.Series) -> tuple[E
 
 
 def late_span(table: pd.DataFrame) -> str:
+    """The late years, in words."""
     first, last = late(table)["year"].agg(["min", "max"])
     return f"year {last}" if first == last else f"years {first} to {last}"

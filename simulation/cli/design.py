@@ -40,8 +40,7 @@ def design(
     """
     import analysis
     from analysis.measures.design import Outcome
-    from analysis.reports.design.findings import findings
-    from analysis.reports.design.tables import finalists_table
+    from analysis.reports.design import finalists_table, findings
     from simulation.design.options import FRONTIER, designed
 
     loaded, own = load(scenario, settings), load_modules(modules)

@@ -12,10 +12,12 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 14, 26, 42  # margins
 
 
 def percent(share: float) -> str:
+    """A tick's label. Losses are drawn downwards, so it has no sign."""
     return f"{abs(share) * 100:.3g}%"
 
 
 def _whole_ticks(low: float, high: float) -> list[float]:
+    """A few round whole numbers that span a range."""
     locator = MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
     return list(locator.tick_values(low, high))
 
@@ -66,6 +68,7 @@ class Chart:
         *,
         hollow: bool = False,
     ) -> None:
+        """Bars from 0, centred on `xs`."""
         lefts, rights = (self._x(np.add(xs, side * width / 2)) for side in (-1, 1))
         outlines = (
             f"M{left} {self._y(0)}V{top}H{right}V{self._y(0)}z"
@@ -79,6 +82,7 @@ class Chart:
         self._text(words, _LEFT + 8, self._y(y) + 4, "start")
 
     def svg(self) -> str:
+        """The finished chart, which scales to its share of a row."""
         return (
             f'<svg viewBox="0 0 {self._width} {_HEIGHT}" role="img" font-size="12" '
             f'aria-label="{escape(self._title)}" fill="currentColor" '
@@ -86,17 +90,21 @@ class Chart:
         )
 
     def _x(self, values: ArrayLike) -> np.ndarray:
+        """Data units as pixels from the left."""
         return np.round(
             np.interp(np.asarray(values), self._across, (_LEFT, self._width - _RIGHT)), 1
         )
 
     def _y(self, values: ArrayLike) -> np.ndarray:
+        """Data units as pixels from the top."""
         return np.round(np.interp(np.asarray(values), self._up, (_HEIGHT - _BOTTOM, _TOP)), 1)
 
     def _rule(self, path: str, opacity: float) -> None:
+        """A faint line of the grid."""
         self._parts.append(f'<path d="{path}" stroke="currentColor" opacity="{opacity}"/>')
 
     def _text(self, words: str, x: ArrayLike, y: ArrayLike, anchor: str) -> None:
+        """Words at a place in pixels, escaped."""
         self._parts.append(
             f'<text x="{x!s}" y="{y!s}" text-anchor="{anchor}">{escape(words)}</text>'
         )

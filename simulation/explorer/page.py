@@ -8,4 +8,5 @@ from simulation.explorer.views import Explorer
 
 @solara.component
 def Page() -> None:
+    """Solara looks for a component of this name."""
     Explorer(server.SHOWN[0])

@@ -8,8 +8,11 @@ from simulation.explorer.charts import Chart, percent
 from simulation.explorer.worlds import SideBySide
 from simulation.matching.toolkit import RULES
 
+_BANDS = (0.4, 10.6)  # room for a bar at each tenth
+
 
 def reputations(model: SideBySide, side: int) -> str:
+    """Each college's reputation over the years, in one of the two worlds."""
     policy = model.policies[side]
     paths, top = [], 1.0
     if model.tables:
@@ -29,6 +32,7 @@ def reputations(model: SideBySide, side: int) -> str:
 
 
 def fills(model: SideBySide, side: int) -> str:
+    """Each open college's fill this year, in one of the two worlds."""
     colleges = [college for college in model.worlds[side].colleges if college.is_open]
     across = (0.4, len(colleges) + 0.6)
     chart = Chart("Seats filled", "Rank by reputation", across, (0, 1), written=percent)
@@ -49,15 +53,8 @@ def gains(model: SideBySide) -> str:
     bands, better, worse = rows["band"].tolist(), rows["better"].fillna(0), rows["worse"].fillna(0)
     reach = max([0.02, *better, *worse])
     up = (-reach, max([0.3 * reach, *better]))
-    chart = Chart(
-        f"{_name(policy)} against {_name(other)}, same year: share of students",
-        BAND_AXIS,
-        (0.4, 10.6),
-        up,
-        width=580,
-        ticks=bands,
-        written=percent,
-    )
+    title = f"{_name(policy)} against {_name(other)}, same year: share of students"
+    chart = Chart(title, BAND_AXIS, _BANDS, up, width=580, ticks=bands, written=percent)
     chart.bars(bands, better, style.colour(policy), 0.8, hollow=True)
     chart.bars(bands, -worse, style.colour(policy), 0.8)
     chart.note("Better off", up[1] / 2)
@@ -72,10 +69,11 @@ def outcome_gains(model: SideBySide) -> str:
     gaps = differences(rows[rows["year"] == model.year], "outcome", ["band"]).dropna()
     bands, reach = gaps["band"].tolist(), max([0.005, *gaps["outcome"].abs()])
     title = f"{_name(policy)} less {_name(other)}: mean outcome this year"
-    chart = Chart(title, BAND_AXIS, (0.4, 10.6), (-reach, reach), width=580, ticks=bands)
+    chart = Chart(title, BAND_AXIS, _BANDS, (-reach, reach), width=580, ticks=bands)
     chart.bars(bands, gaps["outcome"], style.colour(policy), 0.8)
     return chart.svg()
 
 
 def _name(policy: str) -> str:
+    """A policy's title, short enough for a chart."""
     return shortened(capital(RULES[policy].title if policy in RULES else policy), 30)

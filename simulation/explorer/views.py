@@ -20,6 +20,7 @@ _SHOWN = (
 
 @solara.component
 def Explorer(base: Scenario) -> None:
+    """The controls and both worlds, starting from this scenario."""
     first = solara.use_memo(lambda: SideBySide(base), [])
     model: solara.Reactive[SideBySide] = solara.use_reactive(first)
     parameters = solara.use_memo(lambda: {"base": base} | controls(base), [])
@@ -34,6 +35,7 @@ def Explorer(base: Scenario) -> None:
 
 @solara.component
 def Status(model: SideBySide) -> None:
+    """The settings in use, this year's measures, and the scenario to download."""
     update_counter.get()
     if model.problem:
         solara.Error(model.problem)
@@ -67,6 +69,7 @@ def Status(model: SideBySide) -> None:
 
 @solara.component
 def World(model: SideBySide, side: int) -> None:
+    """One world's reputations and fills."""
     update_counter.get()
     if side < len(model.policies):
         _show(pictures.reputations(model, side), pictures.fills(model, side))
@@ -74,6 +77,7 @@ def World(model: SideBySide, side: int) -> None:
 
 @solara.component
 def Gains(model: SideBySide) -> None:
+    """Who gains in the second world: at admission, or where it has levers, in outcomes."""
     update_counter.get()
     if "comparisons" in model.tables and not model.has_levers:
         _show(pictures.gains(model))
@@ -82,4 +86,5 @@ def Gains(model: SideBySide) -> None:
 
 
 def _show(*charts: str) -> None:
+    """Charts in a row."""
     solara.HTML("div", "".join(charts), style="display: flex")

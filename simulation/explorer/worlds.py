@@ -98,6 +98,7 @@ class SideBySide(mesa.Model):
 
     @property
     def year(self) -> int:
+        """The year that both worlds have reached."""
         return self.worlds[0].year
 
     @property
@@ -107,6 +108,7 @@ class SideBySide(mesa.Model):
         return bool(world and world.levers)
 
     def step(self) -> None:
+        """Run a year in both worlds, unless the run has ended or a control is wrong."""
         if self.problem or self.year == self.settings.years:
             self.running = False
             return

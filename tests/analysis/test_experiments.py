@@ -6,7 +6,7 @@ from analysis import Results
 from analysis.figures.charts import Chart, draw
 from analysis.measures.experiments import twin_gaps, years_to_fade, years_to_merit
 from analysis.measures.frontier import _MEASURES, at_equal_cost, frontier_points
-from analysis.reports.sections import events, frontier, students, twins, variants
+from analysis.reports.sections import experiments, frontier, students, variants
 from simulation import load_scenario, run
 
 SMALL = {"students.count": 300, "colleges.seats": 20, "replicates": 2, "years": 14}
@@ -33,22 +33,24 @@ def test_frozen_twins_keep_their_gap():
     results = results_of("twins", {"reputation.rule": "frozen"})
     gaps = twin_gaps(results.colleges, "College 02", "College 10")["gap"]
     assert gaps.tolist() == pytest.approx([8 * 0.55 / 19] * len(gaps))
-    assert "persists under Gale–Shapley and leximin" in leads(twins.section, results)[0]
+    assert "persists under Gale–Shapley and leximin" in leads(experiments.twins_section, results)[0]
     assert (
-        events.newcomer_section(results)
-        is events.shock_section(results)
+        experiments.newcomer_section(results)
+        is experiments.shock_section(results)
         is variants.ablation_section(results)
         is None
     )
 
 
 def test_twins_that_both_sink_to_the_floor_are_not_said_to_have_caught_up():
-    lead = leads(twins.section, results_of("twins", {"years": 20}))[2]
+    lead = leads(experiments.twins_section, results_of("twins", {"years": 20}))[2]
     assert "both sink to the lowest reputation under Gale–Shapley" in lead
 
 
 def test_twins_that_close_are_said_to_have_closed():
-    for lead in leads(twins.section, results_of("twins", {"colleges.close_after": 3}))[1:]:
+    for lead in leads(experiments.twins_section, results_of("twins", {"colleges.close_after": 3}))[
+        1:
+    ]:
         assert "ends in a closure in 2 of 2 replicates under Gale–Shapley" in lead
 
 
@@ -57,11 +59,11 @@ def test_a_shock_that_closes_a_college_never_fades():
     settings = {"events": [scandal], "variants.no scandal.events": [], "colleges.close_after": 2}
     results = results_of("shock", settings | {"policies": ["gale-shapley"]})
     assert "College 02" not in set(results.colleges.query("year == 14")["college"])
-    assert "in 100% of replicates" in leads(events.shock_section, results)[0]
+    assert "in 100% of replicates" in leads(experiments.shock_section, results)[0]
 
 
 def test_a_shock_to_a_closed_college_is_left_out_with_a_reason():
-    section = events.shock_section(results_of("shock", {"colleges.close_after": 2}))
+    section = experiments.shock_section(results_of("shock", {"colleges.close_after": 2}))
     assert "College 19 changed nothing in 2 worlds" in section.cautions[0]
 
 
@@ -86,7 +88,7 @@ def test_years_to_merit_counts_from_opening():
 def test_an_empty_newcomer_never_rises():
     assert (
         "0 of 2 replicates under Gale–Shapley"
-        in leads(events.newcomer_section, results_of("newcomer"))[0]
+        in leads(experiments.newcomer_section, results_of("newcomer"))[0]
     )
 
 
@@ -97,13 +99,13 @@ def test_a_shock_has_faded_only_when_it_stays_small():
 
 @pytest.mark.parametrize(("settings", "share"), [({"rule": "frozen"}, 100), ({"memory": 0.0}, 0)])
 def test_a_windfall_lasts_if_frozen_and_goes_if_forgotten(settings, share):
-    found = leads(events.shock_section, results_of("shock", {"reputation": settings}))
+    found = leads(experiments.shock_section, results_of("shock", {"reputation": settings}))
     assert f"in {share}% of replicates under Gale–Shapley" in found[1]
 
 
 def test_withdrawal_leaves_nothing_where_reputation_is_frozen():
     results = results_of("withdrawal", {"events.0.year": 8, "reputation.rule": "frozen"})
-    starved, *unmoved, outcome = leads(events.withdrawal_section, results)
+    starved, *unmoved, outcome = leads(experiments.withdrawal_section, results)
     assert "leaves no clear trace" in starved and "too few to show" in outcome
     assert len(unmoved) == 2 and all(lead.startswith("Neither before nor") for lead in unmoved)
 

@@ -12,9 +12,8 @@ ROOT = Path(analysis.__file__).parent
 LAYERS = ["measures", "figures", "reports"]
 PLOTTING = {"matplotlib", "seaborn"}
 SOURCES = {
-    ".".join(file.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): text
+    ".".join(file.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): file
     for file in ROOT.rglob("*.py")
-    if "# MOVED" not in (text := file.read_text(encoding="utf-8"))
 }
 
 
@@ -30,7 +29,7 @@ def imported(text):
                 yield whole if whole in SOURCES else node.module
 
 
-IMPORTS = {name: set(imported(text)) for name, text in SOURCES.items()}
+IMPORTS = {name: set(imported(file.read_text("utf-8"))) for name, file in SOURCES.items()}
 
 
 def layer(module):

@@ -8,9 +8,9 @@ import pytest
 
 from analysis import Results
 from analysis.figures.charts import Chart, draw
-from analysis.measures.misreporting import effect_kept, truthful_twin
+from analysis.measures.misreporting import studied_worlds, truthful_twin
 from analysis.measures.statistics import ratio
-from analysis.reports.sections import audit, defences, spread
+from analysis.reports.sections import audit, misreporting
 from simulation import load_scenario, run
 from simulation.scenario import scenario_text
 
@@ -43,14 +43,14 @@ def test_the_audit_says_who_gains():
     best = stored.tables["incentives"].query("best and policy == 'leximin' and side == 'college'")
     assert f"{(best['gain'] > 0).mean():.0%} of colleges" in section.findings[0].detail
     assert drawn(section) == ["gain-by-rank", "who-pays-for-a-lie"]
-    assert spread.section(stored) is defences.section(stored) is None
+    assert misreporting.spread_section(stored) is misreporting.defences_section(stored) is None
 
 
 def test_the_arms_race_is_set_beside_its_truthful_twin():
     stored = results("arms-race")
     assert truthful_twin(stored) == "truthful"
-    assert effect_kept(stored, "college_minimum", "truthful", "truthful").mean == 1
-    section = spread.section(stored)
+    assert studied_worlds(stored, "truthful")["truthful"].kept("college_minimum").mean == 1
+    section = misreporting.spread_section(stored)
     assert drawn(section) == ["adoption", "strategy-mix", "adoption-by-variant", "beside-the-truth"]
     assert "Under Gale–Shapley, 0% of colleges and 0% of students lie" in section.findings[0].detail
     assert audit.section(stored) is None
@@ -58,13 +58,13 @@ def test_the_arms_race_is_set_beside_its_truthful_twin():
 
 def test_lying_with_no_twin_says_how_to_get_one():
     keys = {"misreporting.college_share": 0.4, "misreporting.rule": "fixed", "replicates": 1}
-    section = spread.section(results("baseline", **keys))
+    section = misreporting.spread_section(results("baseline", **keys))
     assert "add a variant" in section.body[-1]
     assert section.findings[0].detail.startswith("Of all colleges, 40% lie in year 1 and 40% in")
 
 
 def test_the_defences_are_traded_off():
-    section = defences.section(results("defences"))
+    section = misreporting.defences_section(results("defences"))
     assert drawn(section) == ["defence-trade-off"]
     assert "“house values, full lists”" in section.findings[0].lead
     rows = section.body[2].rows.set_index("Defence")

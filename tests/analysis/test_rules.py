@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 from analysis import Results, options_table, plot_measure, summary_table, write_report
 from analysis.figures.labels import naming, policy_name
 from analysis.figures.style import colours
-from analysis.measures.rules import RELEASED
-from analysis.measures.worlds import own_years, rules_in_force
+from analysis.measures.rules import RELEASED, own_years, rules_in_force
 from analysis.reports.cautions import run_cautions
 from analysis.reports.settings import schedule
 from analysis.reports.wording import under

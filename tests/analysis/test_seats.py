@@ -5,7 +5,7 @@ import pytest
 
 from analysis import load_results, write_report
 from analysis.reports.cautions import run_cautions
-from analysis.reports.sections import assumptions, groups, reservations, seats
+from analysis.reports.sections import assumptions, groups, seats
 from analysis.reports.settings import world_summary
 from simulation import run
 from tests.meaning.made_up import row, said, tiny_run, write
@@ -83,7 +83,7 @@ def test_what_release_does(sign, lead):
     write(results.colleges, enrolled=3)
     colleges = results.tables["variant_colleges"]
     colleges["enrolled"] = np.where(colleges["college"] >= "College 04", 3 - 3 * sign, 3 + sign)
-    section = reservations.section(results)
+    section = groups.reservations_section(results)
     assert section.findings[0].lead == f"The variant “release” {lead}"
     assert f"fill goes from 0.500 to {0 if sign > 0 else 1}" in said(section)
 

@@ -7,10 +7,9 @@ from typer.testing import CliRunner
 
 import simulation
 from analysis import ResultsError, load_results, write_report
-from analysis.reports.design.figure import plot_frontier
-from analysis.reports.design.findings import findings
-from analysis.reports.design.outcome import Outcome
-from analysis.reports.design.tables import finalists_table
+from analysis.figures.design import plot_frontier
+from analysis.measures.design import Outcome
+from analysis.reports.design import finalists_table, findings
 from simulation import InputError, Lever, Mechanisms, design_options
 from simulation.cli import app
 from simulation.runs import local

@@ -12,8 +12,8 @@ from scipy import stats
 
 from analysis import Results, paired_differences
 from analysis.measures.statistics import estimates
-from analysis.reports.effects import levels_table
-from analysis.reports.sections import events, options, overview, students, variants
+from analysis.reports.sections import experiments, options, overview, students, variants
+from analysis.reports.tables import levels_table
 from tests.meaning.made_up import EIGHT, said, tiny_run
 
 SEEDS = range(12)
@@ -84,7 +84,9 @@ def test_the_main_headlines_follow_their_figures(seed):
 def test_only_a_clear_effect_lasts_fades_or_is_reversed(seed):
     results = generated(seed, WITHDRAWN)
     measures = ["starved_colleges + closed_colleges", *list(RANGES)[1:5]]
-    for finding, measure in zip(events.withdrawal_section(results).findings, measures, strict=True):
+    for finding, measure in zip(
+        experiments.withdrawal_section(results).findings, measures, strict=True
+    ):
         before, after = (gaps(results, measure, year=year) for year in (2, 4))
         lasts, larger = sign(before) * sign(after), abs(after.mean()) >= abs(before.mean())
         assert ("lasts in full" in finding.lead) == (lasts > 0 and larger), finding

@@ -2,7 +2,7 @@
 
 import pytest
 
-from analysis.reports.sections import audit, defences, spread
+from analysis.reports.sections import audit, misreporting
 from tests.meaning.made_up import said, tiny_run, write
 
 FAIR = "policy == 'leximin'"
@@ -34,7 +34,7 @@ def test_what_lying_leaves_of_an_effect_in_the_last_quarter_of_the_years(lowest,
     write(truthful, college_minimum=1.0)
     write(truthful, FAIR, college_minimum=5.0, student_welfare=3.0)
     write(results.years, f"{FAIR} and year == 4", college_minimum=lowest, student_welfare=1.0)
-    text = said(spread.section(results))
+    text = said(misreporting.spread_section(results))
     assert f"Lying {verb} what leximin does" in text
     assert f"its effect on the lowest college value is {share}," in text
     assert "students' mean value: lower by 2 " in text
@@ -56,7 +56,7 @@ def test_the_course_of_lying(first, last, switched, course):
         for name, agents in zip(("truthful", "deflate-10", "deflate-100"), counts, strict=True):
             where = f"{when} and strategy == '{name}'"
             write(results.tables["adoption"], where, agents=agents, switched=switched)
-    text = said(spread.section(results))
+    text = said(misreporting.spread_section(results))
     assert f"Under leximin lying {course}." in text
     assert f"{100 - 20 * first[0]}% lie in year 1 and {100 - 20 * last[0]}% in year 4" in text
 
@@ -66,7 +66,7 @@ def test_the_strongest_defence_is_the_one_that_leaves_least():
     write(results.tables["incentives"], gain=1.0)
     for name, gain in (("weak", 0.8), ("strong", 0.3)):
         write(results.tables["variant_incentives"], f"variant == '{name}'", gain=gain)
-    text = said(defences.section(results))
+    text = said(misreporting.defences_section(results))
     assert "The strongest defence, “strong”, leaves 30% of colleges' gain" in text
     assert "The next, “weak”, leaves 80% of colleges' gain" in text
 
@@ -87,7 +87,7 @@ def test_a_defence_is_complete_only_if_neither_side_can_gain():
     write(results.tables["incentives"], gain=1.0)
     write(results.tables["variant_incentives"], gain=0.0)
     write(results.tables["variant_incentives"], "variant == 'weak' and side == 'student'", gain=0.5)
-    assert "Only “strong” removes every gain" in said(defences.section(results))
+    assert "Only “strong” removes every gain" in said(misreporting.defences_section(results))
 
 
 def test_an_audit_counts_a_loss_only_where_value_falls():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from analysis.reports.sections import events, frontier, twins, variants
+from analysis.reports.sections import experiments, frontier, variants
 from tests.meaning.made_up import row, said, tiny_run, write
 
 FAIR = "policy == 'leximin'"
@@ -23,7 +23,9 @@ def test_the_fate_of_a_gap_between_twins(end, fate):
     write(results.colleges, reputation=0.5)
     write(results.colleges, "college == 'College 01'", reputation=0.7)
     write(results.colleges, "college == 'College 01' and year == 4", reputation=0.5 + end)
-    assert f"College 02 {fate} under Gale–Shapley and leximin" in said(twins.section(results))
+    assert f"College 02 {fate} under Gale–Shapley and leximin" in said(
+        experiments.twins_section(results)
+    )
 
 
 def test_a_newcomer_waits_for_the_rank_of_its_quality():
@@ -31,7 +33,7 @@ def test_a_newcomer_waits_for_the_rank_of_its_quality():
     results = tiny_run({"events": [event]})
     write(results.colleges, "college == 'New'", rank=2)
     write(results.colleges, f"college == 'New' and {FAIR} and year > 1", rank=1)
-    section = events.newcomer_section(results)
+    section = experiments.newcomer_section(results)
     assert "0 of 2 replicates under Gale–Shapley, and 2 of 2 replicates under lex" in said(section)
     assert "as 3, is 1 under leximin and 3 under Gale–Shapley: lower by 2 " in said(section)
     assert row(section, "Gale–Shapley") == ["2 of 2", "over 3", "3", ""]
@@ -42,7 +44,7 @@ def test_a_newcomer_waits_for_the_rank_of_its_quality():
 def test_a_shock_is_named_by_its_direction(change, word):
     event = {"kind": "shock", "year": 2, "college": "College 02", "change": change}
     results = tiny_run({"events": [event], "variants.calm.events": []})
-    assert f"A {word} of 0.1 in College 02's reputation" in said(events.shock_section(results))
+    assert f"A {word} of 0.1 in College 02's reputation" in said(experiments.shock_section(results))
 
 
 @pytest.mark.parametrize(("left", "share"), [(0.011, "100%"), (0.009, "0%")])
@@ -52,7 +54,9 @@ def test_a_shock_is_felt_while_over_a_tenth_of_it_is_left(left, share):
     write(results.tables["variant_colleges"], reputation=0.5)
     write(results.colleges, "year == 2", reputation=0.6)
     write(results.colleges, "year > 2", reputation=0.5 + left)
-    assert f"still felt 2 years on in {share} of replicates" in said(events.shock_section(results))
+    assert f"still felt 2 years on in {share} of replicates" in said(
+        experiments.shock_section(results)
+    )
 
 
 @pytest.mark.parametrize(
@@ -71,7 +75,7 @@ def test_what_is_left_of_a_withdrawn_policy(left, fate):
     write(results.years, f"{FAIR} and year == 2", starved_colleges=1)
     write(results.years, f"{FAIR} and year == 4", starved_colleges=5 + left)
     expected = f"“Starved colleges” {fate}. In its last year: lower by 4 "
-    assert expected in said(events.withdrawal_section(results))
+    assert expected in said(experiments.withdrawal_section(results))
 
 
 def test_the_variant_in_which_new_colleges_rise_most_loosens_the_lock_in_most():

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from analysis import ResultsError, load_results
-from analysis.report.ownership import drafting
+from analysis.reports.ownership import drafting
 from simulation import InputError, Mechanisms, run
 from simulation.matching import POLICIES
 from simulation.runs import manifest

@@ -5,11 +5,11 @@ import pandas as pd
 from analysis.figures.labels import called, capital, money, number, shortened
 from analysis.measures.options import POINTS, Option, Ranking, top_intake
 from analysis.measures.results import Results
+from analysis.measures.rules import has_levers
 from analysis.measures.statistics import Estimate, change
-from analysis.measures.worlds import has_levers
-from analysis.reports.answers import amount, option_names
 from analysis.reports.blocks import Finding
 from analysis.reports.sections.groups import group_name
+from analysis.reports.sections.options import amount, option_names
 from analysis.reports.wording import counted, listing
 
 _LEADING = 3
@@ -37,6 +37,7 @@ def who_pays(results: Results, ranking: Ranking) -> list[Finding]:
 
 
 def costs(results: Results, ranking: Ranking) -> list[str]:
+    """The money and seats that the options take, and what is not counted."""
     if not ranking.others:
         return ["No option was run, so nothing is spent."]
     paid = sorted((x for x in ranking.others if x.cost), key=lambda option: -option.cost)

@@ -7,20 +7,25 @@ from pathlib import Path
 from typing import Any
 
 from analysis.figures import style
-from analysis.figures.charts import Chart, render
+from analysis.figures.charts import render
 from analysis.figures.labels import called, capital, percent, policy_title, shortened, tally
 from analysis.figures.shares import plot_options
 from analysis.measures.options import Option, Ranking
 from analysis.measures.results import Results, named_worlds
 from analysis.measures.risk import NO_REGION, colleges_at_risk, regions_at_risk
 from analysis.measures.rules import known_rules
-from analysis.measures.sweeps import HARMS, HELPS, sweep_effects
-from analysis.reports.answers import answers, standing
-from analysis.reports.blocks import Finding
+from analysis.measures.sweeps import HARMS, HELPS, verdict_counts
+from analysis.reports.blocks import Chart, Finding
 from analysis.reports.brief.costs import costs, who_pays
 from analysis.reports.brief.trust import trust
 from analysis.reports.page import fill_template
-from analysis.reports.sections.options import figure_caption, ranked_table, table_caption
+from analysis.reports.sections.options import (
+    answers,
+    figure_caption,
+    ranked_table,
+    standing,
+    table_caption,
+)
 from analysis.reports.sections.risk import caveat
 from analysis.reports.settings import (
     deciding_settings,
@@ -40,13 +45,16 @@ _TODAY = "today's rule"
 
 
 def write_brief(path: Path, results: Results) -> None:
+    """Write the brief of a run or a sweep, in type that fits it on two pages."""
     ranking = Ranking.of(results)
     shown = _shown(ranking)
     table = ranked_table(ranking).iloc[[ranking.options.index(option) for option in shown]]
     if not ranking.others:
         table = table.drop(columns=["Rank", "Change", "Students' results"])
     elif "points" in results.tables:
-        table["Settings where it helps, harms"] = _tallies(results, shown)
+        counts = verdict_counts(results, "starved_colleges")[[HELPS, HARMS]].itertuples()
+        tallies = {name: f"{helps}, {harms}" for name, helps, harms in counts}
+        table["Settings where it helps, harms"] = [tallies.get(x.name, "") for x in shown]
     caption = table_caption(ranking) if ranking.others else ""
     if hidden := len(ranking.options) - len(shown):
         caption += f" The full report has {counted(hidden, 'more option')}."
@@ -93,6 +101,7 @@ def _plain(text: str, names: list[str] | None = None) -> str:
 
 
 def _shown(ranking: Ranking) -> list[Option]:
+    """The best options that there is room for, and the baseline."""
     best = ranking.others[: _MOST_OPTIONS - 1]
     return [option for option in ranking.options if option in best or option is ranking.baseline]
 
@@ -111,6 +120,7 @@ def _question(results: Results, ranking: Ranking) -> str:
 
 
 def _setting(results: Results, ranking: Ranking) -> str:
+    """The market or the swept keys, and the deciding settings."""
     text = f"The simulation follows {market_size(results)}."
     if "points" in results.tables:
         keys = dict.fromkeys(key for keys in results.manifest["sweep"]["maps"] for key in keys)
@@ -122,6 +132,7 @@ def _setting(results: Results, ranking: Ranking) -> str:
 
 
 def _answers(results: Results, ranking: Ranking) -> list[Finding]:
+    """The ranking's findings, or what a lone policy leaves."""
     if not ranking.others:
         usual = ranking.baseline
         lead = f"{capital(called(usual.name))} leaves {standing(ranking, usual)} {ranking.when}."
@@ -130,6 +141,7 @@ def _answers(results: Results, ranking: Ranking) -> list[Finding]:
 
 
 def _about(results: Results, name: str) -> str:
+    """What an option does, in one line."""
     if name in named_worlds(results):
         text = world_summary(results, name)
     elif not results.ends_in_force(name):
@@ -140,13 +152,8 @@ def _about(results: Results, name: str) -> str:
     return shortened(_plain(capital(text)), 125)
 
 
-def _tallies(results: Results, options: list[Option]) -> list[str]:
-    verdicts = sweep_effects(results, "starved_colleges").groupby("policy")["verdict"]
-    tallies = {name: f"{(own == HELPS).sum()}, {(own == HARMS).sum()}" for name, own in verdicts}
-    return [tallies.get(option.name, "") for option in options]
-
-
 def _at_risk(results: Results, ranking: Ranking) -> list[str]:
+    """The colleges and regions most at risk, if any are."""
     if "colleges" not in results.tables or not ranking.baseline.failing.mean:
         return []
     risks = colleges_at_risk(results).query("at_risk > 0")

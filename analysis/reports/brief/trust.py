@@ -3,8 +3,8 @@
 from analysis.figures.labels import called, capital, percent, shortened
 from analysis.measures.options import Ranking
 from analysis.measures.results import Results
+from analysis.measures.rules import has_levers, worlds_using
 from analysis.measures.statistics import too_few
-from analysis.measures.worlds import has_levers, worlds_using
 from analysis.reports.blocks import Finding
 from analysis.reports.settings import lever_assumptions
 from analysis.reports.wording import agreeing, counted, listing
@@ -13,6 +13,7 @@ _MOST_NAMED = 3
 
 
 def trust(results: Results, ranking: Ranking) -> list[Finding]:
+    """A paragraph on each limit that applies."""
     points = {
         "Unfinished.": _unfinished(results),
         "Against real admissions.": _backtest(results),
@@ -24,6 +25,7 @@ def trust(results: Results, ranking: Ranking) -> list[Finding]:
 
 
 def _unfinished(results: Results) -> str:
+    """How much of the run is done, if not all."""
     manifest = results.manifest
     if manifest.get("complete", True):
         return ""
@@ -31,12 +33,14 @@ def _unfinished(results: Results) -> str:
 
 
 def _backtest(results: Results) -> str:
+    """The scenario's test against real admissions, or that it has none."""
     if tested := results.scenario.get("backtest"):
         return f"{shortened(tested, 360)} That tests the market as it is, and none of the options."
     return "This scenario carries no test against real admissions, so it is not a forecast."
 
 
 def _chance(results: Results) -> str:
+    """What the intervals cover."""
     replicates = results.years["replicate"].nunique()
     if replicates == 1:
         return "The future was simulated once, so no difference here can be told from luck."
@@ -53,6 +57,7 @@ def _chance(results: Results) -> str:
 
 
 def _assumptions(results: Results) -> str:
+    """What students' results and the levers rest on."""
     sentences = [
         "Students' results are a modelled score, of which a college's hidden quality is a part.",
         *lever_assumptions(results)[:_MOST_NAMED],
@@ -63,6 +68,7 @@ def _assumptions(results: Results) -> str:
 
 
 def _gaming(results: Results, ranking: Ranking) -> str:
+    """Who gained in the audit, or without one, which options are open to lies."""
     trials = results.tables.get("incentives")
     if trials is not None:
         best = trials[trials["best"]]

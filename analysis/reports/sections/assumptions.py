@@ -1,10 +1,11 @@
-"""The assumptions behind a run, in words and in full."""
+"""The assumptions behind a run, in words and in full, and the terms that its report uses."""
 
 from typing import Any
 
 import pandas as pd
 
 from analysis.figures.labels import percent
+from analysis.measures.kinds import any_closed
 from analysis.measures.results import Results
 from analysis.reports.blocks import Section, Table
 from analysis.reports.sections.groups import group_name
@@ -27,9 +28,34 @@ _REPUTATION_RULES = {
     "table of outcomes, intake, fill and present reputation.",
     "frozen": "Reputations never change.",
 }
+_TERMS = {
+    "Replicate": "One simulated future, with its own students, luck and hidden qualities.",
+    "World": "One policy, or one option, in one replicate.",
+    "95% interval": "The range within which luck across replicates leaves a mean. It is cut to "
+    "what the measure can be, and is left out if the replicates are too few to narrow that.",
+    "Clear": "Said of a difference whose 95% interval leaves out 0.",
+    "Fill": "The share of a college's seats that are taken.",
+    "Reputation": "What students believe of a college. Rank 1 is the best reputation.",
+    "Quality": "What a college truly adds to its students, from 0 to 1. They cannot see it.",
+    "Value": "What a place is worth at admission, to the student or to the college. It has no "
+    "unit, and serves only to compare.",
+    "Outcome": "How a student fares afterwards, on a scale of about 0 to 1. As “students' results” "
+    "it is told in points out of 100.",
+    "Gini": "It is 0 when all reputations are equal, and nears 1 when one college has it all.",
+    "Correlation": "How well two orders of the open colleges agree: 1 if they are the same, 0 if "
+    "they are unrelated, and −1 if one is the reverse of the other.",
+    "Newest colleges": "The last founded or, where that is not known, those that start last.",
+    "Stable": "No student prefers a college that admitted someone ranked below her.",
+}
+_LYING = {
+    "Deflation": "A lie that divides every reported value by one number, to seem worse off. The "
+    "typical deflation is the geometric mean of that number among those who deflate.",
+    "Best response": "Of the lies tried, the one that gains most while others keep to theirs.",
+}
 
 
 def section(results: Results) -> Section:
+    """The model in a few paragraphs, and then every setting."""
     scenario, manifest = results.scenario, results.manifest
     body: list[str | Table] = [_values(scenario), _colleges(scenario), _feedback(scenario)]
     if tastes := _tastes(scenario["tastes"]):
@@ -50,6 +76,7 @@ def section(results: Results) -> Section:
 
 
 def _values(scenario: dict[str, Any]) -> str:
+    """Exams, values and stability."""
     students, values = scenario["students"], scenario["values"]
     college = (
         "the same"
@@ -72,6 +99,7 @@ def _values(scenario: dict[str, Any]) -> str:
 
 
 def _tastes(tastes: dict[str, Any]) -> str:
+    """The kinds of taste that are switched on."""
     sentences = {
         "spread": "Each student's value is also multiplied by her own random taste for the "
         "college, with a spread of {spread:g}.",
@@ -84,6 +112,7 @@ def _tastes(tastes: dict[str, Any]) -> str:
 
 
 def _colleges(scenario: dict[str, Any]) -> str:
+    """Where starting reputations and true qualities come from."""
     colleges, quality = scenario["colleges"], scenario["quality"]
     listed = colleges.get("listed", [])
     span = f"from {colleges['reputation'][0]:g} down to {colleges['reputation'][-1]:g}"
@@ -117,6 +146,7 @@ def _colleges(scenario: dict[str, Any]) -> str:
 
 
 def _feedback(scenario: dict[str, Any]) -> str:
+    """How outcomes arise, and how reputations follow them."""
     outcomes, reputation = scenario["outcomes"], scenario["reputation"]
     brand = f" + {outcomes['brand_weight']:g} × its reputation" if outcomes["brand_weight"] else ""
     text = (
@@ -132,6 +162,7 @@ def _feedback(scenario: dict[str, Any]) -> str:
 
 
 def _programmes(results: Results) -> str:
+    """How programmes differ, if there are any."""
     settings = results.scenario.get("programmes", {})
     colleges = results.scenario["colleges"].get("listed", [])
     if not (settings.get("per_college") or any(x.get("programmes") for x in colleges)):
@@ -154,6 +185,7 @@ def _programmes(results: Results) -> str:
 
 
 def _groups(results: Results) -> str:
+    """The groups' shares and gaps, if there are any."""
     if "groups" not in results.tables:
         return ""
     rows, given = results.tables["groups"], results.scenario.get("groups", {})
@@ -173,6 +205,7 @@ def _groups(results: Results) -> str:
 
 
 def _reserves(results: Results) -> str:
+    """How reserved seats are filled and released, if there are any."""
     rows = results.tables.get("programmes")
     if rows is None or (rows["category"] == "open").all():
         return ""
@@ -220,6 +253,7 @@ def demand_paragraphs(scenario: dict[str, Any]) -> list[str | Table]:
 
 
 def _drawn(scenario: dict[str, Any], entry: dict[str, Any]) -> tuple[str, str, str]:
+    """An uncertain setting's key, value and basis."""
     section, name = entry["key"].split(".")
     value = scenario[section].get(name) or 0
     if not value:
@@ -229,3 +263,17 @@ def _drawn(scenario: dict[str, Any], entry: dict[str, Any]) -> tuple[str, str, s
     else:
         basis = f"Assumed, and drawn up to {entry['within']:g} to either side"
     return entry["key"], f"{value:g}", basis
+
+
+def terms_section(results: Results) -> Section:
+    """The glossary, with only the terms that this run can need."""
+    line = percent(results.setting("colleges.starved_below"))
+    terms = _TERMS | {"Starved": f"Open, and under {line} full. Empty colleges are included."}
+    if any_closed(results.with_variants("years")):
+        terms["Closed"] = "Shut, or left with no seats. A closed college never counts as cured."
+    if results.variants:
+        terms["Variant"] = "The scenario, which is called base, with some settings changed."
+    if any(name.endswith(("adoption", "incentives")) for name in results.tables):
+        terms |= _LYING
+    rows = pd.DataFrame(sorted(terms.items()), columns=["Term", "Meaning"])
+    return Section("Terms", [Table("What the words in this report mean", rows, folded=True)])

@@ -4,12 +4,13 @@ from functools import partial
 
 import pandas as pd
 
-from analysis.figures.charts import Chart, Panel, titled
-from analysis.figures.labels import number, percent, policy_name, policy_title
+from analysis.figures.charts import titled
+from analysis.figures.labels import number, percent, policy_name
 from analysis.figures.misreporting import plot_gain_by_rank, plot_harm
 from analysis.measures.results import Results, under_own_rule
 from analysis.measures.statistics import Estimate, by_replicate, estimate
-from analysis.reports.blocks import Block, Finding, Section, Table
+from analysis.reports.blocks import Block, Chart, Finding, Section, Table
+from analysis.reports.tables import grouped_table
 from analysis.reports.wording import cell, counted, listing, share_cell, share_with_interval, under
 
 _SIDES = ("student", "college")
@@ -17,15 +18,23 @@ _PLACEBO = "placebo"
 
 
 def section(results: Results) -> Section | None:
+    """The first and last audited years, if the run has an audit."""
     if "incentives" not in results.tables:
         return None
     trials = results.tables["incentives"]
-    trials = trials.assign(gains=trials["gain"] > 0, loses=trials["gain"] < 0)
+    trials = trials.assign(gains=trials["gain"] > 0, loses=trials["gain"] < 0, liar=trials["side"])
     years = sorted({trials["year"].min(), trials["year"].max()})
     shown, first = trials[trials["year"].isin(years)], trials[trials["year"] == years[0]]
     sides = [side for side in _SIDES if side in set(trials["side"])]
     sampled = results.setting("misreporting.audit_colleges") is not None
     colleges = "A sample of colleges" if sampled else "Each college"
+    lies = first[first["strategy"] != "truthful"]
+    by_strategy = grouped_table(lies, ["policy", "liar", "strategy"], _strategy_cells)
+    panels = [
+        titled(partial(plot_gain_by_rank, rows, side), f"One {side} lies, year {year}")
+        for year, rows in shown.groupby("year")
+        for side in sides
+    ]
     body: list[Block] = [
         f"{colleges}, and a sample of students spread over the ranks, tries each strategy while "
         "everyone else tells the truth. The matching is made on the reports and judged on true "
@@ -34,18 +43,19 @@ def section(results: Results) -> Section | None:
         "replicate.",
         Table(
             "Best responses. From the gain onwards, figures are means over those who can gain.",
-            _responses(shown[shown["best"]]),
+            grouped_table(shown[shown["best"]], ["policy", "year", "liar"], _response_cells),
         ),
         Chart(
             "gain-by-rank",
             "What the best response gains, by the liar's rank, with 95% bands.",
-            [_gain_panel(shown, year, side) for year in years for side in sides],
+            panels,
             columns=len(sides),
             height=2.7,
         ),
-        Table(f"Each strategy in year {years[0]}.", _strategies(first), folded=True),
+        Table(f"Each strategy in year {years[0]}.", by_strategy, folded=True),
     ]
-    harms, groups = (_in_year(results, name, years[0]) for name in ("harms", "coalitions"))
+    stored = (results.tables.get(name, trials[:0]) for name in ("harms", "coalitions"))
+    harms, groups = (table[table["year"] == years[0]] for table in stored)
     if len(harms):
         liars = harms["side"].unique()
         body.append(
@@ -58,7 +68,8 @@ def section(results: Results) -> Section | None:
         )
     if len(groups):
         caption = f"Groups whose members all tell the same lie, in year {years[0]}."
-        body.append(Table(caption, _groups(groups[groups["best"]])))
+        table = grouped_table(groups[groups["best"]], ["policy", "side", "group"], _coalition_cells)
+        body.append(Table(caption, table.drop(columns="Side")))
     by_policy = first.groupby("policy", sort=False)
     findings = [_finding(str(policy), rows, results) for policy, rows in by_policy]
     findings.sort(key=lambda finding: "no lie" in finding.lead)
@@ -70,79 +81,57 @@ def section(results: Results) -> Section | None:
     return Section("Who could gain by lying", body, findings, _cautions(trials))
 
 
-def _in_year(results: Results, name: str, year: int) -> pd.DataFrame:
-    table = results.tables.get(name)
-    return pd.DataFrame() if table is None else table[table["year"] == year]
-
-
 def _mean(rows: pd.DataFrame, column: str) -> Estimate:
+    """A column's mean, with its interval over replicates."""
     return estimate(by_replicate(rows, column))
 
 
-def _rise(rows: pd.DataFrame, side: str) -> str:
-    unit = "places" if side == "student" else "seats"
+def _rise(rows: pd.DataFrame) -> str:
+    """The places or seats that one side's liars gain."""
+    unit = "places" if (rows["side"] == "student").all() else "seats"
     return f"{cell(_mean(rows, unit))} {unit}" if len(rows) else "n/a"
 
 
 def _harm(rows: pd.DataFrame) -> dict[str, str]:
+    """The students and colleges that a lie harms."""
     return {
         f"{side.capitalize()}s harmed": number(_mean(rows, f"{side}s_harmed").mean)
         for side in _SIDES
     }
 
 
-def _responses(best: pd.DataFrame) -> pd.DataFrame:
-    table = []
-    for (policy, year, side), rows in best.groupby(["policy", "year", "side"], sort=False):
-        gaining = rows[rows["gains"]]
-        table.append(
-            {
-                "Policy": policy_title(policy),
-                "Year": str(year),
-                "Liar": side,
-                "Can gain": share_cell(_mean(rows, "gains"), bounded=True),
-                "Gain in value": cell(_mean(gaining, "gain")),
-                "Rise": _rise(gaining, side),
-                "Risk": share_cell(_mean(gaining, "risk"), bounded=True),
-            }
-            | _harm(gaining)
-        )
-    return pd.DataFrame(table)
+def _response_cells(best: pd.DataFrame) -> dict[str, str]:
+    """How many can gain by their best response, and what it does for those."""
+    gaining = best[best["gains"]]
+    return {
+        "Can gain": share_cell(_mean(best, "gains"), bounded=True),
+        "Gain in value": cell(_mean(gaining, "gain")),
+        "Rise": _rise(gaining),
+        "Risk": share_cell(_mean(gaining, "risk"), bounded=True),
+    } | _harm(gaining)
 
 
-def _strategies(trials: pd.DataFrame) -> pd.DataFrame:
-    lies = trials[trials["strategy"] != "truthful"]
-    return pd.DataFrame(
-        {
-            "Policy": policy_title(policy),
-            "Liar": side,
-            "Strategy": strategy,
-            "Gain": percent(rows["gains"].mean()),
-            "Lose": percent(rows["loses"].mean()),
-            "Risk for those who gain": share_cell(_mean(rows, "risk"), bounded=True),
-        }
-        for (policy, side, strategy), rows in lies.groupby(
-            ["policy", "side", "strategy"], sort=False
-        )
-    )
+def _strategy_cells(trials: pd.DataFrame) -> dict[str, str]:
+    """How many gain and lose by one lie."""
+    return {
+        "Gain": percent(trials["gains"].mean()),
+        "Lose": percent(trials["loses"].mean()),
+        "Risk for those who gain": share_cell(_mean(trials, "risk"), bounded=True),
+    }
 
 
-def _groups(best: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Policy": policy_title(policy),
-            "Group": group,
-            "Usual best strategy": rows["strategy"].mode().iloc[0],
-            "Members who gain": percent(rows["members_gaining"].sum() / rows["members"].sum()),
-            "Gain each": cell(_mean(rows, "gain")),
-            "Rise each": _rise(rows, side),
-        }
-        | _harm(rows)
-        for (policy, side, group), rows in best.groupby(["policy", "side", "group"], sort=False)
-    )
+def _coalition_cells(best: pd.DataFrame) -> dict[str, str]:
+    """What a group's best common lie does for its members."""
+    return {
+        "Usual best strategy": best["strategy"].mode().iloc[0],
+        "Members who gain": percent(best["members_gaining"].sum() / best["members"].sum()),
+        "Gain each": cell(_mean(best, "gain")),
+        "Rise each": _rise(best),
+    } | _harm(best)
 
 
 def _tried(trials: pd.DataFrame, side: str) -> str:
+    """The lies that one side tried, since a claim that none pays covers no others."""
     names = trials.loc[trials["side"] == side, "strategy"].unique()
     lies = [name for name in names if name not in ("truthful", _PLACEBO)]
     said = f"{side.capitalize()}s tried {listing(lies) if lies else 'no lie'}"
@@ -151,6 +140,7 @@ def _tried(trials: pd.DataFrame, side: str) -> str:
 
 
 def _finding(policy: str, trials: pd.DataFrame, results: Results) -> Finding:
+    """Whether lying pays under one policy, for whom, and at whose cost."""
     best = trials[trials["best"]]
     where, year = under(results, policy), best["year"].iloc[0]
     if not best["gains"].any():
@@ -189,6 +179,7 @@ def _finding(policy: str, trials: pd.DataFrame, results: Results) -> Finding:
 
 
 def _cautions(trials: pd.DataFrame) -> list[str]:
+    """On the lies that were not tried, unproven trials and the placebo."""
     caution = "Gains from lying are lower bounds: only the listed strategies were tried."
     if unproven := (~trials["proven"]).sum():
         caution += (
@@ -203,8 +194,3 @@ def _cautions(trials: pd.DataFrame) -> list[str]:
         )
         caution += ", so as large a share of other gains may be noise." if false else "."
     return [caution]
-
-
-def _gain_panel(trials: pd.DataFrame, year: int, side: str) -> Panel:
-    plot = partial(plot_gain_by_rank, trials[trials["year"] == year], side)
-    return titled(plot, f"One {side} lies, year {year}")

@@ -5,20 +5,27 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from analysis.figures.charts import Chart
-from analysis.figures.experiments import plot_floors, plot_scale_curve, setting_label
+from analysis.figures.experiments import plot_cost_curves, setting_label
 from analysis.figures.labels import measure_name, number, percent, policy_name, policy_title
-from analysis.measures.frontier import BOUGHT, MATCHED, at_equal_cost, frontier_points, scale_curves
+from analysis.measures.frontier import (
+    BOUGHT,
+    MATCHED,
+    at_equal_cost,
+    floor_curves,
+    frontier_points,
+    scale_curves,
+)
 from analysis.measures.kinds import key_measures, limits
 from analysis.measures.results import Results
 from analysis.measures.statistics import estimate
-from analysis.reports.blocks import Block, Finding, Section, Table
+from analysis.reports.blocks import Block, Chart, Finding, Section, Table
 from analysis.reports.wording import cell, lead, listing, verdict
 
 _BOTH = {"gale-shapley", "leximin"}
 
 
 def section(results: Results) -> Section | None:
+    """Leximin against the minimum fill of equal cost, where floors bracket it."""
     if not _BOTH.issubset(results.policies) or "comparisons" not in results.tables:
         return None
     points = frontier_points(results)
@@ -55,7 +62,7 @@ def section(results: Results) -> Section | None:
         Chart(
             "frontier",
             "What each cost buys by the last year, on average. Labels give the minimum fill.",
-            [partial(plot_floors, points, measure) for measure in BOUGHT],
+            [partial(plot_cost_curves, floor_curves(points), measure) for measure in BOUGHT],
             columns=3,
         ),
     ]
@@ -67,6 +74,7 @@ def section(results: Results) -> Section | None:
 
 
 def scale_section(results: Results) -> Section | None:
+    """Leximin's cost and effect, where variants give it three scales or more."""
     if not _BOTH.issubset(results.policies) or "variant_comparisons" not in results.tables:
         return None
     points = scale_curves(results)
@@ -90,10 +98,7 @@ def scale_section(results: Results) -> Section | None:
         Chart(
             "scale-curve",
             "What each cost buys. Labels give a full college's worth, or the minimum fill.",
-            [
-                partial(plot_scale_curve, points, "starved_colleges", "Starved colleges"),
-                partial(plot_scale_curve, points, "least_fill", "Fill of the emptiest college"),
-            ],
+            [partial(plot_cost_curves, points, m) for m in ("starved_colleges", "least_fill")],
         ),
         Table("Means over replicates.", _table(points)),
     ]
@@ -102,6 +107,7 @@ def scale_section(results: Results) -> Section | None:
 
 
 def _cheapest_cure(points: pd.DataFrame) -> str:
+    """The least that each rule costs to end starvation, if any does."""
     cured = points[(points["starved_colleges"] < 1) & (points["policy"] != "gale-shapley")]
     least = cured.groupby("policy")["cost"].min()
     if least.empty:
@@ -111,6 +117,7 @@ def _cheapest_cure(points: pd.DataFrame) -> str:
 
 
 def _table(points: pd.DataFrame) -> pd.DataFrame:
+    """The curves' points."""
     table = {
         "Policy": points["policy"].map(policy_title),
         "Worth, or minimum fill": map(setting_label, points["policy"], points["setting"]),

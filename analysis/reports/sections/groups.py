@@ -1,4 +1,4 @@
-"""By group: who is placed, where, and who pays for each policy."""
+"""By group: who is placed and who pays, under each policy and each rule for reserved seats."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,15 +6,15 @@ from functools import partial
 
 import pandas as pd
 
-from analysis.figures.charts import Chart
-from analysis.figures.labels import called, capital, number, percent, policy_name
+from analysis.figures.labels import called, capital, number, percent, policy_name, policy_title
 from analysis.measures.options import detailed
-from analysis.measures.results import Results
-from analysis.measures.seats import Gap
-from analysis.measures.statistics import estimate
-from analysis.measures.worlds import compared_policies, same_year
+from analysis.measures.results import BASE, Results
+from analysis.measures.rules import compared_policies, same_year
+from analysis.measures.seats import Gap, beside_base, reservation_years
+from analysis.measures.statistics import change, differences, estimate
 from analysis.reports.blocks import Block, Finding, Section, Table
-from analysis.reports.effects import interval_panels
+from analysis.reports.settings import changes_table
+from analysis.reports.tables import interval_chart
 from analysis.reports.wording import (
     cannot_show,
     cell,
@@ -30,9 +30,19 @@ _PLOTTED = {
     "in_top_quarter": "Share in the top colleges",
     "outcome": "Mean outcome",
 }
+_MEASURES = {
+    "student_welfare": "Mean student value",
+    "unplaced": "Unplaced students",
+    "mean_outcome": "Mean outcome",
+    "weak_fill": "Fill of the weak colleges",
+    "gap": "Gap between groups",
+}
+_BY_VARIANT = {m: _MEASURES[m] for m in ("gap", "mean_outcome", "weak_fill")}
+_ONLY_SAVE_TIME = ("policies", "matching.compare")  # they change no world that is run
 
 
 def section(results: Results) -> Section | None:
+    """Each group's levels and what each policy does to them, if there are several."""
     groups = results.tables.get("groups")
     if groups is None or (gap := Gap.of(groups)) is None:
         return None
@@ -48,16 +58,7 @@ def section(results: Results) -> Section | None:
     findings, policies = [], compared_policies(results)
     if policies:
         shown = last[last["policy"].isin([baseline, *policies])]
-        body.append(
-            Chart(
-                "groups",
-                f"Each policy less {policy_name(baseline)} in year {year}, with 95% intervals.",
-                interval_panels(shown, "group", baseline, _PLOTTED),
-                columns=3,
-                height=1.1 + max(0.32, 0.11 * len(policies)) * last["group"].nunique(),
-                share_y=True,
-            )
-        )
+        body.append(interval_chart("groups", shown, "group", baseline, _PLOTTED))
     for policy in policies:
         own, rows = last[last["policy"] == policy], same_year(results, "group_comparisons", policy)
         caption = f"What {called(policy)} does to each group, against {called(baseline)}"
@@ -76,10 +77,12 @@ def section(results: Results) -> Section | None:
 
 
 def group_name(group: str) -> str:
+    """A group within a sentence."""
     return "the open group" if group == _NO_CATEGORY else f"group {group}"
 
 
 def gap_definition(gap: Gap) -> str:
+    """Which groups the gap is between."""
     text = (
         f"The gap is the mean outcome of {group_name(gap.high)}, who do best in the exam, "
         f"less that of {group_name(gap.low)}, who do worst."
@@ -129,10 +132,12 @@ def chief_payers(rows: pd.DataFrame, by: str, name: Callable[[str], str]) -> lis
 
 
 def _gaps(gap: Gap, last: pd.DataFrame, *policies: str) -> list[pd.Series]:
+    """The gap in each replicate, under each of these policies."""
     return [gap.by_replicate(last[last["policy"] == policy]) for policy in policies]
 
 
 def _finding(gap: Gap, last: pd.DataFrame, baseline: str, policy: str) -> Finding:
+    """What one policy does to the gap."""
     before, after = _gaps(gap, last, baseline, policy)
     figures = shift_sentence(f"In year {last['year'].iloc[0]} it", before, after)[1]
     return Finding(
@@ -153,6 +158,7 @@ def _greatest(gap: Gap, last: pd.DataFrame, baseline: str, options: list[str]) -
 
 
 def _cautions(results: Results, usual: pd.DataFrame) -> list[str]:
+    """On assumed shares of the cohort, and on students who have no seat to take."""
     given, notes = results.scenario.get("groups", {}), []
     names = [name for name in usual["group"].unique() if name != "open"]
     if assumed := [name for name in names if "share" not in given.get(name, {})]:
@@ -172,6 +178,7 @@ def _cautions(results: Results, usual: pd.DataFrame) -> list[str]:
 
 
 def _levels(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each group's means in one world."""
     means = rows.groupby("group", sort=False).mean(numeric_only=True)
     return pd.DataFrame(
         {
@@ -188,6 +195,7 @@ def _levels(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _effects(usual: pd.DataFrame, own: pd.DataFrame, compared: pd.DataFrame) -> pd.DataFrame:
+    """A policy's effect on each group. `compared` has its same-year rows, if any."""
     before, after = (
         x.pivot(index="replicate", columns="group", values="outcome") for x in (usual, own)
     )
@@ -205,3 +213,91 @@ def _effects(usual: pd.DataFrame, own: pd.DataFrame, compared: pd.DataFrame) -> 
             row["Value, same year"] = cell(estimate(means["value_change"]))
         rows.append(row | {"Outcome, last year": cell(estimate(after[group] - before[group]))})
     return pd.DataFrame(rows)
+
+
+def reservations_section(results: Results) -> Section | None:
+    """The variants that change only the reserves, each against the base."""
+    stored = set(results.with_variants("years")["variant"])
+    changes = {
+        name: {key: value for key, value in keys.items() if key not in _ONLY_SAVE_TIME}
+        for name, keys in results.variants.items()
+        if name in stored
+    }
+    rules = [
+        name
+        for name, keys in changes.items()
+        if keys and all(k.startswith("reserves.") for k in keys)
+    ]
+    if not rules or "groups" not in results.tables or not (gap := Gap.of(results.tables["groups"])):
+        return None
+    rows, baseline = reservation_years(results, gap), results.policies[0]
+    year, usual = rows["year"].max(), rows[rows["policy"] == baseline]
+    body: list[Block] = [
+        f"{gap_definition(gap)} The weak colleges are the quarter with the lowest reputations in "
+        "year 1; one that closes counts as empty. Each variant runs on the same random numbers as "
+        "the scenario, which is called base. Brackets hold 95% intervals.",
+        Table("The variants.", changes_table(changes)),
+    ]
+    for moment in sorted({1, year}):
+        caption = f"Each less the base in year {moment}, under {policy_name(baseline)}."
+        body.append(Table(caption, _changes(usual[usual["year"] == moment], rules)))
+    last = rows[rows["year"] == year]
+    findings = [
+        _reservation_finding(usual[usual["year"] == year], name, gap, baseline)
+        for name in rules
+        if name in set(usual["variant"])
+    ]
+    if len(results.policies) > 1:
+        body.append(interval_chart("reservations", last, "variant", baseline, _BY_VARIANT))
+        body.append(Table("The change in the gap, as numbers.", _gaps_by_variant(last, baseline)))
+    return Section("Reserved seats", body, findings)
+
+
+def _changes(rows: pd.DataFrame, variants: list[str]) -> pd.DataFrame:
+    """Each variant less the base, in one year under one policy."""
+    table = []
+    for name in variants:
+        cells = {k: cell(change(rows, m, name, BASE, "variant")) for m, k in _MEASURES.items()}
+        table.append({"Variant": name} | cells)
+    return pd.DataFrame(table)
+
+
+def _reservation_finding(rows: pd.DataFrame, variant: str, gap: Gap, baseline: str) -> Finding:
+    """What one variant does to students, weak colleges and the gap."""
+    opening = (
+        f"In year {rows['year'].iloc[0]} under {policy_name(baseline)}, the mean student value"
+    )
+    students, first = shift_sentence(opening, *beside_base(rows, variant, "student_welfare"))
+    colleges, second = shift_sentence(
+        "The weak colleges' fill", *beside_base(rows, variant, "weak_fill")
+    )
+    gaps, cause = beside_base(rows, variant, "gap"), f"“{variant}”"
+    if students.too_few and not colleges.sign:
+        lead = f"{cannot_show(students.count)} what {cause} does."
+    else:
+        helps = {
+            1: "gives students more",
+            -1: "gives students less",
+            0: "does not clearly change what students get",
+        }
+        costs = {
+            1: "fills the weak colleges further",
+            -1: "takes students from the weak colleges",
+            0: "has no clear effect on the weak colleges",
+        }
+        lead = f"The variant {cause} {helps[students.sign]}, and {costs[colleges.sign]}."
+    third = f"{gap_verdict(gap, 'it', *gaps)} {shift_sentence('That gap', *gaps)[1]}"
+    return Finding(lead, f"{first} {second} {third}")
+
+
+def _gaps_by_variant(last: pd.DataFrame, baseline: str) -> pd.DataFrame:
+    """The gap under the first policy, and each other policy's change to it."""
+    levels = last[last["policy"] == baseline].groupby("variant", sort=False)["gap"]
+    rows = {
+        name: {"Variant": name, f"Gap under {policy_name(baseline)}": cell(estimate(gap))}
+        for name, gap in levels
+    }
+    changes = differences(last, "gap", ["variant"], baseline=baseline)
+    for (name, policy), own in changes.groupby(["variant", "policy"], sort=False):
+        rows[name][policy_title(policy)] = cell(estimate(own["gap"]))
+    return pd.DataFrame(rows.values()).fillna("n/a")

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
-from analysis.figures.charts import Chart, Panel
+from analysis.figures.charts import Panel
 from analysis.figures.colleges import (
     plot_fill,
     plot_mobility,
@@ -16,43 +17,31 @@ from analysis.figures.colleges import (
 from analysis.measures.mobility import escape_times
 from analysis.measures.options import drawn
 from analysis.measures.results import Results
-from analysis.reports.blocks import Block, Section, Table
-from analysis.reports.sections.events import waiting_table
+from analysis.reports.blocks import Block, Chart, Section, Table
+from analysis.reports.sections.experiments import waiting_table
+
+_CAPTIONS = {
+    "ranks": "Each college's rank over the years, in the first replicate. Coloured lines are the "
+    "newest colleges (a sample of them, where there are many).",
+    "fill": "The share of each college's seats that is filled, in the first replicate. Pale is "
+    "empty; dark grey is not open.",
+    "reputation-quality": "Reputation against true quality: a dot for each college in each "
+    "replicate. Dots at the lower right are good colleges that nobody knows to be good.",
+}
 
 
 def section(results: Results) -> Section:
-    colleges = results.colleges
-    policies = drawn(results)
-    columns = 3 if len(policies) == 3 else 2
+    """Ranks, fills and quality, with a panel per policy."""
+    colleges, policies = results.colleges, drawn(results)
 
-    def per_policy(plot: Callable[..., object]) -> list[Panel]:
-        return [partial(plot, colleges, policy, None) for policy in policies]
+    def chart(name: str, plot: Callable[..., object], **layout: Any) -> Chart:
+        panels = [partial(plot, colleges, policy, None) for policy in policies]
+        return Chart(name, _CAPTIONS[name], panels, 3 if len(policies) == 3 else 2, **layout)
 
     body: list[Block] = [
-        Chart(
-            "ranks",
-            "Each college's rank over the years, in the first replicate. Coloured lines are the "
-            "newest colleges (a sample of them, where there are many).",
-            per_policy(plot_ranks),
-            columns,
-            height=4.2,
-        ),
-        Chart(
-            "fill",
-            "The share of each college's seats that is filled, in the first replicate. Pale is "
-            "empty; dark grey is not open.",
-            per_policy(plot_fill),
-            columns,
-            height=4.2,
-        ),
-        Chart(
-            "reputation-quality",
-            "Reputation against true quality: a dot for each college in each replicate. Dots at "
-            "the lower right are good colleges that nobody knows to be good.",
-            per_policy(plot_reputation_quality),
-            columns,
-            share_y=True,
-        ),
+        chart("ranks", plot_ranks, height=4.2),
+        chart("fill", plot_fill, height=4.2),
+        chart("reputation-quality", plot_reputation_quality, share_y=True),
     ]
     if len(policies) < len(results.policies):
         body.insert(0, "The panels show the first policy and the options that rank highest.")
@@ -62,6 +51,7 @@ def section(results: Results) -> Section:
 
 
 def _mobility(colleges: pd.DataFrame, policies: list[str]) -> list[Chart | Table]:
+    """How far colleges move, and how long the last fifth take to escape."""
     panels: list[Panel] = [partial(plot_mobility, colleges, policy) for policy in policies]
     return [
         Chart(

@@ -4,7 +4,7 @@ import pandas as pd
 
 from analysis.figures.labels import capital, number
 from analysis.measures.results import Results
-from analysis.measures.worlds import lever_reach
+from analysis.measures.rules import lever_reach
 from analysis.reports.blocks import Block, Section, Table
 from analysis.reports.settings import lever_assumptions
 
@@ -12,6 +12,7 @@ _RESPONSES = {0.0: "No response", 0.5: "Half as strong", 1.0: "As assumed", 2.0:
 
 
 def section(results: Results) -> Section | None:
+    """The levers' reach and cost, with the run's notes as cautions."""
     notes = list(results.manifest.get("notes", ()))
     if "levers" not in results.tables:
         return Section("", cautions=notes) if notes else None
@@ -44,6 +45,7 @@ def section(results: Results) -> Section | None:
 
 
 def _responses(trials: pd.DataFrame) -> Table:
+    """Each scholarship's reach, by how strongly students respond to money."""
     means = trials.groupby(["policy", "description", "response"], sort=False)["students"].mean()
     wide = means.unstack().map("{:,.0f}".format).rename(columns=_RESPONSES).reset_index()
     wide["description"] = wide["description"].map(capital)

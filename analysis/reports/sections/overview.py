@@ -5,7 +5,6 @@ from functools import partial
 
 import pandas as pd
 
-from analysis.figures.charts import Chart
 from analysis.figures.labels import (
     MEASURE_NAMES,
     called,
@@ -23,7 +22,7 @@ from analysis.measures.options import detailed, is_ranked
 from analysis.measures.results import Results
 from analysis.measures.rules import known_rules
 from analysis.measures.statistics import change
-from analysis.reports.blocks import Block, Finding, Section, Table
+from analysis.reports.blocks import Block, Chart, Finding, Section, Table
 from analysis.reports.cautions import run_cautions
 from analysis.reports.settings import deciding_settings, happenings, market_size
 from analysis.reports.wording import cell, contrast, counted, lead, listing, verdict
@@ -71,6 +70,7 @@ def summary_table(
 
 
 def _summary_row(last: pd.DataFrame, measure: str, policies: Sequence[str]) -> dict[str, str]:
+    """One measure's means and differences."""
     baseline, *others = policies
     means, name = last.groupby("policy")[measure].mean(), measure_name(measure)
     row = {f"Year {last['year'].max()}": f"{name} (1 is the top)" if is_rank(measure) else name}
@@ -82,6 +82,7 @@ def _summary_row(last: pd.DataFrame, measure: str, policies: Sequence[str]) -> d
 
 
 def introduction(results: Results) -> list[str]:
+    """The market, each rule's aim, and the deciding settings."""
     rules = known_rules(results)
     aims = [f"{policy_title(p)} {rules[p].aim}." for p in results.policies if p in rules]
     tastes = results.setting("tastes.spread") or results.setting("tastes.home_bonus")
@@ -96,6 +97,7 @@ def introduction(results: Results) -> list[str]:
 
 
 def section(results: Results) -> Section:
+    """Every measure's last year and the chief ones' course, with the run's cautions."""
     years, many = results.judged_years, len(results.policy_pairs) > _MOST_SHOWN
     measures = [x for x in MEASURE_NAMES if x != FAILING]
     plotted = [counting_closed(measure, years) for measure in _PLOTTED]
@@ -123,6 +125,7 @@ def section(results: Results) -> Section:
 
 
 def _findings(results: Results) -> list[Finding]:
+    """For each policy that is told of in detail, or for a lone one."""
     baseline, *others = results.policies
     last, year = results.last_year, results.years["year"].max()
     if not others:
@@ -150,26 +153,22 @@ def _findings(results: Results) -> list[Finding]:
 
 
 def _seats(results: Results, policy: str) -> Finding:
+    """What a policy does to the number of starved colleges."""
     baseline, last = results.policies[0], results.last_year
     say = partial(contrast, table=last, policy=policy, baseline=baseline)
     line = percent(results.setting("colleges.starved_below"))
     opening = f"In year {last['year'].iloc[0]} the number"
+    state, counted_as = "starved", f"under {line} full"
+    worst = say("The number with no students at all", measure="empty_colleges")
     if any_closed(last):
-        subject = "the number of starved or closed colleges"
-        sentences = [
-            say(f"{opening} closed or under {line} full", measure=FAILING),
-            say("The number that have closed", measure=CLOSED),
-        ]
-    else:
-        subject = "the number of starved colleges"
-        sentences = [
-            say(f"{opening} under {line} full", measure=FAILING),
-            say("The number with no students at all", measure="empty_colleges"),
-        ]
-    return Finding(lead(subject, last, FAILING, policy, baseline), " ".join(sentences))
+        state, counted_as = "starved or closed", f"closed or {counted_as}"
+        worst = say("The number that have closed", measure=CLOSED)
+    headline = lead(f"the number of {state} colleges", last, FAILING, policy, baseline)
+    return Finding(headline, f"{say(f'{opening} {counted_as}', measure=FAILING)} {worst}")
 
 
 def _standing(last: pd.DataFrame, policy: str, baseline: str) -> Finding:
+    """What a policy does to reputations."""
     say = partial(contrast, table=last, policy=policy, baseline=baseline)
     among = " among the colleges that stay open" if any_closed(last) else ""
     subject = f"the agreement between reputation and true quality{among}"
@@ -204,6 +203,7 @@ def _replaced(results: Results, world: str) -> Finding:
 
 
 def _agreement(results: Results, policy: str) -> Finding:
+    """For a policy that matches just as the first one does."""
     years = results.years
     detail = "Every college has the same intake under both, in every year of every replicate."
     if (years["enrolled"] == years["seats"]).all():

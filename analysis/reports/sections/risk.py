@@ -14,6 +14,7 @@ _MOST_ROWS = 2000
 
 
 def section(results: Results) -> Section | None:
+    """The colleges that are starved or closed in any replicate, if there are any."""
     risks, ranking = colleges_at_risk(results), Ranking.of(results)
     risks = risks[risks["at_risk"] > 0]
     if risks.empty:
@@ -52,6 +53,7 @@ def section(results: Results) -> Section | None:
 
 
 def caveat(results: Results) -> str:
+    """What a college's chance rests on, lest it be taken for a judgement."""
     replicates = results.years["replicate"].nunique()
     listed = results.scenario["colleges"].get("listed", [])
     text = (
@@ -70,6 +72,7 @@ def caveat(results: Results) -> str:
 
 
 def _regions(regions: pd.DataFrame, ranking: Ranking) -> pd.DataFrame:
+    """The table of `regions_at_risk`, as text."""
     table = {
         "Region": regions["region"],
         "Colleges": regions["colleges"].map(tally),

@@ -4,23 +4,24 @@ from functools import partial
 
 import pandas as pd
 
-from analysis.figures.charts import Chart
 from analysis.figures.labels import capital, number, percent, policy_name
 from analysis.figures.shares import plot_empty_seats
 from analysis.figures.trends import plot_measure
 from analysis.measures.options import detailed, drawn
 from analysis.measures.results import Results
+from analysis.measures.rules import compared_policies, same_year
 from analysis.measures.seats import REASONS, seat_totals
-from analysis.measures.statistics import estimate
-from analysis.measures.worlds import compared_policies, same_year
-from analysis.reports.blocks import Block, Finding, Section, Table
+from analysis.measures.statistics import by_replicate, estimate
+from analysis.reports.blocks import Block, Chart, Finding, Section, Table
 from analysis.reports.sections.groups import chief_payers
+from analysis.reports.tables import grouped_table
 from analysis.reports.wording import cell, share_cell, share_with_interval
 
 _MOST_SHOWN = 15
 
 
 def fields_section(results: Results) -> Section | None:
+    """Fills and effects by field, if there are several."""
     placements = results.tables.get("placements")
     if placements is None or placements["field"].nunique() < 2:
         return None
@@ -42,32 +43,31 @@ def fields_section(results: Results) -> Section | None:
                 f"What {policy_name(policy)} does on the same year's market, over all years (95% "
                 f"intervals). A field's students are those whom {policy_name(baseline)} puts there."
             )
-            body.append(Table(caption, _effects(rows), folded))
+            body.append(Table(caption, grouped_table(rows, ["field"], _effect_cells), folded))
             if policy in detailed(results):
                 findings += chief_payers(rows, "field", lambda field: f"those in “{field}”")
     return Section("Fields", body, findings)
 
 
 def _mix(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each group's placed students, as shares by field."""
     students = rows.pivot_table("students", "field", "group", "sum", sort=False)
     shares = (students / students.sum()).map(percent)
     shares.insert(0, "Field", shares.index, allow_duplicates=True)
     return shares
 
 
-def _effects(rows: pd.DataFrame) -> pd.DataFrame:
-    means = rows.groupby(["field", "replicate"], sort=False).mean(numeric_only=True)
-    return pd.DataFrame(
-        {
-            "Field": field,
-            "Its students who are worse off": share_cell(estimate(own["worse"]), bounded=True),
-            "Change in enrolment": cell(estimate(own["enrolled_change"])),
-        }
-        for field, own in means.groupby("field", sort=False)
-    )
+def _effect_cells(rows: pd.DataFrame) -> dict[str, str]:
+    """What a policy does to one field, from its rows of `same_year`."""
+    worse, enrolled = (estimate(by_replicate(rows, x)) for x in ("worse", "enrolled_change"))
+    return {
+        "Its students who are worse off": share_cell(worse, bounded=True),
+        "Change in enrolment": cell(enrolled),
+    }
 
 
 def vacancies_section(results: Results) -> Section | None:
+    """Empty seats by cause, and by category if there are several."""
     if "programmes" not in results.tables:
         return None
     sums, year = seat_totals(results, "category"), results.years["year"].max()
@@ -108,6 +108,7 @@ def vacancies_section(results: Results) -> Section | None:
 
 
 def _findings(results: Results) -> list[Finding]:
+    """How many of the first year's empty seats are barred to those who want them."""
     years, baseline = results.years, results.policies[0]
     first = years[(years["year"] == 1) & (years["policy"] == baseline)]
     empty = first["seats"] - first["enrolled"]
@@ -127,6 +128,7 @@ def _findings(results: Results) -> list[Finding]:
 
 
 def _fill_table(results: Results, sums: pd.DataFrame, by: str) -> pd.DataFrame:
+    """Fills by field or category: at first, and at the end under each policy."""
     baseline, last = results.policies[0], results.years["year"].max()
     rows = []
     for name, own in sums.groupby(by, sort=False):

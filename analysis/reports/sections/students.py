@@ -4,19 +4,22 @@ from functools import partial
 
 import pandas as pd
 
-from analysis.figures.charts import Chart, Panel
+from analysis.figures.charts import Panel
 from analysis.figures.labels import called, percent, policy_name, policy_title
 from analysis.figures.students import plot_gains, plot_outcome_gains, plot_profiles
 from analysis.figures.trends import plot_difference
 from analysis.measures.options import detailed, drawn
 from analysis.measures.results import Results
-from analysis.measures.statistics import Estimate, change, estimate
-from analysis.measures.worlds import has_levers, own_years, same_year
-from analysis.reports.blocks import Block, Finding, Section, Table
+from analysis.measures.rules import has_levers, own_years, same_year
+from analysis.measures.statistics import change, estimate
+from analysis.reports.blocks import Block, Chart, Finding, Section, Table
 from analysis.reports.wording import cell, contrast, lead, share_with_interval, verdict
+
+_ENDS = ("outcome_top_band", "outcome_bottom_band")
 
 
 def section(results: Results) -> Section:
+    """Gains and losses by exam rank, or only the profiles if all policies agree."""
     baseline, *others = results.policies
     profiles = results.tables["profiles"]
     leximin_profiles = Chart(
@@ -69,11 +72,8 @@ def section(results: Results) -> Section:
     return Section("Who pays", body, findings)
 
 
-def _gap(years: pd.DataFrame, measure: str, policy: str) -> Estimate:
-    return change(years, measure, policy, years["policy"].iloc[0])
-
-
 def _price_table(results: Results) -> pd.DataFrame:
+    """Each policy's effect at first and in the long run, with the longer side as rows."""
     years, last = results.years, results.last_year
     first = years[years["year"] == 1]
     rows = {
@@ -83,7 +83,7 @@ def _price_table(results: Results) -> pd.DataFrame:
         "Mean outcome, all years together": (years, "mean_outcome"),
     }
     columns = {
-        policy_title(policy): [cell(_gap(*source, policy)) for source in rows.values()]
+        policy_title(policy): [cell(change(*x, policy, results.policies[0])) for x in rows.values()]
         for policy in results.policies[1:]
     }
     if len(columns) > len(rows):
@@ -93,10 +93,11 @@ def _price_table(results: Results) -> pd.DataFrame:
 
 
 def _outcomes(results: Results, policy: str) -> Finding:
+    """What a policy does to outcomes, overall and at both ends of the rank list."""
     last, baseline = results.last_year, results.policies[0]
     year = last["year"].iloc[0]
     subject = f"In year {year} the mean outcome"
-    top, bottom = (verdict(_gap(last, f"outcome_{end}_band", policy)) for end in ("top", "bottom"))
+    top, bottom = (verdict(change(last, x, policy, baseline)) for x in _ENDS)
     return Finding(
         lead(f"students' outcomes by year {year}", last, "mean_outcome", policy, baseline),
         f"{contrast(subject, last, 'mean_outcome', policy, baseline)} For the top tenth of the "
@@ -105,6 +106,7 @@ def _outcomes(results: Results, policy: str) -> Finding:
 
 
 def _payers(results: Results, policy: str) -> Finding:
+    """How many lose at admission, and where in the rank list."""
     baseline, name = results.policies[0], called(policy)
     world = own_years(results, policy).groupby("replicate")
     worse, better, colleges_better, colleges_worse = (
@@ -137,6 +139,7 @@ def _payers(results: Results, policy: str) -> Finding:
 
 
 def _band_name(band: int, count: int) -> str:
+    """A tenth of the rank list, in words."""
     if band in (1, count):
         return "the bottom tenth" if band == count else "the top tenth"
     return (

@@ -2,14 +2,13 @@
 
 import pandas as pd
 
-from analysis.figures.charts import Chart
 from analysis.figures.labels import called, number, policy_name
 from analysis.measures.kinds import CLOSED, FAILING, any_closed, final_rows
 from analysis.measures.results import BASE, Results
 from analysis.measures.statistics import Estimate, change
 from analysis.reports.blocks import Block, Finding, Section, Table
-from analysis.reports.effects import effects_chart, effects_table, interval_panels, levels_table
 from analysis.reports.settings import changes_table
+from analysis.reports.tables import effects_chart, effects_table, interval_chart, levels_table
 from analysis.reports.wording import cannot_show, cell, counted, verdict
 
 # Variants that change only these belong to other sections.
@@ -30,6 +29,7 @@ _NO_AUDIT = (
 
 
 def section(results: Results) -> Section | None:
+    """What each variant changes, and its last year."""
     if "variant_years" not in results.tables:
         return None
     last, variants = final_rows(results.with_variants("years")), results.variants
@@ -76,6 +76,7 @@ def _findings(last: pd.DataFrame, baseline: str) -> list[Finding]:
 
 
 def ablation_section(results: Results) -> Section | None:
+    """Which variants let the newest colleges rise."""
     changes = {
         name: changed
         for name, changed in results.variants.items()
@@ -92,18 +93,13 @@ def ablation_section(results: Results) -> Section | None:
     body: list[Block] = [
         "Each variant changes the scenario (called base) and runs on the same random numbers. "
         f"Lock-in is read from the newest colleges' mean rank in the last year under "
-        f"{policy_name(baseline)}: a change that lowers that number lets them rise.",
+        f"{policy_name(baseline)}: a change that lowers that number lets them rise. The figure "
+        "shows that and a second sign of lock-in.",
         Table(
             "The variants, and how each moves that rank from the base (95% interval).",
             changes_table(changes).assign(**shifts),
         ),
-        Chart(
-            "lock-in",
-            "Two signs of lock-in in the last year, by variant and policy, with 95% intervals.",
-            interval_panels(last, "variant", None, _SIGNS),
-            height=1.2 + 0.32 * len(changes),
-            share_y=True,
-        ),
+        interval_chart("lock-in", last, "variant", None, _SIGNS),
     ]
     if len(results.policies) > 1:
         body += [effects_chart(last, "variant", baseline), effects_table(last, "variant", baseline)]
@@ -114,6 +110,7 @@ def ablation_section(results: Results) -> Section | None:
 
 
 def _loosening(shift: dict[str, Estimate], level: float, baseline: str) -> Finding:
+    """The variants that clearly loosen the lock-in, strongest first."""
     loosen = sorted((name for name in shift if shift[name].sign < 0), key=lambda n: shift[n].mean)
     detail = f"Under {policy_name(baseline)} the newest colleges end at mean rank {number(level)}."
     if not loosen and (few := [gap for gap in shift.values() if gap.too_few]):

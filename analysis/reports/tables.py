@@ -1,15 +1,15 @@
-"""Tables and charts that set policies side by side in several variants or runs."""
+"""Tables and charts that several sections share, which set policies or groups side by side."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
 
-from analysis.figures.charts import Chart, Panel
 from analysis.figures.labels import measure_name, policy_name, policy_title
 from analysis.figures.trends import plot_intervals
 from analysis.measures.kinds import key_measures
 from analysis.measures.statistics import change, level
-from analysis.reports.blocks import Table
+from analysis.reports.blocks import Chart, Table
 from analysis.reports.wording import cell
 
 _SHORT_NAMES = {
@@ -18,27 +18,41 @@ _SHORT_NAMES = {
 }
 
 
-def interval_panels(
-    last: pd.DataFrame, by: str, baseline: str | None, titles: dict[str, str]
-) -> list[Panel]:
-    """A panel of `plot_intervals` for each measure in `titles`."""
-    return [partial(plot_intervals, last, by, baseline, *titled) for titled in titles.items()]
+def grouped_table(
+    rows: pd.DataFrame, keys: list[str], cells: Callable[[pd.DataFrame], dict[str, str]]
+) -> pd.DataFrame:
+    """A row for each group of `rows`: the values of its keys, and then its `cells`."""
+    table = []
+    for values, part in rows.groupby(keys, sort=False):
+        names = zip(keys, map(str, values), strict=True)
+        row = {key.capitalize(): policy_title(x) if key == "policy" else x for key, x in names}
+        table.append(row | cells(part))
+    return pd.DataFrame(table)
+
+
+def interval_chart(
+    name: str, last: pd.DataFrame, by: str, baseline: str | None, titles: dict[str, str]
+) -> Chart:
+    """A panel for each measure in `titles`: each policy less the baseline, or else its level."""
+    subject = f"Each policy less {policy_name(baseline)}" if baseline else "Each policy"
+    return Chart(
+        name,
+        f"{subject} in the last year, by {by}, with 95% intervals.",
+        [partial(plot_intervals, last, by, baseline, *titled) for titled in titles.items()],
+        columns=len(titles),
+        height=1.1 + max(0.32, 0.11 * (last["policy"].nunique() - 1)) * last[by].nunique(),
+        share_y=True,
+    )
 
 
 def effects_chart(last: pd.DataFrame, column: str, baseline: str) -> Chart:
     """From last-year rows of the `years` table, with `column` naming the variant or run."""
     titles = {m: _SHORT_NAMES.get(m, measure_name(m)) for m in key_measures(last)}
-    return Chart(
-        f"effects-by-{column}",
-        f"Each policy less {policy_name(baseline)} in the last year, with 95% intervals.",
-        interval_panels(last, column, baseline, titles),
-        columns=len(titles),
-        height=1 + max(0.32, 0.11 * (last["policy"].nunique() - 1)) * last[column].nunique(),
-        share_y=True,
-    )
+    return interval_chart(f"effects-by-{column}", last, column, baseline, titles)
 
 
 def effects_table(last: pd.DataFrame, column: str, baseline: str) -> Table:
+    """The differences that `effects_chart` draws."""
     rows = [
         {column.capitalize(): name, "Policy": policy_title(policy)}
         | {measure_name(m): cell(change(part, m, policy, baseline)) for m in key_measures(last)}

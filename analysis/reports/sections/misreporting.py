@@ -1,11 +1,11 @@
-"""Lying over the years: does it spread, does it settle, and what is left of the policy?"""
+"""Lying over the years: whether it spreads, what it leaves of a policy, and what defences do."""
 
 from functools import partial
 
 import pandas as pd
 
 from analysis.figures import style
-from analysis.figures.charts import Chart, Panel, titled
+from analysis.figures.charts import Panel, titled
 from analysis.figures.labels import (
     capital,
     measure_name,
@@ -20,25 +20,29 @@ from analysis.figures.misreporting import (
     plot_lying,
     plot_payers,
     plot_strategy_mix,
+    plot_trade_off,
     plot_variants,
 )
 from analysis.measures.misreporting import (
     HIERARCHY,
-    change_from_truth,
+    SIDES,
     changing_only,
-    effect_kept,
     escalation,
+    gain_left,
     late,
     late_level,
     lying_shares,
     studied_policy,
+    studied_worlds,
     table_of,
     truthful_twin,
 )
-from analysis.measures.results import Results
-from analysis.measures.statistics import by_replicate, differences, estimate
-from analysis.reports.blocks import Block, Finding, Section, Table
+from analysis.measures.results import BASE, Results
+from analysis.measures.statistics import Estimate, by_replicate, differences, estimate
+from analysis.reports.blocks import Block, Chart, Finding, Section, Table
+from analysis.reports.settings import changes_text
 from analysis.reports.wording import (
+    agreeing,
     cell,
     late_span,
     listing,
@@ -57,13 +61,16 @@ _NO_TWIN = (
     "To see what lying changes, add a variant that sets misreporting.college_share and "
     "misreporting.student_share to 0. It is then run on the same random numbers."
 )
+Shares = dict[str, dict[str, Estimate]]  # by side or measure, and then by variant
+_KEPT = ("college_minimum", "reputation_gini")
 
 
-def section(results: Results) -> Section | None:
+def spread_section(results: Results) -> Section | None:
+    """Who lies over the years, and with a truthful twin, what that changes."""
     adoption, policy = table_of(results, "adoption"), studied_policy(results)
     if adoption is None:
         return None
-    adoption = adoption[adoption["variant"].isin(changing_only(results, "misreporting."))]
+    adoption = adoption[adoption["variant"].isin(list(changing_only(results, "misreporting.")))]
     own = adoption[adoption["policy"] == policy]
     if own.empty:
         return None
@@ -110,6 +117,7 @@ def section(results: Results) -> Section | None:
 
 
 def _described(results: Results, variant: str) -> str:
+    """Who may lie in a variant, and how they choose."""
     willing = [
         f"{percent(share)} of {side}s"
         for side in ("college", "student")
@@ -120,6 +128,7 @@ def _described(results: Results, variant: str) -> str:
 
 
 def _conduct(shares: pd.DataFrame, adoption: pd.DataFrame) -> pd.DataFrame:
+    """How many lie, switch and deflate, by variant and side."""
     table = []
     for (variant, side), rows in shares.groupby(["variant", "side"], sort=False):
         first, last, _ = escalation(
@@ -139,6 +148,7 @@ def _conduct(shares: pd.DataFrame, adoption: pd.DataFrame) -> pd.DataFrame:
 
 
 def _spread(adoption: pd.DataFrame, policy: str, results: Results) -> Finding:
+    """Whether lying grows, settles or escalates."""
     shares, span = lying_shares(adoption), late_span(adoption)
     own = shares[shares["policy"] == policy]
     details, spreads, moves, escalates = [], False, False, False
@@ -171,20 +181,20 @@ def _spread(adoption: pd.DataFrame, policy: str, results: Results) -> Finding:
 
 
 def _kept(results: Results, variants: list[str], twin: str) -> Finding:
-    name, measure = policy_name(studied_policy(results)), HIERARCHY[0]
-    kept = {x: effect_kept(results, measure, x, twin) for x in variants}
+    """How much of the policy's effect on the worst-off college survives."""
+    name, worlds = policy_name(studied_policy(results)), studied_worlds(results, twin)
+    kept, first = {x: worlds[x].kept("college_minimum") for x in variants}, worlds[variants[0]]
     main, span = kept[variants[0]], late_span(results.years)
     if not main.count:
         return Finding(
             f"Even with truthful reports {name} has no clear effect on the lowest college value.",
             f"So this run cannot say how much of that effect lying leaves in {span}.",
         )
-    gini = effect_kept(results, "reputation_gini", variants[0], twin)
     detail = (
         f"In {span}, the share that is left of its effect on the lowest college value is "
         f"{share_cell(main)}, and of its effect on the Gini of reputation "
-        f"{share_cell(gini)}. Beside the truthful world, students' mean value: "
-        f"{verdict(change_from_truth(results, 'student_welfare', variants[0], twin))}."
+        f"{share_cell(first.kept('reputation_gini'))}. Beside the truthful world, students' "
+        f"mean value: {verdict(first.from_truth('student_welfare'))}."
     )
     if others := [f"{share_cell(kept[x])} with “{x}”" for x in variants[1:]]:
         detail += f" For the lowest college value, that share is {listing(others)}."
@@ -199,6 +209,7 @@ def _kept(results: Results, variants: list[str], twin: str) -> Finding:
 def _beside_truth(
     results: Results, variants: list[str], twin: str, colours: dict[str, str]
 ) -> list[Chart | Table]:
+    """The hierarchy with lying and without, and who pays."""
     policy, usual = studied_policy(results), results.policies[0]
     years, name = results.with_variants("years"), policy_name(policy)
     honest = {x: f"{policy_title(x)}, truthful" for x in (usual, policy)}
@@ -214,18 +225,12 @@ def _beside_truth(
     bands = bands[(bands["policy"] == policy) & bands["variant"].isin([twin, *variants])]
     gaps = differences(bands, "value", ["band"], between="variant", baseline=twin)
     panels.append(partial(plot_payers, gaps, colours))
+    worlds, measures = studied_worlds(results, twin), (*HIERARCHY, "reputation_quality_correlation")
     rows = [
-        {"Variant": variant}
-        | {
-            measure_name(x): share_cell(effect_kept(results, x, variant, twin))
-            for x in (*HIERARCHY, "reputation_quality_correlation")
-        }
-        | {
-            "Change in mean student value": cell(
-                change_from_truth(results, "student_welfare", variant, twin)
-            )
-        }
-        for variant in variants
+        {"Variant": x}
+        | {measure_name(m): share_cell(worlds[x].kept(m)) for m in measures}
+        | {"Change in mean student value": cell(worlds[x].from_truth("student_welfare"))}
+        for x in variants
     ]
     return [
         Chart(
@@ -242,3 +247,96 @@ def _beside_truth(
             pd.DataFrame(rows),
         ),
     ]
+
+
+def defences_section(results: Results) -> Section | None:
+    """The gain from lying that each defence leaves, against the fairness that it keeps."""
+    policy, trials = studied_policy(results), table_of(results, "incentives")
+    twin = truthful_twin(results)
+    if trials is None or twin is None or policy == results.policies[0]:
+        return None
+    trials = trials[trials["best"] & (trials["policy"] == policy)]
+    best = trials[trials["year"] == trials["year"].min()]
+    changes, audited = changing_only(results, "defences."), set(best["variant"])
+    variants = [x for x in changes if x in audited and (x == BASE or changes[x])]
+    if len(variants) < 2 or variants[0] != BASE:
+        return None
+    left = {side: {x: gain_left(best, x, side) for x in variants} for side in SIDES}
+    worlds = studied_worlds(results, twin)
+    kept = {m: {x: worlds[x].kept(m) for x in variants} for m in _KEPT}
+    name, span = policy_name(policy), late_span(results.years)
+    body: list[Block] = [
+        f"The gain left is the mean gain of a best response in year {best['year'].iloc[0]}, net of "
+        "any expected penalty, as a share of that in the scenario itself (called base). The "
+        f"fairness kept is the effect of {name} in {span}, with agents lying as they see fit, as a "
+        "share of its effect when all are truthful. Over 100% means more levelling than the "
+        "truthful rule gives, which students may pay for.",
+        Chart(
+            "defence-trade-off",
+            "A perfect defence lies at the left, on the dotted line. Bars are 95% intervals.",
+            [partial(plot_trade_off, left[s], kept[m], s, m) for m in _KEPT for s in SIDES],
+            height=2.9,
+        ),
+        Table(
+            "Each defence, with 95% intervals. Students' value is the change from the "
+            "truthful world.",
+            pd.DataFrame(
+                {"Defence": x}
+                | {f"Gain left: {s}s": share_cell(left[s][x]) for s in SIDES}
+                | {f"Kept: {measure_name(m)}": share_cell(kept[m][x]) for m in _KEPT}
+                | {"Students' value": cell(worlds[x].from_truth("student_welfare"))}
+                for x in variants
+            ),
+        ),
+        Table(
+            "What each defence is, and who still lies behind it.",
+            _behind_defences(results, variants),
+        ),
+    ]
+    caution = (
+        "Defences here assume a clearing house that knows true values, as it can where they "
+        "follow from exam rank, reputation and seats, and audits that always spot a lie."
+    )
+    return Section("Defences", body, [_strongest(variants[1:], left, kept)], [caution])
+
+
+def _behind_defences(results: Results, variants: list[str]) -> pd.DataFrame:
+    """Each defence's settings, and who still lies."""
+    changes = changing_only(results, "defences.")
+    settings = [changes_text(changes[x]).replace("defences.", "") for x in variants[1:]]
+    table = pd.DataFrame({"Defence": variants, "Settings": ["", *settings]})
+    if (adoption := table_of(results, "adoption")) is not None:
+        shares = late(lying_shares(adoption))
+        shares = shares[shares["policy"] == studied_policy(results)]
+        for side, rows in shares.groupby("side", sort=False):
+            table[f"{str(side).capitalize()}s who lie"] = [
+                share_cell(late_level(rows[rows["variant"] == x], "lying"), bounded=True)
+                for x in variants
+            ]
+    return table
+
+
+def _strongest(defences: list[str], left: Shares, kept: Shares) -> Finding:
+    """The defences that leave least to the side that gains most."""
+
+    def most_left(defence: str) -> float:
+        return max((left[s][defence].mean for s in SIDES if left[s][defence].count), default=0)
+
+    if not any(left[side][BASE].count for side in SIDES):
+        return Finding("There is no clear gain for a defence to remove.", "See the audit.")
+    ranked = sorted(defences, key=most_left)
+    detail = " ".join(
+        f"The {place}, “{x}”, leaves "
+        + listing(f"{percent(left[s][x].mean)} of {s}s' gain" for s in SIDES if left[s][x].count)
+        + f", and keeps {share_cell(kept[_KEPT[0]][x])} of the effect on the lowest "
+        "college value."
+        for place, x in zip(("strongest defence", "next"), ranked, strict=False)
+    )
+    if rest := ranked[2:]:
+        detail += f" The others leave one side at least {percent(most_left(rest[0]))} of its gain."
+    complete = [f"“{x}”" for x in defences if most_left(x) == 0]
+    if not complete:
+        return Finding("Every defence tried leaves some gain from lying.", detail)
+    only = "Only " if len(complete) < len(defences) else ""
+    verb = agreeing("remove", complete)
+    return Finding(f"{only}{listing(complete)} {verb} every gain that the audit found.", detail)

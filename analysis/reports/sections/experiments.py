@@ -1,12 +1,12 @@
-"""What follows an event: a newcomer's wait, a shock's fading, and a change of policy."""
+"""Experiments: twins, a newcomer's wait, a shock's fading, and a change of policy."""
 
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from analysis.figures import style
-from analysis.figures.charts import Chart
 from analysis.figures.experiments import plot_newcomer, plot_reputation_gap, plot_withdrawal
 from analysis.figures.labels import called, measure_name, number, percent, policy_name, policy_title
 from analysis.measures.experiments import (
@@ -15,22 +15,104 @@ from analysis.measures.experiments import (
     newcomer_path,
     path_with_closure,
     shock_gaps,
+    twin_gaps,
     years_to_fade,
     years_to_merit,
 )
 from analysis.measures.kinds import key_measures
 from analysis.measures.options import detailed
 from analysis.measures.results import BASE, WORLD, Results
-from analysis.measures.statistics import Estimate, differences, estimate, level
-from analysis.measures.worlds import rule_changes
-from analysis.reports.blocks import Block, Finding, Section, Table
+from analysis.measures.rules import rule_changes
+from analysis.measures.statistics import Estimate, change, differences, estimate, level
+from analysis.reports.blocks import Block, Chart, Finding, Section, Table
 from analysis.reports.settings import schedule
-from analysis.reports.wording import cannot_show, cell, contrast, counted, verdict
+from analysis.reports.tables import grouped_table
+from analysis.reports.wording import (
+    cannot_show,
+    cell,
+    contrast,
+    counted,
+    interval,
+    listing,
+    verdict,
+)
 
 _LAST_RANK = "Its rank in the last year (1 is the top)"
 
 
+def twins_section(results: Results) -> Section | None:
+    """Whether the gap closes between colleges of equal quality that start apart."""
+    pairs = results.setting("colleges.twins")
+    if not pairs:
+        return None
+    gaps = {f"{a} and {b}": twin_gaps(results.colleges, a, b) for a, b in pairs}
+    year = results.years["year"].max()
+    rows, findings, reach = [], [], max(1, results.colleges["reputation"].max())
+    for pair, table in gaps.items():
+        start = table.loc[table["year"] == 1, "gap"].mean()
+        last = table[table["year"] == year]
+        ends = {
+            p: estimate(last.loc[last["policy"] == p, "gap"]).within(-reach, reach)
+            for p in results.policies
+        }
+        rows.append(
+            {"Twins": pair, "Gap in year 1": number(start)}
+            | {policy_title(policy): cell(end) for policy, end in ends.items()}
+        )
+        sharing = defaultdict(list)
+        for policy in results.policies:
+            fate = _twins_fate(last[last["policy"] == policy].dropna(), start, results)
+            sharing[fate].append(called(policy))
+        fates = [f"{fate} under {listing(policies)}" for fate, policies in sharing.items()]
+        baseline, *others = results.policies
+        subject = f"It starts at {number(start)}; in year {year} it"
+        detail = [contrast(subject, last, "gap", policy, baseline) for policy in others] or [
+            f"{subject} is {number(ends[baseline].mean)} ({interval(ends[baseline])})."
+        ]
+        findings.append(
+            Finding(f"The gap between {pair} {', and '.join(fates)}.", " ".join(detail))
+        )
+    body: list[Block] = [
+        "Twins have the same true quality in every replicate, so a gap between their reputations "
+        "that lasts is owed to where they started.",
+        Table(f"The gap in reputation in year {year}, with its 95% interval.", pd.DataFrame(rows)),
+        Chart(
+            "twins",
+            "The first twin's reputation less the second's.",
+            [
+                partial(plot_reputation_gap, x, "gap", style.text(pair, 40))
+                for pair, x in gaps.items()
+            ],
+            columns=3,
+            share_y=True,
+        ),
+    ]
+    return Section("Twins", body, findings)
+
+
+def _twins_fate(last: pd.DataFrame, start: float, results: Results) -> str:
+    """What becomes of the gap under one policy, as a predicate."""
+    replicates = results.years["replicate"].nunique()
+    if len(last) < replicates:
+        return (
+            f"ends in a closure in {replicates - len(last)} of {counted(replicates, 'replicate')}"
+        )
+    end, change = estimate(last["gap"]).sign, estimate(last["gap"] - start).sign
+    if (last["higher"] <= results.setting("reputation.floor")).all():
+        return "closes only because both sink to the lowest reputation"
+    if estimate(last["gap"]).too_few:
+        return "has too few replicates to be told from 0"
+    if end == 0:
+        return "cannot be told from 0"
+    if end * start < 0:
+        return "reverses"
+    if change == 0:
+        return "persists"
+    return "widens" if change == end else "narrows but stays open"
+
+
 def newcomer_section(results: Results) -> Section | None:
+    """How long each college that opens waits for the rank that it merits."""
     last_year = results.years["year"].max()
     baseline, *others = results.policies
     body: list[Block] = []
@@ -72,6 +154,7 @@ def newcomer_section(results: Results) -> Section | None:
 
 
 def shock_section(results: Results) -> Section | None:
+    """How long each shock is felt, where a variant lacks it."""
     body: list[Block] = []
     findings, cautions, panels = [], [], []
     for event in results.events("shock"):
@@ -121,6 +204,7 @@ def shock_section(results: Results) -> Section | None:
 
 
 def withdrawal_section(results: Results) -> Section | None:
+    """A world's effects before its rule is replaced, and at the end."""
     baseline, *others = results.policies
     last_year = results.years["year"].max()
     body: list[Block] = []
@@ -193,6 +277,7 @@ def _legacy(policy: str, measure: str, before: Estimate, after: Estimate, year: 
 
 
 def _fate(before: Estimate, after: Estimate) -> str:
+    """What becomes of an effect that was clear, as a predicate."""
     if after.sign == -before.sign:
         return "is reversed"
     if not after.sign:
@@ -205,25 +290,20 @@ def _fate(before: Estimate, after: Estimate) -> str:
 
 def waiting_table(times: pd.DataFrame, horizon: int, verb: str) -> pd.DataFrame:
     """Per policy, from rows of `replicate`, `policy` and `years`, which is NaN for never."""
-    capped = (
-        capped_waits(times, horizon).groupby(["policy", "replicate"], sort=False)["years"].mean()
-    )
-    baseline = times["policy"].iloc[0]
-    rows = []
-    for policy, part in times.groupby("policy", sort=False):
-        median = part["years"].fillna(np.inf).median()
-        rows.append(
-            {
-                "Policy": policy_title(policy),
-                f"Never {verb}": f"{part['years'].isna().sum():,} of {len(part):,}",
-                "Median years": number(median) if np.isfinite(median) else f"over {horizon}",
-                f"Mean years, with never as {horizon}": number(capped[policy].mean()),
-                "Difference (95% interval)": ""
-                if policy == baseline
-                else cell(estimate(capped[policy] - capped[baseline]).within(-horizon, horizon)),
-            }
-        )
-    return pd.DataFrame(rows)
+    capped, baseline = capped_waits(times, horizon), times["policy"].iloc[0]
+
+    def cells(own: pd.DataFrame) -> dict[str, str]:
+        policy, median = own["policy"].iloc[0], own["years"].fillna(np.inf).median()
+        mean = level(capped_waits(own, horizon), "years").mean
+        gap = "" if policy == baseline else cell(change(capped, "years", policy, baseline))
+        return {
+            f"Never {verb}": f"{own['years'].isna().sum():,} of {len(own):,}",
+            "Median years": number(median) if np.isfinite(median) else f"over {horizon}",
+            f"Mean years, with never as {horizon}": number(mean),
+            "Difference (95% interval)": gap,
+        }
+
+    return grouped_table(times, ["policy"], cells)
 
 
 def _waiting_sentences(subject: str, times: pd.DataFrame, horizon: int) -> list[str]:

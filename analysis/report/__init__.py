@@ -1,1 +1,0 @@
-from analysis.reports import page  # noqa: F401  # MOVED

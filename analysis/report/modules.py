@@ -1,1 +1,0 @@
-from analysis.reports.folder import own_sections  # noqa: F401  # MOVED

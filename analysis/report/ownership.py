@@ -1,1 +1,0 @@
-from analysis.reports.ownership import drafting  # noqa: F401  # MOVED

@@ -1,1 +1,0 @@
-from analysis.figures.design import plot_frontier  # noqa: F401  # MOVED

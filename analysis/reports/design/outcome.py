@@ -1,1 +1,0 @@
-from analysis.measures.design import Outcome  # noqa: F401  # MOVED
