@@ -5,7 +5,7 @@
 from simulation.matching.checks.stability import compare_tuples, faults, leximin_steps, valid
 from simulation.matching.checks.vacancies import SeatCounts, count_seats
 from simulation.matching.compile_events import QUIET
-from simulation.matching.compiled import Flags, Floats, Ints, kernel
+from simulation.matching.compiled import Flags, Floats, Ints, inlined, kernel, routine
 from simulation.matching.leximin.ranked.exact import bounded_leximin_sizes
 from simulation.matching.markets import arguments, reported_market
 from simulation.matching.markets.derived_markets import (
@@ -21,7 +21,8 @@ from simulation.matching.markets.ranked import RankedMarket
 from simulation.matching.markets.seats.programmes import by_college, enrolment
 from simulation.matching.markets.seats.reserves import OPEN, ReserveRule, routes
 from simulation.matching.markets.seats.roster import split_all
-from simulation.matching.markets.tastes.draws import MOST_SPREAD
+from simulation.matching.markets.tastes.draws import MOST_SPREAD, keys
+from simulation.matching.markets.tastes.listed import market_of_lists
 from simulation.matching.markets.ties import Ties
 from simulation.matching.rules.registry import RULES
 from simulation.matching.rules.rule import Rule

@@ -61,6 +61,8 @@ def _match(model: "AdmissionsModel", year: Year) -> None:
         rule: Admission.judged(values.matched_by(adapted(rule)), values.true, colleges)
         for rule in dict.fromkeys([own, *others.values()])
     }
+    if values.enrol:
+        solved = {rule: values.enrol(offers) for rule, offers in solved.items()}
     year.admission, year.filled = solved[own], solved[own].filled
     year.alternatives = MappingProxyType({name: solved[rule] for name, rule in others.items()})
 

@@ -1,12 +1,16 @@
 """What places are truly worth, what students believe, and what is reported."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
+from simulation.errors import InputError
 from simulation.matching import Market, Matching, Tastes
 from simulation.matching.toolkit import Flags, Floats
+from simulation.model.admission import Admission
+from simulation.model.lists import Applicants, Lists
 from simulation.model.rules import Records, Rule
 
 
@@ -27,6 +31,7 @@ class Appeal:
     breadth: Floats  # what its size adds, by suiting more tastes
     tastes: Tastes | None = None
     favours: list[Favour] = field(default_factory=list)
+    applicants: Applicants | None = None  # if students hand in short lists
 
     @classmethod
     def neutral(cls, programmes: int) -> "Appeal":
@@ -58,6 +63,15 @@ class Values:
     believed: Market
     handed_in: HandedIn | None = None
     records: Records | None = None  # for the rules that are fixed before any report
+    short_lists: Lists | None = None  # those behind `believed`
+    widened: "Values | None" = None  # the same, with the longer lists of a later round
+    enrol: Callable[[Admission], Admission] | None = None  # from offers to entrants, if they differ
+
+    @property
+    def lists(self) -> Lists:
+        if self.short_lists is None:
+            raise InputError("students here list every programme. For lists, set lists.length")
+        return self.short_lists
 
     @property
     def reported(self) -> Market:

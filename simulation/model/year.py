@@ -11,6 +11,7 @@ from simulation.matching.toolkit import Flags, Floats, Ints
 from simulation.model.admission import Admission
 from simulation.model.cohort import Cohort, Exam
 from simulation.model.ledger import Ledger
+from simulation.model.lists import Lists
 from simulation.model.offer import Offer
 from simulation.model.streams import stream
 from simulation.model.values import Appeal, Values
@@ -87,6 +88,11 @@ class Year:
 
     def __post_init__(self) -> None:
         self.students = self.scenario.students.in_year(self.number)
+
+    @property
+    def lists(self) -> Lists:
+        """With `[lists]`, student i lists `programme[start[i] : start[i + 1]]`, best first."""
+        return self.values.lists
 
     def random(self, purpose: str) -> np.random.Generator:
         """Return this year's random generator for a purpose. It is the same in every world.

@@ -20,7 +20,7 @@ from simulation.scenario.settings import Seats, Settings, Share, without_unset
 
 _MOST_COLLEGES = 100_000
 FILES = ("file", "fields_file")  # the keys that hold a path
-_OF_DEMAND = ("segment", "pull", "pull_error", "enrolled")
+_OF_DEMAND = ("segment", "pull", "pull_error", "kind_pull", "enrolled")
 
 
 class ListedProgramme(Settings):
@@ -38,6 +38,8 @@ class ListedProgramme(Settings):
     """Lasting log demand, on top of its college's."""
     pull_error: Deviation | None = None
     """The standard error of that, with which each replicate draws it."""
+    kind_pull: list[Pull] = []
+    """What it adds to its college's pull on each of lists.kinds."""
     enrolled: Seats | None = None
     """Last year's students, from which word of mouth counts."""
 
@@ -69,6 +71,8 @@ class ListedCollege(Settings):
     """Lasting log demand that its reputation does not explain."""
     pull_error: Deviation | None = None
     """Without programmes: the standard error of that, with which each replicate draws it."""
+    kind_pull: list[Pull] = []
+    """What is added to its log demand for each of lists.kinds."""
     enrolled: Seats | None = None
     """Without programmes: last year's students, from which word of mouth counts."""
     programmes: list[ListedProgramme] = []

@@ -15,6 +15,7 @@ from simulation.scenario.colleges import ListedCollege, ListedProgramme
 from simulation.scenario.events import EVENT_KINDS
 from simulation.scenario.groups import Group
 from simulation.scenario.levers import LEVER_KINDS
+from simulation.scenario.lists import Kind, ListFit
 from simulation.scenario.programmes import StudyField
 from simulation.scenario.schema import Scenario
 from simulation.scenario.uncertain import Uncertain
@@ -25,6 +26,8 @@ ENTRIES: dict[str, type[BaseModel]] = {
     "colleges.listed": ListedCollege,
     "colleges.listed.*.programmes": ListedProgramme,
     "programmes.fields": StudyField,
+    "lists.kinds": Kind,
+    "lists.fits": ListFit,
     "groups": Group,
     "worlds": WorldSettings,
     "uncertain": Uncertain,

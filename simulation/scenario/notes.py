@@ -99,6 +99,15 @@ def _conditions(s: Scenario) -> Iterator[tuple[object, str, str]]:
         "tastes.spread is 0",
         "tastes.size_weight tastes.resize_weight",
     )
+    yield not s.lists.active, "lists have no length (see lists.length)", "lists"
+    yield not s.lists.fits, "there are no lists.fits", "lists.leave"
+    yield not (s.lists.length or s.lists.fits), "lists.length is 0", "lists.length_by_rank"
+    yield not s.offers.later_round, "there is no later round", "offers.widen offers.widen_by"
+    yield (
+        s.lists.active,
+        "students with lists have one taste for each programme",
+        "programmes.field_tastes programmes.own_tastes",
+    )
     yield not _take(rules, "sizes"), "no policy here plans its sizes", "quotas"
     yield not s.tastes.regions, "tastes.regions is 0", "tastes.regional_divide"
     for key, readers in _REPUTATION.items():

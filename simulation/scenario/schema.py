@@ -14,6 +14,7 @@ from simulation.scenario.design import DesignSettings
 from simulation.scenario.events import Dated, Event, Opening, PolicyChange, check_events
 from simulation.scenario.groups import Group, ReserveSettings, complete_groups
 from simulation.scenario.levers import Response, Spell, check_names
+from simulation.scenario.lists import ListSettings, OfferSettings
 from simulation.scenario.mechanisms import (
     MatchingSettings,
     Outcomes,
@@ -67,6 +68,8 @@ class Scenario(Settings):
     reserves: ReserveSettings = ReserveSettings()
     values: ValueSettings = ValueSettings()
     tastes: TasteSettings = TasteSettings()
+    lists: ListSettings = ListSettings()
+    offers: OfferSettings = OfferSettings()
     demand: DemandSettings = DemandSettings()
     supply: SupplySettings = SupplySettings()
     matching: MatchingSettings = MatchingSettings()
@@ -142,6 +145,7 @@ class Scenario(Settings):
         self._check_worlds()
         self._check_seats()
         self._check_demand()
+        self._check_lists()
         check_uncertain(self.uncertain, self)
         return self
 
@@ -180,11 +184,18 @@ class Scenario(Settings):
         listed = self.colleges.listed
         if not any(own.segment or any(x.segment for x in own.programmes) for own in listed):
             raise ValueError("demand.segment_bonus needs listed colleges that name a segment")
-        if self.tastes.home_bonus or (has_seat_matrix(self) and self.programmes.nested):
+        if self.tastes.home_bonus or (has_seat_matrix(self) and has_nested_tastes(self)):
             raise ValueError(
                 "demand.segment_bonus needs tastes.home_bonus = 0 and, with programmes, "
                 "programmes.nested = false"
             )
+
+    def _check_lists(self) -> None:
+        self.lists.check_pulls(self.colleges)
+        if self.lists.active and not self.tastes.spread:
+            raise ValueError("students need tastes to draw up lists: set tastes.spread, say to 0.2")
+        if self.offers.active and not self.lists.active:
+            raise ValueError("[offers] go by the place on a student's list, so set lists.length")
 
     def _check_seats(self) -> None:
         self.programmes.check(self.colleges)
@@ -229,6 +240,11 @@ def has_seat_matrix(scenario: Scenario) -> bool:
     """Whether seats are by programme or by category."""
     listed = any(college.programmes for college in scenario.colleges.listed)
     return bool(listed or scenario.programmes.per_college or scenario.reserves.shares)
+
+
+def has_nested_tastes(scenario: Scenario) -> bool:
+    """Whether students have tastes for colleges and fields. Lists are drawn without them."""
+    return scenario.programmes.nested and not scenario.lists.active
 
 
 def compares_all(scenario: Scenario) -> bool:

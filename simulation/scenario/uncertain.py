@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, model_validator
 from simulation.errors import suggestion
 from simulation.scenario.settings import Settings
 
-SECTIONS = ("demand", "supply", "reputation", "quality", "tastes", "outcomes")
+SECTIONS = ("demand", "supply", "reputation", "quality", "tastes", "lists", "offers", "outcomes")
 
 
 class Uncertain(Settings):

@@ -94,6 +94,10 @@ RESERVES = {
 }
 DEMAND = {"demand.pull": [0.5, -0.5], "demand.noise": 0.2, "demand.drift": 0.2}
 DEMAND |= {"demand.fade": 0.2, "demand.feedback": 0.3, "demand.steadiness": 0.3}
+KINDS = [{"name": "keen", "share": [0.8, 0.3]}, {"name": "local", "lengths": [0.7, 0.3]}]
+LISTS = {"lists.length": 3.0, "lists.length_by_rank": [1.5, 1.0], "lists.listing": [0.9, 0.6]}
+LISTS |= {"lists.kinds": KINDS, "lists.kind_spread": 1.0, "lists.sample": 200, "lists.limit": 4}
+LISTS |= {"lists.outside_value": 0.5}
 QUOTA_RULES = ["gale-shapley", "leximin-quotas", "leximin-floors", "extended-seats"]
 
 CUT, FREEZE = {"kind": "cut-seats", "start": 2}, {"kind": "freeze-seats", "start": 2}
@@ -183,6 +187,15 @@ CASES = {
         | PROGRAMMES
         | SUPPLY
         | {"supply.opening": 0.1, "supply.new_pull": 0.3, "supply.keep_total": True, "years": 6}
+    ),
+    # Lists and offers
+    "lists": Case(CHOOSY | LISTS | {"policies": ["gale-shapley"], "tastes.home_bonus": 0.3}),
+    "offers": Case(
+        worlds({"cut": CUT | {"top": 2}, "scholarship": SCHOLARSHIP | {"groups": ["B"]}}, years=3)
+        | PROGRAMMES
+        | RESERVES
+        | {"lists.length": 3.0, "offers.refusal": [0.1, 0.3, 0.6], "offers.later_round": True}
+        | {"offers.widen": 0.5, "replicates": 4}
     ),
     # Levers
     "seat-levers": Case(worlds(SEAT_LEVERS)),

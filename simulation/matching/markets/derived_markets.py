@@ -14,11 +14,11 @@ from simulation.matching.markets.market import Market
 from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.tastes.draws import Tastes
 from simulation.matching.markets.tastes.form import TasteFactors
-from simulation.matching.markets.tastes.scan import worths
+from simulation.matching.markets.tastes.scan import as_rows, rows_of, worths
 
 FactorPair = tuple[Floats, Floats]
 
-_MOST_CELLS = 250_000_000  # two gigabytes
+_MOST_CELLS = 250_000_000  # three gigabytes
 _CELLS_AT_ONCE = 2_000_000  # so that the temporary arrays stay small beside the table
 
 
@@ -46,7 +46,7 @@ def with_columns(market: Market, columns: Ints, seats: Ints) -> Market:
         chosen = form.changed(
             form.medians[columns],
             position=np.argsort(np.lexsort((seats == 0, nest.position[columns]))),
-            lists=nest.lists.take(columns, axis=1),
+            **as_rows(rows_of(nest)[:, columns]),
             **{name: getattr(nest, name)[columns] for name in names},
         )
     elif isinstance(form, Factors):
@@ -121,8 +121,13 @@ def by_class(market: Market, classes: Ints, shares: Floats) -> Market:
     medians, share = form.medians, shares[largest]
     if medians is not None:
         medians = np.ceil(medians * share).astype(np.int64)
+    rows = {
+        "row_start": np.arange(len(others) + 1) * m,
+        "row_column": np.tile(np.arange(m, dtype=np.int32), len(others)),
+        "row_worth": lists.ravel(),
+    }
     appeal = form.values.appeal * share
-    return with_form(market, form.changed(medians, appeal=appeal, own=own, lists=lists))
+    return with_form(market, form.changed(medians, appeal=appeal, own=own, **rows))
 
 
 def with_form(market: Market, form: Form) -> Market:

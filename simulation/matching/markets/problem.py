@@ -99,7 +99,7 @@ class Problem:
     def has_flat_tastes(self) -> bool:
         """Whether students have just one taste for each column, which is a college."""
         form = self.market._form
-        return isinstance(form, TasteFactors) and form.medians is not None
+        return isinstance(form, TasteFactors) and form.is_flat
 
     @property
     def by_seat(self) -> bool:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array, vstack
 
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.markets import grid
@@ -21,7 +22,7 @@ from simulation.matching.markets.problem import Problem
 from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.markets.tastes.form import TasteFactors
-from simulation.matching.markets.tastes.scan import of_students
+from simulation.matching.markets.tastes.scan import as_rows, of_students, rows_of
 
 _ENOUGH_DIGITS = 6  # of a reported factor; any more are better kept by the other factor
 _OF_PROGRAMMES = ("programme_key", "college", "field", "appeal", "v_programme")
@@ -91,7 +92,7 @@ def revalued(
             max=top
         )
     sums = np.bincount(market._colleges, v * seats.clip(1, len(u)))
-    most = max(top * nest.levels[-1], nest.lists.max(initial=0))
+    most = max(top * nest.levels[-1], nest.row_worth.max(initial=0))
     largest = max(u.max() * most, sums.max() * nest.v_student.max(), 1)
     dropped = max(math.ceil(math.log10(largest / grid.LARGEST_SUM / 2)), 0)
     of_worth, of_merit = _spared(u, nest.appeal, dropped), _spared(v, nest.v_student, dropped)
@@ -99,9 +100,10 @@ def revalued(
     lists, outside = _steps(lists, of_worth), outside // 10**of_worth
     last = lists.min(axis=1, where=lists > 0, initial=np.iinfo(np.int64).max)
     outside[students] = np.minimum(outside[students], last - 1)
-    if len(nest.lists):  # those who already had rows of their own, and give no other
+    if len(nest.row_start) > 1:  # those who already had rows of their own, and give no other
         own = np.where((own < 0) & (nest.own >= 0), nest.own + len(lists), own)
-        lists = np.vstack([lists, _steps(nest.lists, of_worth)])
+        earlier = rows_of(nest._replace(row_worth=_steps(nest.row_worth, of_worth)))
+        lists = vstack([csr_array(lists), earlier])
     form = replace(form, digits=form.digits - dropped).changed(
         None if form.medians is None else _steps(form.medians, of_worth),
         u_student=u_steps,
@@ -110,7 +112,7 @@ def revalued(
         v_programme=v_steps,
         outside=outside,
         own=own,
-        lists=lists,
+        **as_rows(lists),
     )
     return with_form(market, form)
 
@@ -178,11 +180,11 @@ def with_copies(market: Market, copied: Ints) -> Market:
         position = np.unique(2 * position[columns] + is_copy, return_inverse=True)[1]
     if isinstance(form, TasteFactors) and form.medians is None:
         nest: Any = form.values
+        rows = as_rows(rows_of(nest)[:, columns])
         nest = nest._replace(**{name: getattr(nest, name)[columns] for name in _OF_PROGRAMMES})
         member = np.argsort(nest.college, kind="stable")
         first = np.searchsorted(nest.college[member], np.arange(len(nest.first)))
-        lists = nest.lists.take(columns, axis=1)
-        nest = nest._replace(member=member, first=first, position=position, lists=lists)
+        nest = nest._replace(member=member, first=first, position=position, **rows)
         wider = Market._of(replace(form, values=nest), seats, None, None)
     else:
         wider = with_columns(market, columns, seats.clip(min=1))

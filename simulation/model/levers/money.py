@@ -47,7 +47,7 @@ class Scholarship(Lever):
         self._add_to(year.appeal, year, 1.0)
 
     def match(self, year: Year) -> None:
-        paid = self._paid(year, year.admission.matching.assignment)
+        paid = self._paid(year, year.admission.programme)
         self._students = int(paid.sum())
         counts = np.bincount(year.admission.college[paid], minlength=len(year.colleges.name))
         for college, count in zip(self.model.founded, counts.tolist(), strict=True):

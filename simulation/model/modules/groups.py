@@ -39,7 +39,7 @@ class Groups(Module):
         seated = colleges.order[colleges.seats[colleges.order] > 0]
         top = np.isin(admission.college, seated[: int(np.ceil(_TOP_SHARE * len(seated)))])
         enrolled = np.bincount(cohort.group[placed], minlength=len(names))
-        seats = admission.matching.categories
+        seats = admission.entrants.categories
         year.add_rows(
             "groups",
             {

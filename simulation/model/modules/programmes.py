@@ -1,8 +1,10 @@
 """The tables of a market with a seat matrix: by programme and category, and by field."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from simulation.matching.toolkit import Ints, count_seats
+from simulation.matching.toolkit import Ints, SeatCounts, count_seats
 from simulation.model.admission import Admission
 from simulation.model.module import Module
 from simulation.model.year import Year
@@ -12,7 +14,7 @@ _REASONS = ("unwanted", "barred", "held_back")
 
 class SeatRecords(Module):
     def record(self, year: Year) -> None:
-        offer, counts = year.programmes, count_seats(year.values.true, year.admission.matching)
+        offer, counts = year.programmes, _seat_counts(year)
         programme, category = cells = np.nonzero(counts.seats)
         fields = np.array(offer.fields, dtype=object)
         year.add_rows(
@@ -54,5 +56,18 @@ class SeatRecords(Module):
             )
 
 
+def _seat_counts(year: Year) -> SeatCounts:
+    """Seats are held back or barred in the main round. One that is refused counts as unwanted."""
+    market, admission = year.values.true, year.admission
+    offered = count_seats(market, admission.matching)
+    if admission is admission.offers:
+        return offered
+    taken = count_seats(market, admission.entrants)
+    empty = taken.seats - taken.enrolled
+    held_back = np.minimum(offered.held_back, empty)
+    barred = np.minimum(offered.barred, empty - held_back)
+    return replace(taken, held_back=held_back, barred=barred, unwanted=empty - held_back - barred)
+
+
 def _field_of(year: Year, admission: Admission) -> Ints:
-    return np.append(year.programmes.field, -1)[admission.matching.assignment]
+    return np.append(year.programmes.field, -1)[admission.programme]

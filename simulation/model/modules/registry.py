@@ -8,7 +8,9 @@ from simulation.model.module import Module
 from simulation.model.modules.bands import Bands
 from simulation.model.modules.demand import Demand, has_pulls
 from simulation.model.modules.groups import Groups, ReservedSeats
+from simulation.model.modules.lists import StudentLists
 from simulation.model.modules.misreporting.module import Misreporting
+from simulation.model.modules.offers import Offers
 from simulation.model.modules.programmes import SeatRecords
 from simulation.model.modules.proofs import Proofs
 from simulation.model.modules.public_records import PublicRecords, needs_records
@@ -40,6 +42,8 @@ def built_in_modules(model: "AdmissionsModel") -> list[Module]:
         (needs_records(scenario), PublicRecords, scenario.quotas),
         (scenario.tastes.spread and demand.segment_bonus, Segments, demand),
         (scenario.tastes.spread and wanders, Demand, demand),
+        (scenario.lists.active, StudentLists, scenario.lists),
+        (scenario.offers.active, Offers, scenario.offers),
         (lying, Misreporting, scenario.misreporting),
         (scenario.quality.growth or scenario.quality.decay, QualityChange, scenario.quality),
         (True, Reputations, scenario.reputation),

@@ -11,6 +11,7 @@ from simulation.model.colleges import starting_seats
 from simulation.model.module import Module
 from simulation.model.year import Year
 from simulation.scenario.demand import DemandSettings
+from simulation.scenario.schema import has_nested_tastes
 from simulation.scenario.tastes import TasteSettings
 
 
@@ -37,8 +38,8 @@ class StudentTastes(Module):
             # Regions have students in proportion to their first seats, which no policy can change.
             seats = self._first_seats
             homes = random.choice(regions[: len(seats)], len(year.cohort), p=seats / seats.sum())
-        nested = year.scenario.programmes
-        if regions is not None and not nested.nested:
+        programmes, nested = year.scenario.programmes, has_nested_tastes(year.scenario)
+        if regions is not None and not nested:
             regions = regions[year.programmes.college]
         year.appeal.tastes = Tastes(
             settings.spread,
@@ -47,9 +48,9 @@ class StudentTastes(Module):
             homes,
             regions,
             settings.outside_option,
-            nested.field_tastes,
-            nested.own_tastes,
-            nested.nested,
+            programmes.field_tastes,
+            programmes.own_tastes,
+            nested,
         )
         year.appeal.breadth = self._breadth(year)
 
@@ -70,7 +71,7 @@ class StudentTastes(Module):
         largest of its college. If tastes are not nested, it is measured against the first mean.
         """
         spread, college = self.settings.spread, year.programmes.college
-        if not year.scenario.programmes.nested:
+        if not has_nested_tastes(year.scenario):
             return (seats.clip(min=1) / self._first_programme) ** (spread * weight)
         size = np.bincount(college, seats).clip(min=1) / self._first_seats.mean()
         seats, largest = seats.clip(min=1), np.ones(len(size), dtype=np.int64)

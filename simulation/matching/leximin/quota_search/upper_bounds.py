@@ -24,7 +24,7 @@ def ceiling_tuple(free: Outcome, found: Outcome) -> Ints:
     assert nest is not None
     seats, merit = market.capacities, np.append(0, np.cumsum(nest.v_student[nest.students]))
     full = merit[np.minimum(seats, len(nest.students))] * nest.v_programme
-    full *= (nest.appeal > 0) | nest.lists.any(axis=0)
+    full *= (nest.appeal > 0) | np.isin(np.arange(len(full)), nest.row_column)
     colleges = by_college(market._colleges, full)
     reached, examined = found.colleges(), []
     for college in np.argsort(np.where(colleges > 0, reached, colleges.max()))[:_EXAMINED]:

@@ -86,6 +86,10 @@ class TasteFactors:
         return len(self.values.u_student), len(self.values.appeal)
 
     @property
+    def is_flat(self) -> bool:
+        return self.medians is not None
+
+    @property
     def unplaced_values(self) -> Ints:
         return self.values.u_student * self.values.outside
 

@@ -15,6 +15,7 @@ Here i is a student, c a college and p a programme.
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from simulation.matching.compiled import Floats, Ints, inlined, kernel, routine
 from simulation.matching.markets.seats.choice_function import NOBODY
@@ -66,8 +67,10 @@ class Nest(NamedTuple):
     shrink: Floats  # quantiles of what one arrival multiplies the level by
     horizon: int
     away: float
-    own: Ints  # each student's row of `lists`, or -1
-    lists: Ints  # worths that replace those from tastes; 0 for a programme that is not listed
+    own: Ints  # each student's row, whose worths replace those from tastes; or -1
+    row_start: Ints  # the rows are sparse, and a programme that is not in one is worth 0
+    row_column: np.ndarray
+    row_worth: Ints
 
 
 class Bounds(NamedTuple):
@@ -111,8 +114,8 @@ def favourite(
     if t.u_student[i] == 0:
         return best, most
     if t.own[i] >= 0:
-        for p in range(len(t.appeal)):
-            worth = t.lists[t.own[i], p]
+        for entry in range(t.row_start[t.own[i]], t.row_start[t.own[i] + 1]):
+            p, worth = t.row_column[entry], t.row_worth[entry]
             if cut[p] > rank and _wins(t.position, p, worth, best, most):
                 best, most = p, worth
         return best, most
@@ -178,7 +181,7 @@ def _plain_favourite(
 def worth_from(t: Nest, b: Bounds, i: int, p: int, least: int) -> int:
     """What a programme is worth to her, or possibly 0 if that is under `least`."""
     if t.own[i] >= 0:
-        return t.lists[t.own[i], p]
+        return _listed_worth(t, t.own[i], p)
     c = t.college[p]
     nearness = 1.0 if t.home[i] == t.region[c] else t.away
     if b.plain:
@@ -191,6 +194,17 @@ def worth_from(t: Nest, b: Bounds, i: int, p: int, least: int) -> int:
     _field_fits(t, i, b.fit)
     before_own_taste = t.appeal[p] * own * nearness * b.fit[t.field[p]]
     return int(np.ceil(before_own_taste * (_programme_taste(t, i, p) / _top_programme(t, i, c))))
+
+
+@inlined
+def _listed_worth(t: Nest, row: int, p: int) -> int:
+    first, stop = t.row_start[row], t.row_start[row + 1]
+    if first + p < stop and t.row_column[first + p] == p:  # as in any complete row
+        return t.row_worth[first + p]
+    for entry in range(first, stop):
+        if t.row_column[entry] == p:
+            return t.row_worth[entry]
+    return 0
 
 
 @inlined
@@ -219,7 +233,7 @@ def worths(t: Nest, students: Ints, programmes: Ints) -> Ints:
     for pair in range(len(students)):
         p = programmes[pair]
         if t.own[students[pair]] >= 0:
-            found[pair] = t.lists[t.own[students[pair]], p]
+            found[pair] = _listed_worth(t, t.own[students[pair]], p)
             continue
         if students[pair] != i:
             i, c = students[pair], NOBODY
@@ -333,7 +347,9 @@ def untasted(u_student: Ints, appeal: Floats, v_student: Ints, v_programme: Ints
         horizon=0,
         away=1.0,
         own=np.full(n, -1, dtype=np.int64),
-        lists=np.zeros((0, m), dtype=np.int64),
+        row_start=np.zeros(1, dtype=np.int64),
+        row_column=np.zeros(0, dtype=np.int32),
+        row_worth=np.zeros(0, dtype=np.int64),
         programme_key=np.ones(m, dtype=np.uint64),
         field=np.zeros(m, dtype=np.int64),
         **layout(np.arange(m), appeal),
@@ -346,6 +362,22 @@ def layout(college: Ints, appeal: Floats) -> dict[str, Any]:
     first = np.searchsorted(college[member], np.arange(college.max() + 2))
     visit = np.argsort(-np.maximum.reduceat(appeal[member], first[:-1]), kind="stable")
     return {"college": college, "member": member, "first": first, "visit": visit}
+
+
+def rows_of(nest: Nest) -> csr_array:
+    """The students' own rows, as a matrix with a column for each programme."""
+    shape = len(nest.row_start) - 1, len(nest.appeal)
+    return csr_array((nest.row_worth, nest.row_column, nest.row_start), shape)
+
+
+def as_rows(matrix: Any) -> dict[str, Any]:
+    """The fields of a `Nest` that hold these rows."""
+    rows = csr_array(matrix)
+    return {
+        "row_start": rows.indptr.astype(np.int64),
+        "row_column": rows.indices.astype(np.int32, copy=False),
+        "row_worth": rows.data.astype(np.int64, copy=False),
+    }
 
 
 def of_students(nest: Nest, students: Ints) -> Nest:

@@ -96,7 +96,7 @@ class Misreporting(Module):
         """Keep what next year's agents may know, and record this year's lies and audit."""
         rule = AllColumns(year, self.model.colleges).rule(self.model.world.in_force(year.number))
         house, reports = self._handed_in.house_over_the_years(rule), self._handed_in.reports
-        admission = year.admission
+        admission = year.admission.offers  # as in the replays with which agents compare it
         values = {"student": admission.student_values, "college": admission.college_values}
         payoffs: dict[Side, Floats] = {}
         for side in self._sides:
