@@ -58,10 +58,10 @@ def summaries(data: Path) -> dict[str, dict[str, Any]]:
         admissions=without_categories(history.admissions),
         standing=tamil_nadu_colleges(data).standing,
     )
-    fit = calibrate(iits(data), students=34_000)
+    fit = calibrate(iits(data), students=34_000, test=False)
     return {
-        "tamil-nadu": _generated(calibrate(open_seats)),
-        "portugal": _generated(calibrate(portugal(data))),
+        "tamil-nadu": _generated(calibrate(open_seats, test=False)),
+        "portugal": _generated(calibrate(portugal(data), test=False)),
         "iit": fit.parameters | {"colleges.size_profile": _profile(_colleges(fit), 4)},
     }
 

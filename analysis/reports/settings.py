@@ -38,18 +38,26 @@ def deciding_settings(results: Results) -> list[str]:
     sentences = [f"A college is starved when less than {line} of its seats are filled."]
     after, empty = results.setting("colleges.close_after"), results.setting("supply.close_empty")
     full = results.setting("supply.close_full")
-    if swept & {"colleges.close_after", "supply.close_empty", "supply.close_full"}:
+    whole = results.scenario.get("supply", {}).get("close_college")
+    if any(key.startswith(("colleges.close_", "supply.close_")) for key in swept):
         sentences.append("The rule by which it closes is swept.")
     else:
         if after:
             run = " in a row" if after > 1 else ""
             sentences.append(f"It closes for good after {counted(after, 'starved year')}{run}.")
-        if empty or full:
+        if whole:
+            years = counted(results.setting("supply.close_years"), "year")
+            half = whole * 0.5 ** results.setting("supply.close_steepness")
+            sentences.append(
+                f"Each year a college that has been empty for {years} has a {percent(whole)} "
+                f"chance of closing, and one that was half full {percent(half)}."
+            )
+        elif empty or full:
             sentences.append(
                 f"Each year an empty programme has a {percent(empty)} chance of closing, and a "
                 f"full one {percent(full)}; a college closes with its last programme."
             )
-        if not (after or empty or full):
+        if not (after or whole or empty or full):
             sentences.append("It stays open however long it is starved.")
     if "matching.min_fill" not in swept:
         sentences += [

@@ -59,7 +59,7 @@ def calibrate(
     if hold_out is not None:
         history.colleges(hold_out)  # refuse a year that is not there before the work of fitting
         known = history.before(hold_out)
-    fit = calibration.calibrate(known, students)
+    fit = calibration.calibrate(known, students, test=hold_out is None)
     errors, described = None, {"name": out.stem}
     if hold_out is not None:
         errors = calibration.prediction_errors(fit, history, hold_out)
@@ -84,6 +84,8 @@ def _in_words(errors: "pd.DataFrame", fitted: int, tested: int) -> str:
 
 
 def _basis(row: dict[Any, Any]) -> str:
+    if row["basis"] == "fitted" and row["high"] >= 0:
+        return f"fitted, with a 95% range of {row['low']:.2g} to {row['high']:.2g}"
     if row["basis"] == "fitted":
         return f"fitted, with a standard error of {row['error']:.2g}"
     if row["basis"] == "assumed":
@@ -111,6 +113,8 @@ def _show_fit(fit: "Calibration") -> None:
                 for lag, *values in fit.persistence.itertuples(index=False)
             ],
         )
+    if fit.scenario.backtest:
+        say(f"\n{fit.scenario.backtest}")
     for note in fit.notes:
         say(f"\nNote: {note}")
 

@@ -51,6 +51,8 @@ class ListedProgramme(Settings):
 class ListedCollege(Settings):
     name: str = Field(min_length=1)
     """A name that no other college has."""
+    code: str | None = Field(None, min_length=1)
+    """Its code, which levers and events take in place of its name."""
     seats: Seats
     """Seats each year. With programmes it is their total, and may be left out."""
     reputation: Share | None = None
@@ -100,7 +102,15 @@ class ListedCollege(Settings):
 
     @model_serializer(mode="wrap")
     def _dump(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return without_unset(dump(self), "programmes", "min_seats", *_OF_DEMAND)
+        return without_unset(dump(self), "code", "programmes", "min_seats", *_OF_DEMAND)
+
+    @property
+    def main_segment(self) -> str | None:
+        """Its own segment, or else the one that has most of its programmes' seats."""
+        seats: dict[str | None, int] = {}
+        for own in self.programmes:
+            seats[own.segment] = seats.get(own.segment, 0) + sum(own.seats.values())
+        return self.segment or max(seats, key=seats.__getitem__, default=None)
 
 
 class CollegeFile(Settings):
@@ -165,6 +175,19 @@ class Colleges(CollegeFile):
             f"College {number:0{width}}" for number in range(1, self.count + 1)
         ]
 
+    def with_names(self, data: Any, key: str = "") -> Any:
+        """Levers or events as they were written, with each college's code replaced by its name."""
+        if isinstance(data, dict):
+            return {own: self.with_names(value, own) for own, value in data.items()}
+        if isinstance(data, list):
+            return [self.with_names(value, key) for value in data]
+        if key not in ("college", "colleges", "into") or type(data) not in (str, int):
+            return data
+        given = str(data)
+        if any(college.name == given for college in self.listed):
+            return given
+        return next((college.name for college in self.listed if college.code == given), given)
+
     @model_validator(mode="before")
     @classmethod
     def _read_file(cls, data: Any, info: ValidationInfo) -> Any:
@@ -195,6 +218,8 @@ class Colleges(CollegeFile):
             raise ValueError("reputation must go from the highest value to the lowest")
         if repeated := _repeated(self.names):
             raise ValueError(f"two colleges are named {repeated[0]!r}; give each its own name")
+        if repeated := _repeated(college.code for college in self.listed if college.code):
+            raise ValueError(f"two colleges have the code {repeated[0]!r}; give each its own")
         if not (any(college.seats for college in self.listed) if self.listed else self.seats):
             raise ValueError("no college has any seats")
         return self

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simulation.scenario.settings import Settings, Share, Weight
+from simulation.scenario.settings import Name, Settings, Share, Weight
 
 Pull = Annotated[float, Field(ge=-20, le=20)]
 Deviation = Annotated[float, Field(ge=0, le=3)]
@@ -48,6 +48,14 @@ class SupplySettings(Settings):
     """The yearly chance that an empty programme closes."""
     close_full: Share = 0.0
     """The same for a full one. In between, the chance goes evenly with fill."""
+    close_college: Share = 0.0
+    """The yearly chance that an empty college closes. If set, only this closes a whole college."""
+    close_steepness: float = Field(6.0, ge=1, le=30)
+    """That chance goes as the share of its seats that were empty, to this power."""
+    close_years: int = Field(3, ge=1)
+    """Over how many years that share is taken."""
+    close_segments: dict[Name, Weight] = {}
+    """What multiplies that chance in each segment, such as {government = 0}."""
     opening: Share = 0.0
     """New programmes each year, as a share of the first year's. It needs programmes."""
     new_pull: Pull = 0.0
@@ -57,4 +65,5 @@ class SupplySettings(Settings):
 
     @property
     def active(self) -> bool:
-        return bool(self.growth or self.close_empty or self.close_full or self.opening)
+        closing = self.close_empty or self.close_full or self.close_college
+        return bool(self.growth or closing or self.opening)

@@ -46,6 +46,23 @@ class Close(Targets):
         return self
 
 
+class Merge(Targets):
+    kind: Literal["merge"]
+    """Colleges become part of others, which take over their seats. That is no closure."""
+    into: Name | None = None
+    """The college that takes them. By default, the best others of their region do, in turn."""
+    cost: Money = 0.0
+    """The cost of one merger."""
+
+    @model_validator(mode="after")
+    def _check_aim(self) -> Self:
+        if not self.is_aimed:
+            raise ValueError("this would merge every college. Say which, as with fill_below = 0.1")
+        if self.by_programme:
+            raise ValueError("only whole colleges merge, so leave out `fields` and `per`")
+        return self
+
+
 class Scholarship(Targets):
     kind: Literal["scholarship"]
     """Students are paid to take a seat."""
@@ -97,11 +114,12 @@ class Spell(Period):
     """Its own matching.min_fill."""
 
 
-BuiltIn = CutSeats | FreezeSeats | Close | Scholarship | Grant | Publish | Inspect | Spell
+BuiltIn = CutSeats | FreezeSeats | Close | Merge | Scholarship | Grant | Publish | Inspect | Spell
 LEVER_KINDS: dict[str, type[Period]] = {
     "cut-seats": CutSeats,
     "freeze-seats": FreezeSeats,
     "close": Close,
+    "merge": Merge,
     "scholarship": Scholarship,
     "grant": Grant,
     "publish": Publish,
@@ -118,3 +136,5 @@ def check_names(lever: Targets, place: str, names: Mapping[str, Collection[str]]
             if not names[key]:
                 raise ValueError(f"{place}.{key}: there is no {what} {name!r}, nor any other")
             known(name, what, names[key], f"{place}.{key}: ")
+    if isinstance(lever, Merge) and lever.into:
+        known(lever.into, "college", names["colleges"], f"{place}.into: ")

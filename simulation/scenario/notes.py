@@ -166,7 +166,7 @@ def _take(rules: Iterable[str], parameter: str) -> bool:
 
 def _seats_can_grow(scenario: Scenario, world: str) -> bool:
     others = [*scenario.events, *scenario.worlds[world].levers]
-    return scenario.supply.active or any(x.kind in ("seats", "cut-seats") for x in others)
+    return scenario.supply.active or any(x.kind in ("seats", "cut-seats", "merge") for x in others)
 
 
 @cache

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NoReturn, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from simulation.errors import known
 from simulation.matching import POLICIES
@@ -124,6 +124,11 @@ class Scenario(Settings):
                 raise ValueError(f"{policy!r} is listed twice")
         return policies
 
+    @field_validator("worlds", "events", mode="before")
+    @classmethod
+    def _name_colleges(cls, value: Any, info: ValidationInfo) -> Any:
+        return info.data["colleges"].with_names(value) if "colleges" in info.data else value
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.quality.low > self.quality.high:
@@ -179,10 +184,16 @@ class Scenario(Settings):
                 "supply.opening adds programmes to colleges, and these have none. Set "
                 "programmes.per_college, or open a college with an event"
             )
+        listed = self.colleges.listed
+        segments = dict.fromkeys(college.segment for college in listed)
+        segments |= dict.fromkeys(x.segment for college in listed for x in college.programmes)
+        for name in self.supply.close_segments:
+            if not any(segments):
+                raise ValueError("supply.close_segments needs listed colleges that name a segment")
+            known(name, "segment", list(filter(None, segments)), "supply.close_segments: ")
         if not self.demand.segment_bonus:
             return
-        listed = self.colleges.listed
-        if not any(own.segment or any(x.segment for x in own.programmes) for own in listed):
+        if not any(segments):
             raise ValueError("demand.segment_bonus needs listed colleges that name a segment")
         if self.tastes.home_bonus or (has_seat_matrix(self) and has_nested_tastes(self)):
             raise ValueError(

@@ -18,11 +18,13 @@ class Uncertain(Settings):
     """For a fitted value: its standard error. Draws are normal."""
     within: float | None = Field(None, ge=0)
     """For an assumed value: draws are even, up to this far on either side."""
+    events: float | None = Field(None, gt=0)
+    """For a fitted rate: how many events it rests on. Draws follow a gamma law."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.error is None) == (self.within is None):
-            raise ValueError(f"{self.key} needs either an `error` or a `within`")
+        if [self.error, self.within, self.events].count(None) != 2:
+            raise ValueError(f"{self.key} needs either an `error` or a `within`, or `events`")
         return self
 
 

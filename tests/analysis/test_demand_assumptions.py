@@ -9,7 +9,7 @@ def test_fitted_and_assumed_settings_are_told_apart():
     text, table = demand_paragraphs(
         load_scenario("portugal", {"demand.feedback": 0.0}).model_dump()
     )
-    assert "chance of 8.3% a year" in text
+    assert "chance of 7.1% a year" in text
     assert "enrolment" not in text
     basis = table.rows.set_index("Key")["Basis"]
     assert basis["demand.drift"].startswith("Fitted")

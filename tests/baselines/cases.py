@@ -120,6 +120,10 @@ PROGRAMME_LEVERS = {
     "programme freeze": FREEZE | {"fill_above": 0.8, "per": "programme"},
     "programme closure": CLOSE | {"fill_below": 0.3, "per": "programme"},
 }
+MERGERS = {
+    "merger": {"kind": "merge", "fill_below": 0.5, "cost": 1000},
+    "merger into one": {"kind": "merge", "bottom": 2, "into": "College 02", "start": 2, "end": 2},
+}
 OTHER_LEVERS = {
     "scholarship": SCHOLARSHIP | {"start": 2, "end": 3},
     "grant": GRANT | {"keep": True},
@@ -197,7 +201,15 @@ CASES = {
         | {"lists.length": 3.0, "offers.refusal": [0.1, 0.3, 0.6], "offers.later_round": True}
         | {"offers.widen": 0.5, "replicates": 4}
     ),
+    "closing-colleges": Case(
+        CHOOSY
+        | PROGRAMMES
+        | SUPPLY
+        | {"supply.close_college": 0.9, "supply.close_steepness": 1.5, "years": 6}
+        | {"uncertain": [{"key": "supply.close_college", "events": 3}]}
+    ),
     # Levers
+    "mergers": Case(worlds(MERGERS, years=4) | PROGRAMMES | RESERVES | SUPPLY),
     "seat-levers": Case(worlds(SEAT_LEVERS)),
     "seat-levers-with-supply": Case(worlds(SEAT_LEVERS) | SUPPLY),
     "seat-levers-with-kept-total": Case(worlds(SEAT_LEVERS) | SUPPLY | {"supply.keep_total": True}),

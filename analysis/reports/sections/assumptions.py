@@ -241,6 +241,8 @@ def demand_paragraphs(scenario: dict[str, Any]) -> list[str | Table]:
         supply.get("growth") and "Fuller programmes gain seats, and emptier ones lose them.",
         supply.get("close_empty")
         and f"An empty programme closes with a chance of {supply['close_empty']:.1%} a year.",
+        supply.get("close_college")
+        and f"An empty college closes with a chance of {supply['close_college']:.1%} a year.",
         supply.get("opening") and "New programmes open.",
         evidence and f"A reputation takes half of its step with {evidence:g} graduates.",
     ]
@@ -258,6 +260,8 @@ def _drawn(scenario: dict[str, Any], entry: dict[str, Any]) -> tuple[str, str, s
     value = scenario[section].get(name) or 0
     if not value:
         basis = "Off, and so not drawn"
+    elif entry.get("events"):
+        basis = f"Fitted, and as uncertain as a count of {entry['events']:g} events"
     elif entry.get("within") is None:
         basis = f"Fitted, with a standard error of {entry['error']:g}"
     else:

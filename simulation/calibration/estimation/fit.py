@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaincinv
 
 from simulation.calibration.estimation.continuum import admit_by_rank
 from simulation.calibration.estimation.fitted_market import FittedMarket
 from simulation.calibration.estimation.pace import MEMORIES, fit_pace, persistence_by_lag
 from simulation.calibration.estimation.trials import with_colleges
+from simulation.calibration.forecasts.backtest import beside_facts, scores
 from simulation.calibration.forecasts.counts import group_sizes, seat
 from simulation.calibration.history.admissions import History
 from simulation.calibration.history.panel import FULL
@@ -21,6 +23,7 @@ from simulation.scenario import Scenario, load_scenario
 _COLLEGE_WORTH = 1.4  # as in the scenario `baseline`
 _MOST_OUTSIDE = 100
 _ADMISSIONS = 20
+_TEST_REPLICATES = 60
 _NOTES = {
     "demand.drift": "Noise and drift need two years, so they are assumed, and seats never change.",
     "demand.feedback": "Word of mouth needs four years, so it is left off.",
@@ -49,8 +52,9 @@ class Calibration:
         What the table could not determine.
     estimates
         A row per scenario `key`, with its `value` and its `basis`. One that is "fitted" has a
-        standard `error`, one that is "assumed" is drawn from `low` to `high`, and one that is
-        "derived" rests on both the table and the assumed values.
+        standard `error`, and a chance of closing also a 95% range from `low` to `high`. One that
+        is "assumed" is drawn from `low` to `high`, and one that is "derived" rests on both the
+        table and the assumed values.
 
     Examples
     --------
@@ -67,7 +71,7 @@ class Calibration:
     estimates: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def calibrate(history: History, students: int | None = None) -> Calibration:
+def calibrate(history: History, students: int | None = None, *, test: bool = True) -> Calibration:
     """Fit a scenario to all the years of `history`. Its first year is the last of them.
 
     Returns the scenario, with the basis of each value.
@@ -79,6 +83,9 @@ def calibrate(history: History, students: int | None = None) -> Calibration:
     students
         The last year's candidates, if more than took a seat. Where seats are spare, the others
         took an outside option, which is then fitted.
+    test
+        Whether to fit again without the last year, forecast it, and put the errors in the
+        scenario's `backtest`.
 
     Examples
     --------
@@ -87,9 +94,32 @@ def calibrate(history: History, students: int | None = None) -> Calibration:
     """
     fit, names = _fitted(history, students), history._names()
     colleges = fit.scenario.colleges
-    listed = [x.model_copy(update={"name": names.get(x.name, x.name)}) for x in colleges.listed]
-    named = {"colleges": colleges.model_copy(update={"listed": listed})}
-    return replace(fit, scenario=fit.scenario.model_copy(update=named))
+    listed = [
+        x.model_copy(update={"name": names[x.name], "code": x.name}) if x.name in names else x
+        for x in colleges.listed
+    ]
+    changes: dict[str, Any] = {"colleges": colleges.model_copy(update={"listed": listed})}
+    if test and len(history.years) > 1:
+        try:
+            changes["backtest"] = _last_year_tested(history)
+        except InputError as error:
+            fit = replace(fit, notes=(*fit.notes, f"The fit could not be tested: {error}"))
+    return replace(fit, scenario=fit.scenario.model_copy(update=changes))
+
+
+def _last_year_tested(history: History) -> str:
+    """How well the last year is forecast from those before it, in a sentence or two."""
+    *_, origin, year = history.years
+    history.colleges(origin)  # refuse a year that is too thin
+    found = beside_facts(FittedMarket.of(history.before(year)), history, year, _TEST_REPLICATES)
+    said = []
+    for level in ("programme", "college") if "programme" in history.admissions else ("college",):
+        errors = scores(found[f"{level}s"]).iloc[0]
+        said.append(
+            f"a {level}'s fill by {errors['model']:.1f} points on average, against "
+            f"{errors['last']:.1f} for assuming no change"
+        )
+    return f"Fitted up to {origin} and tested on {year}, the model missed {', and '.join(said)}."
 
 
 def _fitted(history: History, students: int | None) -> Calibration:
@@ -124,7 +154,9 @@ def _fitted(history: History, students: int | None) -> Calibration:
     notes = [note for key, note in _NOTES.items() if key not in fitted]
     if "supply.growth" in fitted and "supply.opening" not in fitted:
         notes.append("Without a column of programmes, colleges close but none open.")
-    notes += _notes_on_pace(derived.get("reputation.memory"))
+    notes += _notes_on_closures(market) + _notes_on_pace(derived.get("reputation.memory"))
+    if "supply.growth" in fitted:  # without programmes, none closes
+        fitted = {"supply.close_empty": 0.0, "supply.close_full": 0.0} | fitted
     return Calibration(
         scenario,
         year,
@@ -180,6 +212,19 @@ def _where_all_are_full(history: History, described: dict[str, Any]) -> Calibrat
     )
 
 
+def _notes_on_closures(market: FittedMarket) -> list[str]:
+    supply = market.supply
+    if not supply.measured:
+        return []
+    note = "No college left the table, so the chance of closing is little more than a bound."
+    if supply.left:
+        note = (
+            f"Of the colleges' codes, {supply.left:,} left the table, about {supply.closed:.0f} "
+            "for want of students. Any others count as mergers or renumberings, and not closures."
+        )
+    return [f"{note} If a segment's colleges cannot close, give it 0 in supply.close_segments."]
+
+
 def _notes_on_pace(memory: float | None) -> list[str]:
     if memory is None:
         return ["The pace of reputation needs three years of cut-offs, so it is not fitted."]
@@ -222,7 +267,11 @@ def _estimates(scenario: Scenario, derived: dict[str, float]) -> pd.DataFrame:
     for entry in scenario.uncertain:
         title, name = entry.key.split(".")
         row = {"key": entry.key, "value": (value := getattr(getattr(scenario, title), name))}
-        if entry.within is None:
+        if events := entry.events:
+            low, high = (value * gammaincinv(events, [0.025, 0.975]) / events).clip(max=1)
+            row |= {"error": value / events**0.5, "low": low, "high": high}
+            rows.append(row | {"basis": "fitted"})
+        elif entry.within is None:
             rows.append(row | {"basis": "fitted", "error": entry.error})
         else:
             low, high = value - entry.within, value + entry.within

@@ -9,7 +9,7 @@ import pandas as pd
 from simulation.calibration.estimation.demand import Demands, Listing
 from simulation.calibration.estimation.pace import MEMORIES, fit_pace, persistence_by_lag
 from simulation.calibration.estimation.reputations import Reputations
-from simulation.calibration.estimation.supply_response import Measured, fit_supply
+from simulation.calibration.estimation.supply_response import RATES, Measured, SupplyFit, fit_supply
 from simulation.calibration.estimation.trials import with_colleges
 from simulation.calibration.history.admissions import History
 from simulation.matching.toolkit import OPEN, Floats
@@ -41,15 +41,15 @@ class FittedMarket:
     assumed: Measured  # each value, and how far to either side replicates draw it
     derived: dict[str, float]  # from the data and the assumed values together
     persistence: pd.DataFrame
+    supply: SupplyFit
 
     @classmethod
     def of(cls, history: History) -> "FittedMarket":
         colleges = history.colleges(history.years[-1])
         demands = Demands.of(history)
         measured, assumed = _of_demand(demands)
-        measured |= fit_supply(demands.panel)
-        if "programme" not in history.admissions:
-            measured.pop("supply.opening", None)
+        supply = fit_supply(demands.panel, "programme" in history.admissions)
+        measured |= supply.measured
         graduates = round(float(colleges["seats"].mean()) / 2, 1)
         assumed |= {
             "quality.correlation": (0.7, 0.25),
@@ -81,21 +81,19 @@ class FittedMarket:
         # What reputation explains is taken out. Its steps go one way, so they count double.
         rest = known[key][0] ** 2 - 2 * ((1 - memory) * reputations.news) ** 2
         known[key] = float(np.sqrt(max(rest, 0))), known[key][1]
-        return cls(history, demands, reputations, measured, assumed, derived, persistence)
+        return cls(history, demands, reputations, measured, assumed, derived, persistence, supply)
 
     @property
     def settings(self) -> dict[str, Any]:
         """Everything but the colleges and the groups, as dotted keys."""
         values = _values(self.measured) | _values(self.assumed) | self.derived | _FIXED
-        uncertain = [
-            {"key": key, kind: round(float(width), 4)}
-            for kind, entries in (("error", self.measured), ("within", self.assumed))
-            for key, (_, width) in entries.items()
-        ]
-        supply = {"supply.keep_total": True} if "supply.growth" in values else {}
+        uncertain = [_drawn(key, *entry) for key, entry in self.measured.items()]
+        uncertain += [{"key": key, "within": round(x, 4)} for key, (_, x) in self.assumed.items()]
+        if "supply.growth" in values:
+            values |= {"supply.keep_total": True, "supply.close_segments": self.supply.segments}
         if "supply.opening" in values:
-            supply["supply.new_pull"] = round(self.demands.entry, 3)  # type: ignore[assignment]
-        return values | supply | {"uncertain": uncertain}
+            values["supply.new_pull"] = round(self.demands.entry, 3)
+        return values | {"uncertain": uncertain}
 
     def pulls(self, listing: Listing) -> tuple[Floats, float]:
         """Each programme's pull, and what is added to log demand to make the model's log odds."""
@@ -114,6 +112,9 @@ class FittedMarket:
             settings["demand.pull_spread"] = round(min(float((pull - shared).std()), 3), 3)
         data = with_settings({}, settings | changes)
         data["colleges"] = {"listed": self._listed(listing, shared, pull - shared, nested)}
+        if weights := data.get("supply", {}).get("close_segments"):
+            present = set(listing.programmes["segment"])
+            data["supply"]["close_segments"] = {x: weights[x] for x in weights if x in present}
         shares = dict(zip(panel.categories, self.demands.shares.round(5).tolist(), strict=True))
         seated = dict(zip(panel.categories, listing.seats.sum(axis=0), strict=True))
         data["groups"] = {x: {"share": shares[x]} for x in shares if x != OPEN and seated[x]}
@@ -161,6 +162,13 @@ def _of_demand(demands: Demands) -> tuple[Measured, Measured]:
         elif name not in absent and value and (demands.groups or name != "lasting"):
             assumed[key] = value, error
     return measured, assumed
+
+
+def _drawn(key: str, value: float, error: float) -> dict[str, Any]:
+    """A rate that rests on few events may well be several times its estimate, but not below 0."""
+    if key in RATES and error:
+        return {"key": key, "events": round(float(value / error) ** 2, 2)}
+    return {"key": key, "error": round(float(error), 4)}
 
 
 def _values(entries: Measured) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from simulation.matching.toolkit import OPEN
 from simulation.model.odds import admit
 
 _LEAST_FILL = 1e-6  # an empty programme gains students only once the others are full
+_LEVELS = {"programmes": NAMES, "colleges": ["college"], "categories": ["category"]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,16 +101,8 @@ def backtest(
     for year in sorted({year for pair in pairs for year in pair}):
         history.colleges(year)  # refuse a year that is too thin before the work
     markets = {origin: FittedMarket.of(history.before(origin + 1)) for origin in dict(pairs)}
-    scored: dict[str, list[pd.DataFrame]] = {"programmes": [], "colleges": [], "categories": []}
-    for origin, year in pairs:
-        market, real = markets[origin], rows[rows["year"] == year]
-        seats = real.filter(["year", *KEYS, "field", "segment", "seats"])
-        coming = Coming.of(seats, market.history, market.demands.panel)
-        found = forecast_of(market, coming, int(real["enrolled"].sum()), replicates, seed)
-        for level, keys in zip(scored, (NAMES, ["college"], ["category"]), strict=True):
-            table = _beside_facts(getattr(found, level), keys, history, origin, year)
-            scored[level].append(table)
-    levels = {level: pd.concat(tables, ignore_index=True) for level, tables in scored.items()}
+    scored = [beside_facts(markets[x], history, year, replicates, seed) for x, year in pairs]
+    levels = {x: pd.concat([own[x] for own in scored], ignore_index=True) for x in _LEVELS}
     shown = {"programme": levels["programmes"]} if "programme" in rows else {}
     shown["college"] = levels["colleges"]
     everything = Panel.of(history)
@@ -148,7 +141,21 @@ def scores(forecasts: pd.DataFrame) -> pd.DataFrame:
     return each.size().rename("places").to_frame().join(each.mean()).reset_index()
 
 
-def _beside_facts(
+def beside_facts(
+    market: FittedMarket, history: History, year: int, replicates: int | None, seed: int = 1
+) -> dict[str, pd.DataFrame]:
+    """By level, the forecast of a year of `history` that `market` has not seen, and the facts."""
+    real, origin = history.admissions[history.admissions["year"] == year], market.history.years[-1]
+    seats = real.filter(["year", *KEYS, "field", "segment", "seats"])
+    coming = Coming.of(seats, market.history, market.demands.panel)
+    found = forecast_of(market, coming, int(real["enrolled"].sum()), replicates, seed)
+    return {
+        level: _with_facts(getattr(found, level), keys, history, origin, year)
+        for level, keys in _LEVELS.items()
+    }
+
+
+def _with_facts(
     forecast: pd.DataFrame, keys: list[str], history: History, origin: int, year: int
 ) -> pd.DataFrame:
     rows = complete(history.admissions[history.admissions["year"].isin([origin, year])])

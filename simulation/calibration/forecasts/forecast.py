@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simulation.calibration.estimation.fitted_market import FittedMarket
+from simulation.calibration.estimation.supply_response import RATES
 from simulation.calibration.forecasts.counts import count_students, replicates_of
 from simulation.calibration.forecasts.fates import STARVED
 from simulation.calibration.history.admissions import History
@@ -150,7 +151,7 @@ def enrolments(
     panel = market.demands.panel
     listing = market.demands.with_others(coming.programmes, coming.seats)
     changes = {"years": coming.year - int(panel.years[-1]), "seed": seed, "demand.from_year": 1}
-    changes |= {f"supply.{key}": 0.0 for key in ("growth", "close_empty", "close_full", "opening")}  # type: ignore[misc]
+    changes |= dict.fromkeys(("supply.growth", "supply.opening", *RATES), 0)
     scenario = market.scenario(listing, changes | {"matching.compare": False})
     place, seated = positions(listing.programmes, coming.programmes), coming.seats.any(axis=1)
     until = listing.seats * listing.programmes["enrolled"].notna().to_numpy()[:, None]

@@ -7,6 +7,7 @@ import numpy as np
 
 from simulation.model.levers.events import RuleSpell
 from simulation.model.levers.lever import Lever
+from simulation.model.levers.mergers import Merge
 from simulation.model.levers.money import Grant, Scholarship
 from simulation.model.levers.news import Inspect, Publish
 from simulation.model.levers.seats import Close, CutSeats, FreezeSeats, SeatLimits
@@ -16,10 +17,8 @@ from simulation.model.year import Year
 if TYPE_CHECKING:
     from simulation.model.model import AdmissionsModel
 
-BUILT_IN_LEVERS: dict[str, type[Lever]] = {
-    kind.name: kind
-    for kind in (CutSeats, FreezeSeats, Close, Scholarship, Grant, Publish, Inspect, RuleSpell)
-}
+_KINDS = CutSeats, FreezeSeats, Close, Merge, Scholarship, Grant, Publish, Inspect, RuleSpell
+BUILT_IN_LEVERS: dict[str, type[Lever]] = {kind.name: kind for kind in _KINDS}
 
 
 class Scheduler(Module):
@@ -60,7 +59,7 @@ class Levers(Scheduler):
     def sit_exam(self, year: Year) -> None:
         """One lever may have closed what another had chosen."""
         for lever in self._acting:
-            if not isinstance(lever, Close):
+            if not isinstance(lever, Close | Merge):
                 lever._reach(year.programmes, lever.programmes & (year.programmes.seats > 0))
         self._act("sit_exam", year)
 

@@ -1,8 +1,11 @@
 """Colleges answer demand: full programmes grow, starved ones close, and new ones open."""
 
+from collections import deque
+from functools import cached_property
+
 import numpy as np
 
-from simulation.matching.toolkit import Floats, Ints
+from simulation.matching.toolkit import Flags, Floats, Ints
 from simulation.model.module import Module
 from simulation.model.offer import Offer
 from simulation.model.year import Year
@@ -11,6 +14,7 @@ from simulation.scenario.demand import SupplySettings
 
 
 def closing_chance(fill: Floats, settings: SupplySettings) -> Floats:
+    """Of a programme, in one year."""
     return settings.close_empty + (settings.close_full - settings.close_empty) * fill
 
 
@@ -18,8 +22,21 @@ class Supply(Module):
     settings: SupplySettings
     _last: tuple[Offer, Ints] | None = None  # last year's programmes, and their enrolment
 
+    @cached_property
+    def _recent(self) -> deque[Ints]:
+        """For each of the last years, each college's students and its seats before any cut."""
+        return deque(maxlen=self.settings.close_years)
+
+    @cached_property
+    def _segment_weights(self) -> dict[str, float]:
+        weights, listed = self.settings.close_segments, self.model.settings.colleges.listed
+        return {college.name: weights.get(college.main_segment or "", 1) for college in listed}
+
     def learn(self, year: Year) -> None:
-        self._last = year.programmes, year.filled
+        self._last = offer, filled = year.programmes, year.filled
+        cut = [college.seats_cut for college in self.model.founded]
+        counts = np.array([offer.by_college(filled), year.colleges.seats + cut])
+        self._recent.append(np.pad(counts, ((0, 0), (0, len(self.model.colleges) - len(cut)))))
 
     def offer_seats(self, year: Year) -> None:
         if self._last is None or not self._last[0].seats.any():
@@ -48,7 +65,19 @@ class Supply(Module):
         fill, left = filled / seats.clip(min=1), totals / (totals + cut).clip(min=1)
         chance = closing_chance((fill * left[offer.college]).clip(max=1), self.settings)
         stays = year.random("closing").random(len(seats)) >= chance
+        if self.settings.close_college:
+            stays |= (offer.by_college(stays * seats) == 0)[offer.college]
+            stays &= ~self._failing(year)[offer.college]
         return stays * seats * np.exp(self.settings.growth * (fill - fill[seats > 0].mean()))
+
+    def _failing(self, year: Year) -> Flags:
+        """The colleges that close this year for want of students."""
+        settings, colleges = self.settings, self.model.founded
+        enrolled, seats = np.sum(self._recent, axis=0)[:, : len(colleges)]
+        empty = (1 - enrolled / seats.clip(min=1)).clip(min=0) * (seats > 0)
+        chance = settings.close_college * empty**settings.close_steepness
+        chance *= [self._segment_weights.get(college.name, 1) for college in colleges]
+        return year.random("closing of colleges").random(len(colleges)) < chance
 
     def _with_new(self, year: Year, offer: Offer, wanted: Floats) -> tuple[Offer, Floats]:
         """Each new programme is like one that its college began with.

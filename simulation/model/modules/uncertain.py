@@ -15,6 +15,8 @@ def with_draws(scenario: Scenario, replicate: int) -> Scenario:
             random = stream(scenario.seed, replicate, 0, f"draw of {entry.key}")
             change = (entry.error or 0) * random.normal()
             change += (entry.within or 0) * random.uniform(-1, 1)
+            if entry.events:
+                change = centre * (random.gamma(entry.events) / entry.events - 1)
             low, high = limits(section, name)
             drawn = section.model_copy(update={name: min(max(centre + change, low), high)})
             scenario = scenario.model_copy(update={title: drawn})
