@@ -63,6 +63,13 @@ class Merge(Targets):
         return self
 
 
+class MinimumScore(Targets):
+    kind: Literal["minimum-score"]
+    """Students below a mark in the exam may not be admitted, even to an empty seat."""
+    percentile: float = Field(gt=0, lt=1)
+    """That mark, as the share of all candidates who fall below it."""
+
+
 class Scholarship(Targets):
     kind: Literal["scholarship"]
     """Students are paid to take a seat."""
@@ -114,12 +121,14 @@ class Spell(Period):
     """Its own matching.min_fill."""
 
 
-BuiltIn = CutSeats | FreezeSeats | Close | Merge | Scholarship | Grant | Publish | Inspect | Spell
+_OnSeats = CutSeats | FreezeSeats | Close | Merge | MinimumScore
+BuiltIn = _OnSeats | Scholarship | Grant | Publish | Inspect | Spell
 LEVER_KINDS: dict[str, type[Period]] = {
     "cut-seats": CutSeats,
     "freeze-seats": FreezeSeats,
     "close": Close,
     "merge": Merge,
+    "minimum-score": MinimumScore,
     "scholarship": Scholarship,
     "grant": Grant,
     "publish": Publish,

@@ -124,6 +124,10 @@ MERGERS = {
     "merger": {"kind": "merge", "fill_below": 0.5, "cost": 1000},
     "merger into one": {"kind": "merge", "bottom": 2, "into": "College 02", "start": 2, "end": 2},
 }
+MINIMUM_SCORES = {
+    "everywhere": {"kind": "minimum-score", "percentile": 0.2, "start": 2},
+    "at the bottom": {"kind": "minimum-score", "percentile": 0.6, "bottom": 3},
+}
 OTHER_LEVERS = {
     "scholarship": SCHOLARSHIP | {"start": 2, "end": 3},
     "grant": GRANT | {"keep": True},
@@ -210,6 +214,8 @@ CASES = {
     ),
     # Levers
     "mergers": Case(worlds(MERGERS, years=4) | PROGRAMMES | RESERVES | SUPPLY),
+    "minimum-scores": Case(worlds(MINIMUM_SCORES, years=3)),
+    "minimum-scores-with-lists": Case(worlds(MINIMUM_SCORES, years=3) | {"lists.length": 3.0}),
     "seat-levers": Case(worlds(SEAT_LEVERS)),
     "seat-levers-with-supply": Case(worlds(SEAT_LEVERS) | SUPPLY),
     "seat-levers-with-kept-total": Case(worlds(SEAT_LEVERS) | SUPPLY | {"supply.keep_total": True}),

@@ -273,3 +273,27 @@ def test_levers_go_on_when_every_college_has_closed():
     tables = option({"kind": "close", "top": 10, "start": 2}, *ALL, **GROUPS, **TASTES)
     assert tables["years"]["enrolled"].tolist()[1:] == [0] * 5
     assert tables["years"]["cost"].tolist()[1:] == [0] * 5
+
+
+@pytest.mark.parametrize("rule", ["gale-shapley", "leximin", "min-fill"])
+@pytest.mark.parametrize(
+    "market",
+    [
+        {},
+        {"tastes.spread": 0.3},
+        {"tastes.spread": 0.3, "lists.length": 4.0, "offers.later_round": True, "offers.widen": 1},
+        {"tastes.spread": 0.3, "tastes.outside_option": 0.1, "programmes.per_college": 2},
+    ],
+)
+def test_no_rule_admits_a_student_below_the_minimum_score(market, rule):
+    everywhere = {"kind": "minimum-score", "percentile": 0.25}
+    at_the_bottom = everywhere | {"percentile": 0.7, "bottom": 4}
+    small = {"students.count": 60, "colleges.seats": 8, "worlds.option.rule": rule}
+    small["matching.work_budget"] = 1
+    year = AdmissionsModel(
+        scenario(everywhere, at_the_bottom, **market | small), "option"
+    ).advance()
+    college = year.admission.college
+    assert (college[45:] == -1).all()
+    assert (college[18:] < 6).all()
+    assert (college[18:45] >= 0).mean() > 0.7

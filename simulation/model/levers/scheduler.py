@@ -8,6 +8,7 @@ import numpy as np
 from simulation.model.levers.events import RuleSpell
 from simulation.model.levers.lever import Lever
 from simulation.model.levers.mergers import Merge
+from simulation.model.levers.minimum_score import MinimumScore
 from simulation.model.levers.money import Grant, Scholarship
 from simulation.model.levers.news import Inspect, Publish
 from simulation.model.levers.seats import Close, CutSeats, FreezeSeats, SeatLimits
@@ -17,8 +18,13 @@ from simulation.model.year import Year
 if TYPE_CHECKING:
     from simulation.model.model import AdmissionsModel
 
-_KINDS = CutSeats, FreezeSeats, Close, Merge, Scholarship, Grant, Publish, Inspect, RuleSpell
-BUILT_IN_LEVERS: dict[str, type[Lever]] = {kind.name: kind for kind in _KINDS}
+BUILT_IN_LEVERS: dict[str, type[Lever]] = {
+    kind.name: kind
+    for kind in (
+        *(CutSeats, FreezeSeats, Close, Merge, MinimumScore),
+        *(Scholarship, Grant, Publish, Inspect, RuleSpell),
+    )
+}
 
 
 class Scheduler(Module):
