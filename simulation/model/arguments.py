@@ -1,5 +1,6 @@
 """Turn a model's arguments, as Mesa's tools pass them, into one scenario."""
 
+import inspect
 import os
 from typing import Any
 
@@ -7,6 +8,19 @@ import numpy as np
 
 from simulation.errors import InputError
 from simulation.scenario import Scenario, load_scenario
+
+
+class SeedlessSignature:
+    """A model class's signature without `seed`, which the class still takes.
+
+    From Mesa 3.4, `batch_run` overwrites `seed` if the signature shows it, and otherwise `rng`.
+    """
+
+    def __get__(self, model: object, kind: type[Any]) -> inspect.Signature:
+        _, *own = inspect.signature(kind.__init__).parameters.values()
+        if any(parameter.name == "rng" for parameter in own):
+            own = [parameter for parameter in own if parameter.name != "seed"]
+        return inspect.Signature(own)
 
 
 def scenario_from(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from simulation.errors import InputError
 from simulation.model.agents import College
-from simulation.model.arguments import scenario_from
+from simulation.model.arguments import SeedlessSignature, scenario_from
 from simulation.model.clearing import Clearing, Intake, match_students
 from simulation.model.collector import Collector
 from simulation.model.colleges import found_colleges
@@ -69,6 +69,8 @@ class AdmissionsModel(mesa.Model):
     >>> model.run()["years"]["empty_colleges"].tolist()
     [5, 5]
     """
+
+    __signature__ = SeedlessSignature()
 
     def __init__(
         self,

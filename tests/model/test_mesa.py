@@ -32,6 +32,22 @@ def test_a_batch_takes_a_name_and_varies_keys_and_replicates():
     assert rows["mean_outcome"].nunique() == 4
 
 
+def test_a_batch_varies_the_seed():
+    rows = batch(SMALL | {"scenario": "baseline", "seed": [2, 3]}).groupby("seed").last()
+    own = [AdmissionsModel("baseline", seed=seed, **SMALL).run()["years"] for seed in (2, 3)]
+    assert rows["mean_outcome"].tolist() == [years["mean_outcome"].iloc[-1] for years in own]
+    assert rows["mean_outcome"].nunique() == 2
+
+
+@pytest.mark.skipif(mesa.__version__.startswith("3.3."), reason="batch_run has rng from Mesa 3.4")
+def test_a_batch_takes_its_own_seeds():
+    fixed = SMALL | {"scenario": "baseline"}
+    outcomes = batch(fixed, rng=[2, 3])["mean_outcome"]
+    assert outcomes.tolist() == batch(fixed | {"seed": [2, 3]})["mean_outcome"].tolist()
+    with pytest.raises(InputError, match="not both"):
+        batch(fixed | {"seed": [2, 3]}, rng=[4])
+
+
 def test_a_seed_or_rng_replaces_the_scenarios_seed():
     def outcome(**seed):
         return AdmissionsModel("baseline", **SMALL, **seed).run()["years"]["mean_outcome"].tolist()
