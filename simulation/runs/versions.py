@@ -20,9 +20,16 @@ def versions() -> dict[str, str]:
             source.update(_ROOT.joinpath(*name).read_bytes().replace(b"\r\n", b"\n"))
     return {
         "python": ".".join(platform.python_version_tuple()[:2]),
-        **{package: metadata.version(package) for package in _PACKAGES},
+        **{package: _version(package) for package in _PACKAGES},
         "admitsim-source": source.hexdigest()[:12],
     }
+
+
+def _version(package: str) -> str:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "absent"
 
 
 def differences(ours: dict[str, str], theirs: dict[str, str]) -> str:

@@ -3,12 +3,16 @@
 `auto` recognises the market's class and uses the best method for that class.
 """
 
+import logging
 import math
 from dataclasses import replace
+from functools import cache
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from simulation.errors import InputError
 from simulation.matching.checks.stability import leximin_steps
 from simulation.matching.compiled import Ints
 from simulation.matching.leximin.general.budget import Budget
@@ -23,6 +27,12 @@ from simulation.matching.markets.ranked import RankedMarket
 if TYPE_CHECKING:
     from simulation.matching.leximin.general.cp_sat import Prover
 
+_log = logging.getLogger(__name__)
+
+_NO_CP_SAT = (
+    "CP-SAT needs OR-Tools, which is not installed. Run `pip install ortools` or, if that has no "
+    "build for this Python, use Python 3.14."
+)
 DEFAULT_SECONDS = 30.0  # for a caller who gives no limit and may be waiting at a terminal
 
 _PATIENCE = 64  # rounds without a gain; each draws its own plan, so most kinds have had a turn
@@ -92,7 +102,7 @@ def combined(problem: Problem) -> Matching:
     budget, incumbent = _start(problem, DEFAULT_SECONDS)
     size = int(incumbent.viable.sum())
     searcher, prover, turn = Search(incumbent), None, _FIRST_TURN
-    if size > _MOST_PAIRS_TO_PROVE or budget.steps < _FEWEST_STEPS_TO_PROVE:
+    if size > _MOST_PAIRS_TO_PROVE or budget.steps < _FEWEST_STEPS_TO_PROVE or not _can_prove():
         searcher.run(budget, _PATIENCE)
         return incumbent.matching("search")
     while not (incumbent.optimal or budget.spent):
@@ -105,7 +115,18 @@ def combined(problem: Problem) -> Matching:
     return incumbent.matching("cp-sat" if prover else "search")
 
 
+@cache
+def _can_prove() -> bool:
+    """Whether CP-SAT is there. If not, this says so, once."""
+    if find_spec("ortools") is None:
+        _log.warning("note: leximin is only searched for, and may stay unproven. %s", _NO_CP_SAT)
+        return False
+    return True
+
+
 def _prover(incumbent: Incumbent, budget: Budget) -> "Prover":
+    if find_spec("ortools") is None:
+        raise InputError(f"{_NO_CP_SAT} Or choose the algorithm 'search'.")
     from simulation.matching.leximin.general.cp_sat import Prover
 
     return Prover(incumbent, budget)
