@@ -286,7 +286,7 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
     damaged = ResultsError(f"{path}: it is damaged, or admitsim did not write it")
     try:
         manifest = json.loads(path.read_text(encoding="utf-8"))
-    except ValueError:
+    except (ValueError, RecursionError):
         raise damaged from None
     if not isinstance(manifest, dict) or manifest.get("generator") != "admitsim":
         raise damaged

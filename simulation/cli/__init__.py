@@ -77,3 +77,6 @@ def main() -> None:
         place = f"{error.filename}: " if error.filename else ""
         complain(explained(f"{place}{error.strerror or error}", error))
         raise SystemExit(2) from None
+    except MemoryError:
+        complain("there is not enough memory. Use a smaller market, or a larger machine.")
+        raise SystemExit(2) from None

@@ -86,7 +86,7 @@ def _read(path: Path) -> Manifest | None:
     """The manifest at `path`; None if there is none, or if the file there is not one of ours."""
     try:
         manifest = json.loads(path.read_text(encoding="utf-8"))
-    except (FileNotFoundError, IsADirectoryError, ValueError):
+    except (FileNotFoundError, IsADirectoryError, ValueError, RecursionError):
         return None
     if not isinstance(manifest, dict) or manifest.get("generator") != GENERATOR:
         return None

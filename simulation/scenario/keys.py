@@ -33,6 +33,8 @@ ENTRIES: dict[str, type[BaseModel]] = {
     "uncertain": Uncertain,
 }
 _KINDS = {**LEVER_KINDS, **EVENT_KINDS}
+_DEEPEST = 50
+_MOST_DIGITS = 300  # a float holds no more
 
 
 def walk(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
@@ -45,13 +47,36 @@ def walk(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, str]]
             yield prefix + name, plain.get(name), " ".join((field.description or "").split())
 
 
+def parse_toml(text: str, place: str) -> dict[str, Any]:
+    """As `tomllib.loads`, but it refuses what is valid and yet too deep or long to work with."""
+    too_deep = InputError(f"{place}: its lists or tables are nested over {_DEEPEST} deep")
+    too_long = InputError(f"{place}: it has a whole number of over {_MOST_DIGITS} digits")
+    try:
+        data = tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        raise
+    except RecursionError:
+        raise too_deep from None
+    except ValueError:
+        raise too_long from None
+    level: list[Any] = [data]
+    for _ in range(_DEEPEST):
+        inner = (x.values() if isinstance(x, dict) else x for x in level)
+        values = [value for each in inner for value in each]
+        if any(isinstance(value, int) and abs(value) >= 10**_MOST_DIGITS for value in values):
+            raise too_long
+        if not (level := [value for value in values if isinstance(value, dict | list)]):
+            return data
+    raise too_deep
+
+
 def parse_setting(text: str) -> tuple[str, Any]:
     """KEY=VALUE, where the value is TOML or else bare words."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals):
         raise InputError(f"--set {text}: write KEY=VALUE, such as --set years=20")
     try:
-        return key, tomllib.loads(f"value = {value}")["value"]
+        return key, parse_toml(f"value = {value}", f"--set {key:.60}")["value"]
     except tomllib.TOMLDecodeError:
         return key, value
 
@@ -71,6 +96,8 @@ def with_settings(data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str
     for key, value in flatten(settings).items():
         parent: Any = data
         *path, last = key.split(".")
+        if len(path) > _DEEPEST:
+            raise InputError(f"cannot set {key:.60}...: it is nested over {_DEEPEST} deep")
         for part in path:
             step = _step(parent, part, key)
             parent = parent.setdefault(step, {}) if isinstance(parent, dict) else parent[step]

@@ -13,10 +13,11 @@ from simulation.errors import InputError, suggestion
 from simulation.files.tables.text import read_text
 from simulation.paths import user_path
 from simulation.scenario.colleges import FILES
-from simulation.scenario.keys import explain, flatten, with_settings
+from simulation.scenario.keys import explain, flatten, parse_toml, with_settings
 from simulation.scenario.schema import FORMAT, Scenario
 
 BASE = "base"  # what result tables call the scenario itself, beside its variants
+_MOST_BASES = 100
 _BACKSLASH = "Write paths with forward slashes, or in 'single quotes'."
 _SHARED_BY_VARIANTS = ("variants", "seed", "years", "replicates", "colleges.file")
 
@@ -111,6 +112,8 @@ def _based(path: Path, below: tuple[Path, ...] = ()) -> dict[str, Any]:
         raise InputError(f"{path}: based_on: {error}") from None
     if source.resolve() in (below := (*below, path.resolve())):
         raise InputError(f"{path}: based_on leads round in a circle, back to {source}")
+    if len(below) > _MOST_BASES:
+        raise InputError(f"{below[0]}: based_on leads through over {_MOST_BASES} files")
     inherited = _based(source, below)
     for key in ("name", "description"):
         inherited.pop(key, None)
@@ -131,7 +134,7 @@ def _laid_over(base: Any, own: Any) -> Any:
 def _read(path: Path) -> dict[str, Any]:
     text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
     try:
-        data = tomllib.loads(text)
+        data = parse_toml(text, str(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: this is not valid TOML: {error}.{_hint(text, error)}") from None
     if not data:

@@ -129,3 +129,22 @@ def test_bad_scenarios_name_the_file_and_the_cause(tmp_path, text, message):
 def test_an_unknown_built_in_gets_a_suggestion():
     with pytest.raises(InputError, match="Did you mean 'baseline'"):
         load_scenario("basline")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("years = " + "[" * 3000 + "]" * 3000, "nested over 50 deep"),
+        ("years = " + "{a = " * 200 + "1" + "}" * 200, "nested over 50 deep"),
+        ("a." * 2000 + "b = 1", "nested over 50 deep"),
+        ("years = " + "9" * 5000, "over 300 digits"),
+        ("years = 0x" + "f" * 5000, "over 300 digits"),
+    ],
+    ids=["lists", "tables", "keys", "digits", "hexadecimal"],
+)
+def test_toml_that_is_too_deep_or_too_long(tmp_path, text, cause):
+    (tmp_path / "s.toml").write_text(text)
+    with pytest.raises(InputError, match=f"s.toml: .*{cause}"):
+        load_scenario(tmp_path / "s.toml")
+    with pytest.raises(InputError, match=cause):
+        load_scenario("baseline", dict([parse_setting(text)]))
