@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simulation.calibration import Calibration, History, calibrate, read_history
-from simulation.calibration.history.common import without_categories
+from simulation.calibration.history.rows import without_categories
 from simulation.model.modules.supply import closing_chance
 
 KNOTS = 21

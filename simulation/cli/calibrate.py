@@ -11,6 +11,7 @@ from simulation.cli.history_options import (
     CutoffIs,
     Cutoffs,
     Fields,
+    Form,
     OpenCategory,
     history_from,
 )
@@ -33,6 +34,7 @@ def calibrate(
     cutoff_is: CutoffIs = None,
     open_category: OpenCategory = None,
     fields: Fields = None,
+    form: Form = None,
     hold_out: Annotated[
         int | None,
         typer.Option(metavar="YEAR", help="Fit only the years before this one, and predict it."),
@@ -54,7 +56,7 @@ def calibrate(
 
     check_destination(out, (table, cutoffs, fields), force)
     options = ReadOptions(encoding, decimal, sheet)
-    history = history_from(table, column, cutoffs, cutoff_is, open_category, fields, options)
+    history = history_from(table, column, cutoffs, cutoff_is, open_category, fields, options, form)
     known = history
     if hold_out is not None:
         history.colleges(hold_out)  # refuse a year that is not there before the work of fitting

@@ -11,6 +11,7 @@ from simulation.cli.history_options import (
     CutoffIs,
     Cutoffs,
     Fields,
+    Form,
     HistoryFile,
     OpenCategory,
     Replicates,
@@ -20,8 +21,6 @@ from simulation.cli.history_options import (
 )
 from simulation.cli.market_options import Decimal, Encoding, Sheet
 from simulation.cli.terminal import say, show_table
-
-_TABLES = ("programmes", "colleges", "categories", "errors", "fates", "parameters")
 
 
 def forecast(
@@ -41,6 +40,7 @@ def forecast(
     cutoff_is: CutoffIs = None,
     open_category: OpenCategory = None,
     fields: Fields = None,
+    form: Form = None,
     replicates: Replicates = None,
     seed: Seed = 1,
     encoding: Encoding = None,
@@ -55,10 +55,11 @@ def forecast(
 
     check_destination(out, (table, seats, cutoffs, fields), force or is_empty(out))
     options = calibration.ReadOptions(encoding, decimal, sheet)
-    history = history_from(table, column, cutoffs, cutoff_is, open_category, fields, options)
+    history = history_from(table, column, cutoffs, cutoff_is, open_category, fields, options, form)
     coming = calibration.read_seats(seats, history, mapping(column), replace(options, sheet=None))
+    say(coming.attrs["reading"])
     found = calibration.forecast(history, coming, students, replicates=replicates, seed=seed)
-    rows = found.programmes
+    rows = found.programmes.assign(**coming.attrs["names"])
     write_table(out, rows.round(4))
     say(
         f"In {found.year}, about {rows['starved_chance'].sum():,.0f} of {len(rows):,} "
@@ -84,6 +85,7 @@ def backtest(
     cutoff_is: CutoffIs = None,
     open_category: OpenCategory = None,
     fields: Fields = None,
+    form: Form = None,
     replicates: Replicates = None,
     seed: Seed = 1,
     encoding: Encoding = None,
@@ -94,20 +96,18 @@ def backtest(
     """Test forecasts on a history's own years, beside "same as last year"."""
     from analysis.reports.backtest import error_table, write_backtest_report
     from simulation import calibration
-    from simulation.errors import InputError
-    from simulation.files.atomic import check_destination
     from simulation.files.output import write_table
+    from simulation.runs.backtest_folder import TABLES, backtest_folder
 
-    if (out / "manifest.json").exists():
-        raise InputError(f"{out}: this folder holds the results of a run. Give another --out.")
-    for name in _TABLES:
-        check_destination(out / f"{name}.csv", (table, cutoffs, fields), force)
     options = calibration.ReadOptions(encoding, decimal, sheet)
-    history = history_from(table, column, cutoffs, cutoff_is, open_category, fields, options)
-    found = calibration.backtest(history, horizon=horizon, replicates=replicates, seed=seed)
-    for name in _TABLES:
-        write_table(out / f"{name}.csv", getattr(found, name).round(4))
-    errors = error_table(found.errors)
-    say("Mean absolute errors of the fill, in points.")
-    show_table(list(errors), errors.itertuples(index=False))
-    say(f"\nWrote {write_backtest_report(found, out)}.")
+    history = history_from(table, column, cutoffs, cutoff_is, open_category, fields, options, form)
+    request = ascii((history.reading, column, open_category, fields, horizon, replicates, seed))
+    with backtest_folder(out, request, (table, cutoffs, fields), force):
+        found = calibration.backtest(history, horizon=horizon, replicates=replicates, seed=seed)
+        for name in TABLES:
+            write_table(out / f"{name}.csv", getattr(found, name).round(4))
+        errors = error_table(found.errors)
+        say("Mean absolute errors of the fill, in points.")
+        show_table(list(errors), errors.itertuples(index=False))
+        report = write_backtest_report(found, out)
+    say(f"\nWrote {report}.")

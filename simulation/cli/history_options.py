@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from simulation.cli.terminal import say
 from simulation.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,6 +39,14 @@ OpenCategory = Annotated[
     str | None, typer.Option(metavar="NAME", help="The category of seats that anyone may take.")
 ]
 Fields = Annotated[Path | None, typer.Option(metavar="FILE", help="Rows of programme and field.")]
+Form = Annotated[
+    str | None,
+    typer.Option(
+        metavar="long|wide",
+        help="The history has a column of years, or columns such as 'seats 2024'.",
+        show_default="the one that fits",
+    ),
+]
 Replicates = Annotated[
     int | None,
     typer.Option(metavar="N", help="Runs of the model for a forecast.", show_default="up to 200"),
@@ -53,10 +62,12 @@ def history_from(
     open_category: str | None,
     fields: Path | None,
     options: "ReadOptions",
+    form: str | None,
 ) -> "History":
+    """Read the history, and say what it was taken for."""
     from simulation.calibration import read_history
 
-    return read_history(
+    history = read_history(
         table,
         mapping(column),
         cutoffs=cutoffs,
@@ -64,7 +75,10 @@ def history_from(
         options=options,
         open_category=open_category,
         fields=fields,
+        form=form,
     )
+    say(history.reading)
+    return history
 
 
 def mapping(pairs: list[str] | None) -> dict[str, str]:

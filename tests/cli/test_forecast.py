@@ -1,5 +1,6 @@
 """`admitsim forecast` and `admitsim backtest` on a small table by programme and category."""
 
+import errno
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +9,7 @@ from typer.testing import CliRunner
 
 from simulation import InputError, load_scenario
 from simulation.cli import app
+from simulation.runs.lock import locked
 
 PLACED = {"=A": (64, 60), "007": (60, 41), "சென்னை": (30, 12), "D": (9, 1)}
 HISTORY = "year,college,branch,category,seats,enrolled,cutoff,field,segment,region\n" + "".join(
@@ -65,6 +67,41 @@ def test_a_backtest_writes_its_tables_and_report():
     assert "does not beat" in Path("b/report.html").read_text(encoding="utf-8")
     with pytest.raises(InputError, match="--force"):
         admitsim(f"backtest h.csv --out b {OPTIONS}")
+
+
+def test_a_backtest_that_met_a_full_disk_may_be_repeated(monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    command = f"backtest h.csv --out b {OPTIONS}"
+    monkeypatch.setattr("analysis.reports.backtest.write_page", full)
+    with pytest.raises(OSError, match="Repeat the command"):
+        admitsim(command)
+    with pytest.raises(InputError, match="--force"):
+        admitsim(f"{command} --seed 2")
+    Path("b/.admitsim-draft-0").mkdir()  # as a kill leaves them
+    Path("b/.errors.csv.0.partial").touch()
+    monkeypatch.setattr("analysis.reports.backtest.write_page", lambda path, *_: path.touch())
+    assert "Wrote" in admitsim(command)
+    assert {path.name for path in Path("b").glob(".*")} <= {".admitsim-lock", ".admitsim-report"}
+
+
+def test_a_backtest_keeps_out_of_a_folder_in_use_and_leaves_none_if_refused():
+    Path("b").mkdir()
+    with locked(Path("b")), pytest.raises(InputError, match="another run is writing"):
+        admitsim(f"backtest h.csv --out b --force {OPTIONS}")
+    with pytest.raises(InputError, match="needs two years"):
+        admitsim(f"backtest h.csv --out c --horizon 0 {OPTIONS}")
+    assert not Path("c").exists()
+
+
+def test_a_forecast_says_what_it_read_and_keeps_spellings_that_the_history_has():
+    Path("h.csv").write_text(HISTORY.replace("2022,007,ME", "2022,7,me"), encoding="utf-8")
+    Path("s.csv").write_text(SEATS.replace("007,ME", "7,M.E."), encoding="utf-8")
+    said = admitsim(FORECAST)
+    assert "h.csv as a row for each year (--form long): 2021 to 2022, 4 colleges, 8 prog" in said
+    assert "Read s.csv as a row for each year: 2024, 4 colleges, 8 programmes" in said
+    assert pd.read_csv("forecast.csv", dtype=str).iloc[1].tolist()[:2] == ["7", "ME"]
 
 
 def test_calibrate_keeps_names_regions_fields_and_categories():

@@ -67,3 +67,42 @@ def test_the_ranks_of_a_history(save, caplog):
     assert "cutoff_is" not in caplog.text
     assert read_history(path, {"cutoff": "rank"}).standing.loc["B", 2024] == 1
     assert "set `cutoff_is='rank'`" in caplog.text
+
+
+def colleges_of(path, **keys):
+    return load_scenario("baseline", {"colleges": {"file": str(path), **keys}}).colleges.listed
+
+
+@pytest.mark.parametrize("cell", ["#702", "702*", "702#*", "702 †", "702 (a)", "702[1]", "702²"])
+def test_footnote_marks_and_remarks(save, caplog, cell):
+    listed = colleges_of(save(f"name,seats,cutoff\nA,10*,350\nB,10,{cell}\nC,10,400\nD,10,AQA\n"))
+    assert [(x.seats, x.cutoff) for x in listed] == [(10, 350), (10, 702), (10, 400), (10, None)]
+    assert f"row 3: figures are read without their footnote marks: {cell!r}" in caplog.text
+    assert "row 5: 'AQA' is no figure, so it counts as blank" in caplog.text
+
+
+@pytest.mark.parametrize("cells", ["1 #N/A", "1 #WERT!", "1 7O2", "1 702(35)", "1 5k", "AAB ABB"])
+def test_errors_slips_and_grades_are_not_taken_for_remarks(save, cells):
+    with pytest.raises(InputError, match="not a number"):
+        colleges_of(save("name,seats,cutoff\nA,1,{}\nB,1,{}\n".format(*cells.split())))
+
+
+TOTALLED = (
+    "code,programme,title,seats\n0140,9022,Farming,20\n0140,9853,Nursing,30\n"
+    "0201,9003,Biology,25\n,,,\n,,TOTAL,75\n"
+)
+
+
+@pytest.mark.parametrize("stray", [",,,3", ",,,3\n,,,0.96", "Printed in June,,,"])
+def test_stray_cells_under_a_total(save, caplog, stray):
+    listed = colleges_of(save(TOTALLED + stray), columns={"name": "code"})
+    assert [college.seats for college in listed] == [50, 25]
+    assert "row 6: left out, as it is a total. So are the stray cells under it" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text", [TOTALLED + "0300,9001,Law,3", TOTALLED.replace("75", "78") + ",,,3"]
+)
+def test_what_could_be_data_under_a_total_is_not_dropped(save, text):
+    with pytest.raises(InputError, match="row 6"):
+        colleges_of(save(text), columns={"name": "code"})

@@ -15,6 +15,7 @@ from simulation.calibration.forecasts.backtest import beside_facts, scores
 from simulation.calibration.forecasts.counts import group_sizes, seat
 from simulation.calibration.history.admissions import History
 from simulation.calibration.history.panel import FULL
+from simulation.calibration.history.rows import MOST_STUDENTS
 from simulation.errors import InputError, argument
 from simulation.matching.toolkit import Floats
 from simulation.model.colleges import mid_ranks
@@ -133,6 +134,8 @@ def _fitted(history: History, students: int | None) -> Calibration:
             f"{history.source}: the candidates must be at least the {intake:,} who enrolled in "
             f"{year}. Correct {argument('students')}, or leave it out."
         )
+    if students is not None and students > MOST_STUDENTS:
+        raise InputError(f"{argument('students')} must be at most {MOST_STUDENTS:,}")
     described: dict[str, Any] = {
         "name": "calibrated",
         "description": f"The colleges and intake of {year}, fitted to {history.source}.",

@@ -11,7 +11,7 @@ from simulation.calibration.forecasts.fates import STARVED, fates
 from simulation.calibration.forecasts.forecast import check_runs, forecast_of
 from simulation.calibration.history.admissions import History
 from simulation.calibration.history.coming_seats import Coming
-from simulation.calibration.history.common import KEYS
+from simulation.calibration.history.names import KEYS
 from simulation.calibration.history.panel import NAMES, Panel, complete
 from simulation.errors import InputError, argument
 from simulation.matching.toolkit import OPEN

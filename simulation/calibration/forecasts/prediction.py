@@ -8,7 +8,7 @@ from simulation.calibration.estimation.fit import Calibration
 from simulation.calibration.estimation.trials import SPREADS, minimise
 from simulation.calibration.forecasts.forecast import forecast
 from simulation.calibration.history.admissions import History
-from simulation.calibration.history.common import KEYS
+from simulation.calibration.history.names import KEYS
 from simulation.errors import InputError
 from simulation.matching.toolkit import Floats
 from simulation.model.odds import admit

@@ -1,10 +1,8 @@
 """What really happened: seats, enrolment and cut-offs by year, college, programme and category."""
 
-import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
@@ -12,28 +10,24 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from simulation.calibration.history.common import (
-    KEYS,
-    keyed_rows,
-    naming,
-    open_table,
-    with_kinds,
-    with_open_category,
-)
+from simulation.calibration.history.layout import detect, naming, shared_names
+from simulation.calibration.history.names import KEYS, name_key, note_turnover, places_of
+from simulation.calibration.history.rows import in_words, read_rows, with_open_category
 from simulation.errors import InputError, argument, suggestion
-from simulation.files.colleges.cutoffs import read_cutoffs
+from simulation.files.notes import note, warn
 from simulation.files.tables.fields import read_fields
-from simulation.files.tables.labels import locate, quoted
+from simulation.files.tables.labels import quoted
 from simulation.files.tables.options import DETECT, ReadOptions
+from simulation.files.tables.table import read_table
 from simulation.matching.toolkit import OPEN
 from simulation.paths import user_path
-
-_log = logging.getLogger(__name__)
 
 REQUIRED = ("year", "college", "seats", "enrolled", "cutoff")
 OPTIONAL = ("region", "founded", "programme", "category", "field", "segment", "name")
 _FEWEST_COLLEGES = 5
 _MOST_EXTRA = 1.25  # students per seat over a whole table, past which the columns must be wrong
+_NEARLY_FULL = 0.9  # above this, fill says little of demand
+_AGAINST = -0.3  # a rank correlation of cut-offs with fill; real tables have one above 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +46,8 @@ class History:
         The percentile of each college's cut-off within its year, by college and year.
     open_category
         The table's own name for the open category.
+    reading
+        What the files were taken for, in words, as the commands print it.
 
     Examples
     --------
@@ -63,6 +59,8 @@ class History:
     admissions: pd.DataFrame
     standing: pd.DataFrame
     open_category: str = OPEN
+    reading: str = ""
+    _spellings: frozenset[str] = frozenset()  # of the names, as the table has them
 
     @property
     def years(self) -> list[int]:
@@ -148,6 +146,7 @@ def read_history(
     options: ReadOptions = DETECT,
     open_category: str | None = None,
     fields: str | os.PathLike[str] | None = None,
+    form: str | None = None,
 ) -> History:
     """Read a table of real admissions.
 
@@ -172,6 +171,9 @@ def read_history(
         The table's name for the seats that anyone may take.
     fields
         A table of `programme` and `field`, if the first has no fields.
+    form
+        "long" for a column of years, or "wide" for columns such as `seats 2024`. By default it is
+        the one that fits.
 
     Examples
     --------
@@ -188,52 +190,66 @@ def read_history(
     if cutoff_is not in ("mark", "rank", None):
         raise InputError(f"a cut-off is a 'mark' or a 'rank', not {cutoff_is!r}")
     source, ascending = Path(table).name, cutoff_is != "rank"
-    rows = _admissions(user_path(table), mapped, options, cutoff_is, fields is None)
+    rows, reading, spellings = _admissions(
+        user_path(table), mapped, options, cutoff_is, fields is None, form
+    )
+    reading += f" A {'higher' if ascending else 'lower'} cut-off is better."
     if fields is not None:
         rows["field"] = _fields(user_path(fields), rows, mapped, options)
     rows, open_name = with_open_category(rows, source, open_category)
-    _warn_of_turnover(rows, source)
+    _tell_of_turnover(rows, source)
     peers = [rows[name] for name in ("year", "field", "category") if name in rows]
     taken = rows["cutoff"].where(rows["seats"] > 0)
     rows["standing"] = taken.groupby(peers).rank(pct=True, ascending=ascending)
     is_open = rows["category"] == OPEN if "category" in rows else slice(None)
     marks = rows[is_open].groupby(["college", "year"])["standing"].median().unstack()
+    fills = rows[is_open].eval("fill = enrolled / seats")
+    _warn_of_direction(fills, source, ascending, is_main=True)
     if cutoffs is not None:
-        known = rows["college"].unique()
-        more = _more_cutoffs(user_path(cutoffs), mapped, options, cutoff_is, known)
+        more, said = _more_cutoffs(user_path(cutoffs), mapped, options, cutoff_is, rows)
         more = more[~more["year"].isin(rows["year"])]
-        by_year = more.pivot(index="college", columns="year", values="cutoff")
-        marks = marks.join(by_year.rank(ascending=ascending), how="outer").sort_index(axis=1)
-    return History(source, rows, marks.rank(pct=True).dropna(axis=1, how="all"), open_name)
+        more["standing"] = more.groupby("year")["cutoff"].rank(ascending=ascending)
+        fill = more["college"].map(fills.groupby("college")["fill"].mean())
+        _warn_of_direction(more.assign(fill=fill), Path(cutoffs).name, ascending, is_main=False)
+        by_year = more.pivot(index="college", columns="year", values="standing")
+        marks, reading = marks.join(by_year, how="outer").sort_index(axis=1), f"{reading}\n{said}"
+    standing = marks.rank(pct=True).dropna(axis=1, how="all")
+    return History(source, rows, standing, open_name, reading, spellings)
 
 
 def _admissions(
-    path: Path, mapped: Mapping[str, str], options: ReadOptions, cutoff_is: str | None, fields: bool
-) -> pd.DataFrame:
+    path: Path,
+    mapped: Mapping[str, str],
+    options: ReadOptions,
+    cutoff_is: str | None,
+    fields: bool,
+    form: str | None,
+) -> tuple[pd.DataFrame, str, frozenset[str]]:
+    """The main table's rows, what it was taken for, and each spelling of its names."""
     optional = [name for name in OPTIONAL if fields or name != "field"]
     if "name" not in mapped:  # such a column may as well name the programme
         optional.remove("name")
-    table, column = open_table(path, REQUIRED, mapped, options, optional)
-    rows = keyed_rows(table, column)
-    rows["cutoff"] = read_cutoffs(
-        table, column["cutoff"], cutoff_is, partial(argument, "cutoff_is")
-    )
-    seats, enrolled = (table.whole_numbers(column[name]) for name in ("seats", "enrolled"))
+    table = read_table(path, options, [mapped.get(ours, ours) for ours in REQUIRED])
+    layout = detect(table, REQUIRED, optional, mapped, form)
+    table, rows = read_rows(table, layout, cutoff_is)
+    column, reading = layout.column, in_words(table, layout, rows)
+    seats, enrolled = rows["seats"].to_numpy(), rows["enrolled"].to_numpy()
+    over = int(np.argmax(enrolled > seats))
     if enrolled.sum() > _MOST_EXTRA * seats.sum():
-        table.refuse(
-            enrolled > seats,
-            column["enrolled"],
-            f"is more than the college's seats, and in all {enrolled.sum():,} students have "
-            f"{seats.sum():,} seats. Check that the columns are those of seats and enrolment.",
+        raise table.error(
+            f"{enrolled[over]:,} is more than the college's seats, and in all {enrolled.sum():,} "
+            f"students have {seats.sum():,} seats. Check that the columns are those of seats and "
+            "enrolment.",
+            over,
+            column.get("enrolled"),
         )
-    rows = rows.assign(seats=seats, enrolled=np.minimum(enrolled, seats))
+    rows["enrolled"] = np.minimum(enrolled, seats)
     rows["extra"] = enrolled - rows["enrolled"]
     if rows["extra"].any():
-        _log.warning(
-            "note: %s: %s rows, from row %d, place more students than they have seats. They count "
-            "as full, and their %s extra students are left out.",
-            *(table.grid.source, f"{(enrolled > seats).sum():,}"),
-            *(table.grid.rows[np.argmax(enrolled > seats)], f"{rows['extra'].sum():,}"),
+        note(
+            f"{table.grid.source}: {(enrolled > seats).sum():,} rows, from row "
+            f"{table.grid.rows[over]}, place more students than they have seats. They count as "
+            f"full, and their {rows['extra'].sum():,} extra students are left out."
         )
     if "region" in column:
         rows["region"] = table.groups(column["region"])
@@ -241,21 +257,45 @@ def _admissions(
         rows["name"] = table.text(column["name"])
     if "founded" in column:
         rows["founded"] = table.matrix([column["founded"]], blanks=True, whole=True)[:, 0]
-    return with_kinds(rows, table, column)
+    spellings = [table.text(column[name]) for name in KEYS[:2] if name in rows]
+    return rows, reading, frozenset().union(*spellings)
 
 
-def _warn_of_turnover(rows: pd.DataFrame, source: str) -> None:
+def _tell_of_turnover(rows: pd.DataFrame, source: str) -> None:
     """Names that are spelt anew each year would pass for closures."""
-    keys = rows.columns.intersection(KEYS[:2]).tolist()
-    places = {year: {*own[keys].itertuples(index=False)} for year, own in rows.groupby("year")}
+    kind = "programme" if "programme" in rows else "college"
+    places = {year: places_of(own) for year, own in rows.groupby("year")}
+    note_turnover(source, "from year to year", pairwise(places.values()))
     for (year, before), (later, after) in pairwise(places.items()):
         if len(before & after) < len(before) / 2:
-            _log.warning(
-                "warning: %s: only %d of the %d %ss of %d are there in %d, so the rest count as "
-                "closed. If their names changed, use codes with %s.",
-                *(source, len(before & after), len(before), keys[-1], year, later),
-                naming(keys[-1]),
+            warn(
+                f"{source}: only {len(before & after)} of the {len(before)} {kind}s of {year} are "
+                f"there in {later}, so the rest count as closed. If their names changed, use codes "
+                f"with {naming(kind)}."
             )
+
+
+def _warn_of_direction(rows: pd.DataFrame, source: str, are_marks: bool, is_main: bool) -> None:
+    """Fuller places have better cut-offs, unless ranks were read as marks, or marks as ranks."""
+    rows = rows.assign(fill=rows["fill"].clip(upper=_NEARLY_FULL)).dropna(
+        subset=["standing", "fill"]
+    )
+    agreement = {
+        year: own["standing"].corr(own["fill"], method="spearman")
+        for year, own in rows.groupby("year")
+        if len(own) >= _FEWEST_COLLEGES and own[["standing", "fill"]].nunique().min() > 1
+    }
+    against = [str(year) for year, value in agreement.items() if value < _AGAINST]
+    if not against:
+        return
+    taken, other = ("mark", "rank") if are_marks else ("rank", "mark")
+    remedy = f"If they are {other}s, set {argument('cutoff_is', other)}."
+    if not is_main or max(agreement.values()) > -_AGAINST:
+        remedy = "The cut-offs of all years must be of one kind, so convert these or clear them."
+    warn(
+        f"{source}: read as {taken}s, the cut-offs of {', '.join(against)} run against fill: "
+        f"emptier places have the better ones. {remedy}"
+    )
 
 
 def _fields(
@@ -269,6 +309,9 @@ def _fields(
     listed = read_fields(path, {ours: [theirs] for ours, theirs in mapped.items()}, options)
     codes, names = pd.factorize(rows["programme"])
     found = listed.of(list(names))
+    by_key = pd.Series(listed.fields).groupby([name_key(name) for name in listed.programmes])
+    sure = by_key.first()[by_key.nunique() == 1]
+    found = np.where(found == "", [sure.get(name_key(name), "") for name in names], found)
     listed.note_missing(list(names[found == ""]))
     return found[codes]
 
@@ -278,19 +321,19 @@ def _more_cutoffs(
     mapped: Mapping[str, str],
     options: ReadOptions,
     cutoff_is: str | None,
-    known: np.ndarray,
-) -> pd.DataFrame:
-    """The second table, with its colleges spelt as in the first."""
-    table, column = open_table(path, ("year", "college", "cutoff"), mapped, options)
-    rows = keyed_rows(table, column)
-    rows["cutoff"] = read_cutoffs(
-        table, column["cutoff"], cutoff_is, partial(argument, "cutoff_is")
-    )
-    found = locate(rows["college"].tolist(), list(known))
-    if (found < 0).all():
+    known: pd.DataFrame,
+) -> tuple[pd.DataFrame, str]:
+    """The second table, with its colleges spelt as in the first, and what it was taken for."""
+    required = ("year", "college", "cutoff")
+    table = read_table(path, options, [mapped.get(ours, ours) for ours in required])
+    layout = detect(table, required, (), shared_names(table, mapped), None)
+    table, rows = read_rows(table, layout, cutoff_is, known)
+    if not rows["college"].isin(known["college"]).any():
         raise table.error(
-            f"none of its colleges is in the main table, which has {quoted(known[0])} and so on. "
-            "Use the same names or codes in both.",
-            column=column["college"],
+            f"none of its colleges is in the main table, which has {quoted(known['college'][0])} "
+            "and so on. Use the same names or codes in both.",
+            column=layout.column["college"],
         )
-    return rows.assign(college=np.where(found < 0, rows["college"], np.asarray(known)[found]))
+    main, own = (places_of(each[["college"]]) for each in (known, rows))
+    note_turnover(table.grid.source, "beside the main table", [(main, own)])
+    return rows, in_words(table, layout, rows)

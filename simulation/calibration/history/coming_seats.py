@@ -1,23 +1,24 @@
 """The seats of the year that is to be forecast."""
 
-import logging
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from simulation.calibration.history.admissions import History
-from simulation.calibration.history.common import KEYS, keyed_rows, open_table, with_kinds
+from simulation.calibration.history.layout import detect, shared_names
+from simulation.calibration.history.names import KEYS, note_turnover, places_of
 from simulation.calibration.history.panel import NAMES, Panel, complete, positions
+from simulation.calibration.history.rows import in_words, read_rows
 from simulation.errors import InputError
+from simulation.files.notes import warn
 from simulation.files.tables.labels import listing, locate, quoted
 from simulation.files.tables.options import DETECT, ReadOptions
+from simulation.files.tables.table import read_table
 from simulation.matching.toolkit import OPEN, Ints, split_all
 from simulation.paths import user_path
-
-_log = logging.getLogger(__name__)
 
 
 def read_seats(
@@ -28,13 +29,15 @@ def read_seats(
 ) -> pd.DataFrame:
     """Read a later year's seats, for `forecast`.
 
-    Returns the checked rows.
+    Returns the checked rows. Their `attrs["reading"]` says what the file was taken for, and
+    `attrs["names"]` keeps each programme's own spelling, if the history has that one too.
 
     Parameters
     ----------
     table
         Rows of `year`, `college` and `seats`, with `programme` if the history has programmes. It
-        may also have `category`, and the `field` and `segment` of new programmes.
+        may also have `category`, and the `field` and `segment` of new programmes. Of a table
+        with a column for each year, the year after the history is read.
     history
         The years before. Names take its spelling.
     columns
@@ -53,23 +56,37 @@ def read_seats(
     optional = [
         name for name in ("programme", "category", "field", "segment") if name not in required
     ]
-    found, column = open_table(path, required, columns or {}, options, optional, lenient=True)
-    rows = with_kinds(keyed_rows(found, column), found, column)
-    rows["seats"] = found.whole_numbers(column["seats"])
+    mapped = columns or {}
+    found = read_table(path, options, [mapped.get(ours, ours) for ours in required])
+    layout = detect(found, required, optional, shared_names(found, mapped), None)
+    years = layout.by_year.get("seats", {})
+    if later := {year: index for year, index in years.items() if year > history.years[-1]}:
+        layout = replace(layout, by_year={"seats": later})
+    found, rows = read_rows(found, layout, known=past)
     first = rows["year"].iloc[0]
-    found.refuse(
-        (rows["year"] != first).to_numpy(),
-        column["year"],
-        f"is not {first}, as in the first row. Give the seats of one year.",
-    )
+    if (others := np.flatnonzero(rows["year"] != first)).size:
+        problem = f"it has seats for {rows['year'].iloc[others[0]]} as well as {first}."
+        raise found.error(f"{problem} Give the seats of one year.", others[0])
+    if "programme" in required and "programme" not in rows:
+        found.labels(layout.column["programme"])  # refuses its blanks
+    reading = in_words(found, layout, rows)
     if "category" in rows:
         own = locate(rows["category"].tolist(), [history.open_category]) == 0
         rows.loc[own, "category"] = OPEN
-    for name in (*KEYS, "field", "segment"):
+    for name in ("category", "field", "segment"):
         if name in rows and name in past:
             known = past[name].unique()
             place = locate(rows[name].tolist(), list(known))
             rows[name] = np.where(place < 0, rows[name], np.asarray(known)[place])
+    last = places_of(past[past["year"] == history.years[-1]])
+    note_turnover(
+        found.grid.source, f"since {history.years[-1]}", [(last, places_of(rows[required]))]
+    )
+    rows.attrs = {"reading": reading, "names": {}}
+    for name in required[1:-1]:
+        own = pd.Series(found.text(layout.column[name]))
+        shown = own.where(own.isin(history._spellings), rows[name])
+        rows.attrs["names"][name] = shown[~rows.duplicated(required[1:-1])].tolist()
     return rows
 
 
@@ -99,9 +116,9 @@ class Coming:
         seats = np.zeros((len(programmes), len(panel.categories)), dtype=np.int64)
         category = pd.Index(panel.categories).get_indexer(pd.Index(rows["category"])) * by_category
         if (strange := rows["category"][(category < 0) & (rows["seats"] > 0)]).size:
-            _log.warning(
-                "warning: %s has only the categories %s before, so the seats of %s count as open.",
-                *(history.source, listing(panel.categories), listing(strange.unique().tolist())),
+            warn(
+                f"{history.source} has only the categories {listing(panel.categories)} before, so "
+                f"the seats of {listing(strange.unique().tolist())} count as open."
             )
         category = category.clip(min=0)
         np.add.at(seats, (positions(programmes, rows), category), rows["seats"].to_numpy(np.int64))

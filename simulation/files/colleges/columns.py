@@ -73,6 +73,11 @@ class CollegeColumns:
     def __getitem__(self, ours: str) -> int:
         return self.found[ours][0]
 
+    @property
+    def counts(self) -> list[int]:
+        """The columns of seats."""
+        return [self[ours] for ours in ("seats", "min_seats", "total") if ours in self]
+
     def spare(self, table: Table) -> list[int]:
         """The columns that have no use so far."""
         used = {index for indices in self.found.values() for index in indices}
@@ -105,7 +110,7 @@ def optional_column(
     if ours in ("region", "field"):
         return np.array(table.groups(column), dtype=object)
     if ours == "cutoff":
-        return read_cutoffs(table, column, cutoff_is)
+        return read_cutoffs(table, [column], cutoff_is)[:, 0]
     minimum = -1 if ours == "appeal" else 0
     whole = ours in ("founded", "min_seats")
     values = table.matrix([column], blanks=True, minimum=minimum, whole=whole)[:, 0]

@@ -1,14 +1,14 @@
 """A column of closing marks or ranks."""
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
+from simulation.files.colleges.footnotes import with_cells, without_marks
 from simulation.files.notes import note, warn
+from simulation.files.tables.cells import ERROR
 from simulation.files.tables.grid import matches
 from simulation.files.tables.labels import quoted
 from simulation.files.tables.table import Table
@@ -23,6 +23,8 @@ _CALLED = {
 }
 _BETTER = {"rank": "lower", "mark": "higher"}
 _PREPARATORY = r"\d[\d,. ]*P"  # as JoSAA marks a rank on the list for its preparatory course
+_WORDS = r"\PN+"  # such as Ireland's AQA, for "all qualified applicants"
+_NO_REMARK = rf"{ERROR}|#\pL+[!?]|#NV|=.*|[+-]?inf(?:inity)?|n[/.]?a\.?|nan|null|none|[-–—]+"
 
 
 Remedy = Callable[[str], str]  # how the user would say "mark" or "rank"
@@ -42,35 +44,48 @@ def _check_meaning(table: Table, column: int, meaning: str | None, how: Remedy) 
 
 
 def read_cutoffs(
-    table: Table, column: int, meaning: str | None, how: Remedy = _SCENARIO_KEY.format
+    table: Table, columns: Sequence[int], meaning: str | None, how: Remedy = _SCENARIO_KEY.format
 ) -> np.ndarray:
-    """Cut-offs, NaN where there is none. A rank on another list counts as none.
+    """Cut-offs by row and column, NaN where there is none.
 
     `meaning` is "mark" or "rank", or None if the user did not say.
     """
-    _check_meaning(table, column, meaning, how)
-    cells = table.grid.columns[column]
-    apart = matches(cells, _PREPARATORY)
-    if apart.any():
-        cause = "is a rank on a separate, preparatory list"
-        if (meaning or _called(table, column)) != "rank":
-            remedy = f"If the column holds ranks, set {how('rank')}. If not, correct it."
-            table.refuse(apart, column, f"is no mark. It looks as if it {cause}. {remedy}")
-        row, count = int(np.argmax(apart)), int(apart.sum())
-        more = f", as do all {count:,} such ranks" if count > 1 else ""
-        cell = quoted(cells[row].as_py())
-        note(f"{table.place(row)}: {cell} {cause}, so it counts as blank{more}.")
-        columns = list(table.grid.columns)
-        columns[column] = pc.if_else(pa.array(apart), "", cells)
-        table = replace(table, grid=replace(table.grid, columns=columns))
-    cutoffs = table.numbers(column, blanks=True)
-    if meaning == "rank" and (cutoffs == 0).any():
+    _check_meaning(table, columns[0], meaning, how)
+    table = without_marks(table, columns)
+    apart = _matching(table, columns, _PREPARATORY)
+    cause = "is a rank on a separate, preparatory list"
+    if apart.any() and (meaning or _called(table, columns[0])) != "rank":
+        remedy = f"If the column holds ranks, set {how('rank')}. If not, correct it."
+        for column, wrong in zip(columns, apart.T, strict=True):
+            table.refuse(wrong, column, f"is no mark. It looks as if it {cause}. {remedy}")
+    table = _blanked(table, columns, apart, cause)
+    words = _matching(table, columns, _WORDS) & ~_matching(table, columns, _NO_REMARK)
+    if words.sum() <= _matching(table, columns, r".*\pN.*").sum():  # or it is the wrong column
+        table = _blanked(table, columns, words, "is no figure")
+    cutoffs = table.matrix(columns, blanks=True)
+    if meaning == "rank" and (zero := (cutoffs == 0).any(axis=1)).any():
         warn(
-            f"{table.grid.source}, row {table.grid.rows[np.argmax(cutoffs == 0)]}: a closing rank "
-            "of 0 is read as the best of all. If it means that nobody was admitted, leave the cell "
-            "blank."
+            f"{table.place(int(np.argmax(zero)))}: a closing rank of 0 is read as the best of all. "
+            "If it means that nobody was admitted, leave the cell blank."
         )
     return cutoffs
+
+
+def _matching(table: Table, columns: Sequence[int], pattern: str) -> np.ndarray:
+    return np.column_stack([matches(table.grid.columns[column], pattern) for column in columns])
+
+
+def _blanked(table: Table, columns: Sequence[int], chosen: np.ndarray, cause: str) -> Table:
+    """The table with blanks for the chosen cells of these columns, and a note."""
+    if not chosen.any():
+        return table
+    row, index = np.argwhere(chosen)[0]
+    cell = quoted(table.grid.columns[columns[index]][row].as_py())
+    more = f", as do all {chosen.sum():,} such cells" if chosen.sum() > 1 else ""
+    note(f"{table.place(row)}: {cell} {cause}, so it counts as blank{more}.")
+    for column, blank in zip(columns, chosen.T, strict=True):
+        table = with_cells(table, column, pc.if_else(blank, "", table.grid.columns[column]))
+    return table
 
 
 def _called(table: Table, column: int) -> str | None:

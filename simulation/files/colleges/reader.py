@@ -17,6 +17,7 @@ from simulation.files.colleges.columns import (
     how_to_map,
     optional_column,
 )
+from simulation.files.colleges.footnotes import without_marks
 from simulation.files.colleges.seat_matrix import read_matrix
 from simulation.files.notes import note
 from simulation.files.tables.fields import read_fields
@@ -56,10 +57,10 @@ def read_colleges(
     plain.refuse_near_misses(table, OPTIONAL)
     table = table.where(where)
     if _is_matrix(table, plain, mapped, matrix):
-        return read_matrix(
-            table, CollegeColumns.of(table, mapped, where, KNOWN), matrix, fields, cutoff_is
-        )
-    return _row_per_college(table, plain, cutoff_is)
+        found = CollegeColumns.of(table, mapped, where, KNOWN)
+        table = without_marks(table, [*found.counts, *found.spare(table)])
+        return read_matrix(table, found, matrix, fields, cutoff_is)
+    return _row_per_college(without_marks(table, plain.counts), plain, cutoff_is)
 
 
 def _is_matrix(table: Table, plain: CollegeColumns, mapped: Mapped, matrix: MatrixOptions) -> bool:

@@ -118,6 +118,8 @@ class _Head:
             return True
         if given[0] == columns[0] and not names[given[0]]:
             return bool(_LABEL.fullmatch(header_key(upper[given[0]])))
+        if _repeats(lower) and given[1:] and all(re.search(_YEAR, upper[x]) for x in given):
+            return True  # a year stands over each column
         spans = any(self._spans(top - 1, index) for index in given)
         return (spans or _repeats(lower) or _repeats(upper)) and bool(self._grouped(top - 1, top))
 

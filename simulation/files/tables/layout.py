@@ -19,6 +19,7 @@ from simulation.files.tables.text import decode, read_bytes
 from simulation.files.tables.workbook import SIGNATURES, read_sheets
 
 HEAD_ROWS = 50  # how far down a header may lie
+_MOST_STRAY_ROWS = 10
 
 _TOTAL_WORDS = "totals?|totale|totaal|gesamt|insgesamt|summe|итого|всего|合计|合計|மொத்தம்|कुल|कुल योग"
 # Surely not a name. "Total Engineering College" is one.
@@ -103,11 +104,30 @@ def without_summaries(grid: Grid, decimal: str | None) -> Grid:
         end -= 1
     if end < len(grid):
         grid = grid.take(np.arange(end))
+    if (total := _total_over_strays(grid, decimal)) is not None:
+        note(
+            f"{grid.source}, row {grid.rows[total]}: left out, as it is a total. So are the stray "
+            f"cells under it, down to row {grid.rows[-1]}."
+        )
+        return grid.take(np.arange(total))
     for index in (end - 1, 0):
         if len(grid) > 1 and _adds_up(grid, index, decimal):
             note(f"{grid.source}, row {grid.rows[index]}: left out, as it is a total.")
             return grid.take(np.delete(np.arange(end), index))
     return grid
+
+
+def _total_over_strays(grid: Grid, decimal: str | None) -> int | None:
+    """A row of totals that add up, under which are only lone cells, or figures with no name."""
+    start = max(len(grid) - _MOST_STRAY_ROWS - 1, 1)
+    rows = [pa.array(grid.row(index), pa.string()) for index in range(start, len(grid))]
+    for index, total in enumerate(rows[:-1]):
+        if matches(total, TOTAL).any():
+            elsewhere, below = ~looks_numeric(total), map(filled, rows[index + 1 :])
+            strays = all(used.sum() == 1 or not used[elsewhere].any() for used in below)
+            if strays and _adds_up(grid.take(np.arange(start + index + 1)), start + index, decimal):
+                return start + index
+    return None
 
 
 def is_total(label: str) -> bool:
