@@ -149,9 +149,9 @@ CASES = {
     # Markets
     "ranked": Case({"years": 6, "replicates": 4}, report=True),
     "isometric": Case({}, "paper"),
-    "oversubscribed": Case({"students.count": 100, "replicates": 1}, report=True),
+    "oversubscribed": Case({"students.count": 100, "replicates": 1}, report=True, brief=True),
     "tastes": Case(TASTES),
-    "regions": Case({"tastes.regions": 2}, "regional", report=True),
+    "regions": Case({"tastes.regions": 2}, "regional", report=True, brief=True),
     "listed": Case(
         {"colleges.listed": LISTED, "colleges.cutoff_is": "rank", "tastes.home_bonus": 0.4}
     ),
@@ -292,18 +292,20 @@ CASES = {
         "shock",
         report=True,
     ),
-    "withdrawal": Case({"events.0.year": 3}, "withdrawal", report=True),
-    "ablation": Case({"years": 2}, "ablation", report=True),
+    "withdrawal": Case({"events.0.year": 3}, "withdrawal", report=True, brief=True),
+    "ablation": Case({"years": 2}, "ablation", report=True, brief=True),
     "audit": Case(
         {"misreporting.audit_years": [1, 2], "misreporting.draws": 2, "years": 2},
         "misreporting",
         report=True,
+        brief=True,
     ),
-    "arms-race": Case({"misreporting.revision": 0.5}, "arms-race", report=True),
+    "arms-race": Case({"misreporting.revision": 0.5}, "arms-race", report=True, brief=True),
     "defences": Case({"misreporting.revision": 0.5, "years": 3}, "defences", report=True),
     "sweep": Case(
         {"years": 3, "replicates": 3},
         report=True,
+        brief=True,
         make=simulation.sweep,
         arguments={"vary": {"colleges.spare_seats": [0, 0.5], "values.college_scale": [0.5, 2]}},
     ),

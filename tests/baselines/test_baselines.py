@@ -3,6 +3,7 @@
 import difflib
 import io
 import os
+from itertools import zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,7 @@ import analysis
 from tests.baselines.cases import CASES
 from tests.baselines.forecasts import FORECASTS
 from tests.baselines.sentences import sentences, skip_figures
+from tests.baselines.studies import STUDIES, words_and_numbers
 from tests.baselines.summaries import moved, summarise
 
 STORED = Path(__file__).parent / "stored"
@@ -55,9 +57,20 @@ def test_fits_and_forecasts_are_as_stored(name, tmp_path):
     pd.testing.assert_frame_equal(*tables, rtol=1e-3, atol=1e-5)
 
 
+@pytest.mark.parametrize("name", STUDIES)
+def test_studies_are_as_stored(name, tmp_path, monkeypatch):
+    skip_figures(monkeypatch)
+    found = STUDIES[name](tmp_path)
+    for was, now in zip_longest(stored(f"{name}.txt", found).split("\n"), found.split("\n")):
+        words, numbers = words_and_numbers(was or "")
+        # A fit rounds to three decimals, and the last of those may depend on the platform.
+        close = pytest.approx(numbers, rel=1e-3, abs=1.1e-3)
+        assert words_and_numbers(now or "") == (words, close), f"was: {was}\nnow: {now}"
+
+
 def test_every_stored_file_has_a_case():
     files = {f"{name}.csv" for name in CASES | FORECASTS}.union(*map(pages, CASES))
-    assert {path.name for path in STORED.iterdir()} == files
+    assert {path.name for path in STORED.iterdir()} == files | {f"{x}.txt" for x in STUDIES}
 
 
 @pytest.mark.parametrize(
