@@ -165,7 +165,8 @@ def _with_ranges(lever: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
     vary = {}
     for name, most in _USUALLY_VARIED.items():
         if lever["kind"] in LEVER_KINDS and (value := lever.get(name)):
-            low = max(_rounded(value / _USUAL_FACTOR), lever.get("fill_above", 0) * (1 + _STEP))
+            above = lever.get("fill_above", 0) if name == "fill_below" else 0
+            low = max(_rounded(value / _USUAL_FACTOR), above * (1 + _STEP))
             high = max(value, min(_rounded(value * _USUAL_FACTOR), most))
             vary[name] = f"{min(low, value * (1 - _STEP))}:{high}:log"
     return {name: value for name, value in lever.items() if name not in vary} | {"vary": vary}
