@@ -1,4 +1,4 @@
-"""Designs, whole fits and the rules, each as a text that is stored."""
+"""Designs, whole fits, briefs and the rules, each as a text that is stored."""
 
 import json
 import random
@@ -11,9 +11,11 @@ from simulation.calibration import backtest, calibrate, prediction_errors, read_
 from simulation.matching import Market, solve
 from simulation.matching.toolkit import RULES
 from simulation.scenario import scenario_text
+from tests.analysis.test_brief import brief, crowded
 from tests.baselines.forecasts import by_category, made_up_admissions
 from tests.baselines.sentences import sentences
 from tests.matching.markets import general_market, ranked_market
+from tests.meaning.made_up import tiny_run, write
 
 
 def as_text(**tables):
@@ -98,11 +100,27 @@ def fits_of_little(folder):
 
 
 def backtested(folder):
-    history = history_of(made_up_admissions(12, 1).query("year < 2022"), folder)
+    table = made_up_admissions(12, 1).query("year < 2022").copy()
+    table.loc[table["college"].isin(["C04", "C08"]), "enrolled"] //= 5  # so that some are starved
+    history = history_of(table, folder)
     tested = backtest(history, horizon=2, origins=[2019], replicates=10)
     held_out = prediction_errors(calibrate(history.before(2021)), history, 2021)
     names = ("colleges", "categories", "errors", "fates", "parameters")
     return as_text(**{name: getattr(tested, name) for name in names}, held_out=held_out)
+
+
+# Briefs of made-up results, for what no small run shows
+
+
+def briefs(folder):
+    lone = tiny_run({"policies": ["gale-shapley"]})
+    doubted = tiny_run({"uncertain": [{"key": "reputation.memory", "within": 0.01}]})
+    doubted.manifest.update(complete=False, jobs_done=2, jobs_total=5)
+    del doubted.tables["bands"]
+    write(doubted.years, outcome_top_band=0.5, outcome_bottom_band=0.5, unplaced=0)
+    write(doubted.years, "policy == 'leximin'", outcome_bottom_band=0.45678, unplaced=2)
+    pages = [brief(results, folder) for results in (lone, doubted, crowded())]
+    return "".join(f"{re.findall(r'([0-9.]+)pt', page)[:1]}\n{sentences(page)}" for page in pages)
 
 
 # Rules. Those that are added later are left to tests of their own.
@@ -138,6 +156,7 @@ STUDIES = DESIGNS | {
     "fit-of-programmes": fit_of_programmes,
     "fits-of-little": fits_of_little,
     "backtest": backtested,
+    "briefs": briefs,
     "rules": rules,
 }
 

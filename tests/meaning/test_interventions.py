@@ -75,3 +75,61 @@ def test_seats_kept_for_an_absent_group_are_filled_only_if_the_scenario_says_how
     settings["groups"] = {"A": {"share": 0.0}, "B": {"share": 1.0}}
     tables = tables_under([], [{"seats": 20}], students=30, years=1, settings=settings)
     assert path(tables, "enrolled") == [enrolled]
+
+
+@pytest.mark.parametrize(
+    ("lever", "words", "cost"),
+    [
+        ({"kind": "inspect", "every": 1, "cost": 7}, "an inspection every year of", 14),
+        ({"kind": "inspect", "every": 2, "cost": 7}, "an inspection every 2 years of", 7),
+        ({"kind": "publish", "measure": "raw", "least_graduates": 10, "cost": 3}, "raw results", 6),
+        ({"kind": "publish", "least_graduates": 11, "cost": 3}, "a public table of the", 0),
+        ({"kind": "grant", "amount": 0.1234}, "a yearly grant of 0.123 coins a college", 0.2468),
+        ({"kind": "grant", "amount": 1234.4}, "a yearly grant of 1,234 coins a college", 2468.8),
+        ({"kind": "cut-seats", "repeat": True}, "a cut of 50% each time in the seats of", 0),
+    ],
+)
+def test_a_lever_says_what_it_does_and_what_that_cost(lever, words, cost):
+    tables = tables_under([lever], [{"seats": 10}] * 2, 20, 1, {"currency": "coins"})
+    (row,) = tables["levers"].itertuples()
+    assert row.kind == lever["kind"] and words in row.description
+    assert row.cost == tables["years"]["cost"].item() == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(
+    ("aim", "paid"),
+    [
+        ({"fill_below": 0.5}, "C"),
+        ({"fill_above": 0.5}, "A"),
+        ({"fill_below": 0.51, "for_years": 2}, "BC"),
+        ({"bottom": 0.34}, "BC"),
+        ({"top": 1}, "A"),
+    ],
+)
+def test_a_college_that_is_exactly_on_a_threshold_is_not_past_it(aim, paid):
+    """A is full, B is half full and C is empty."""
+    tables = tables_under([{"kind": "grant", "amount": 5} | aim], [{"seats": 10}] * 3, 15, 3)
+    assert [path(tables, "support", x)[-1] for x in "ABC"] == [5 * (x in paid) for x in "ABC"]
+
+
+def test_a_year_without_seats_is_not_a_year_of_low_fill():
+    seats = [{"kind": "seats", "year": x, "college": "B", "seats": n} for x, n in ((1, 0), (2, 10))]
+    grant = {"kind": "grant", "amount": 5, "fill_below": 0.5, "for_years": 2}
+    tables = tables_under([*seats, grant], [{"seats": 10}] * 2, students=10, years=4)
+    assert tables["years"]["cost"].tolist() == [0, 0, 0, 5]
+
+
+def test_a_college_that_one_lever_closes_gets_nothing_from_another():
+    levers = [{"kind": "grant", "amount": 5}, {"kind": "close", "bottom": 1, "start": 2}]
+    tables = tables_under(levers, [{"seats": 10}] * 2, students=10, years=2)
+    assert tables["levers"][["colleges", "cost"]].to_numpy().tolist() == [
+        *([2, 10], [0, 0]),
+        *([1, 5], [1, 0]),
+    ]
+
+
+def test_an_inspection_moves_each_college_towards_the_reputation_of_its_true_place():
+    colleges = [{"seats": 10, "quality": quality} for quality in (0.2, 0.9, 0.5)]
+    inspection = {"kind": "inspect", "every": 1, "error": 0.0}
+    tables = tables_under([inspection], colleges, 30, 2, {"response.news": 0.25})
+    assert [path(tables, "reputation", x)[1] for x in "ABC"] == pytest.approx([0.85, 0.825, 0.725])
