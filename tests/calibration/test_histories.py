@@ -193,6 +193,7 @@ def test_advice_on_a_wide_tables_columns_works():
         (wide(CLEAN).replace({826: None}), {}, "row 10, column 'enrolled 2020'.*no figure"),
         (wide(CLEAN).replace({826: "x"}), {}, "row 10, column 'enrolled 2020'.*not a number"),
         (wide(CLEAN).rename(columns={"enrolled 2021": "enrolled 221"}), {}, "'enrolled 221'"),
+        (wide(CLEAN).rename(columns=lambda x: x.replace("23", "23 draft")), {}, "head it like"),
         (wide(CLEAN[["year", *NAMES, "seats"]], "{1}"), {}, "Head them as in 'seats 2023'"),
     ],
 )
@@ -204,7 +205,15 @@ def test_faults_of_form_are_named(table, options, message):
 YEARS = ["{0}", "{0}-{2}", "{0}/{1}", "AY {0}–{2}", "{0}{2}", "{3}/{2}"]
 SPELLINGS = [str.upper, str.lower, lambda x: f"{x}.", lambda x: x.replace(" ", ""), str]
 MARKS = ["{}*", "#{}", "{} (a)", "{}†", *["{}"] * 20]
-HEADINGS = ["{0} {1}", "{1} {0}", "{0}_{1}", "{0} ({1})", "years above", "years below"]
+HEADINGS = [
+    "{0} {1}",
+    "{1} {0}",
+    "{0}_{1}",
+    "{0} ({1})",
+    "{0} {1} (p)",
+    "years above",
+    "years below",
+]
 
 
 def written(truth, heading, random):

@@ -86,7 +86,7 @@ def shared_names(table: Table, mapped: Mapping[str, str]) -> dict[str, str]:
 
 def _stem(name: str) -> str:
     """A header's words, without the brackets and marks that stood round its year."""
-    words = re.sub(r"\b(?:in|AY|FY)\b", "", name.replace("_", " "))
+    words = re.sub(r"\b(?:in|AY|FY)\b|\([a-z]\)|[†‡]", "", name.replace("_", " "))
     return re.sub(r"[()\[\].,:/*]", "", header_key(words))
 
 
@@ -127,13 +127,17 @@ def _refuse_missing(
 def _refuse_odd_years(
     table: Table, figures: Mapping[str, str], by_year: Mapping[str, Mapping[int, int]]
 ) -> None:
-    """A slip in a header's year, as in `seats 202`, would lose that year."""
-    stems = {_stem(figures[ours]) for ours in by_year}
-    for index in range(len(table.header)):
-        name = table.full_name(index)
-        rest = re.sub(r"\d[\d/–-]{2,}", "", name)
-        if rest != name and _stem(rest) in stems and split_year(name) is None:
-            raise table.error("its year is not one such as 2024 or 2024-25.", column=index)
+    """A header such as `seats 202` or `seats 2024 (draft)` would lose its year."""
+    for ours, years in by_year.items():
+        stem = _stem(figures[ours])
+        for index in sorted(set(range(len(table.header))) - set(years.values())):
+            name = table.full_name(index)
+            rest, dated = _stem(re.sub(r"\d[\d/–-]{2,}", "", name)), split_year(name)
+            has_remark = dated is not None and stem in rest and dated[0] not in years
+            has_slip = dated is None and stem == rest != _stem(name)
+            if has_remark or has_slip:
+                like = quoted(table.full_name(years[max(years)]))
+                raise table.error(f"head it like {like}, or delete it.", column=index)
 
 
 def _columns(
