@@ -35,5 +35,5 @@ def test_other_spellings_leave_the_rate_of_closing_unchanged(real_data, tmp_path
         lambda code: code.lstrip("0").lower().replace("-", " - ")
     )
     table.to_csv(tmp_path / "t.csv", index=False)
-    clean = fit_supply(Panel.of(histories.portugal(real_data)))
-    assert fit_supply(Panel.of(read_history(tmp_path / "t.csv"))) == clean
+    clean = fit_supply(Panel.of(histories.portugal(real_data)), True).measured
+    assert fit_supply(Panel.of(read_history(tmp_path / "t.csv")), True).measured == clean
