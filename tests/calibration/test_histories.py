@@ -53,7 +53,15 @@ def test_programmes_in_capitals_are_the_same_programmes(caplog):
 
 
 @pytest.mark.parametrize(
-    "names", ["0110-08|110 - 8", "B.Tech. (CS)|BTECH(CS)", "Ιατρική|ΙΑΤΡΙΚΗ", "Law*|law", "00|0"]
+    "names",
+    [
+        "0110-08|110 - 8",
+        "B.Tech. (CS)|BTECH(CS)",
+        "Ιατρική|ΙΑΤΡΙΚΗ",
+        "Law*|law",
+        "00|0",
+        "0A12|a12",
+    ],
 )
 def test_spellings_of_one_name(names):
     assert len(set(map(name_key, names.split("|")))) == 1
@@ -147,6 +155,11 @@ def test_a_column_for_each_year():
         "12 programmes. First is 'Alpha College', 'Civil' in 2020, with 60 seats, 60 enrolled, "
         "a cut-off of 129.2. A higher cut-off is better."
     )
+
+
+def test_a_pivot_table_as_pandas_saves_it():
+    CLEAN.pivot(index=NAMES, columns="year").to_csv("h.csv")
+    assert content(read_history("h.csv").admissions) == content(CLEAN)
 
 
 def test_one_wide_table_holds_the_history_and_the_coming_seats(caplog):

@@ -229,7 +229,7 @@ def _admissions(
     optional = [name for name in OPTIONAL if fields or name != "field"]
     if "name" not in mapped:  # such a column may as well name the programme
         optional.remove("name")
-    table = read_table(path, options, [mapped.get(ours, ours) for ours in REQUIRED])
+    table = read_table(path, options, [mapped.get(ours, ours) for ours in (*REQUIRED, *KEYS)])
     layout = detect(table, REQUIRED, optional, mapped, form)
     table, rows = read_rows(table, layout, cutoff_is)
     column, reading = layout.column, in_words(table, layout, rows)

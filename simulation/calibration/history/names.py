@@ -17,7 +17,8 @@ KEYS = ("college", "programme", "category")
 
 Place = tuple[str, ...]  # a college, or a college and its programme
 
-_ACCENTS_AND_FOOTNOTES = re.compile("[\u0300-\u036f*†‡]")  # capitals often go without accents
+# Accents, which capitals often go without; footnote marks; and zeros that pad a code of letters.
+_IGNORED = re.compile(r"[\u0300-\u036f*†‡]|^0+(?=[a-z])")
 _WORDS_AND_NUMBERS = re.compile(r"0*(\d+)|([^\d\s.,'’_‐-―-]+)")
 _CODE = re.compile(r"\D{0,3}(?:\d+\D{1,4})+")  # all codes look alike
 _SHOWN = 5
@@ -30,7 +31,7 @@ def name_key(label: str) -> str:
     Numbers stay apart, so `1.1` is not `11`.
     """
     text = unicodedata.normalize("NFKD", label.rstrip("¹²³") or label).upper().casefold()
-    parts = _WORDS_AND_NUMBERS.findall(_ACCENTS_AND_FOOTNOTES.sub("", text))
+    parts = _WORDS_AND_NUMBERS.findall(_IGNORED.sub("", text))
     return "".join(word or f"{number} " for number, word in parts) or label
 
 
