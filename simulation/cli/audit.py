@@ -82,6 +82,7 @@ def audit(
     ] = None,
     min_fill: options.MinFill = 0.5,
     floor_share: options.FloorShare = 1.0,
+    max_loss: options.MaxLoss = None,
     *,
     reading: options.Reading,
 ) -> None:
@@ -108,6 +109,7 @@ def audit(
         colleges=college_sample,
         min_fill=min_fill,
         floor_share=floor_share,
+        max_loss=max_loss,
         newest=market.indices(newest or [], "college") or None,
         group_share=group_share,
         draws=draws,

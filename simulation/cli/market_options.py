@@ -163,6 +163,14 @@ def rules_with(parameter: str) -> str:
 MinFill = Annotated[
     float, typer.Option(metavar="SHARE", help="The floor of every college, under {min_fill}.")
 ]
+MaxLoss = Annotated[
+    float | None,
+    typer.Option(
+        metavar="X",
+        help="The most students who may lose their seat for each one that a college below its "
+        "floor gains, under {max_loss}. Default: no limit.",
+    ),
+]
 FloorShare = Annotated[
     float, typer.Option(metavar="SHARE", help="How much of each size is kept by {floor_share}.")
 ]

@@ -62,6 +62,7 @@ def match(
         list[str] | None,
         typer.Option(metavar="STUDENT", help="Say why she missed each college that she prefers."),
     ] = None,
+    max_loss: options.MaxLoss = None,
     *,
     reading: options.Reading,
 ) -> None:
@@ -86,6 +87,7 @@ def match(
         min_fill=min_fill,
         floors=summary.floors_for(market, rule),
         floor_share=floor_share,
+        max_loss=max_loss,
     )
     seconds = max(time.monotonic() - began, _LEAST_SECONDS) if time_limit is None else time_limit
     if out is not None:

@@ -149,7 +149,7 @@ def _of_worlds(scenario: Scenario) -> dict[str, dict[str, Any]]:
     for name, world in worlds.items():
         levers = [{"kind": x.kind} | x.model_dump(exclude_defaults=True) for x in world.levers]
         if world.rule != baseline_of(scenario):
-            floor = {"min_fill": world.min_fill} if world.min_fill else {}
+            floor = world.model_dump(include={"min_fill", "max_loss"}, exclude_none=True)
             levers.append({"kind": "rule", "use": world.rule} | floor)
         for index, lever in enumerate(levers):
             found.setdefault(key([lever]), (f"worlds.{name}.levers.{index}", lever))

@@ -146,6 +146,7 @@ def audit(
     floors: ArrayLike | None = None,
     sizes: ArrayLike | None = None,
     floor_share: float = 1.0,
+    max_loss: float | None = None,
 ) -> Audit:
     """Try every strategy for every college and a sample of students, one liar at a time.
 
@@ -167,7 +168,7 @@ def audit(
         How many other cohorts a profitable lie is tried on, and how much their size varies.
     defences
         What the clearing house does to reports. By default, nothing.
-    ties, seed, work_budget, min_fill, floors, floor_share
+    ties, seed, work_budget, min_fill, floors, floor_share, max_loss
         As in `solve`.
     on_progress
         Called with the number of agents done and their total.
@@ -197,6 +198,7 @@ def audit(
         work_budget=work_budget,
         min_fill=min_fill,
         floor_share=floor_share,
+        max_loss=max_loss,
     )
     house = ClearingHouse(policy, solver, defences or Defences(), floors, sizes)
     plan = AuditPlan(menus, students, newest, group_share, draws, cohort_spread, colleges)

@@ -20,6 +20,7 @@ class Rule:
     work_budget: int
     own: Policy | None = field(default=None, compare=False)  # the user's function of that name
     floor_share: float = 1.0
+    max_loss: float | None = None
     listed_floors: bool = True  # whether the colleges' own floors, if any, replace `min_fill`
     floors: Ints | None = field(default=None, compare=False)
     sizes: Ints | None = field(default=None, compare=False)
@@ -37,6 +38,7 @@ class Rule:
                 floors=self.floors,
                 sizes=self.sizes,
                 floor_share=self.floor_share,
+                max_loss=self.max_loss,
             )
         result = self.own(market)
         assignment = result.assignment if isinstance(result, Matching) else result

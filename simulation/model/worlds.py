@@ -54,6 +54,8 @@ class World:
         if spell is None:
             return self.rule
         rule = replace(self.rule, policy=spell.use, own=None)
+        if spell.max_loss is not None:
+            rule = replace(rule, max_loss=spell.max_loss)
         if spell.min_fill is None:
             return rule
         return replace(rule, min_fill=spell.min_fill, listed_floors=False)
@@ -67,6 +69,7 @@ def _rule(world: str, scenario: Scenario, mechanisms: Mechanisms) -> Rule:
         usual.work_budget if own.work_budget is None else own.work_budget,
         mechanisms.policies.get(world),
         scenario.quotas.floor_share if own.floor_share is None else own.floor_share,
+        max_loss=usual.max_loss if own.max_loss is None else own.max_loss,
         listed_floors=own.min_fill is None,
     )
 

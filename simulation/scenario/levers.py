@@ -119,6 +119,8 @@ class Spell(Period):
     """That policy."""
     min_fill: Share | None = None
     """Its own matching.min_fill."""
+    max_loss: float | None = Field(None, ge=0)
+    """Its own matching.max_loss."""
 
 
 _OnSeats = CutSeats | FreezeSeats | Close | Merge | MinimumScore

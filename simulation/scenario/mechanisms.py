@@ -33,6 +33,9 @@ class ValueSettings(Settings):
 class MatchingSettings(Settings):
     min_fill: Share = 0.5
     """The share of its seats that the min-fill policy tries to give every college."""
+    max_loss: float | None = Field(None, ge=0)
+    """Under a rule with a floor, the most students who may lose their seat for each one that a
+    college below its floor gains. By default, no limit."""
     work_budget: int = Field(10, ge=0)
     """Passes over the market that a search may spend where leximin cannot be proven."""
     compare: bool = True

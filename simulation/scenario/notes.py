@@ -66,12 +66,16 @@ def _in_worlds(scenario: Scenario) -> Iterator[tuple[str, str]]:
         uses = {world.rule, *(getattr(x, "use", "") for x in [*world.levers, *scenario.events])}
         if world.min_fill is not None and not _take(uses, "min_fill"):
             yield f"worlds.{name}.min_fill", "no rule in that world has a floor"
+        if world.max_loss is not None and not _take(uses, "max_loss"):
+            yield f"worlds.{name}.max_loss", "no rule in that world has a floor"
         for index, lever in enumerate(world.levers):
             place = f"worlds.{name}.levers.{index}"
             if isinstance(lever, FreezeSeats) and not _seats_can_grow(scenario, name):
                 yield place, "seats never grow here (see supply.growth)"
-            if isinstance(lever, Spell) and lever.min_fill and not _take([lever.use], "min_fill"):
-                yield f"{place}.min_fill", f"{lever.use} has no floor"
+            if isinstance(lever, Spell):
+                for key in ("min_fill", "max_loss"):
+                    if getattr(lever, key) is not None and not _take([lever.use], key):
+                        yield f"{place}.{key}", f"{lever.use} has no floor"
 
 
 def _conditions(s: Scenario) -> Iterator[tuple[object, str, str]]:

@@ -37,6 +37,8 @@ class WorldSettings(Settings):
     """The policy that matches in it."""
     min_fill: Share | None = None
     """Its own matching.min_fill, which also replaces the colleges' min_seats."""
+    max_loss: float | None = Field(None, ge=0)
+    """Its own matching.max_loss."""
     floor_share: Share | None = None
     """Its own quotas.floor_share."""
     work_budget: int | None = Field(None, ge=0)

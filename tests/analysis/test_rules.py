@@ -25,7 +25,7 @@ SCALE = "Leximin weighs a college's value"
 def test_the_released_traits_are_those_of_the_registry(name):
     frozen, registered = asdict(RELEASED[name]), RULES[name].traits()
     del frozen["plain_aim"]
-    frozen["parameters"] = list(frozen["parameters"])
+    assert {*frozen.pop("parameters")} == {*registered["parameters"]} - {"max_loss"}  # a later one
     assert frozen == {trait: registered[trait] for trait in frozen}
 
 

@@ -41,16 +41,23 @@ def enrolled(matching, colleges):
     return np.bincount(matching.assignment + 1, minlength=colleges + 1)[1:]
 
 
+def within_reach(lists, priorities, floors):
+    """The floors, cut to what each college gets when all are held to theirs."""
+    place = extended_seats(lists, priorities, floors, floors)
+    return [place.count(college) for college in range(len(floors))]
+
+
 def test_extended_seats_equals_the_algorithm_as_published():
     constrained = 0
     for seed in range(250):
         lists, priorities, floors, seats = drawn(seed, students=10)
+        floors = within_reach(lists, priorities, floors)
         market = Market(*tables(lists, priorities), seats)
         found = solve(market, "extended-seats", floors=floors).assignment.tolist()
         assert found == extended_seats(lists, priorities, floors, seats), seed
         assert not enumeration.blocking(*tables(lists, priorities), found)
         constrained += found != solve(market, "gale-shapley").assignment.tolist()
-    assert constrained > 40
+    assert constrained > 30
 
 
 def test_with_complete_lists_floors_are_met_and_everyone_is_placed():
@@ -67,9 +74,14 @@ def test_with_complete_lists_floors_are_met_and_everyone_is_placed():
     assert tried > 50
 
 
-def profitable_lies(seed, rule, reserve_rule=None):
-    """Every list that any student could hand in, in every group that she could claim."""
-    lists, priorities, floors, seats = drawn(seed, students=4, colleges=3)
+def profitable_lies(seed, rule, reserve_rule=None, spare=False):
+    """Every list that any student could hand in, in every group that she could claim.
+
+    With `spare`, lists are complete and the floors can be met without any one student.
+    """
+    lists, priorities, floors, seats = drawn(seed, students=4, colleges=3, complete=spare)
+    while spare and sum(floors) >= len(lists):
+        floors[floors.index(max(floors))] -= 1
     rng, m, found = random.Random(seed), len(seats), 0
     groups = [rng.choice(["A", None]) for _ in lists]
     reserved = {"A": [rng.randint(0, x) for x in seats]}
@@ -97,7 +109,6 @@ FIXED_BEFOREHAND = {
     "floors": lambda market, x: solve(
         market, "leximin-floors", sizes=np.add(x, 1), floor_share=0.5
     ),
-    "given floors": lambda market, x: solve(market, "extended-seats", floors=x),
 }
 
 
@@ -105,6 +116,25 @@ FIXED_BEFOREHAND = {
 @pytest.mark.parametrize("name", FIXED_BEFOREHAND)
 def test_no_list_and_no_hidden_group_helps_a_student(name, reserve_rule):
     assert not any(profitable_lies(x, FIXED_BEFOREHAND[name], reserve_rule) for x in range(25))
+
+
+def test_under_extended_seats_a_lie_pays_only_by_putting_a_floor_out_of_reach():
+    def rule(market, floors):
+        return solve(market, "extended-seats", floors=floors)
+
+    assert not any(profitable_lies(x, rule, spare=True) for x in range(40))
+    assert any(profitable_lies(x, rule) for x in range(25))
+
+
+@pytest.mark.parametrize("policy", ["extended-seats", "leximin-floors", "min-fill"])
+def test_under_a_price_a_short_list_can_pay(policy):
+    def place(last_list):
+        market = Market(*tables([[0, 1], [0, 1], last_list], [[0, 1, 2]] * 2), 3)
+        floors = {"sizes": [0, 1]} if policy == "leximin-floors" else {"floors": [0, 1]}
+        return solve(market, policy, max_loss=0, **floors).assignment.tolist()
+
+    assert place([0, 1]) == [0, 0, 1]
+    assert place([0]) == [0, 0, 0]
 
 
 def test_the_same_search_finds_lies_where_reports_move_the_floors_or_the_sizes():

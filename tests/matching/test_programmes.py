@@ -93,7 +93,8 @@ def test_empty_seats_are_split_by_who_wants_them(policy):
                 split = [counts.held_back[j, k], counts.barred[j, k], counts.unwanted[j, k]]
                 assert split == [empty * (reason == r) for r in range(3)], (seed, j, category)
                 totals += split
-        assert (waste(market, assignment) > 0) == counts.held_back.any()
+        # `waste` seats the holders afresh, and one of them may then take the open seat held back.
+        assert waste(market, assignment) == 0 or counts.held_back.any()
     assert (totals > 0).tolist() == [policy == "min-fill", True, True]
 
 

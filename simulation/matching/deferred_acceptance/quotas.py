@@ -91,6 +91,11 @@ class Seater:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.pools, self.passes = problem, problem.market._pools, 0
 
+    @cached_property
+    def free(self) -> Outcome:
+        """Gale-Shapley's outcome, in which no seat is held back."""
+        return self.outcome()
+
     def outcome(self, quotas: Ints | None = None, looser: Seating | None = None) -> Outcome:
         """The outcome of `seat`. Without quotas it is Gale-Shapley's."""
         quotas = self.problem.market.capacities if quotas is None else quotas
@@ -167,12 +172,13 @@ class Seater:
     def _by_proposals(self, quotas: Ints, limit: Ints) -> Seating:
         """One pass for any priorities: students propose to pools, each of `limit` seats."""
         self.passes += 1
-        pool, untied = accept(self._lists, limit.ravel(), self.problem.tie_break)
+        pool, untied = accept(self.lists, limit.ravel(), self.problem.tie_break)
         used = enrolment(pool, limit.size).reshape(limit.shape)
         return Seating(quotas, pool // limit.shape[1], pool[:0], used, untied)
 
     @cached_property
-    def _lists(self) -> PoolLists:
+    def lists(self) -> PoolLists:
+        """The students' lists of pools, for a market without one order of students."""
         form = self.problem.market._form
         most = len(form.cell) if isinstance(form, Sparse) else math.prod(form.shape)
         return PoolLists.of(form.pairs, most, self.problem.tie_break, self.pools)

@@ -75,6 +75,7 @@ class Problem:
     floors: Ints | None = None
     sizes: Ints | None = None
     floor_share: float = 1.0
+    max_loss: float | None = None
 
     @property
     def tie_break(self) -> TieBreak:

@@ -1,12 +1,20 @@
-"""Gale-Shapley with a floor under every college's enrolment (see docs/matching.md)."""
+"""Gale-Shapley with a floor under every college's enrolment (see docs/quotas.md).
 
+`within_reach` and `at_a_price` keep any rule with floors from unseating students in vain.
+"""
+
+import math
 from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from simulation.matching.compiled import Ints
 from simulation.matching.deferred_acceptance.floors import descend
-from simulation.matching.deferred_acceptance.quotas import Floors, Outcome, Seater
+from simulation.matching.deferred_acceptance.priced import within_price
+from simulation.matching.deferred_acceptance.quotas import Floors, Seater
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.seats.programmes import by_college, enrolment
 from simulation.matching.rules.college_proposing import offer_free_seats
@@ -15,41 +23,106 @@ from simulation.matching.rules.college_proposing import offer_free_seats
 def min_fill(problem: Problem) -> Matching:
     """A stable matching that meets the floors, and serves students as well as it then can.
 
-    In a ranked market it is the one that every student likes best. In any other, with ties taken
-    in order, the floors are met if any stable matching meets them, and a seat that someone wants
-    stays free only to protect a floor. A college that too few students list keeps those it gets.
+    In a ranked market it is the one that every student likes best, and it unseats nobody. In any
+    other, with ties taken in order, the floors are met if any stable matching meets them.
     """
-    if problem.by_seat or (problem.has_tastes and problem.floors is not None):
-        return _by_descent(problem)
-    if problem.has_flat_tastes:
-        return _with_tastes(problem)
-    if ranked := problem.ranked:
+    if not problem.by_seat and (ranked := problem.ranked):
         floors = _floors(problem, ranked.colleges, ranked.capacities, len(ranked.students))
         return Matching(ranked.assignment(ranked.student_optimal_sizes(floors)), "rank-order", True)
-    preferences, seater = problem.preferences, Seater(problem)
-    seats = problem.market.capacities * (np.diff(preferences.college_start) > 0)
-    applying = np.bincount(preferences.student[seats[preferences.college] > 0])
-    floors = _floors(problem, np.arange(len(seats)), seats, int(np.count_nonzero(applying)))
-    free = seater.seat(seats)
-    if (enrolment(free.place, len(seats)) >= floors).all():
+    if problem.by_seat or problem.has_tastes:
+        floors = college_floors(problem)
+    else:  # colleges that nobody lists have no floor, and students who list nothing do not count
+        preferences = problem.preferences
+        seats = problem.market.capacities * (np.diff(preferences.college_start) > 0)
+        applying = np.bincount(preferences.student[seats[preferences.college] > 0])
+        floors = _floors(problem, np.arange(len(seats)), seats, int(np.count_nonzero(applying)))
+    seater = Seater(problem)
+    if problem.max_loss is None:
+        return within_reach(seater, floors, partial(_nearest, seater))
+    return at_a_price(seater, floors, _nearest(seater, floors))
+
+
+def within_reach(seater: Seater, floors: Ints, rule: Callable[[Ints], Matching]) -> Matching:
+    """The rule's matching for these floors, less any that it would unseat students for in vain.
+
+    A floor is out of reach if its college misses it even when all others are held to theirs. It is
+    then lowered to what the college has under Gale-Shapley.
+    """
+    problem, found = seater.problem, rule(floors)
+    while _shortfall(problem, floors, found.assignment) and _unseated(seater, found.assignment):
+        missed = _enrolled(problem, _nearest(seater, floors).assignment) < floors
+        if not missed.any():
+            break
+        floors = np.where(missed, _enrolled(problem, seater.free.seating.place), floors)
+        found = replace(rule(floors), optimal=False)
+    return found
+
+
+def at_a_price(seater: Seater, floors: Ints, unpriced: Matching) -> Matching:
+    """A rule's own matching if it meets the floors and unseats nobody.
+
+    Otherwise it is set against the search for chains that are worth `max_loss`, and the better of
+    the two has the greater gain at that price, less the students unseated.
+    """
+    problem, price = seater.problem, seater.problem.max_loss
+    assert price is not None
+
+    def merit(matching: Matching) -> tuple[float, int]:
+        shortfall = _shortfall(problem, floors, matching.assignment)
+        return -price * shortfall - _unseated(seater, matching.assignment), -shortfall
+
+    if merit(unpriced) == (0, 0):
+        return unpriced
+    searched = within_price(seater, floors, price).matching("priced-floors", False)
+    return max(searched, replace(unpriced, optimal=False), key=merit)
+
+
+def _enrolled(problem: Problem, assignment: Ints) -> Ints:
+    """Each college's students, over all its programmes."""
+    return by_college(problem.market._colleges, enrolment(assignment, problem.market.n_colleges))
+
+
+def _shortfall(problem: Problem, floors: Ints, assignment: Ints) -> int:
+    """How many students the colleges below their floors lack in all."""
+    return int(np.maximum(floors - _enrolled(problem, assignment), 0).sum())
+
+
+def _unseated(seater: Seater, assignment: Ints) -> int:
+    """How many students have a seat under Gale-Shapley, and none here."""
+    return int(np.count_nonzero((seater.free.seating.place >= 0) & (assignment < 0)))
+
+
+def _nearest(seater: Seater, floors: Ints) -> Matching:
+    """As near to the floors as holding seats back can come, whoever loses her seat by it."""
+    problem = seater.problem
+    if problem.by_seat or (problem.has_tastes and problem.floors is not None):
+        return _by_descent(seater, floors)
+    if problem.has_flat_tastes:
+        return _in_turn(seater, floors)
+    return _floors_first(seater, floors)
+
+
+def _floors_first(seater: Seater, floors: Ints) -> Matching:
+    """Deferred acceptance with the floors as seats. Colleges then offer the seats that are left."""
+    problem, free, seats = seater.problem, seater.free.seating, seater.problem.market.capacities
+    if not _shortfall(problem, floors, free.place):
         return Matching(free.place, "deferred-acceptance", free.untied)
     quotas = floors
     while True:  # students only ever gain, so this ends
         assignment = seater.seat(quotas).place
-        improved = offer_free_seats(preferences, assignment, floors, seats)
+        improved = offer_free_seats(problem.preferences, assignment, floors, seats)
         if np.array_equal(improved, assignment):
             return Matching(assignment, "floors-first", False)
         quotas = enrolment(improved, len(seats))
 
 
-def _with_tastes(problem: Problem) -> Matching:
+def _in_turn(seater: Seater, floors: Ints) -> Matching:
     """Students choose freely for as long as the floors can still be met afterwards.
 
     From that turn on, only the seats that the floors still lack are on offer.
     """
-    market, seater = problem.market, Seater(problem)
-    n, floors = market.n_students, college_floors(problem)
-    free = seater.seat(market.capacities).place
+    free = seater.free.seating.place
+    n = len(free)
 
     def lacking(place: Ints) -> Ints:
         return np.maximum(floors - enrolment(place, len(floors)), 0)
@@ -70,18 +143,21 @@ def _with_tastes(problem: Problem) -> Matching:
     return Matching(place, "serial-choice", False)
 
 
-def _by_descent(problem: Problem) -> Matching:
-    """The first outcome on the way down that comes nearest to the floors, which are per college."""
-    seater, least = Seater(problem), college_floors(problem)
-    best = seater.outcome()
+def _by_descent(seater: Seater, floors: Ints) -> Matching:
+    """The first outcome on the way down that comes nearest to the floors, which are per college.
 
-    def shortfall(outcome: Outcome) -> int:
-        return int(np.maximum(least - outcome.colleges(by_value=False), 0).sum())
-
-    if not shortfall(best):
+    The way down ends early once more students are unseated than any gain could pay for.
+    """
+    problem, best = seater.problem, seater.free
+    least = _shortfall(problem, floors, best.seating.place)
+    if not least:
         return best.matching("floors-first", best.seating.untied)
-    for outcome in descend(seater, best, lambda _: Floors(least, False)):
-        best = min(best, outcome, key=shortfall)
+    affordable = math.inf if problem.max_loss is None else problem.max_loss * least
+    for outcome in descend(seater, best, lambda _: Floors(floors, False)):
+        if _unseated(seater, outcome.seating.place) > affordable:
+            break
+        if (shortfall := _shortfall(problem, floors, outcome.seating.place)) < least:
+            best, least = outcome, shortfall
     return best.matching("floors-first", False)
 
 

@@ -11,13 +11,14 @@ import numpy as np
 
 from simulation.matching.checks.vacancies import seats_in_use
 from simulation.matching.compiled import Ints
-from simulation.matching.deferred_acceptance.quotas import gale_shapley
+from simulation.matching.deferred_acceptance.quotas import Seater, gale_shapley
 from simulation.matching.leximin import solvers as leximin
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.seats.choice_function import pass_on_all
+from simulation.matching.markets.seats.programmes import by_college, enrolment
 from simulation.matching.markets.seats.roster import split_all
-from simulation.matching.rules.min_fill import college_floors
+from simulation.matching.rules.min_fill import at_a_price, college_floors, within_reach
 
 
 def leximin_quotas(problem: Problem) -> Matching:
@@ -29,21 +30,33 @@ def leximin_floors(problem: Problem) -> Matching:
     """A share of each planned size is a floor, and the seats above it are extended.
 
     Those within the planned sizes come first, so no student does worse than under the quotas.
+    No floor is given up as out of reach, since a student could then gain by a short list.
     """
     sizes = _sizes(problem)
     floors = np.ceil(np.round(problem.floor_share * sizes, 9)).astype(np.int64)
-    return _extended_seats(problem, floors, sizes)
+    found = _extended_seats(problem, floors, sizes)
+    if problem.max_loss is None:
+        return found
+    market = problem.market
+    least = by_college(market._colleges, np.minimum(floors, market.capacities))
+    return at_a_price(Seater(problem), least, found)
 
 
 def given_floors(problem: Problem) -> Matching:
     """The floors are per college, and its programmes share them in proportion to their seats."""
     owner, seats = problem.market._colleges, problem.market.capacities
-    least = college_floors(problem)
-    floors = least[owner]
-    for college in np.flatnonzero(np.bincount(owner) > 1):
-        own = owner == college
-        floors[own] = split_all(seats[None, own], least[college, None])[0]
-    return _extended_seats(problem, floors, floors)
+
+    def extended(least: Ints) -> Matching:
+        floors = least[owner]
+        for college in np.flatnonzero(np.bincount(owner) > 1):
+            own = owner == college
+            floors[own] = split_all(seats[None, own], least[college, None])[0]
+        return _extended_seats(problem, floors, floors)
+
+    seater, least = Seater(problem), college_floors(problem)
+    if problem.max_loss is None:
+        return within_reach(seater, least, extended)
+    return at_a_price(seater, least, extended(least))
 
 
 def sizes_of(market: Market, matching: Matching) -> Ints:
@@ -81,6 +94,8 @@ def _extended_seats(problem: Problem, floors: Ints, first: Ints) -> Matching:
     Withdrawing the last seat sets off one chain of rejections, which lowers the number in use by
     one or not at all. The outcome is therefore plain deferred acceptance under the longest stretch
     of that order that keeps to the limit, and bisection finds it.
+
+    It is known to be optimal only if it holds no seat back and meets every floor.
     """
     market, seats = problem.market, problem.market.capacities
     floors = np.minimum(floors, seats)
@@ -100,8 +115,11 @@ def _extended_seats(problem: Problem, floors: Ints, first: Ints) -> Matching:
 
     everything = int((seats - floors).sum())
     if in_use(everything) <= left_over:
-        return offering(everything)
-    return offering(bisect_right(range(everything), left_over, lo=left_over + 1, key=in_use) - 1)
+        free = offering(everything)
+        met = bool((enrolment(free.assignment, len(floors)) >= floors).all())
+        return replace(free, optimal=free.optimal and met)
+    count = bisect_right(range(everything), left_over, lo=left_over + 1, key=in_use) - 1
+    return replace(offering(count), optimal=False)
 
 
 def _extended(market: Market, floors: Ints, matching: Matching) -> int:

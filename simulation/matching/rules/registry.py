@@ -26,11 +26,12 @@ from simulation.matching.rules.least_envy import least_envy
 from simulation.matching.rules.nash_welfare import nash_welfare
 from simulation.matching.rules.rule import Rule, Solver
 
+_FLOORS_PROOF = "no stable matching that meets the floors is better for students"
+
 
 def _under_quotas(solver: Solver, **traits: Any) -> Rule:
     """Deferred acceptance under quotas that `solver` sets. It serves every form of market."""
     return Rule(
-        proof="no stable matching within the quotas that it set is better for students",
         algorithms={"auto": solver},
         knows_seats=True,
         stable=True,
@@ -77,10 +78,10 @@ RULES: dict[str, Rule] = {
     "min-fill": Rule(
         title="minimum fill",
         aim="is Gale–Shapley with students held back to fill a set share of every college",
-        proof="no stable matching that meets the floors is better for students",
+        proof=_FLOORS_PROOF,
         algorithms={"auto": min_fill.min_fill},
         knows_seats=True,
-        parameters=("min_fill", "floors"),
+        parameters=("min_fill", "floors", "max_loss"),
         stable=True,
         reads_amounts=False,
     ),
@@ -121,6 +122,7 @@ RULES: dict[str, Rule] = {
         title="leximin quotas",
         aim="is Gale–Shapley with each college held to the size that leximin is expected "
         "to give it",
+        proof="no stable matching within the quotas that it set is better for students",
         parameters=("sizes", "work_budget"),
         uses_leximin=True,
         serial=True,
@@ -129,14 +131,16 @@ RULES: dict[str, Rule] = {
         planned.leximin_floors,
         title="leximin floors",
         aim="is Gale–Shapley with floors taken from the sizes that leximin is expected to give",
-        parameters=("sizes", "floor_share", "work_budget"),
+        proof=_FLOORS_PROOF,
+        parameters=("sizes", "floor_share", "max_loss", "work_budget"),
         uses_leximin=True,
     ),
     "extended-seats": _under_quotas(
         planned.given_floors,
         title="extended seats",
         aim="limits how many students may sit above their colleges' floors",
-        parameters=("min_fill", "floors"),
+        proof=_FLOORS_PROOF,
+        parameters=("min_fill", "floors", "max_loss"),
     ),
 }
 
@@ -156,6 +160,7 @@ def solve(
     floors: ArrayLike | None = None,
     sizes: ArrayLike | None = None,
     floor_share: float = 1.0,
+    max_loss: float | None = None,
 ) -> Matching:
     """Return the stable `Matching` that a policy asks for.
 
@@ -187,6 +192,9 @@ def solve(
         reports then move them.
     floor_share
         The share of each planned size that "leximin-floors" keeps as a floor.
+    max_loss
+        For rules with a floor, the most students who may lose their seat for each one that a
+        college below its floor gains, both counted from Gale-Shapley. By default, no limit.
 
     Examples
     --------
@@ -209,6 +217,11 @@ def solve(
     for name, share in (("min_fill", min_fill), ("floor_share", floor_share)):
         if not 0 <= share <= 1:
             raise InputError(f"{argument(name)} must be a share from 0 to 1, not {share}")
+    if max_loss is not None and not 0 <= max_loss < math.inf:
+        raise InputError(
+            f"{argument('max_loss')} must be 0 or more students, not {max_loss}. "
+            "For no limit, leave it out"
+        )
     if floors is not None:
         _check_taken("floors", policy)
         floors = arguments.whole_numbers(floors, "floors", 0)
@@ -218,7 +231,7 @@ def solve(
         sizes = arguments.whole_numbers(sizes, "sizes", 0)
         arguments.same_length(sizes, "sizes", market.n_colleges, "college or programme")
     problem = Problem(
-        market, ties, seed, time_limit, work_budget, min_fill, floors, sizes, floor_share
+        market, ties, seed, time_limit, work_budget, min_fill, floors, sizes, floor_share, max_loss
     )
     if problem.by_seat and not (RULES[policy].knows_seats and algorithm == "auto"):
         named = policy if algorithm == "auto" else f"the algorithm {algorithm!r}"

@@ -30,7 +30,8 @@ class Rule:
     knows_seats
         "auto" works with programmes and reserves. Otherwise such a market is refused.
     parameters
-        Those that it reads of `min_fill`, `floors`, `sizes`, `floor_share` and `work_budget`.
+        Those that it reads of `min_fill`, `floors`, `sizes`, `floor_share`, `max_loss` and
+        `work_budget`.
     stable
         Its matching has no blocking pair. An empty seat does not block.
     wasteful

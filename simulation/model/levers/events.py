@@ -46,4 +46,6 @@ class RuleSpell(Lever):
     def describe(self) -> str:
         floor = self._spell.min_fill
         with_floor = "" if floor is None else f" with a floor of {percent(floor)}"
-        return f"matching by {self._spell.use}{with_floor}"
+        price = self._spell.max_loss
+        at_price = "" if price is None else f" (at most {price:g} unseated for each student gained)"
+        return f"matching by {self._spell.use}{with_floor}{at_price}"

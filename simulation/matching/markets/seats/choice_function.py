@@ -69,12 +69,17 @@ def pass_on_all(seats: Ints, used: Ints, target: Ints) -> Ints:
     """By column and category, its own seats and the unused ones that reach it."""
     limits = seats.copy()
     for column in range(len(seats)):
-        limit, taken = limits[column], used[column]
-        for source in range(len(target)):
-            # Every earlier source has been passed on already, so send on only what is new.
-            category, new = source, limit[source] - taken[source]
-            while new > 0 and target[category] != NOBODY:
-                category = target[category]
-                limit[category] += new
-                new = min(new, limit[category] - taken[category]) if category < source else 0
+        pass_on(limits[column], used[column], target)
     return limits
+
+
+@routine
+def pass_on(limit: Ints, used: Ints, target: Ints) -> None:
+    """Add to one column's seats by category, in `limit`, the unused ones that reach each."""
+    for source in range(len(target)):
+        # Every earlier source has been passed on already, so send on only what is new.
+        category, new = source, limit[source] - used[source]
+        while new > 0 and target[category] != NOBODY:
+            category = target[category]
+            limit[category] += new
+            new = min(new, limit[category] - used[category]) if category < source else 0
