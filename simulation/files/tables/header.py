@@ -85,7 +85,8 @@ class _Head:
         if not own or not self._are_names(bottom + 1, own):
             return False
         names = [title.name for title in self.titles(top, bottom, bottom)]
-        if not any(names[index] for index in own):  # pandas names its index in a row of its own
+        # pandas names its index in a row of its own, under the name of the columns' level.
+        if not any(names[index] for index in own if index or len(own) == 1):
             keys = {header_key(lower[index]) for index in own}
             if top < bottom and all(key in self.wanted or _LABEL.fullmatch(key) for key in keys):
                 return True
