@@ -99,13 +99,15 @@ def test_a_module_in_one_file_reaches_workers_tables_and_the_report(tmp_path, mo
     for name, _, block in BLOCK.findall(text_of("extending.md")):
         if name:
             Path(name).write_text(block, encoding="utf-8")
-    (words,) = commands(
+    with_a_rule, words = commands(
         "".join(b for _, kind, b in BLOCK.findall(text_of("extending.md")) if kind == "sh")
     )
     quick = ["--set", "years=2", "--set", "replicates=2", "--jobs", "2", "--out", "out"]
+    words += with_a_rule[2:]
     assert CliRunner().invoke(app, words + quick, catch_exceptions=False).exit_code == 0
     results = load_results("out")
+    assert set(results.years["policy_in_force"]) == {"gale-shapley", "leximin", "phased"}
     assert results.scenario["modules"] == {"rumours": {"weight": 0.8, "noise": 0.1}}
-    assert len(results.tables["rumours"]) == 2 * 2 * 2 * 4
+    assert len(results.tables["rumours"]) == 3 * 2 * 2 * 4
     assert ">Rumours</h2>" in Path("out/report.html").read_text(encoding="utf-8")
     assert "whose sections are not in this report" in own_sections(results, ())[0].cautions[0]

@@ -21,7 +21,14 @@ class Traits:
     parameters: Sequence[str] = ()
     reads_amounts: bool = False
     uses_leximin: bool = False
+    stable: bool = True  # as all the rules were before runs stored traits
     plain_aim: str = ""  # for the brief, where `aim` is too technical
+    safe_for_students: bool = False
+
+    @property
+    def rewards_ordering(self) -> bool:
+        """Whether, as under the Boston mechanism, a student may gain by reordering her list."""
+        return not (self.stable or self.safe_for_students)
 
 
 # For folders from before runs stored traits, and for bare tables. A new rule is never added to it.

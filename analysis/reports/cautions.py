@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from analysis.figures.labels import number, percent, policy_name
+from analysis.figures.labels import capital, number, percent, policy_name
 from analysis.measures.frontier import college_worth
 from analysis.measures.kinds import any_closed
 from analysis.measures.results import Results, named_worlds, under_own_rule
-from analysis.measures.rules import known_rules, leximin_years, worlds_using
+from analysis.measures.rules import known_rules, leximin_years, rules_in_force, worlds_using
 from analysis.measures.statistics import too_few
 from analysis.reports.settings import EVENTS, schedule
 from analysis.reports.wording import cannot_show, listing
@@ -78,12 +78,24 @@ def run_cautions(results: Results) -> list[str]:
         )
     if results.setting("tastes.outside_option"):
         notes.append("Unplaced students include those who prefer their outside option.")
-    built_in = [*known_rules(results), *named_worlds(results)]
-    if custom := [p for p in results.policies if p not in built_in]:
+    notes += unstable_rules(results)
+    if custom := [x for x in rules_in_force(results).unique() if x not in known_rules(results)]:
         notes.append(
             f"The stability of {listing(custom)} was not checked: it is the user's own rule."
         )
     return notes
+
+
+def unstable_rules(results: Results) -> list[str]:
+    """A sentence on the built-in rules in force that do not promise stability, if there are any."""
+    rules, used = known_rules(results), rules_in_force(results).unique()
+    titles = [rules[x].title for x in used if x in rules and not rules[x].stable]
+    if not titles:
+        return []
+    return [
+        f"{capital(listing(titles))} {'is' if len(titles) == 1 else 'are'} not stable: a student "
+        "may miss a college that admits someone whom it ranks below her."
+    ]
 
 
 def gap_to_bound(years: pd.DataFrame) -> str:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from simulation.cli import market_options as options
+from simulation.cli.run import ModuleFiles, load_modules
 from simulation.cli.terminal import say
+from simulation.errors import InputError
 
 if TYPE_CHECKING:
     from simulation.files.markets.named_market import NamedMarket
@@ -27,7 +29,8 @@ def audit(
     colleges: options.Colleges = None,
     capacities: options.Capacities = None,
     policy: Annotated[
-        list[str] | None, _names("{rules}. Default: gale-shapley and leximin.")
+        list[str] | None,
+        _names("{rules}. Default: gale-shapley, and leximin or your own."),
     ] = None,
     sample: Annotated[
         int, typer.Option(min=0, help="How many students to audit, evenly over the ranks.")
@@ -83,6 +86,13 @@ def audit(
     min_fill: options.MinFill = 0.5,
     floor_share: options.FloorShare = 1.0,
     max_loss: options.MaxLoss = None,
+    regions: options.Regions = None,
+    ceilings: options.Ceilings = None,
+    modules: ModuleFiles = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A setting for a rule from --module."),
+    ] = None,
     *,
     reading: options.Reading,
 ) -> None:
@@ -91,15 +101,36 @@ def audit(
     from simulation.cli import matching_summary
     from simulation.files.atomic import check_destination, is_empty
     from simulation.files.markets.reader import read_market
+    from simulation.files.markets.regions import read_regions
+    from simulation.files.tables.table import ReadOptions
     from simulation.incentives import Defences
     from simulation.incentives.strategies import MENUS
+    from simulation.scenario.keys import parse_setting
 
     if out is not None:
-        check_destination(out, (students, colleges, capacities), force or is_empty(out))
-    policies = list(dict.fromkeys(policy or ["gale-shapley", "leximin"]))
-    rules = [matching_summary.rule_named(name) for name in policies]
+        check_destination(out, (students, colleges, capacities, regions), force or is_empty(out))
+    own = mine.policies if (mine := load_modules(modules)) else {}
+    names = dict.fromkeys(policy or ["gale-shapley", *(own or ["leximin"])])
+    rules = {name: matching_summary.rule_named(name) for name in names if name not in own}
+    if settings and len(rules) == len(names):
+        raise InputError("--set is for a rule of your own, from --module.")
     market = read_market(students, colleges, capacities, **reading)
-    matching_summary.note_unused_floors(market, rules)
+    matching_summary.note_unused_floors(market, list(rules.values()))
+    capped: dict[str, Any] = {}
+    if own and regions and not any("ceilings" in rule.parameters for rule in rules.values()):
+        table = ReadOptions(reading["encoding"], reading["decimal"])
+        capped["regions"] = read_regions(regions, market.colleges, table)[0]
+    else:
+        files = regions, capacities
+        capped = matching_summary.ceilings_for(market, [*rules.values()], files, ceilings, reading)
+    policies: dict[str, dict[str, Any]] = {}
+    for name in names:
+        if rule := rules.get(name):
+            policies[name] = {"policy": name, "floors": matching_summary.floors_for(market, rule)}
+            policies[name] |= capped if "ceilings" in rule.parameters else {}
+        else:
+            policies[name] = {"policy": own[name], "regions": capped.get("regions")}
+            policies[name]["settings"] = dict(map(parse_setting, settings or ()))
     audits = _audit_each(
         market,
         policies,
@@ -131,23 +162,24 @@ def audit(
         say(f"Wrote {out}")
 
 
-def _audit_each(market: "NamedMarket", policies: list[str], **settings: Any) -> dict[str, "Audit"]:
+def _audit_each(
+    market: "NamedMarket", policies: dict[str, dict[str, Any]], **shared: Any
+) -> dict[str, "Audit"]:
+    """`policies` has each one's own arguments."""
     from rich.console import Console
     from rich.progress import Progress
 
     from simulation import incentives
-    from simulation.cli.matching_summary import floors_for, rule_named
 
     console, audits = Console(stderr=True), {}
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=None)
-        for policy in policies:
+        for policy, given in policies.items():
             bar.reset(task, description=policy)
             audits[policy] = incentives.audit(
                 market,
-                policy,
                 on_progress=lambda done, total: bar.update(task, completed=done, total=total),
-                floors=floors_for(market, rule_named(policy)),
-                **settings,
+                **given,
+                **shared,
             ).named(market.students, market.colleges)
     return audits

@@ -41,7 +41,7 @@ def show(audits: Mapping[str, Audit]) -> None:
     say("These are lower bounds: only the listed strategies were tried. Risk is the chance of a")
     say("loss when the lie is fixed before the cohort is known.")
     _say_tried(trials)
-    if planned := [policy for policy in audits if "sizes" in RULES[policy].parameters]:
+    if planned := [x for x in audits if x in RULES and "sizes" in RULES[x].parameters]:
         say(f"Under {' and '.join(planned)}, sizes were planned on the true values and kept fixed.")
     if unproven := int((~trials["proven"]).sum()):
         say(

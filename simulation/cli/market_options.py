@@ -171,6 +171,17 @@ MaxLoss = Annotated[
         "floor gains, under {max_loss}. Default: no limit.",
     ),
 ]
+Regions = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="For {ceilings}: a table of college, region and ceiling. Default: the capacities.",
+    ),
+]
+Ceilings = Annotated[
+    float | None,
+    typer.Option(metavar="SHARE", help="One ceiling for all regions, as a share of their seats."),
+]
 FloorShare = Annotated[
     float, typer.Option(metavar="SHARE", help="How much of each size is kept by {floor_share}.")
 ]

@@ -63,6 +63,8 @@ def match(
         typer.Option(metavar="STUDENT", help="Say why she missed each college that she prefers."),
     ] = None,
     max_loss: options.MaxLoss = None,
+    regions: options.Regions = None,
+    ceilings: options.Ceilings = None,
     *,
     reading: options.Reading,
 ) -> None:
@@ -75,14 +77,16 @@ def match(
     from simulation.matching import cutoffs as cutoffs_of
     from simulation.matching import explain, solve, verify
 
-    _check_destinations(out, cutoffs, (students, colleges, capacities), force)
+    _check_destinations(out, cutoffs, (students, colleges, capacities, regions), force)
     rule, tie_rule = summary.rule_named(policy), cast("Ties", ties)
     market = read_market(students, colleges, capacities, **reading)
     asked = [market.students[index] for index in market.indices(why or [], "student")]
     summary.note_unused_floors(market, [rule])
+    capped = summary.ceilings_for(market, [rule], (regions, capacities), ceilings, reading)
     began = time.monotonic()
     result = solve(
         *(market, policy, algorithm, tie_rule, time_limit),
+        **capped,
         seed=seed,
         min_fill=min_fill,
         floors=summary.floors_for(market, rule),

@@ -3,15 +3,18 @@
 import json
 import logging
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from simulation.cli.market_options import rules_with
+from simulation.cli.market_options import Reading, rules_with
 from simulation.cli.terminal import say
 from simulation.errors import InputError, suggestion
 from simulation.files.markets.named_market import NamedMarket
+from simulation.files.markets.regions import read_regions
 from simulation.files.tables.labels import listing
+from simulation.files.tables.table import ReadOptions
 from simulation.matching import Verification
 from simulation.matching.toolkit import CONVERSIONS, RULES, Rule
 
@@ -78,6 +81,29 @@ def rule_named(policy: str) -> Rule:
 
 def floors_for(market: NamedMarket, rule: Rule) -> np.ndarray | None:
     return market.floors if "floors" in rule.parameters else None
+
+
+def ceilings_for(
+    market: NamedMarket,
+    rules: Sequence[Rule],
+    files: tuple[Path | None, Path | None],
+    share: float | None,
+    reading: Reading,
+) -> dict[str, Any]:
+    """`solve`'s regions and ceilings, from `files`: that of --regions, or else the capacities."""
+    if not any("ceilings" in rule.parameters for rule in rules):
+        if files[0] is None and share is None:
+            return {}
+        raise InputError(f"--regions and --ceilings are for --policy {rules_with('ceilings')}.")
+    if (path := files[0] or files[1]) is None:
+        raise InputError("give the colleges' regions with --regions FILE, or in --capacities.")
+    options = ReadOptions(reading["encoding"], reading["decimal"])
+    regions, ceilings = read_regions(path, market.colleges, options)
+    if share is None and not ceilings:
+        raise InputError(f"{path}: it has no ceilings. Add a column 'ceiling', or give --ceilings.")
+    if share is not None and ceilings:
+        _log.warning("note: --ceilings replaces the ceilings in %s.", path)
+    return {"regions": regions, "ceilings": ceilings if share is None else share}
 
 
 def note_unused_floors(market: NamedMarket, rules: Sequence[Rule]) -> None:

@@ -32,7 +32,9 @@ Scheduler = Annotated[
 ModuleFiles = Annotated[
     list[Path] | None,
     typer.Option(
-        "--module", metavar="FILE", help="A Python file with modules of your own. May be repeated."
+        "--module",
+        metavar="FILE",
+        help="A Python file with your own modules or rules. May be repeated.",
     ),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace other results in the folder.")]

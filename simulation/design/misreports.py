@@ -38,8 +38,8 @@ def audits_of_rules(levers: Levers, scenario: Scenario) -> list[dict[str, Any]]:
 
 def _is_safe(name: str) -> bool:
     """Whether none of the lies can pay. If a rule has parameters, that may depend on them."""
-    rule = RULES[name]
-    return rule.safe_for_students and rule.ordinal and not rule.parameters
+    rule = RULES.get(name)
+    return rule is not None and rule.safe_for_students and rule.ordinal and not rule.parameters
 
 
 class Misstating(Lever):

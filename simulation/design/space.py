@@ -160,7 +160,8 @@ def _with_ranges(lever: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
     """The lever with a range in place of each size, whether that is given or a default."""
     if lever["kind"] == "cut-seats":
         lever = {"share": CutSeats.model_fields["share"].default} | lever
-    if lever["kind"] == "rule" and "min_fill" in RULES[lever["use"]].parameters:
+    rule = RULES.get(lever["use"]) if lever["kind"] == "rule" else None
+    if rule and "min_fill" in rule.parameters:
         lever = {"min_fill": scenario.matching.min_fill} | lever
     vary = {}
     for name, most in _USUALLY_VARIED.items():

@@ -20,7 +20,7 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import MENUS, PLACEBO, is_placebo, menu, named
 from simulation.incentives.truth import SIDES, Side, Truth
 from simulation.matching import Market, planned_sizes, solve
-from simulation.matching.toolkit import RULES, Ints, Ties, arguments
+from simulation.matching.toolkit import RULES, Ceilings, Ints, Policy, Ties, arguments, match_by_own
 
 Row = dict[str, Any]
 Progress = Callable[[int, int], object]
@@ -127,7 +127,7 @@ class AuditPlan:
 
 def audit(
     market: Market,
-    policy: str = "leximin",
+    policy: str | Policy = "leximin",
     *,
     student_strategies: Iterable[str | Strategy] = MENUS["student"],
     college_strategies: Iterable[str | Strategy] = MENUS["college"],
@@ -147,6 +147,9 @@ def audit(
     sizes: ArrayLike | None = None,
     floor_share: float = 1.0,
     max_loss: float | None = None,
+    regions: Sequence[Any] | None = None,
+    ceilings: Ceilings | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> Audit:
     """Try every strategy for every college and a sample of students, one liar at a time.
 
@@ -155,7 +158,7 @@ def audit(
     Parameters
     ----------
     market, policy
-        The true market, and the one of `POLICIES` by which it is matched.
+        The true market, and the rule that matches it: one of `ALL_POLICIES`, or your own function.
     student_strategies, college_strategies
         Built-in names, or your own. Of equally good ones the first is the best response.
     students, colleges
@@ -174,6 +177,10 @@ def audit(
         Called with the number of agents done and their total.
     sizes
         As in `solve`. By default they are planned on the true market, and no report moves them.
+    regions, ceilings
+        As in `solve`.
+    settings
+        A function of your own finds these, and the regions, in its `RuleContext`.
 
     Examples
     --------
@@ -185,7 +192,8 @@ def audit(
         "college": menu("college", college_strategies),
     }
     truth = Truth(market, ties, seed)
-    if sizes is None and policy in RULES and "sizes" in RULES[policy].parameters:
+    name = policy if isinstance(policy, str) else getattr(policy, "__name__", "your own")
+    if sizes is None and name == policy and name in RULES and "sizes" in RULES[name].parameters:
         sizes = planned_sizes(truth.settled, seed=seed, work_budget=work_budget)
     floors, sizes = (
         None if given is None else arguments.whole_numbers(given, name, 0)
@@ -193,14 +201,27 @@ def audit(
     )
     solver = partial(
         solve,
-        policy=policy,
+        policy=name,
+        ceilings=ceilings,
         seed=seed,
         work_budget=work_budget,
         min_fill=min_fill,
         floor_share=floor_share,
         max_loss=max_loss,
     )
-    house = ClearingHouse(policy, solver, defences or Defences(), floors, sizes)
+    if callable(policy):
+        if any(given is not None for given in (floors, sizes, ceilings)):
+            raise InputError("give your own policy its floors, sizes or ceilings in `settings`")
+        solver = partial(match_by_own, policy=policy, name=name, settings=settings or {})
+    elif settings:
+        raise InputError(f"settings are for a policy of your own, and {name} would ignore them")
+    if regions is not None:
+        arguments.same_length(np.asarray(regions), "regions", truth.count("college"), "college")
+    house = ClearingHouse(
+        *(name, solver, defences or Defences(), floors, sizes),
+        regions=() if regions is None else tuple(regions),
+        is_own=callable(policy),
+    )
     plan = AuditPlan(menus, students, newest, group_share, draws, cohort_spread, colleges)
     return run_audit(truth, house, plan, np.random.default_rng(seed), on_progress)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -40,10 +41,12 @@ class ClearingHouse:
     floors: Ints | None = None
     sizes: Ints | None = None
     replan: Callable[[Reports], Ints] | None = None
+    regions: tuple[Any, ...] = ()  # for each college
+    is_own: bool = False  # a user's policy may have the name of one that was built in later
 
     @property
     def rule(self) -> Rule:
-        return RULES.get(self.policy, _UNKNOWN)
+        return _UNKNOWN if self.is_own else RULES.get(self.policy, _UNKNOWN)
 
     def match(self, reports: Reports) -> Matching:
         read = self.read(reports)
@@ -67,11 +70,15 @@ class ClearingHouse:
     def match_read(self, read: Reports) -> Matching:
         """The matching in the columns and seats that were reported."""
         exact = nearly_ranked_leximin(read) if self.rule.is_leximin else None
-        given, sizes = {}, self.replan(read) if self.replan else self.sizes
+        given: dict[str, Any] = {}
+        sizes = self.replan(read) if self.replan else self.sizes
         if sizes is not None:
             given["sizes"] = read.halved(sizes)
         if self.floors is not None:
             given["floors"] = self.floors if read.truth.has_programmes else read.halved(self.floors)
+        if self.regions:
+            halves = () if read.truth.has_programmes else read.copied
+            given["regions"] = (*self.regions, *(self.regions[x] for x in halves))
         matching = exact or self.solver(read.market, **given)
         searched = self.replan is not None and not read.truth.ranked
         return replace(matching, optimal=False) if searched else matching

@@ -18,10 +18,12 @@ from simulation.matching.markets.problem import Matching
 from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.seats.reserves import Reserves
 from simulation.matching.markets.tastes.draws import Tastes
-from simulation.matching.rules.registry import POLICIES, planned_sizes, solve
+from simulation.matching.rules.own import RuleContext
+from simulation.matching.rules.registry import ALL_POLICIES, POLICIES, planned_sizes, solve
 from simulation.matching.verification import Verification, verify
 
 __all__ = [
+    "ALL_POLICIES",
     "POLICIES",
     "Explanation",
     "Market",
@@ -29,6 +31,7 @@ __all__ = [
     "Measures",
     "Programmes",
     "Reserves",
+    "RuleContext",
     "Tastes",
     "Verification",
     "approximation_factor",

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simulation.matching import Market, Matching
+from simulation.matching import Market, Matching, RuleContext
 from simulation.matching.toolkit import Ints, with_columns
 from simulation.model.agents import College
 from simulation.model.rules import Rule
@@ -21,7 +21,7 @@ class AllColumns:
 
     def __init__(self, year: Year, colleges: Sequence[College]) -> None:
         place = {college.name: index for index, college in enumerate(colleges)}
-        self._colleges = colleges
+        self._colleges, self._year = colleges, year
         self._place = np.array([place[name] for name in year.colleges.name])
         self._column = np.full(len(colleges), -1)
         self._column[self._place] = np.arange(len(self._place))
@@ -43,14 +43,16 @@ class AllColumns:
         return of_the_founded
 
     def rule(self, rule: Rule) -> Rule:
+        """The rule with the year's number and regions."""
+        rule = replace(rule, year=self._year.number, regions=self._year.colleges.region)
         if rule.own is None or self._needless:
             return rule
 
-        def on_all(market: Market) -> Matching:
+        def on_all(market: Market, context: RuleContext) -> Matching:
             if market.n_colleges > len(self._place):  # a college has split itself in its report
-                return rule.match(market)
+                return replace(rule, regions=context.regions).match(market)
             wide = with_columns(market, self._column, self._seats(market.capacities))
-            found = rule.match(wide)
+            found = replace(rule, regions=tuple(x.region for x in self._colleges)).match(wide)
             return replace(found, assignment=np.append(self._column, -1)[found.assignment])
 
         return replace(rule, own=on_all)

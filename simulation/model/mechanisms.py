@@ -8,18 +8,18 @@ from pydantic import ValidationError
 
 from simulation.errors import InputError, suggestion
 from simulation.incentives.strategies import Strategy
-from simulation.matching import POLICIES, Market
+from simulation.matching import ALL_POLICIES, POLICIES, Market
+from simulation.matching.toolkit import Policy
 from simulation.model.levers.lever import Lever
 from simulation.model.levers.scheduler import BUILT_IN_LEVERS
 from simulation.model.module import Module
 from simulation.model.modules.reputation import ReputationRule
-from simulation.model.rules import Policy
 from simulation.model.year import Year
 from simulation.scenario import Scenario
 from simulation.scenario.events import EVENT_KINDS
 from simulation.scenario.keys import explain_settings
 from simulation.scenario.levers import LEVER_KINDS, check_names
-from simulation.scenario.schema import names_in
+from simulation.scenario.schema import named_rules, names_in
 from simulation.scenario.settings import Settings
 from simulation.scenario.worlds import OwnLever
 
@@ -33,8 +33,9 @@ class Mechanisms:
     Attributes
     ----------
     policies
-        Functions from a market to a `Matching` or an assignment, by name. Each gets a world
-        beside the scenario's policies.
+        Functions from a market to a `Matching` or an assignment, by name. One with a second
+        argument is also given a `RuleContext`. Each gets a world beside the scenario's policies,
+        unless a world, a lever or an event names it.
     values
         A function from a `Year` to its true market, with students and programmes in the year's
         order. The scenario's tastes and reserves are then added to it.
@@ -86,8 +87,7 @@ def own_modules(
     scenario: Scenario, mechanisms: Mechanisms, world: str | None
 ) -> list[tuple[type[Module], Any]]:
     """The user's plain modules that act in a world, with their settings. All are checked."""
-    if clash := set(scenario.worlds) & set(mechanisms.policies):
-        raise InputError(f"{clash.pop()!r} names both a world and a policy of your own")
+    _check_policies(scenario, mechanisms)
     plain = {kind.name: kind for kind in mechanisms.modules if not issubclass(kind, Lever)}
     named: dict[tuple[str, str], Any] = {}
     for (name, index), (kind, settings) in _own_levers(scenario, mechanisms).items():
@@ -138,6 +138,21 @@ def with_defaults(scenario: Scenario, mechanisms: Mechanisms) -> Scenario:
         ]
         worlds[name] = world.model_copy(update={"levers": levers})
     return scenario.model_copy(update={"modules": everywhere, "worlds": worlds})
+
+
+def _check_policies(scenario: Scenario, mechanisms: Mechanisms) -> None:
+    """Refuse a rule that is neither built in nor the user's, and a name with two meanings."""
+    others = [name for name, world in scenario.worlds.items() if world.rule != name]
+    if clash := {*scenario.policies, *others} & set(mechanisms.policies):
+        raise InputError(f"{clash.pop()!r} names both a world and a policy of your own")
+    choices = [*ALL_POLICIES, *mechanisms.policies]
+    for place, rule in named_rules(scenario).items():
+        if rule not in choices:
+            raise InputError(
+                f"{scenario.name}: {place}: there is no policy {rule!r}. "
+                f"{suggestion(rule, choices)} Load your own with --module FILE, or with "
+                "Mechanisms(policies=...)"
+            )
 
 
 def _own_levers(

@@ -1,14 +1,11 @@
 """A matching rule with its parameters, and the records from which it may plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-
-from numpy.typing import ArrayLike
+from typing import Any
 
 from simulation.matching import Market, Matching, planned_sizes, solve
-from simulation.matching.toolkit import RULES, Ints, valid
-
-Policy = Callable[[Market], Matching | ArrayLike]
+from simulation.matching.toolkit import RULES, Ceilings, Ints, Policy, match_by_own
 
 
 @dataclass(frozen=True)
@@ -24,6 +21,10 @@ class Rule:
     listed_floors: bool = True  # whether the colleges' own floors, if any, replace `min_fill`
     floors: Ints | None = field(default=None, compare=False)
     sizes: Ints | None = field(default=None, compare=False)
+    ceilings: Ceilings | None = field(default=None, hash=False)
+    settings: Mapping[str, Any] = field(default_factory=dict, hash=False)  # for `own`
+    year: int = field(default=1, compare=False)
+    regions: tuple[str | None, ...] = field(default=(), compare=False)  # for each college
 
     def takes(self, parameter: str) -> bool:
         return self.own is None and parameter in RULES[self.policy].parameters
@@ -39,10 +40,16 @@ class Rule:
                 sizes=self.sizes,
                 floor_share=self.floor_share,
                 max_loss=self.max_loss,
+                regions=self.regions,
+                ceilings=self._ceilings() if self.takes("ceilings") else None,
             )
-        result = self.own(market)
-        assignment = result.assignment if isinstance(result, Matching) else result
-        return Matching(valid(market, assignment, f"the policy {self.policy!r}"), "custom", False)
+        return match_by_own(market, self.own, self.policy, self.settings, self.year, self.regions)
+
+    def _ceilings(self) -> Ceilings | None:
+        """Without the regions whose colleges have yet to open."""
+        if not isinstance(self.ceilings, Mapping):
+            return self.ceilings
+        return {name: most for name, most in self.ceilings.items() if name in self.regions}
 
 
 @dataclass(frozen=True, eq=False)

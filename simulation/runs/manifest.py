@@ -14,6 +14,7 @@ from simulation.runs.versions import differences, versions
 from simulation.scenario import Scenario
 from simulation.scenario.keys import walk
 from simulation.scenario.notes import empty_targets, idle_settings
+from simulation.scenario.schema import all_rules
 
 FORMAT = 1
 GENERATOR = "admitsim"
@@ -32,6 +33,9 @@ def describe(plan: Plan) -> Manifest:
 
     notes = idle_settings((hashed(case.scenario()) for case in plan.cases), own_code=bool(parts))
     colleges = plan.scenario.colleges
+    # A user's own policy or world may have the name of a rule that was built in later.
+    taken = {*plan.scenario.worlds} - {*all_rules(plan.scenario)}
+    taken |= {*plan.mechanisms.policies} if plan.mechanisms else set()
     return {
         "generator": GENERATOR,
         "format": FORMAT,
@@ -52,7 +56,7 @@ def describe(plan: Plan) -> Manifest:
             for role, part in parts.items()
         },
         **({plan.kind: dict(plan.design)} if plan.design else {}),
-        "rules": {name: rule.traits() for name, rule in RULES.items()},
+        "rules": {name: rule.traits() for name, rule in RULES.items() if name not in taken},
         "files": {},
         "notes": notes + empty_targets(plan.scenario),
         "assumptions": [

@@ -8,6 +8,7 @@ import pandas as pd
 
 from simulation.scenario import Scenario, load_scenario
 from simulation.scenario.loader import variants_of
+from simulation.scenario.schema import all_rules, named_rules
 
 if TYPE_CHECKING:  # importing Mesa is left to whichever process simulates
     from simulation.model import Mechanisms
@@ -66,16 +67,15 @@ class Plan:
 
 
 def count_worlds(scenario: Scenario, mechanisms: "Mechanisms | None") -> int:
-    return (
-        len(scenario.policies)
-        + len(scenario.worlds)
-        + (len(mechanisms.policies) if mechanisms else 0)
-    )
+    own = {*mechanisms.policies} - {*named_rules(scenario).values()} if mechanisms else ()
+    return len(scenario.policies) + len(scenario.worlds) + len(own)
 
 
 def completed(scenario: Scenario, mechanisms: "Mechanisms | None") -> Scenario:
     """The scenario with the settings of the user's modules checked and written out."""
-    if not (mechanisms or scenario.modules or any(x.levers for x in scenario.worlds.values())):
+    levers = any(world.levers for world in scenario.worlds.values())
+    own_rules = {*named_rules(scenario).values()} - {*all_rules(scenario)}
+    if not (mechanisms or scenario.modules or levers or own_rules):
         return scenario
     from simulation.model.mechanisms import Mechanisms, with_defaults
 

@@ -28,26 +28,36 @@ _LIBRARIES = (
 
 
 def mechanisms_in(files: Sequence[Path]) -> "Mechanisms":
-    """Runs each file, and takes every subclass of `Module` in it that has a name."""
+    """Runs each file, and takes its dict `POLICIES` and its named subclasses of `Module`."""
     from simulation.model import Mechanisms, Module
 
     modules: list[type[Module]] = []
+    policies: dict[str, Any] = {}
     for file in files:
         if not file.is_file():
             raise InputError(f"{file}: there is no such file")
         try:
-            defined = runpy.run_path(str(file), run_name=_NAME).values()
+            defined = runpy.run_path(str(file), run_name=_NAME)
         except Exception as error:  # the user's code may raise anything
             frames = traceback.extract_tb(error.__traceback__)
             lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(file)]
             raise InputError(
                 f"{file}{''.join(lines[-1:])}: {type(error).__name__}: {error}"
             ) from error
-        found = [x for x in defined if isinstance(x, type) and issubclass(x, Module) and x.name]
-        if not found:
-            raise InputError(f"{file}: it defines no subclass of simulation.Module with a `name`")
+        classes = [x for x in defined.values() if isinstance(x, type)]
+        found = [x for x in classes if issubclass(x, Module) and x.name]
+        rules = defined["POLICIES"] if isinstance(defined.get("POLICIES"), dict) else {}
+        if not (found or rules):
+            raise InputError(
+                f"{file}: it defines no subclass of simulation.Module with a `name`, and no rules, "
+                'as in POLICIES = {"mine": my_function}'
+            )
+        for name, rule in rules.items():
+            if name in policies or not (isinstance(name, str) and callable(rule)):
+                raise InputError(f"{file}: POLICIES[{name!r}] needs a function and a new name")
+        policies |= rules
         modules += dict.fromkeys(found)
-    return Mechanisms(modules=modules)
+    return Mechanisms(policies=policies, modules=modules)
 
 
 def custom_parts(mechanisms: "Mechanisms | None") -> dict[str, Any]:

@@ -1,12 +1,11 @@
 """`[[events]]`: dated changes. Each takes effect before that year's admission."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field
 
 from simulation.errors import known
-from simulation.matching import POLICIES
-from simulation.scenario.settings import Seats, Settings, Share
+from simulation.scenario.settings import Name, Seats, Settings, Share
 
 
 class Dated(Settings):
@@ -54,6 +53,8 @@ class PolicyChange(Dated):
     """The policy that matches from this year on."""
     world: str | None = None
     """The world that it happens in, named by one of `policies`. By default, all."""
+    settings: dict[Name, Any] = {}
+    """What a rule of your own finds in its `RuleContext`."""
 
 
 Event = Annotated[Opening | SeatChange | Shock | PolicyChange, Field(discriminator="kind")]
@@ -68,7 +69,6 @@ def check_events(events: dict[str, Event], colleges: list[str], worlds: list[str
     for key, event in sorted(events.items(), key=lambda item: item[1].year):
         place = f"{key}: "
         if isinstance(event, PolicyChange):
-            known(event.use, "policy", POLICIES, place)
             known(event.world or worlds[0], "world", worlds, place)
         elif not isinstance(event, Opening):
             known(event.college, "college", names, place)

@@ -1,12 +1,12 @@
 """The built-in levers' settings, and `[response]`: what is assumed of those who answer them."""
 
 from collections.abc import Collection, Mapping
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from simulation.errors import known
-from simulation.scenario.settings import Name, Settings, Share
+from simulation.scenario.settings import Ceilings, Name, Settings, Share
 from simulation.scenario.targets import Money, Period, Targets
 
 
@@ -121,6 +121,10 @@ class Spell(Period):
     """Its own matching.min_fill."""
     max_loss: float | None = Field(None, ge=0)
     """Its own matching.max_loss."""
+    ceilings: Ceilings | None = None
+    """Its own matching.ceilings."""
+    settings: dict[Name, Any] = {}
+    """What a rule of your own finds in its `RuleContext`."""
 
 
 _OnSeats = CutSeats | FreezeSeats | Close | Merge | MinimumScore

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from simulation.scenario.settings import Settings, Share, Weight
+from simulation.scenario.settings import Ceilings, Settings, Share, Weight
 
 
 class Students(Settings):
@@ -38,6 +38,9 @@ class MatchingSettings(Settings):
     college below its floor gains. By default, no limit."""
     work_budget: int = Field(10, ge=0)
     """Passes over the market that a search may spend where leximin cannot be proven."""
+    ceilings: Ceilings = 0.8
+    """Under regional-caps, the share of its seats that each region may fill, or else the most
+    students for some regions, such as {North = 400}."""
     compare: bool = True
     """Whether the other policies are also solved on each year's market, for comparison."""
     compare_all: bool | None = None

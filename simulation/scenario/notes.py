@@ -68,6 +68,10 @@ def _in_worlds(scenario: Scenario) -> Iterator[tuple[str, str]]:
             yield f"worlds.{name}.min_fill", "no rule in that world has a floor"
         if world.max_loss is not None and not _take(uses, "max_loss"):
             yield f"worlds.{name}.max_loss", "no rule in that world has a floor"
+        if world.ceilings is not None and not _take(uses, "ceilings"):
+            yield f"worlds.{name}.ceilings", "no rule in that world has ceilings"
+        if world.settings:
+            yield f"worlds.{name}.settings", "only a rule of your own reads them"
         for index, lever in enumerate(world.levers):
             place = f"worlds.{name}.levers.{index}"
             if isinstance(lever, FreezeSeats) and not _seats_can_grow(scenario, name):
@@ -87,6 +91,7 @@ def _conditions(s: Scenario) -> Iterator[tuple[object, str, str]]:
     if any(lever.get("kind") == "rule" for lever in s.design.levers):
         rules |= {*POLICIES}
     yield not _take(rules, "min_fill"), "no policy here has a floor", "matching.min_fill"
+    yield not _take(rules, "ceilings"), "no policy here has ceilings", "matching.ceilings"
     yield (
         not _take(rules, "work_budget"),
         "no policy here searches",

@@ -1,5 +1,6 @@
 """A whole scenario, and the checks that span its sections."""
 
+import difflib
 import math
 from typing import Any, NoReturn, Self
 
@@ -33,6 +34,7 @@ from simulation.scenario.worlds import WorldSettings
 
 FORMAT = 1
 _LARGEST_COHORT = 100_000_000
+_MISSPELT = 0.85  # the likeness of two names of seven letters that differ in one
 
 
 class Scenario(Settings):
@@ -119,7 +121,7 @@ class Scenario(Settings):
     @classmethod
     def _check_policies(cls, policies: list[str]) -> list[str]:
         for policy in policies:
-            known(policy, "policy", POLICIES)
+            known(policy, "policy", RULES)
             if policies.count(policy) > 1:
                 raise ValueError(f"{policy!r} is listed twice")
         return policies
@@ -148,6 +150,7 @@ class Scenario(Settings):
             for name in pair:
                 known(name, "college", self.colleges.names, "colleges.twins: ")
         self._check_worlds()
+        self._check_rules()
         self._check_seats()
         self._check_demand()
         self._check_lists()
@@ -159,9 +162,8 @@ class Scenario(Settings):
         events = {f"events.{index}": event for index, event in enumerate(self.events)}
         check_events(events, names, worlds)
         for name, world in self.worlds.items():
-            if name in POLICIES:
+            if name in (*POLICIES, *self.policies):
                 raise ValueError(f"worlds.{name}: that is a built-in policy; choose another name")
-            known(world.rule, "policy", POLICIES, f"worlds.{name}.rule: ")
             levers = {
                 f"worlds.{name}.levers.{index}": lever
                 for index, lever in enumerate(world.levers)
@@ -173,10 +175,28 @@ class Scenario(Settings):
             check_events(events | levers, names, worlds)
             for index, entry in enumerate(world.levers):
                 place = f"worlds.{name}.levers.{index}"
-                if isinstance(entry, Spell):
-                    known(entry.use, "policy", POLICIES, f"{place}.use: ")
-                elif isinstance(entry, Targets):
+                if isinstance(entry, Targets):
                     check_names(entry, place, names_in(self, name))
+
+    def _check_rules(self) -> None:
+        """An unknown rule may be the user's own, so only a misspelt built-in one is refused yet."""
+        for place, rule in named_rules(self).items():
+            misspelt = difflib.get_close_matches(rule.lower(), RULES, cutoff=_MISSPELT)
+            if misspelt and not any(name in rule for name in RULES):
+                known(rule, "policy", RULES, f"{place}: ")
+        capped = [rule for rule in all_rules(self) if "ceilings" in RULES[rule].parameters]
+        for world in [*self.worlds, None] if capped else ():
+            regions = names_in(self, world)["regions"]
+            if not regions and world is None:
+                raise ValueError(
+                    f"{capped[0]} needs regions: set tastes.regions, or give the colleges their own"
+                )
+            own: list[Any] = [self.matching]
+            if world:
+                own = [self.worlds[world], *self.worlds[world].spells]
+            place = f"worlds.{world}" if world else "matching"
+            for name in (x for y in own if isinstance(y.ceilings, dict) for x in y.ceilings):
+                known(name, "region", regions, f"{place}: in ceilings, ")
 
     def _check_demand(self) -> None:
         if self.supply.opening and not has_seat_matrix(self):
@@ -223,18 +243,23 @@ class Scenario(Settings):
                 )
 
 
+def named_rules(scenario: Scenario) -> dict[str, str]:
+    """The policies that worlds, levers and events name, by key. Some may be the user's own."""
+    entries: dict[str, Any] = {f"events.{index}": x for index, x in enumerate(scenario.events)}
+    for name, world in scenario.worlds.items():
+        entries |= {f"worlds.{name}.levers.{index}": x for index, x in enumerate(world.levers)}
+    rules = {f"worlds.{name}.rule": world.rule for name, world in scenario.worlds.items()}
+    return rules | {key: x.use for key, x in entries.items() if isinstance(x, PolicyChange | Spell)}
+
+
 def all_rules(scenario: Scenario) -> list[str]:
     """The built-in policies that match in some world and year."""
-    worlds = scenario.worlds.values()
-    events = [*scenario.events, *(event for world in worlds for event in world.events)]
-    changes = [event.use for event in events if isinstance(event, PolicyChange)]
-    changes += [spell.use for world in worlds for spell in world.spells]
-    return [*scenario.policies, *(world.rule for world in worlds), *changes]
+    return [x for x in (*scenario.policies, *named_rules(scenario).values()) if x in RULES]
 
 
-def names_in(scenario: Scenario, world: str) -> dict[str, list[str]]:
+def names_in(scenario: Scenario, world: str | None) -> dict[str, list[str]]:
     """The colleges, regions, fields and groups at which a world's levers can be aimed."""
-    events = [*scenario.events, *scenario.worlds[world].events]
+    events = [*scenario.events, *(scenario.worlds[world].events if world else ())]
     opening, listed = [x for x in events if isinstance(x, Opening)], scenario.colleges.listed
     regions = [f"Region {number + 1}" for number in range(scenario.tastes.regions)]
     names: dict[str, list[Any]] = {

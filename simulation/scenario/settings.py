@@ -8,6 +8,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Weight = Annotated[float, Field(ge=0, le=100)]
 Name = Annotated[str, Field(min_length=1)]
 Seats = Annotated[int, Field(ge=0, le=100_000_000)]
+Ceilings = dict[Name, Seats] | Share
 
 
 class Settings(BaseModel):

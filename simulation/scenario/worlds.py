@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Discriminator, Field, Tag
 
 from simulation.scenario.events import EVENT_KINDS, Dated, Event
 from simulation.scenario.levers import LEVER_KINDS, BuiltIn, Spell
-from simulation.scenario.settings import Name, Settings, Share
+from simulation.scenario.settings import Ceilings, Name, Settings, Share
 
 
 class OwnLever(Settings):
@@ -34,7 +34,7 @@ Lever = Annotated[
 
 class WorldSettings(Settings):
     rule: str = "gale-shapley"
-    """The policy that matches in it."""
+    """The policy that matches in it, which may be your own."""
     min_fill: Share | None = None
     """Its own matching.min_fill, which also replaces the colleges' min_seats."""
     max_loss: float | None = Field(None, ge=0)
@@ -43,6 +43,10 @@ class WorldSettings(Settings):
     """Its own quotas.floor_share."""
     work_budget: int | None = Field(None, ge=0)
     """Its own matching.work_budget."""
+    ceilings: Ceilings | None = None
+    """Its own matching.ceilings."""
+    settings: dict[Name, Any] = {}
+    """What a rule of your own finds in its `RuleContext`."""
     levers: list[Lever] = []
     """Levers, events and modules of your own that act in this world alone."""
 

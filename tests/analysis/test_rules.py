@@ -24,8 +24,8 @@ SCALE = "Leximin weighs a college's value"
 @pytest.mark.parametrize("name", RELEASED)
 def test_the_released_traits_are_those_of_the_registry(name):
     frozen, registered = asdict(RELEASED[name]), RULES[name].traits()
-    del frozen["plain_aim"]
     assert {*frozen.pop("parameters")} == {*registered["parameters"]} - {"max_loss"}  # a later one
+    del frozen["plain_aim"], frozen["safe_for_students"]  # read only of unstable rules
     assert frozen == {trait: registered[trait] for trait in frozen}
 
 

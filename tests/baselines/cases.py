@@ -156,6 +156,13 @@ CASES = {
         {"colleges.listed": LISTED, "colleges.cutoff_is": "rank", "tastes.home_bonus": 0.4}
     ),
     "policies": Case({"policies": POLICIES, "years": 2, "students.count": 30, "colleges.seats": 7}),
+    "school-choice": Case(
+        CHOOSY
+        | LISTS
+        | {"policies": ["gale-shapley", "boston", "top-trading-cycles", "regional-caps"]}
+        | {"worlds.capped": {"rule": "regional-caps", "ceilings": {"Region 1": 12}}, "years": 2},
+        report=True,
+    ),
     # Feedback
     "intake-rule": Case({"reputation.rule": "intake", "reputation.empty_record": "last"}),
     "league-table-rule": Case({"reputation.rule": "league-table"}),

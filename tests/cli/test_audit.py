@@ -80,3 +80,18 @@ def test_floors_from_a_file_reach_match_and_audit_and_cannot_be_raised_by_a_lie(
         lie = "--policy min-fill --min-fill 0.26 --college-strategy overstate-100 --sample 0"
         summary = json.loads(run(f"audit v.csv v.csv --capacities {file} {lie} --json"))["summary"]
         assert summary[0]["can_gain"] == share
+
+
+def test_a_rule_from_a_module_is_audited_with_its_settings_and_regions():
+    Path("mine.py").write_text(
+        "import admitsim\n"
+        "def capped(market, context):\n"
+        "    assert context.regions == ('city', None)\n"
+        "    return admitsim.solve(market.with_quotas(context.settings['most']), 'gale-shapley')\n"
+        "POLICIES = {'capped': capped}\n"
+    )
+    Path("r.csv").write_text("college,region\n[b]New,\nOld,city\n")
+    found = json.loads(audit("--module mine.py --set most=1 --regions r.csv --json"))
+    trials = pd.DataFrame(found["incentives"]).query("side == 'college' and strategy == 'truthful'")
+    values = trials.groupby("policy")["truthful_value"].sum().to_dict()
+    assert values == {"gale-shapley": 30, "capped": 12 + 4}

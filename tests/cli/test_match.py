@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from simulation.cli import app
 from simulation.errors import InputError
-from simulation.matching import POLICIES, Matching
+from simulation.matching import ALL_POLICIES, Matching
 from simulation.matching.toolkit import RULES
 
 VALUES = "student,Old,New\na,100,10\nb,99,9\nc,20,4\nd,19,3\n"
@@ -114,7 +114,7 @@ def test_verify_gives_the_corrected_row_of_the_papers_envy_table():
 
 def test_help_names_every_policy():
     unwrapped = "".join(admitsim("match --help").stdout.split())
-    assert [policy for policy in POLICIES if policy not in unwrapped] == []
+    assert [policy for policy in ALL_POLICIES if policy not in unwrapped] == []
 
 
 def test_verify_names_blocking_pairs():

@@ -12,7 +12,7 @@ from simulation.incentives.clearing import ClearingHouse
 from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import FURTHER, MENUS, named
 from simulation.incentives.truth import Truth
-from simulation.matching import Market, Matching, Programmes, Reserves, Tastes, solve
+from simulation.matching import POLICIES, Market, Matching, Programmes, Reserves, Tastes, solve
 from simulation.matching.toolkit import RULES, faults
 from tests.incentives.markets import best, exam_market
 
@@ -155,7 +155,7 @@ def test_each_half_of_a_split_programme_rounds_its_reserved_seats_apart():
 @each_market
 @pytest.mark.parametrize("lie", FURTHER["college"])
 def test_whatever_colleges_claim_the_result_fits_their_true_seats(market, lie):
-    for policy in (name for name, rule in RULES.items() if rule.knows_seats):
+    for policy in (name for name, rule in RULES.items() if rule.knows_seats and name in POLICIES):
         found = matched(told(market, "college", lie, 0, 2), policy)
         assert not any(map(len, faults(market, found.assignment)))
     if lie == "split" and not market.reserves:

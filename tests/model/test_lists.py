@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from simulation import AdmissionsModel, InputError, Mechanisms, load_scenario
-from simulation.matching import POLICIES, Market, is_stable, solve
+from simulation.matching import ALL_POLICIES, Market, is_stable, solve
 from simulation.matching.toolkit import RULES
 from simulation.model.lists import Applicants, draw_lists
 
@@ -119,11 +119,11 @@ def test_under_gale_shapley_each_takes_her_best_listed_seat_in_rank_order():
 
 @pytest.mark.parametrize(
     ("policy", "seats"),
-    [(x, {}) for x in POLICIES if x not in NEED_A_RANKED_MARKET]
-    + [(x, MATRIX) for x in POLICIES if RULES[x].knows_seats],
+    [(x, {}) for x in ALL_POLICIES if x not in NEED_A_RANKED_MARKET]
+    + [(x, MATRIX) for x in ALL_POLICIES if RULES[x].knows_seats],
 )
 def test_no_rule_places_a_student_off_her_list(policy, seats):
-    small = {"students.count": 60, "colleges.count": 5, "colleges.seats": 12}
+    small = {"students.count": 60, "colleges.count": 5, "colleges.seats": 12, "tastes.regions": 2}
     year = model(policy, **small, **seats, **{"lists.outside_value": 0.5}).advance()
     placed = year.admission.programme >= 0
     assert placed.any()

@@ -10,6 +10,7 @@ from simulation.matching.toolkit import RULES
 
 SMALL = {"years": 3, "students.count": 150, "colleges.count": 5, "colleges.seats": 44}
 SEATS = {"tastes.spread": 0.2, "programmes.per_college": 2, "reserves.shares": {"A": 0.3}}
+SEATS |= {"tastes.regions": 2}
 
 
 def tables(policy, settings):

@@ -11,7 +11,7 @@ import pytest
 from analysis import ResultsError, load_results
 from analysis.reports.ownership import drafting
 from simulation import InputError, Mechanisms, run
-from simulation.matching import POLICIES
+from simulation.matching import ALL_POLICIES
 from simulation.runs import manifest
 from simulation.runs.manifest import describe
 from simulation.runs.plan import plan_run
@@ -233,5 +233,5 @@ def test_a_file_is_not_a_folder(tmp_path):
 
 def test_the_manifest_keeps_the_traits_of_every_rule():
     rules = json.loads(json.dumps(describe(plan_run(small()))))["rules"]
-    assert list(rules) == list(POLICIES)
+    assert list(rules) == list(ALL_POLICIES)
     assert rules["gale-shapley"]["safe_for_students"] and not rules["leximin"]["safe_for_students"]

@@ -6,6 +6,7 @@ from analysis.measures.results import Results
 from analysis.measures.rules import has_levers, worlds_using
 from analysis.measures.statistics import too_few
 from analysis.reports.blocks import Finding
+from analysis.reports.cautions import unstable_rules
 from analysis.reports.settings import lever_assumptions
 from analysis.reports.wording import agreeing, counted, listing
 
@@ -19,6 +20,7 @@ def trust(results: Results, ranking: Ranking) -> list[Finding]:
         "Against real admissions.": _backtest(results),
         "Chance.": _chance(results),
         "Assumptions.": _assumptions(results),
+        "Stability.": " ".join(unstable_rules(results)),
         "Gaming.": _gaming(results, ranking),
     }
     return [Finding(lead, text) for lead, text in points.items() if text]
@@ -91,4 +93,7 @@ def _gaming(results: Results, ranking: Ranking) -> str:
             f" {capital(listing(exposed))} {agreeing('act', exposed)} on how much colleges and "
             "students say that they want each other, which they can misstate."
         )
+    ordering = worlds_using(results, "rewards_ordering")
+    if exposed := [called(x.name) for x in ranking.options if x.name in ordering][:_MOST_NAMED]:
+        text += f" Under {listing(exposed)}, a student can gain by putting a safer choice first."
     return f"{text} To measure who could gain by a lie, set misreporting.audit_years."

@@ -33,6 +33,7 @@ SEATS = (
     *_of_seats("max", "maximum", "upper"),
     *_of_seats("total")[1:],
 )
+CEILING = ("ceiling", "regional_ceiling", "region_ceiling", "district_ceiling", "regional_cap")
 SEAT_WORD = r"seats?|places|quota|capacity|intake"
 _BESIDE_SEATS = r"\d+|total|available|offered|sanctioned|approved|new|revised|n|no|num|number|of"
 _PERHAPS_SEATS = re.compile(

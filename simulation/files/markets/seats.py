@@ -236,7 +236,7 @@ def _category_columns(
 ) -> dict[str, int]:
     """The columns that each hold one category's seats, by the category's name."""
     header, known = columns.header, {category_key(name) for name in groups}
-    about, totals = headers.LABEL + headers.COLLEGE, columns.candidates("seats")
+    about, totals = headers.LABEL + headers.COLLEGE + headers.CEILING, columns.candidates("seats")
     others = totals + columns.candidates("min_seats")
     names = {}
     for index in (index for index in columns.unclaimed() if index not in others):

@@ -1,5 +1,6 @@
 """Acceptable pairs as flat arrays: what solvers for unranked markets work on."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -66,7 +67,11 @@ class Preferences(Pairs):
     def by_college(self) -> Ints:
         """Pair indices grouped by college (see `college_start`), each group best first."""
         position = self.ties.student_position[self.student]
-        return np.lexsort((position, -self.college_value, self.college))
+        values, level = np.unique(-self.college_value, return_inverse=True)
+        sizes = len(self.ties.college_position), len(values), len(self.ties.student_position)
+        if math.prod(sizes) >= 2**63:
+            return np.lexsort((position, level, self.college))
+        return np.argsort((self.college * sizes[1] + level) * sizes[2] + position)  # far quicker
 
     @cached_property
     def college_start(self) -> Ints:

@@ -1,9 +1,11 @@
 """What every solver is given, and what it returns."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +24,7 @@ from simulation.matching.markets.ties import TieBreak, Ties
 
 @dataclass(frozen=True, eq=False)
 class Matching:
-    """A stable matching and what is known about it.
+    """A matching and what is known about it.
 
     Attributes
     ----------
@@ -76,6 +78,8 @@ class Problem:
     sizes: Ints | None = None
     floor_share: float = 1.0
     max_loss: float | None = None
+    regions: Sequence[Any] | None = field(default=None, kw_only=True)
+    ceilings: Mapping[Any, int] | float | None = field(default=None, kw_only=True)
 
     @property
     def tie_break(self) -> TieBreak:

@@ -4,6 +4,8 @@ A new rule is a function from a `Problem` to a `Matching`, and an entry in `RULE
 """
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -20,11 +22,14 @@ from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.ties import Ties
 from simulation.matching.rules import min_fill, planned
+from simulation.matching.rules.boston import boston
 from simulation.matching.rules.college_proposing import college_proposing
 from simulation.matching.rules.egalitarian import egalitarian
 from simulation.matching.rules.least_envy import least_envy
 from simulation.matching.rules.nash_welfare import nash_welfare
+from simulation.matching.rules.regional_caps import Ceilings, regional_caps
 from simulation.matching.rules.rule import Rule, Solver
+from simulation.matching.rules.top_trading_cycles import top_trading_cycles
 
 _FLOORS_PROOF = "no stable matching that meets the floors is better for students"
 
@@ -142,9 +147,42 @@ RULES: dict[str, Rule] = {
         proof=_FLOORS_PROOF,
         parameters=("min_fill", "floors", "max_loss"),
     ),
+    "boston": Rule(
+        title="the Boston mechanism",
+        aim="gives out seats for good, to first choices, then to second choices, and so on",
+        proof="no matching is better for some student and worse for none",
+        algorithms={"auto": boston},
+        knows_seats=True,
+        wasteful=False,
+        reads_amounts=False,
+    ),
+    "top-trading-cycles": Rule(
+        title="top trading cycles",
+        aim="lets students trade their priorities at colleges",
+        proof="no matching is better for some student and worse for none",
+        algorithms={"auto": top_trading_cycles},
+        knows_seats=True,
+        wasteful=False,
+        safe_for_students=True,
+        reads_amounts=False,
+        serial=True,
+    ),
+    "regional-caps": Rule(
+        title="the regional-caps rule",
+        aim="is Gale–Shapley with a ceiling that the colleges of a region share",
+        proof="no stable matching within the quotas that it set is better for students",
+        algorithms={"auto": regional_caps},
+        knows_seats=True,
+        parameters=("regions", "ceilings"),
+        stable=True,
+        safe_for_students=True,
+        reads_amounts=False,
+    ),
 }
 
-POLICIES = tuple(RULES)
+ALL_POLICIES = tuple(RULES)
+# Programs loop over these, and rely on each to give a stable matching from a market alone.
+POLICIES = tuple(x for x, rule in RULES.items() if rule.stable and "regions" not in rule.parameters)
 
 
 def solve(
@@ -161,15 +199,17 @@ def solve(
     sizes: ArrayLike | None = None,
     floor_share: float = 1.0,
     max_loss: float | None = None,
+    regions: Sequence[Any] | None = None,
+    ceilings: Ceilings | None = None,
 ) -> Matching:
-    """Return the stable `Matching` that a policy asks for.
+    """Return the `Matching` that a policy asks for.
 
     Parameters
     ----------
     market
         The students, the colleges and their seats.
     policy
-        One of `POLICIES`.
+        One of `ALL_POLICIES`. Those in `POLICIES` are stable, and need only the market.
     algorithm
         "auto" recognises the market's class. A named algorithm refuses markets outside its own.
     ties
@@ -195,6 +235,9 @@ def solve(
     max_loss
         For rules with a floor, the most students who may lose their seat for each one that a
         college below its floor gains, both counted from Gale-Shapley. By default, no limit.
+    regions, ceilings
+        For "regional-caps": each college's region, or None for a college in none; and the most
+        students for some regions by name, or else one share of every region's seats, rounded up.
 
     Examples
     --------
@@ -233,6 +276,9 @@ def solve(
     problem = Problem(
         market, ties, seed, time_limit, work_budget, min_fill, floors, sizes, floor_share, max_loss
     )
+    if ceilings is not None:
+        _check_taken("ceilings", policy)
+        problem = replace(problem, regions=regions, ceilings=ceilings)
     if problem.by_seat and not (RULES[policy].knows_seats and algorithm == "auto"):
         named = policy if algorithm == "auto" else f"the algorithm {algorithm!r}"
         able = [name for name, rule in RULES.items() if rule.knows_seats]

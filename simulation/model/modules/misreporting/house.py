@@ -78,4 +78,8 @@ class Screened:
         def solver(market: Market, **given: Any) -> Matching:
             return replace(rule, **given).match(market)
 
-        return ClearingHouse(rule.policy, solver, self.defences, rule.floors, rule.sizes)
+        return ClearingHouse(
+            *(rule.policy, solver, self.defences, rule.floors, rule.sizes),
+            regions=rule.regions,
+            is_own=rule.own is not None,
+        )
