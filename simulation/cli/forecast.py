@@ -56,7 +56,9 @@ def forecast(
     check_destination(out, (table, seats, cutoffs, fields), force or is_empty(out))
     options = calibration.ReadOptions(encoding, decimal, sheet)
     history = history_from(table, column, cutoffs, cutoff_is, open_category, fields, options, form)
-    coming = calibration.read_seats(seats, history, mapping(column), replace(options, sheet=None))
+    if table.suffix.lower() in (".xlsx", ".xls", ".ods", ".xlsm"):  # --sheet is the history's
+        options = replace(options, sheet=None)
+    coming = calibration.read_seats(seats, history, mapping(column), options)
     say(coming.attrs["reading"])
     found = calibration.forecast(history, coming, students, replicates=replicates, seed=seed)
     rows = found.programmes.assign(**coming.attrs["names"])

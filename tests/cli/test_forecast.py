@@ -104,6 +104,17 @@ def test_a_forecast_says_what_it_read_and_keeps_spellings_that_the_history_has()
     assert pd.read_csv("forecast.csv", dtype=str).iloc[1].tolist()[:2] == ["7", "ME"]
 
 
+def test_the_advised_sheet_reaches_the_seats():
+    with pd.ExcelWriter("s.xlsx") as book:
+        for year in (2024, 2025):
+            seats = pd.read_csv("s.csv", dtype=str).assign(year=year).replace("=A", "A")
+            seats.to_excel(book, sheet_name=f"y{year}", index=False)
+    command = FORECAST.replace("s.csv", "s.xlsx")
+    with pytest.raises(InputError, match="--sheet"):
+        admitsim(command)
+    assert "In 2025" in admitsim(f"{command} --sheet y2025")
+
+
 def test_calibrate_keeps_names_regions_fields_and_categories():
     admitsim("calibrate h.csv --column programme=branch --open-category OC --hold-out 2022")
     scenario = load_scenario("calibrated.toml")
