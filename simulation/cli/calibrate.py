@@ -17,6 +17,7 @@ from simulation.cli.history_options import (
 )
 from simulation.cli.market_options import Decimal, Encoding, Sheet
 from simulation.cli.terminal import say, show_table
+from simulation.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +44,10 @@ def calibrate(
         int | None,
         typer.Option(metavar="N", help="Candidates a year, if more than took a seat."),
     ] = None,
+    take_up: Annotated[
+        list[str] | None,
+        typer.Option(metavar="RANK=SHARE", help="The share who took a seat at a rank. Repeatable."),
+    ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
@@ -61,7 +66,8 @@ def calibrate(
     if hold_out is not None:
         history.colleges(hold_out)  # refuse a year that is not there before the work of fitting
         known = history.before(hold_out)
-    fit = calibration.calibrate(known, students, test=hold_out is None)
+    shares = _by_rank(take_up or [])
+    fit = calibration.calibrate(known, students, take_up=shares, test=hold_out is None)
     errors, described = None, {"name": out.stem}
     if hold_out is not None:
         errors = calibration.prediction_errors(fit, history, hold_out)
@@ -74,6 +80,19 @@ def calibrate(
         say(f"\nPrediction of {hold_out} from its seats and total intake, under Gale-Shapley.")
         _show_errors(errors)
     say(f"\nWrote {out}. Run it with: admitsim run {out}")
+
+
+def _by_rank(given: list[str]) -> dict[int, float]:
+    shares: dict[int, float] = {}
+    for text in given:
+        rank, _, share = text.partition("=")
+        try:
+            shares[int(rank)] = float(share)
+        except ValueError:
+            raise InputError(f"--take-up {text}: write RANK=SHARE, such as 5000=0.65") from None
+    if len(shares) < len(given):
+        raise InputError("--take-up gives one rank twice; keep one")
+    return shares
 
 
 def _in_words(errors: "pd.DataFrame", fitted: int, tested: int) -> str:

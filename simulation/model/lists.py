@@ -27,6 +27,9 @@ _HALF, _STEP_BITS = np.uint64(32), 12
 _STEP_MASK = np.uint64(2**_STEP_BITS - 1)
 _STEPS = -np.log((np.arange(2**_STEP_BITS) + 0.5) / 2**_STEP_BITS)  # quantiles of an exponential
 
+# Each student's row, and in each row what multiplies the worth of each programme.
+Trait = tuple[Ints, Floats]
+
 
 @dataclass(frozen=True, eq=False)
 class Lists:
@@ -68,12 +71,11 @@ class Lists:
 
 @dataclass(frozen=True, eq=False)
 class Applicants:
-    """What decides each student's list, beside appeal. It is the same in every world."""
+    """What decides each student's list, beside appeal."""
 
     wanted: Ints  # how many choices she would make, with no limit
     lengths: Ints  # how many she hands in
-    kind: Ints
-    kind_weights: Floats  # what multiplies each programme's worth, in a row for each kind
+    traits: list[Trait]  # such as her kind
     founded: int  # how many programmes there were at first
     later_lengths: Ints | None = None  # in a later round, if any lists are then longer
 

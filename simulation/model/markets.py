@@ -17,15 +17,12 @@ from simulation.matching.toolkit import (
     reweighted,
 )
 from simulation.model.all_columns import AllColumns
-from simulation.model.lists import Applicants, Lists, draw_lists, tastes_of
+from simulation.model.lists import Applicants, Lists, Trait, draw_lists, tastes_of
 from simulation.model.values import Favour, Values
 from simulation.model.year import Year
 
 if TYPE_CHECKING:
     from simulation.model.model import AdmissionsModel
-
-# Each student's row, and in each row what multiplies the worth of each programme.
-Trait = tuple[Ints, Floats]
 
 
 def values_of(year: Year, model: "AdmissionsModel") -> Values:
@@ -111,7 +108,7 @@ def _lists(year: Year, applicants: Applicants, common: Floats) -> tuple[Lists, I
     """The longest lists, their lengths in the main round, and each one's outside option."""
     appeal, offer, tastes = year.appeal, year.programmes, year.appeal.tastes
     assert tastes is not None
-    traits = [(applicants.kind, applicants.kind_weights), *_favoured(appeal.favours)]
+    traits = [*applicants.traits, *_favoured(appeal.favours)]
     if tastes.home_bonus:
         homes, regions = np.asarray(tastes.student_regions), np.asarray(tastes.college_regions)
         at_home = (np.arange(-1, homes.max() + 1)[:, None] == regions) & (regions >= 0)
@@ -143,7 +140,9 @@ def _classes(traits: list[Trait]) -> Trait:
     """Students who are alike in all these traits are a class."""
     classes, weights = traits[0][0], traits[0][1].copy()
     for rows, table in traits[1:]:
-        pairs, classes = np.unique(classes * len(table) + rows, return_inverse=True)
+        codes = classes * len(table) + rows
+        occurs = np.bincount(codes) > 0
+        pairs, classes = np.flatnonzero(occurs), (occurs.cumsum() - 1)[codes]
         weights = weights[pairs // len(table)] * table[pairs % len(table)]
     return classes, weights
 

@@ -50,6 +50,8 @@ class ListSettings(Settings):
     """What multiplies the mean length, at even steps down the rank list."""
     listing: Shares = Field([1.0], min_length=1)
     """The chance that a candidate lists anything, at even steps down the rank list."""
+    aim: float | None = Field(None, ge=1, le=1000)
+    """If given, she skips most programmes that are over this many times out of her reach."""
     limit: int | None = Field(None, ge=1)
     """The most choices that the clearing house takes."""
     outside_value: float = Field(0.0, ge=0, le=0.99)

@@ -15,6 +15,7 @@ _EXAMPLES = {
     "colleges.open_category": '"open"',
     "colleges.fields_file": '"fields.csv"',
     "tastes.resize_weight": "0.3",
+    "lists.aim": "2.0",
     "lists.limit": "10",
     "programmes.field_tastes": "0.1",
     "programmes.own_tastes": "0.1",

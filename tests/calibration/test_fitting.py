@@ -80,15 +80,6 @@ def test_a_fitted_scenario_repeats_the_last_year_with_its_categories(tmp_path):
         assert ((model - real)["enrolled"] / real["seats"]).abs().mean() < most
 
 
-def test_an_outside_option_takes_the_candidates_who_took_no_seat(tmp_path):
-    table = history_table(market(years=1, colleges=20))
-    intake = int(table["enrolled"].sum())
-    fit = calibrate(history_of(table, tmp_path), students=2 * intake)
-    years = run_once(fit.scenario)["years"]
-    assert years["students"].item() == 2 * intake
-    assert years["enrolled"].item() == pytest.approx(intake, rel=0.03)
-
-
 def run_once(scenario):
     one = load_scenario(scenario, {"years": 1, "matching.compare": False})
     return AdmissionsModel(one, "gale-shapley").run()

@@ -35,7 +35,7 @@ def as_lists(year):
 
 def drawn(weights, students, length, founded=None):
     lengths, classes = np.full(students, length), np.zeros(students, dtype=np.int64)
-    applicants = Applicants(lengths, lengths, classes, None, founded or len(weights))
+    applicants = Applicants(lengths, lengths, [], founded or len(weights))
     found = draw_lists(applicants, classes, np.log(weights)[None], np.arange(len(weights)), 5)
     return found[1].reshape(students, length)
 
@@ -92,6 +92,19 @@ def test_kinds_have_their_own_colleges_lengths_and_places_on_the_rank_list():
     assert {tuple(sorted(own)) for own in lists} == {(0, 1), (2,)}
     south = np.array([own == [2] for own in lists]).reshape(2, -1).mean(axis=1)
     assert south == pytest.approx([0.25, 0.75], abs=0.05)
+
+
+@pytest.mark.parametrize("seats", [{}, MATRIX | {"groups.A.score_gap": 0.0}])
+def test_aiming_within_reach_saves_choices_and_hardly_moves_anyone(seats):
+    def years(length):
+        market = {"students.count": 6000, "colleges.count": 40, "colleges.seats": 180} | seats
+        market |= {"tastes.spread": 0.12, "lists.length": length}
+        return [model(**market, **{"lists.aim": aim}).advance() for aim in (None, 2.0)]
+
+    anywhere, aiming = years(10_000.0)
+    assert np.abs(anywhere.filled - aiming.filled).sum() < 0.02 * anywhere.filled.sum()
+    anywhere, aiming = years(5.0)
+    assert aiming.filled.sum() > 1.1 * anywhere.filled.sum()
 
 
 def test_a_small_sample_makes_replicates_differ_more():

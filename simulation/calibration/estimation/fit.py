@@ -1,5 +1,6 @@
 """Fit a scenario to a history (see docs/real-data.md)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from scipy.special import gammaincinv
 from simulation.calibration.estimation.continuum import admit_by_rank
 from simulation.calibration.estimation.fitted_market import FittedMarket
 from simulation.calibration.estimation.pace import MEMORIES, fit_pace, persistence_by_lag
+from simulation.calibration.estimation.take_up import fit_lists
 from simulation.calibration.estimation.trials import with_colleges
 from simulation.calibration.forecasts.backtest import beside_facts, scores
 from simulation.calibration.forecasts.counts import group_sizes, seat
@@ -20,9 +22,9 @@ from simulation.errors import InputError, argument
 from simulation.matching.toolkit import Floats
 from simulation.model.colleges import mid_ranks
 from simulation.scenario import Scenario, load_scenario
+from simulation.scenario.uncertain import Uncertain
 
 _COLLEGE_WORTH = 1.4  # as in the scenario `baseline`
-_MOST_OUTSIDE = 100
 _ADMISSIONS = 20
 _TEST_REPLICATES = 60
 _NOTES = {
@@ -72,7 +74,13 @@ class Calibration:
     estimates: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def calibrate(history: History, students: int | None = None, *, test: bool = True) -> Calibration:
+def calibrate(
+    history: History,
+    students: int | None = None,
+    *,
+    take_up: Mapping[int, float] | None = None,
+    test: bool = True,
+) -> Calibration:
     """Fit a scenario to all the years of `history`. Its first year is the last of them.
 
     Returns the scenario, with the basis of each value.
@@ -82,8 +90,10 @@ def calibrate(history: History, students: int | None = None, *, test: bool = Tru
     history
         From `read_history`.
     students
-        The last year's candidates, if more than took a seat. Where seats are spare, the others
-        took an outside option, which is then fitted.
+        The last year's candidates, if more than took a seat. Where seats are spare, short lists
+        are then fitted, with the share who leave when displaced drawn over a range.
+    take_up
+        The share of candidates who took a seat at some ranks, such as `{5000: 0.65, 90000: 0.42}`.
     test
         Whether to fit again without the last year, forecast it, and put the errors in the
         scenario's `backtest`.
@@ -93,7 +103,9 @@ def calibrate(history: History, students: int | None = None, *, test: bool = Tru
     >>> calibrate(history).scenario.students.count
     150
     """
-    fit, names = _fitted(history, students), history._names()
+    if take_up and students is None:
+        raise InputError(f"{argument('take_up')} needs the candidates: give {argument('students')}")
+    fit, names = _with_lists(_fitted(history, students), history, take_up), history._names()
     colleges = fit.scenario.colleges
     listed = [
         x.model_copy(update={"name": names[x.name], "code": x.name}) if x.name in names else x
@@ -149,8 +161,6 @@ def _fitted(history: History, students: int | None) -> Calibration:
         return _where_all_are_full(history, described)
     market = FittedMarket.of(history)
     derived = market.derived | {"reputation.fill_weight": 0.0}
-    if students and students > intake:
-        derived["tastes.outside_option"] = _outside_option(market, students - intake)
     settings = described | derived | {"values.college_worth": _COLLEGE_WORTH}
     scenario = market.scenario(market.demands.present, settings)
     fitted = {key: market.settings[key] for key in market.measured}
@@ -236,33 +246,39 @@ def _notes_on_pace(memory: float | None) -> list[str]:
     return []
 
 
-def _admissions(market: FittedMarket) -> tuple[Floats, float]:
-    """The last year's mean enrolment in the model, and how many students a unit of demand is."""
-    listing, random = market.demands.present, np.random.default_rng(0)
-    demand = listing.programmes["demand"].to_numpy()
-    sizes = group_sizes(market.demands.shares, int(listing.programmes["enrolled"].sum()))
-    runs = [seat(demand, listing.seats, sizes, random) for _ in range(_ADMISSIONS)]
-    filled = np.mean([run.filled.sum(axis=1) for run in runs], axis=0)
-    return filled, float(np.mean([run.clocks.sum() for run in runs]))
-
-
 def _fill_error(market: FittedMarket) -> float:
-    listing = market.demands.present
-    errors = _admissions(market)[0] - listing.programmes["enrolled"]
+    """Of the last year's mean enrolment in the model."""
+    listing, random = market.demands.present, np.random.default_rng(0)
+    demand, enrolled = listing.programmes["demand"].to_numpy(), listing.programmes["enrolled"]
+    sizes = group_sizes(market.demands.shares, int(enrolled.sum()))
+    runs = [seat(demand, listing.seats, sizes, random) for _ in range(_ADMISSIONS)]
+    errors = np.mean([run.filled.sum(axis=1) for run in runs], axis=0) - enrolled
     return float((errors.abs() / listing.seats.sum(axis=1)).mean())
 
 
-def _outside_option(market: FittedMarket, others: int) -> float:
-    """Taking no seat is one more programme, with room for all, whose demand is `others`."""
-    odds = np.log(others / _admissions(market)[1]) + market.pulls(market.demands.present)[1]
-    worth = float(np.exp(market.reputations.spread * odds))
-    if worth > _MOST_OUTSIDE:
-        raise InputError(
-            f"{market.history.source}: {others:,} candidates without a seat are more than an "
-            "outside option can explain. Count only those who could have taken one in "
-            f"{argument('students')}."
+def _with_lists(
+    fit: Calibration, history: History, take_up: Mapping[int, float] | None
+) -> Calibration:
+    """The fit with short lists, if some candidates took no seat although seats were spare."""
+    scenario, colleges = fit.scenario, history.colleges(fit.year)
+    intake = int(colleges["enrolled"].sum())
+    if not scenario.tastes.spread or intake >= FULL * colleges["seats"].sum():
+        unused = f"Seats are full, so {argument('take_up')} is not used."
+        return replace(fit, notes=(*fit.notes, unused)) if take_up else fit
+    if scenario.students.count <= intake:
+        note = (
+            "Without the number of candidates, the fit cannot tell who would leave if displaced. "
+            "Its students list every programme, which flatters any rule or lever that turns "
+            f"students away. Give {argument('students')}, with those who took no seat."
         )
-    return round(worth, 5)
+        return replace(fit, notes=(*fit.notes, note))
+    keys, notes = fit_lists(scenario, intake, take_up)
+    within = round(keys["lists.leave"] - keys["lists.fits"][0]["leave"], 4)
+    drawn = [*scenario.uncertain, Uncertain(key="lists.leave", within=within)]
+    scenario = load_scenario(scenario, keys).model_copy(update={"uncertain": drawn})
+    leave = _estimates(scenario, {}).tail(1)
+    estimates = pd.concat([fit.estimates, leave], ignore_index=True)
+    return replace(fit, scenario=scenario, notes=(*fit.notes, *notes), estimates=estimates)
 
 
 def _estimates(scenario: Scenario, derived: dict[str, float]) -> pd.DataFrame:

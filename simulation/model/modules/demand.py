@@ -32,6 +32,7 @@ class Demand(Module):
     """Its arrays are by `Offer.serial`, so they outlast the opening of other programmes."""
 
     settings: DemandSettings
+    _odds: Floats  # this year's, without the changes that will pass
 
     def __init__(self, model: "AdmissionsModel", settings: DemandSettings) -> None:
         super().__init__(model, settings)
@@ -45,8 +46,7 @@ class Demand(Module):
         self._welcome(year)
         own, passing = offer.serial, np.zeros(len(offer))
         lasting = log_odds(year) + self._pull[own] + self._moved[own] + self._heard[own]
-        if settings.feedback:
-            self._expect(year, lasting)
+        self._odds = lasting
         if year.number >= settings.from_year:
             median = float(np.median(lasting[offer.seats > 0]))
             passing = self._wander(year, volatility(lasting, settings.steadiness, median))
@@ -54,7 +54,8 @@ class Demand(Module):
         year.appeal.believed *= np.exp(spread * self._heard[own])
 
     def learn(self, year: Year) -> None:
-        if self.settings.feedback:
+        if self.settings.feedback and year.programmes.seats.any():
+            self._expect(year)
             offered = year.programmes.seats > 0
             own = year.programmes.serial[offered]
             news = np.log1p(year.filled[offered]) - np.log1p(self._usual[own])
@@ -79,13 +80,14 @@ class Demand(Module):
         self._moved[own] += settings.lasting * shift + scale * settings.drift * luck("drift", each)
         return (1 - settings.lasting) * shift + scale * settings.noise * luck("noise", each)
 
-    def _expect(self, year: Year, odds: Floats) -> None:
+    def _expect(self, year: Year) -> None:
         """Word of mouth counts from the enrolment that a programme's first pull would bring."""
         offer = year.programmes
         offered = offer.seats > 0
         own, seats = offer.serial[offered], offer.seats[offered].astype(float)
         if (unknown := np.isnan(self._usual[own])).any():
-            fill = admit(odds[offered], seats, year.students)[1]
+            comers = year.filled.sum() if year.scenario.lists.active else year.students
+            fill = admit(self._odds[offered], seats, max(comers, 1))[1]
             self._usual[own[unknown]] = (fill * seats)[unknown]
 
     def _welcome(self, year: Year) -> None:

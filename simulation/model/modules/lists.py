@@ -6,14 +6,16 @@ import numpy as np
 from scipy.special import gammaincinv, softmax
 
 from simulation.matching.toolkit import Floats, Ints, enrolment
-from simulation.model.lists import Applicants
+from simulation.model.lists import Applicants, Trait
 from simulation.model.module import Module
-from simulation.model.odds import log_odds
+from simulation.model.odds import log_odds, within_reach
 from simulation.model.streams import stream
 from simulation.model.year import Year
 from simulation.scenario.lists import LONGEST, Kind, ListSettings
+from simulation.scenario.schema import all_groups
 
 _CHOICES = 20  # rows of the `choices_received` table; the last counts all later choices too
+_BANDS = 20  # of the rank list, within which students aim alike
 _PRIOR_COUNT = 0.5  # Jeffreys's, so that a programme which a kind never listed has some error
 
 
@@ -25,6 +27,7 @@ def by_rank(knots: list[float] | Floats, count: int) -> Floats:
 class StudentLists(Module):
     settings: ListSettings
     _errors: tuple[Floats, Floats] | None = None  # of the kinds' shares, and of their pulls
+    _aims: Floats | None = None
 
     def form_beliefs(self, year: Year) -> None:
         settings, offer, count = self.settings, year.programmes, len(year.cohort)
@@ -33,14 +36,13 @@ class StudentLists(Module):
         share_errors, pulls = self._pulls(year, length)
         kind = self._kind_of(sorts, share_errors)
         wanted = self._lengths(kind, stops, length) * (applies < by_rank(listing, count))
+        traits = [(kind, np.exp(year.scenario.tastes.spread * pulls))]
+        if settings.aim:
+            traits.append(self._reach(year, wanted, settings.aim))
         first_colleges = len(year.scenario.colleges.names)
-        year.appeal.applicants = Applicants(
-            wanted,
-            wanted.clip(max=settings.limit or LONGEST),
-            kind,
-            np.exp(year.scenario.tastes.spread * pulls),
-            int((offer.founding & (offer.college < first_colleges)).sum()),
-        )
+        founded = int((offer.founding & (offer.college < first_colleges)).sum())
+        lengths = wanted.clip(max=settings.limit or LONGEST)
+        year.appeal.applicants = Applicants(wanted, lengths, traits, founded)
 
     def record(self, year: Year) -> None:
         lists, admission, offer = year.lists, year.admission, year.programmes
@@ -107,6 +109,21 @@ class StudentLists(Module):
                 lengths[members] = 1 + np.searchsorted(ends[:-1], lots[members], side="right")
         return lengths.clip(max=LONGEST)
 
+    def _reach(self, year: Year, lengths: Ints, aim: float) -> Trait:
+        """Students aim alike if they share a band of the rank list and a category.
+
+        Their aim is set in the first year. If it followed a cut, those who never had a hope of the
+        lost seats would list others instead and fill them, and nobody would seem to leave.
+        """
+        cohort, offer, groups = year.cohort, year.programmes, all_groups(year.scenario)
+        own = [groups[name].category if name in groups else None for name in cohort.groups]
+        names = offer.categories
+        category = np.array([names.index(name) if name in names else 0 for name in own])
+        row = category[cohort.group] * _BANDS + np.arange(len(cohort)) * _BANDS // len(cohort)
+        if self._aims is None:
+            self._aims = _log_reach(year, row, lengths, aim)
+        return row, np.exp(year.scenario.tastes.spread * _by_serial(self._aims, offer.serial))
+
     def _pulls(self, year: Year, length: float) -> tuple[Floats, Floats]:
         """What this replicate's error does to each kind's share, and the kinds' pulls with it."""
         offer, (colleges, programmes) = year.programmes, self._given_pulls
@@ -146,6 +163,28 @@ class StudentLists(Module):
             return (gammaincinv(shape, random.random(shape.shape)) / shape).clip(min=1e-9)
 
         return error(members), np.log(error(listed.T)).T
+
+
+def _log_reach(year: Year, row: Ints, lengths: Ints, aim: float) -> Floats:
+    """By row and programme, as if each had the seats that it began with, whatever a lever does.
+
+    A category can expect its own seats, and its applicants' share of the open ones.
+    """
+    offer, tastes = year.programmes, year.scenario.tastes
+    resize = tastes.size_weight if tastes.resize_weight is None else tastes.resize_weight
+    sizes = offer.first_seats.sum(axis=1).clip(min=1) / offer.seats.clip(min=1)
+    odds = log_odds(year) + resize * np.log(sizes)
+    applicants, choices = (
+        np.bincount(row, counted, len(offer.categories) * _BANDS).reshape(-1, _BANDS)
+        for counted in (lengths > 0, lengths)
+    )
+    shares = []
+    for number, counts in enumerate(applicants):
+        seats = offer.first_seats[:, 0] * counts.sum() / max(applicants.sum(), 1)
+        if number:
+            seats += offer.first_seats[:, number]
+        shares.append(within_reach(odds, seats, counts, choices[number] / counts.clip(min=1), aim))
+    return np.log(np.vstack(shares).clip(min=1e-100))
 
 
 def _by_serial(known: Floats, serial: Ints) -> Floats:
