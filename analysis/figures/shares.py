@@ -1,4 +1,4 @@
-"""Stacked bars: starved and closed colleges by option, and empty seats by cause."""
+"""Stacked bars: starved and closed colleges, empty seats by cause, and displaced students."""
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ from analysis.measures.options import Option
 from analysis.measures.seats import REASONS
 
 _CLOSED, _STARVED = "#3d4651", "#e0a458"
+DESTINATION_NAMES = {"to_weak": "To a weak college", "to_other": "To another", "out": "No seat"}
+_DESTINATIONS = ("#0072B2", "#cfd3d9", "#D55E00")
 _CAUSES = {
     "unwanted": ("Nobody wants", "#cfd3d9"),
     "barred": ("Nobody may take", "#332288"),
@@ -49,5 +51,18 @@ def plot_empty_seats(last: pd.DataFrame, policy: str, ax: Axes) -> None:
     ax.set(title=style.policy_label(policy), ylim=(len(names) - 0.4, -0.6))
     ax.set_xlim(0, max(0.01, 1.03 * shares.sum(axis=1).max()))
     ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    ax.yaxis.grid(False)
+    ax.legend()
+
+
+def plot_destinations(flows: pd.DataFrame, ax: Axes) -> None:
+    """A bar for each option. Students whom it brings into the system lie to the left of 0."""
+    means = flows.groupby("policy", sort=False)[list(DESTINATION_NAMES)].mean()
+    gains = means.clip(lower=0)
+    left, places = (gains.cumsum(axis=1) - gains).where(means >= 0, 0), np.arange(len(means))
+    for (column, label), shade in zip(DESTINATION_NAMES.items(), _DESTINATIONS, strict=True):
+        ax.barh(places, means[column], 0.68, left=left[column], color=shade, label=label)
+    ax.set_yticks(places, [style.policy_label(policy) for policy in means.index])
+    ax.set(ylim=(len(means) - 0.4, -0.6), xlabel="Students a year")
     ax.yaxis.grid(False)
     ax.legend()

@@ -13,7 +13,10 @@ _SHARES = {
     *("students_better", "students_worse", "colleges_better", "colleges_worse", "better", "worse"),
     *("placed", "in_top_quarter", "in_reserved_seat", "lying", "switched", "gains", "risk"),
 }
-_STUDENTS = {"enrolled", "unplaced", "waste"}
+_STUDENTS = {
+    *("enrolled", "unplaced", "waste", "applicants", "offers", "refused", "later_entrants"),
+    *("first_choice", "top_three", "leavers"),
+}
 _AMOUNTS = {
     *("student_welfare", "student_minimum", "college_welfare", "college_minimum"),
     *("value", "reputation", "cost", "seats", "seats_cut"),

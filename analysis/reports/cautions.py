@@ -3,6 +3,7 @@
 import pandas as pd
 
 from analysis.figures.labels import capital, number, percent, policy_name
+from analysis.measures.displaced import has_lists, turns_students_away
 from analysis.measures.frontier import college_worth
 from analysis.measures.kinds import any_closed
 from analysis.measures.results import Results, named_worlds, under_own_rule
@@ -29,9 +30,31 @@ def _unfinished(results: Results, kind: str) -> list[str]:
     ]
 
 
+def who_leaves(results: Results) -> list[str]:
+    """What is known of displaced students, if any option turns students away."""
+    if "years" in results.tables and not turns_students_away(results):
+        return []
+    if fits := results.setting("lists.fits"):
+        drawn = {x["key"]: x.get("within", 0) for x in results.scenario.get("uncertain", [])}
+        leave, within = results.setting("lists.leave"), drawn.get("lists.leave", 0)
+        ends = max(leave - within, fits[0]["leave"]), min(leave + within, fits[-1]["leave"])
+        share = " to ".join(dict.fromkeys(map(percent, ends)))
+        return [
+            f"Totals cannot show who would leave. It is assumed that {share} of the students who "
+            "are displaced end with no seat."
+        ]
+    if has_lists(results) or results.setting("tastes.outside_option"):
+        return []
+    return [
+        "This model cannot tell who would leave: its students accept every college, and real ones "
+        "do not. That flatters any rule or lever that turns students away. To know more, give "
+        "calibrate the number of candidates, or set lists.length."
+    ]
+
+
 def _of_any_results(results: Results, unproven: str) -> list[str]:
-    """On replicates, closures and leximin. `unproven` is said if some of its matchings are."""
-    notes, leximin = [], leximin_years(results)
+    """On leavers, replicates, closures and leximin. `unproven` is said if its matchings are."""
+    notes, leximin = who_leaves(results), leximin_years(results)
     if (replicates := results.years["replicate"].nunique()) > 1 and too_few(replicates):
         notes.append(
             f"{cannot_show(replicates)} any but the largest effects. For narrower intervals, set "

@@ -12,6 +12,7 @@ from analysis.measures.design import Aim, Outcome, can_be_gamed
 from analysis.measures.results import Results
 from analysis.measures.statistics import estimate
 from analysis.reports.blocks import Block, Chart, Finding, Section, Table
+from analysis.reports.cautions import who_leaves
 from analysis.reports.wording import cell, counted, listing, verdict
 
 
@@ -41,7 +42,7 @@ def introduction(results: Results) -> list[str]:
 def sections(results: Results) -> list[Section]:
     """The report of a design."""
     outcome = Outcome(results)
-    found = [_frontier_section(outcome, results.manifest.get("notes", []))]
+    found = [_frontier_section(outcome, [*results.manifest.get("notes", []), *who_leaves(results)])]
     if "assumptions" in outcome.tables:
         found.append(_doubt_section(outcome))
     if "gaming" in outcome.tables:

@@ -17,6 +17,7 @@ from analysis.reports.page import write_page
 from analysis.reports.sections import (
     assumptions,
     audit,
+    displaced,
     experiments,
     frontier,
     groups,
@@ -35,6 +36,7 @@ from analysis.reports.wording import listing
 
 # Each gives a section, or None where the run has nothing for it.
 RUN_SECTIONS: tuple[Callable[[Results], Section | None], ...] = (
+    displaced.section,
     groups.reservations_section,
     experiments.twins_section,
     experiments.newcomer_section,

@@ -114,7 +114,7 @@ def draw_lists(
 
 def tastes_of(draws: Floats, spread: float) -> Floats:
     """The median taste is 1."""
-    return np.exp(-spread * np.log(draws.clip(min=_LEAST_DRAW) / np.log(2)))
+    return np.exp(-spread * np.log(draws / np.log(2)))
 
 
 @kernel
@@ -148,15 +148,16 @@ def _draw(
                 if column < 0 or met_by[column] == student:
                     continue
                 met_by[column], weight = student, columns.weight[own, column]
-                if weight > 0 and time < bar * weight:
-                    end, bar = _insert(programme, draws, first, end, stop, column, time / weight)
+                if weight > 0 and (wait := max(time, _LEAST_DRAW) / weight) < bar:
+                    end, bar = _insert(programme, draws, first, end, stop, column, wait)
         for place, weight in enumerate(columns.falling[own]):
             room = bar * weight - until
             if weight == 0 or room <= 0:
                 break
             share = (np.int64(key * columns.key[own, place] >> _HALF) + 0.5) / 2**32
             if share < room:  # her direct draw is no smaller than the share
-                column, wait = columns.heaviest[own, place], (until - np.log1p(-share)) / weight
+                column = columns.heaviest[own, place]
+                wait = max(until - np.log1p(-share), _LEAST_DRAW) / weight
                 if wait < bar and met_by[column] != student:
                     end, bar = _insert(programme, draws, first, end, stop, column, wait)
         for entry in range(first, stop):

@@ -6,7 +6,7 @@ from analysis.measures.results import Results
 from analysis.measures.rules import has_levers, worlds_using
 from analysis.measures.statistics import too_few
 from analysis.reports.blocks import Finding
-from analysis.reports.cautions import unstable_rules
+from analysis.reports.cautions import unstable_rules, who_leaves
 from analysis.reports.settings import lever_assumptions
 from analysis.reports.wording import agreeing, counted, listing
 
@@ -18,6 +18,7 @@ def trust(results: Results, ranking: Ranking) -> list[Finding]:
     points = {
         "Unfinished.": _unfinished(results),
         "Against real admissions.": _backtest(results),
+        "Who would leave.": " ".join(who_leaves(results)),
         "Chance.": _chance(results),
         "Assumptions.": _assumptions(results),
         "Stability.": " ".join(unstable_rules(results)),

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.figures.labels import percent
+from analysis.measures.displaced import has_lists
 from analysis.measures.kinds import any_closed
 from analysis.measures.results import Results
 from analysis.reports.blocks import Section, Table
@@ -60,7 +61,8 @@ def section(results: Results) -> Section:
     body: list[str | Table] = [_values(scenario), _colleges(scenario), _feedback(scenario)]
     if tastes := _tastes(scenario["tastes"]):
         body.insert(1, tastes)
-    body += filter(None, (_programmes(results), _groups(results), _reserves(results)))
+    parts = (_lists, _programmes, _groups, _reserves)
+    body += filter(None, (part(results) for part in parts))
     body += demand_paragraphs(scenario)
     if custom := [x for x in manifest.get("mechanisms", {}) if not x.startswith("modules.")]:
         body.append(f"These parts were replaced from Python: {listing(custom)}.")
@@ -109,6 +111,32 @@ def _tastes(tastes: dict[str, Any]) -> str:
         "{outside_option:g} with room for all.",
     }
     return " ".join(text.format(**tastes) for key, text in sentences.items() if tastes[key])
+
+
+def _lists(results: Results) -> str:
+    """Short lists, refusals and the later round."""
+    if not has_lists(results):
+        return ""
+    lists, offers = results.scenario["lists"], results.scenario["offers"]
+    sentences = ["A student lists only her favourite programmes, and is placed at no other."]
+    if len(kinds := lists.get("kinds", [])) > 1:
+        sentences.append(f"There are {len(kinds)} kinds of student, with colleges of their own.")
+    if limit := lists.get("limit"):
+        sentences.append(f"A list has at most {counted(limit, 'choice')}.")
+    worth = lists["outside_value"]
+    if worth or not results.setting("tastes.outside_option"):
+        share = f"{percent(worth)} of her last choice" if worth else "0"
+        sentences.append(f"Having no seat counts as {share}.")
+    if any(refusal := offers.get("refusal", [])):
+        sentences.append(
+            f"{percent(refusal[0])} refuse an offer of their first choice, and "
+            f"{percent(refusal[-1])} one that is far down the list."
+        )
+    else:
+        sentences.append("Every offer is taken.")
+    if offers["later_round"]:
+        sentences.append("In a later round, seats that are left go to those who had no offer.")
+    return " ".join(sentences)
 
 
 def _colleges(scenario: dict[str, Any]) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammaincinv, softmax
 
-from simulation.matching.toolkit import Floats, Ints, enrolment
+from simulation.matching.toolkit import Floats, Ints, count_seats, enrolment
 from simulation.model.lists import Applicants, Trait
 from simulation.model.module import Module
 from simulation.model.odds import log_odds, within_reach
@@ -60,6 +60,7 @@ class StudentLists(Module):
             "first_choice": int((taken == 1).sum()),
             "top_three": int(((taken >= 1) & (taken <= 3)).sum()),
             "leavers": int(((lists.lengths > 0) & (admission.programme < 0)).sum()),
+            "wanted_seats": _wanted_seats(year, choice),
         }
         counted = {"lists": lists.lengths, "offers": choice, "entrants": taken}
         year.add_rows(
@@ -163,6 +164,16 @@ class StudentLists(Module):
             return (gammaincinv(shape, random.random(shape.shape)) / shape).clip(min=1e-9)
 
         return error(members), np.log(error(listed.T)).T
+
+
+def _wanted_seats(year: Year, choice: Ints) -> int:
+    """The main round's empty seats for which there is a student who would rather be there."""
+    lists, offer, offers = year.lists, year.programmes, year.admission.offers
+    empty = offer.seats - offers.filled
+    if year.reserves:
+        empty = count_seats(year.values.believed, offers.matching).held_back.sum(axis=1)
+    better = lists.cut_to(np.where(choice > 0, choice - 1, lists.lengths)).programme
+    return int(np.minimum(empty, enrolment(better, len(offer))).sum())
 
 
 def _log_reach(year: Year, row: Ints, lengths: Ints, aim: float) -> Floats:
