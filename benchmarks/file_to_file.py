@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
@@ -109,6 +109,66 @@ def dict_of_lists(cohort: Cohort) -> list[str]:
     return ["students.json", choice_columns(cohort)[1]]
 
 
+def _texts(cohort: Cohort, separator: str, numbered: bool = False) -> list[str]:
+    names = map(str, range(1, COLLEGES + 1)) if numbered else cohort.colleges.to_pylist()
+    chosen = np.array(list(names), dtype=object)[cohort.choices].tolist()
+    return [separator.join(row) for row in chosen]
+
+
+def _write_lines(name: str, lines: Iterable[str]) -> str:
+    Path(name).write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return name
+
+
+def lists_in_cells(cohort: Cohort) -> list[str]:
+    columns = {"student": cohort.students, "choices": _texts(cohort, ";"), "score": cohort.score}
+    return [_write("students.csv", columns)]
+
+
+def no_header(cohort: Cohort) -> list[str]:
+    rows = zip(cohort.students.to_pylist(), _texts(cohort, ","), strict=True)
+    return [_write_lines("bare.csv", map(",".join, rows)), choice_columns(cohort)[1]]
+
+
+def tiers_and_lottery(cohort: Cohort) -> list[str]:
+    lottery = np.random.default_rng(3).permutation(len(cohort.score))
+    columns = cohort.columns() | {"exam_rank": cohort.score // 200 + 2, "lottery": lottery}
+    return [_write("students.csv", columns), "--tie-break=lottery"]
+
+
+def survey(cohort: Cohort) -> list[str]:
+    """A question for each choice. Rankings of thousands of items are not asked."""
+    texts = ["Response ID", "Start Date", "Your name", *list(cohort.columns())[1:]]
+    codes = ["ResponseId", "StartDate", *(f"Q{number}" for number in range(CHOICES + 1))]
+    rows = enumerate(zip(cohort.students.to_pylist(), _texts(cohort, ","), strict=True))
+    lines = (f"R_{number},2025-09-01 09:00:00,{name},{own}" for number, (name, own) in rows)
+    name = _write_lines("survey.csv", [",".join(codes), ",".join(texts), *lines])
+    return [name, choice_columns(cohort)[1]]
+
+
+def preflib(cohort: Cohort) -> list[str]:
+    names = enumerate(cohort.colleges.to_pylist(), start=1)
+    lines = [f"# ALTERNATIVE NAME {number}: {name}" for number, name in names]
+    return [_write_lines("students.soi", lines + [f"1: {x}" for x in _texts(cohort, ",", True)])]
+
+
+def hospitals_residents(cohort: Cohort) -> list[str]:
+    count, college = len(cohort.score), cohort.choices.ravel()
+    ranked = np.lexsort((cohort.priorities(), college)) // CHOICES + 1
+    lists = np.split(ranked, np.cumsum(np.bincount(college, minlength=COLLEGES))[:-1])
+    lines = [f"{count} {COLLEGES}"]
+    lines += [f"{number} {own}" for number, own in enumerate(_texts(cohort, " "), start=1)]
+    for name, own in zip(cohort.colleges.to_pylist(), lists, strict=True):
+        lines.append(f"{name} 1 {' '.join(map(str, own.tolist()))}")
+    return [_write_lines("market.txt", lines)]
+
+
+def yaml_lists(cohort: Cohort) -> list[str]:
+    rows = zip(cohort.students.to_pylist(), _texts(cohort, ", "), strict=True)
+    name = _write_lines("students.yaml", (f"{student}: [{own}]" for student, own in rows))
+    return [name, choice_columns(cohort)[1]]
+
+
 FORMS: dict[str, Callable[[Cohort], list[str]]] = {
     "Choice columns and a merit list": choice_columns,
     "Choice columns with score and group, and reserved seats": reserved_seats,
@@ -116,6 +176,13 @@ FORMS: dict[str, Callable[[Cohort], list[str]]] = {
     "Long rows with both sides' ranks": both_ranks,
     "Long rows in a file for each side": two_long_files,
     "JSON lists and a merit list": dict_of_lists,
+    "Lists in cells, with a score": lists_in_cells,
+    "Rows without a header, and a merit list": no_header,
+    "Choice columns with tiers and a lottery": tiers_and_lottery,
+    "A Qualtrics export and a merit list": survey,
+    "PrefLib's orders": preflib,
+    "Both sides as lines of text": hospitals_residents,
+    "YAML lists and a merit list": yaml_lists,
 }
 
 
@@ -141,7 +208,7 @@ def measure(form: str, count: int) -> tuple[float, float, float, float]:
         seconds = time.perf_counter() - start
         assert status == 0
         assert Path(folder, "out.csv").read_bytes().count(b"\n") == count + 1
-        size = sum(Path(folder, name).stat().st_size for name in files)
+        size = sum(Path(folder, name).stat().st_size for name in files if name[0] != "-")
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return size / 1e6, seconds, usage.ru_utime + usage.ru_stime, peak / 1e9
 

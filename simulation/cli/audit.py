@@ -115,6 +115,7 @@ def audit(
     if settings and len(rules) == len(names):
         raise InputError("--set is for a rule of your own, from --module.")
     market = read_market(students, colleges, capacities, **reading)
+    matching_summary.say_reading(market, as_json)
     matching_summary.note_unused_floors(market, list(rules.values()))
     capped: dict[str, Any] = {}
     if own and regions and not any("ceilings" in rule.parameters for rule in rules.values()):

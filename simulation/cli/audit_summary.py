@@ -79,6 +79,7 @@ def facts_of(audits: Mapping[str, Audit], market: NamedMarket) -> dict[str, obje
         name: table.astype(object).where(table.notna(), None).to_dict("records")
         for name, table in _tables(audits).items()
     }
+    records["reading"] = market.reading
     if market.stated.converted:
         records["conversion"] = market.conversion
     if market.warnings:

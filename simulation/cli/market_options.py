@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Callable
 from functools import wraps
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -54,7 +55,8 @@ Decimal = Annotated[
     typer.Option(metavar=".|,", help="The decimal mark, where the files do not show it."),
 ]
 Sheet = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The sheet to read from each workbook.")
+    str | None,
+    typer.Option(metavar="NAME", help="The sheet of all workbooks. FILE::NAME names one file's."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 Reading = dict[str, Any]  # keyword arguments for `read_market`
@@ -99,6 +101,14 @@ _READING = (
     ),
     _words("release", "FROM=TO", "Pass a category's empty seats on, as in ST=SC or SC=open."),
     _words("also", "GROUP=CATEGORY", "Let a group take a second category's seats, as in SCA=SC."),
+    _words(
+        "form",
+        "NAME",
+        "The form of STUDENTS, such as choices, pairs, table, transposed, column-lists or "
+        "one-to-one, or auto. A second is that of COLLEGES.",
+    ),
+    _word("tie_break", "COLUMN", "Where a college ties students, the lower number there wins."),
+    _option("seats_each", int | None, None, "N", "Give every college so many seats."),
     _parameter("encoding", Encoding),
     _parameter("decimal", Decimal),
     _parameter("sheet", Sheet),
@@ -144,6 +154,17 @@ class NamingRules(TyperCommand):
 
     In an option's help, `{rules}` stands for them all, and `{floors}` for those that read `floors`.
     """
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Refuse a second `--sheet`, which looks as if it were for the second file."""
+        named = {b for a, b in pairwise(args) if a == "--sheet"}
+        named |= {x.removeprefix("--sheet=") for x in args if x.startswith("--sheet=")}
+        if len(named) > 1:
+            raise InputError(
+                "--sheet names one sheet for all workbooks. Name each file's own after it, as in "
+                f"'book.xlsx::{min(named)}'."
+            )
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         for option in self.params:

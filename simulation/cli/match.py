@@ -80,6 +80,7 @@ def match(
     _check_destinations(out, cutoffs, (students, colleges, capacities, regions), force)
     rule, tie_rule = summary.rule_named(policy), cast("Ties", ties)
     market = read_market(students, colleges, capacities, **reading)
+    summary.say_reading(market, as_json)
     asked = [market.students[index] for index in market.indices(why or [], "student")]
     summary.note_unused_floors(market, [rule])
     capped = summary.ceilings_for(market, [rule], (regions, capacities), ceilings, reading)
@@ -101,6 +102,7 @@ def match(
 
     found = summary.facts_of(verify(market, result, tie_rule, seed=seed, fairness=False))
     facts = {
+        "reading": market.reading,
         "policy": policy,
         "algorithm": result.algorithm,
         "ties": ties,

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,13 @@ _ORDINALS = ("first", "second", "third")
 def facts_of(found: Verification) -> Facts:
     """The keys of the JSON, without those that do not apply."""
     return {name: value for name, value in vars(found).items() if value is not None}
+
+
+def say_reading(market: NamedMarket, as_json: bool = False) -> None:
+    """Say what the files were taken for, before any long work. JSON has it as `reading`."""
+    if not as_json:
+        say("\n".join(market.reading))
+        sys.stdout.flush()
 
 
 def say_outcome(facts: Facts, *, values: bool = True) -> None:

@@ -30,7 +30,12 @@ def verify(
 
     The exit status is 1 if the matching is invalid or unstable.
     """
-    from simulation.cli.matching_summary import facts_of, note_unused_floors, print_json
+    from simulation.cli.matching_summary import (
+        facts_of,
+        note_unused_floors,
+        print_json,
+        say_reading,
+    )
     from simulation.cli.verify_summary import say_verdict
     from simulation.files.markets.matchings import read_with_matching
     from simulation.files.markets.options import MarketOptions
@@ -38,10 +43,11 @@ def verify(
 
     files = students, colleges, capacities
     market, assignment = read_with_matching(matching, files, MarketOptions(**reading))
+    say_reading(market, as_json)
     note_unused_floors(market, ())
     verdict = facts_of(judge(market, assignment, cast("Ties", ties), time_limit, seed=seed))
     if as_json:
-        print_json(verdict)
+        print_json({"reading": market.reading} | verdict)
     else:
         say_verdict(verdict)
     if not verdict["stable"]:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from simulation.errors import InputError, argument
+from simulation.paths import file_and_sheet
 
 PARTIAL_SUFFIX = ".partial"
 
@@ -60,9 +61,12 @@ def check_destination(
 ) -> None:
     """Refuse a target that would lose something, before the work. `name` is its argument."""
     check_writable(out)
+    if file_and_sheet(out)[1] is not None:
+        raise InputError(f"{out}: {argument(name)} writes a whole file. Leave out the sheet.")
     if not out.exists():
         return
-    if any(path and path.exists() and out.samefile(path) for path in inputs):
+    files = (file_and_sheet(path)[0] for path in inputs if path)
+    if any(file.exists() and out.samefile(file) for file in files):
         raise InputError(f"{out}: {argument(name)} would overwrite an input. Give it another name.")
     if not force:
         raise InputError(

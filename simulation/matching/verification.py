@@ -8,6 +8,7 @@ import numpy as np
 from simulation.matching.checks.cutoffs import assignment_of, seated
 from simulation.matching.checks.measures import approximation_factor, measure
 from simulation.matching.checks.stability import blocking_pairs, faults, leximin_tuple, waste
+from simulation.matching.checks.vacancies import count_seats
 from simulation.matching.compiled import Ints
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching
@@ -42,7 +43,8 @@ class Verification:
     below_minimum
         The colleges with fewer students than their files ask for.
     reserve_rule, seats_by_category
-        With reserved seats: the rule, and each category's `seats` and `enrolled`.
+        With reserved seats: the rule, and each category's `seats` and `enrolled`. A released seat
+        counts in the category that took it.
     waste
         The students who prefer a college that has a free seat.
     student_welfare, college_welfare, total_welfare
@@ -183,12 +185,12 @@ def _outcome(market: Market, matching: Matching) -> dict[str, Any]:
         "college_welfare": float(college_values.sum()),
     }
     if market.reserves is not None:
-        pools = market._pools
-        found["reserve_rule"] = market.reserves.rule
-        found["seats_by_category"] = {
-            name: {"seats": seats, "enrolled": int(np.sum(matching.categories == name))}
-            for name, seats in zip(pools.names, pools.seats.sum(axis=0).tolist(), strict=True)
-        }
+        counts, by_category = count_seats(market, matching), {}
+        empty = (counts.seats - counts.enrolled).sum(axis=0).tolist()
+        for name, unused in zip(market._pools.names, empty, strict=True):
+            enrolled = int(np.sum(matching.categories == name))
+            by_category[name] = {"seats": enrolled + unused, "enrolled": enrolled}
+        found |= {"reserve_rule": market.reserves.rule, "seats_by_category": by_category}
     return found
 
 

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from simulation.paths import user_path
+from simulation.paths import file_and_sheet, user_path
 from simulation.scenario.demand import Deviation, Pull
 from simulation.scenario.settings import Seats, Settings, Share, without_unset
 
@@ -209,7 +209,7 @@ class Colleges(CollegeFile):
         return {key: value for key, value in data.items() if key not in keys} | {
             "listed": _rows(path, paths.get("fields_file"), table, data.get("cutoff_is")),
             "source": path.name,
-            "source_sha256": hashlib.sha256(path.read_bytes()).hexdigest(),
+            "source_sha256": hashlib.sha256(file_and_sheet(path)[0].read_bytes()).hexdigest(),
         }
 
     @model_validator(mode="after")

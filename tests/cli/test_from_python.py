@@ -43,7 +43,8 @@ def test_every_form_of_a_matching_gives_what_the_commands_do(admitsim, market):
         assert str(why) in printed
         result = verify(market, matching)
         assert (result.valid, result.stable, result.choices) == (True, True, [2, 1])
-        assert {key: getattr(result, key) for key in verdict} == verdict
+        found = vars(result) | {"reading": market.reading}
+        assert {key: found[key] for key in verdict} == verdict
 
 
 def test_a_market_that_no_file_gave():

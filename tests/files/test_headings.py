@@ -43,7 +43,7 @@ def test_column_numbers_beside_a_column_that_was_added_later(save):
 
 @pytest.mark.parametrize(
     ("numbers", "labels"),
-    [("1,2", ["140", "150"]), ("1,2", ["1st", "2nd"]), ("（1）,（2）", "AB"), ("1),2)", "12")],
+    [("1,2", ["1st", "2nd"]), ("（1）,（2）", "AB"), ("1),2)", "12")],
 )
 def test_column_numbers(save, numbers, labels):
     text = f"name,seats\n{numbers}\n" + "".join(f"{label},5\n" for label in labels)

@@ -102,7 +102,7 @@ BARE = "9,5\n8,4\n7,3\n"
         ({"colleges": TURNED}, "c.csv.*transposed"),
         ({"students": TURNED, "colleges": TURNED}, "s.csv.*transposed"),
         ({"students": "college" + TURNED, "colleges": TURNED, "seats": None}, "transposed"),
-        ({"students": BARE, "colleges": BARE, "seats": None}, "values, not labels"),
+        ({"students": BARE, "colleges": BARE, "seats": None}, "s.csv: it has no header"),
         ({"colleges": COLLEGES.replace("NA", "NB")}, "c.csv, row 4.*'NB' is not in .*s.csv"),
         ({"colleges": COLLEGES.replace("007,30,40\n", "")}, "s.csv, row 3.*'007' is not in"),
         ({"colleges": COLLEGES.replace(",B", ",C")}, "c.csv, column 'C'.*not in"),

@@ -5,49 +5,20 @@ import random
 import re
 
 import pytest
-import yaml
 
 from simulation.errors import InputError
+from simulation.files.markets.options import FORMS
+from tests.files.market_forms import EITHER_SIDE, STUDENTS_ONLY, instance, lines
 from tests.files.preferences import PREFLIB, orders, read, seats_of
 
-
-def lines(rows, separator=","):
-    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
-
-
-def in_columns(lists, owner, other):
-    width = max(map(len, lists.values()))
-    header = [owner, *(f"choice {number + 1}" for number in range(width))]
-    return lines([header, *([x, *own, *[""] * (width - len(own))] for x, own in lists.items())])
+WRITERS = EITHER_SIDE | STUDENTS_ONLY
+INSTANCES = {"one-to-one": 0, "hospitals-residents": 1, "lower-quotas": 2}
+PLAIN = ("choices", "lists", "pairs", "lines", "json", "yaml")  # these never leave a question
 
 
-def in_rows(lists, owner, other):
-    rows = [(x, y, rank) for x, own in lists.items() for rank, y in enumerate(own, start=1)]
-    return lines([(owner, other, "rank"), *sorted(rows, key=lambda row: str(row[1]))], ";")
-
-
-def in_cells(lists, owner, other):
-    return lines([(owner, "choices"), *((x, " ".join(map(str, y))) for x, y in lists.items())])
-
-
-def in_lines(lists, owner, other):
-    return lines(([f"{x}:", *own] for x, own in lists.items()), " ")
-
-
-def in_json(lists, owner, other):
-    return json.dumps(lists, indent=1)
-
-
-def in_yaml(lists, owner, other):
-    return yaml.safe_dump(lists, allow_unicode=True)
-
-
-FORMS = (in_columns, in_rows, in_cells, in_lines, in_json, in_yaml)
-
-
-def random_market(rng):
+def random_market(rng, numbered=False):
     """Everyone lists someone, and is listed back."""
-    students = rng.choice((int, "s{}".format, "Zoë{}".format))
+    students = int if numbered else rng.choice((int, "s{}".format, "Zoë{}".format))
     colleges = rng.choice((int, "P{}".format, "学院{}".format))
     colleges = [colleges(number + 1) for number in range(rng.randint(2, 5))]
     wishes = {students(1): rng.sample(colleges, len(colleges))}
@@ -59,23 +30,60 @@ def random_market(rng):
     return wishes, priorities, {college: rng.randint(0, 4) for college in colleges}
 
 
-def written(rng, wishes, priorities, seats):
+def written(rng, wishes, priorities, seats, forms=None):
+    mine, theirs = forms or rng.choices(PLAIN, k=2)
     return [
-        rng.choice(FORMS)(wishes, "student", "college"),
-        rng.choice(FORMS)(priorities, "college", "student"),
+        WRITERS[mine](wishes, "student", list(priorities)),
+        WRITERS[theirs](priorities, "college", list(wishes)),
         rng.choice([lines([("college", "seats"), *seats.items()]), json.dumps(seats)]),
     ]
 
 
-def test_any_forms_give_the_same_market(save):
-    for seed in range(80):
-        rng = random.Random(seed)
-        *sides, seats = market = random_market(rng)
-        files = written(rng, *market)
-        market = read(save, *files)
-        expected = [{str(x): " > ".join(map(str, y)) for x, y in side.items()} for side in sides]
-        assert list(orders(market)) == expected, files
-        assert seats_of(market) == {str(college): count for college, count in seats.items()}
+def as_read(wishes, priorities):
+    sides = wishes, priorities
+    return tuple({str(x): " > ".join(map(str, y)) for x, y in side.items()} for side in sides)
+
+
+def test_every_form_has_a_writer():
+    assert {*WRITERS, *INSTANCES, "merit"} == set(FORMS)
+
+
+@pytest.mark.parametrize("form", WRITERS)
+def test_any_forms_give_the_same_market(save, form):
+    """Named, the forms always do. Detected, they do or else the reader stops."""
+    for seed, other in enumerate(EITHER_SIDE):
+        rng = random.Random(f"{form} {seed}")
+        wishes, priorities, seats = random_market(rng, numbered=form.startswith("preflib"))
+        files = written(rng, wishes, priorities, seats, (form, other))
+        # Students' numbers down each college's column look just like its ranks of them.
+        unclear = [other] if other == "column-lists" and 1 in wishes else []
+        unclear += ["preflib-imbued"]
+        options = {"ranks_in": "colleges"} if form == "moodle" else {"ranks": True}
+        for named in (
+            [form, other],
+            [x if x in unclear else "auto" for x in (form, other)],
+        ):
+            try:
+                market = read(save, *files, form=named, **options)
+            except InputError as error:
+                assert "auto" in named, (files, error)
+                assert form not in PLAIN or other not in PLAIN, (files, error)
+                continue
+            assert orders(market) == as_read(wishes, priorities), (files, named)
+            assert seats_of(market) == {str(college): count for college, count in seats.items()}
+
+
+@pytest.mark.parametrize("form", INSTANCES)
+def test_a_whole_market_as_lines_of_text(save, form):
+    for seed in range(15):
+        wishes, priorities, seats = random_market(random.Random(seed))
+        seats = {x: count + 1 if INSTANCES[form] else 1 for x, count in seats.items()}
+        numbers = {x: [1, count][2 - INSTANCES[form] :] for x, count in seats.items()}
+        for named in (form, None):
+            market = read(save, instance(wishes, priorities, numbers), form=named)
+            assert orders(market) == as_read(wishes, priorities)
+            assert list(seats_of(market).values()) == list(seats.values())
+            assert f"(form {form})" in market.reading[0]
 
 
 def test_damage_gives_a_market_or_a_clear_error(save):

@@ -1,6 +1,7 @@
 """Which columns of a table hold each row's list of choices."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 
 from simulation.files.markets import headers
@@ -60,7 +61,6 @@ def _choice_columns(columns: Columns, colleges: Elsewhere) -> list[int]:
         spelt = [headers.choice_number(header[i]) or _only_number(header[i]) for i in mapped]
         in_order = None in spelt or len(set(spelt)) < len(spelt)
         return mapped if in_order else [i for _, i in sorted(zip(spelt, mapped, strict=True))]
-    numbers = {i: n for i, n in numbers.items() if n not in by_hand.values()} | by_hand
     if numbers and not by_hand and all(columns.is_spelt(index) for index in numbers):
         return []
     if numbers and not by_hand and all(map(columns.is_numeric, numbers)):
@@ -68,6 +68,8 @@ def _choice_columns(columns: Columns, colleges: Elsewhere) -> list[int]:
         if colleges.share(names) == 1:
             return []
     numbers = numbers or _numbered_words(columns, colleges)
+    numbers = {i: n for i, n in numbers.items() if n not in by_hand.values()} | by_hand
+    numbers |= _with_remarks(columns, numbers) if numbers else {}
     found = sorted(numbers, key=numbers.__getitem__)
     start = min(1, *numbers.values()) if numbers else 1
     if sorted(numbers.values()) != list(range(start, start + len(found))):
@@ -79,6 +81,24 @@ def _choice_columns(columns: Columns, colleges: Elsewhere) -> list[int]:
     return found
 
 
+def _with_remarks(columns: Columns, numbers: dict[int, int]) -> dict[int, int]:
+    """Further choices, whose headers have the missing numbers among other words."""
+    listed = Elsewhere.naming([cell for index in numbers for cell in columns.sample(index)])
+    model = min((headers.without_remark(columns.header[index]) for index in numbers), key=len)
+    stem = re.sub(r"\d+", "#", headers.words(model))
+    found: dict[int, int] = {}
+    for index in (index for index in columns.unclaimed() if index not in numbers):
+        name = headers.words(columns.header[index])
+        number = headers.choice_number(headers.without_remark(columns.header[index]))
+        alike = "#" in stem and re.sub(r"\d+", "#", name).startswith(stem)
+        if number is None and alike:
+            number = int(re.findall(r"\d{1,4}", name)[0])
+        missing = number not in numbers.values()
+        if number and missing and (alike or listed.share(columns.sample(index))):
+            found[index] = number
+    return found
+
+
 def _only_number(name: str) -> int | None:
     found = _NUMBERED.fullmatch(name)
     return int(found[2]) if found else None
@@ -87,8 +107,13 @@ def _only_number(name: str) -> int | None:
 def _numbered_words(columns: Columns, colleges: Elsewhere) -> dict[int, int]:
     """Columns of words whose headers differ only in a number, such as `Wahl 1` and `Wahl 2`."""
     families: dict[str, dict[int, int]] = {}
-    for index in columns.unclaimed():
-        if found := _NUMBERED.fullmatch(columns.header[index]):
+    names = {index: columns.header[index] for index in columns.unclaimed()}
+    plain = Counter(map(headers.without_remark, names.values()))
+    for index, name in names.items():
+        # Beside `Wahl 1`, a column `Wahl 1 (Grund)` is about that choice.
+        bare = headers.without_remark(name)
+        name = bare if plain[bare] == 1 and re.search(r"\d", bare) else name
+        if found := _NUMBERED.fullmatch(name):
             stem = re.sub(r"^(?:st|nd|rd|th|er|re|ère|ème|e)\b", "", headers.words(found[3]))
             families.setdefault(f"{headers.words(found[1])}#{stem}", {})[index] = int(found[2])
     lists = [
@@ -101,11 +126,14 @@ def _numbered_words(columns: Columns, colleges: Elsewhere) -> dict[int, int]:
             cell and headers.choice_number(cell) is None for cell in columns.sample(min(family))
         )
     ]
+    if len(lists) > 1:  # the reasons for the choices may be numbered too
+        named = [x for x in lists if colleges.share(columns.sample(min(x))) > 0.5]
+        lists = named or lists
     if len(lists) > 1:
-        names = [columns.header[min(family)] for family in lists]
+        starts = [columns.header[min(family)] for family in lists]
         raise columns.table.error(
-            f"the choices could begin at any of {listing(names)}. Give the words that their "
-            f"headers share, as in {column_as('choice', re.sub(r'[0-9]+', '', names[0]).strip())}."
+            f"the choices could begin at any of {listing(starts)}. Give the words that their "
+            f"headers share, as in {column_as('choice', re.sub(r'[0-9]+', '', starts[0]).strip())}."
         )
     others = [index for index in columns.free() if columns.is_numeric(index)]
     about = [
@@ -120,4 +148,6 @@ def _numbered_words(columns: Columns, colleges: Elsewhere) -> dict[int, int]:
 def _names_colleges(columns: Columns, family: Collection[int], colleges: Elsewhere) -> bool:
     """Whether the numbers in these columns are colleges, and their headers are not."""
     cells = [cell.removesuffix(".0") for index in family for cell in columns.sample(index) if cell]
-    return colleges.share(cells) > 0.9 and not colleges.share([columns.header[i] for i in family])
+    names = [columns.header[index] for index in family]
+    names += [found[1] for found in map(headers.grid_question, names) if found]
+    return colleges.share(cells) > 0.9 and not colleges.share(names)

@@ -1,6 +1,5 @@
 """A row per student or college, with its list in a column per choice or all in one cell."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulation.errors import InputError
-from simulation.files.markets import headers
 from simulation.files.markets.columns import NO_CHOICE, SAMPLE_ROWS
+from simulation.files.markets.detection import Form
 from simulation.files.markets.documents import AFTER_RANK, BETWEEN_TIED
 from simulation.files.markets.sides import Lists, Names
 from simulation.files.markets.sources import Elsewhere
@@ -32,11 +31,10 @@ class _Items:
     rank: np.ndarray
 
 
-def read_choices(
-    table: Table, found: Sequence[int], owners: Names, side: str, elsewhere: Elsewhere
-) -> Lists:
-    """The lists of `side` in the columns `found`."""
-    if len(found) == 1 and headers.choice_number(table.header[found[0]]) is None:
+def read_choices(table: Table, form: Form, owners: Names, side: str, elsewhere: Elsewhere) -> Lists:
+    """The lists of `side`, in a table whose form is "choices" or "lists"."""
+    found = form.columns
+    if form.name == "lists":
         items = _split(table, found[0], elsewhere)
     else:
         rows = np.tile(np.arange(len(table), dtype=np.int32), len(found))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from simulation.errors import InputError, suggestion
+from simulation.errors import InputError, argument, suggestion
 from simulation.files.markets import headers
 from simulation.files.markets.options import column_as
 from simulation.files.notes import note
@@ -21,6 +21,8 @@ SAMPLE_ROWS = 500  # enough of a column to tell what it holds
 NO_CHOICE = r"na|n/a|n\.a\.|nan|<na>|null|nil|none|[-–—]+|no (?:choice|preference)|\(blank\)"
 _MOMENT = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:,?[ T]+\d\d?[:.]\d\d.*)?"
 _CLOCK = ("timestamp", "time", "date", "start_time", "completion_time", "submitted", "submitted_at")
+_ABOUT_WHO = (*headers.LABEL, *headers.STUDENT, *headers.COLLEGE, "response_id")
+_ABOUT_WHO += ("first_name", "last_name")
 _CONSTRAINT = re.compile(
     r"\b(?:min|max|lower|upper|quota|cap\b|limit|seats|capacit|reserv|supervis|lecturer|advis|"
     r"partner|couple|spouse|sibling|friend|team|together|group|categor|eligib|requir|prerequ|"
@@ -67,8 +69,9 @@ class ColumnMap:
         """`names` are the headers of all the files."""
         for role, theirs in self.pairs:
             if not _named(names, role, theirs):
+                given = argument(role, theirs) if role == "tie_break" else column_as(role, theirs)
                 raise InputError(
-                    f"{column_as(role, theirs)}: no file has a column {theirs!r}."
+                    f"{given}: no file has a column {theirs!r}."
                     f"{near_label(theirs, names)} The headers are {listing(names)}."
                 )
 
@@ -181,7 +184,8 @@ class Columns:
 
     def note_unused(self) -> None:
         """Name each column that was not used, but for names, times and blank ones."""
-        labels = headers.find(self.header, headers.LABEL + headers.STUDENT + headers.COLLEGE)
+        labels = headers.find(self.header, _ABOUT_WHO)
+        labels = [index for index in labels if index not in self._claimed]
         unused = [
             self.header[index]
             for index in self.free()

@@ -11,14 +11,19 @@ from simulation.files.markets.choice_columns import list_columns
 from simulation.files.markets.columns import SAMPLE_ROWS, Columns
 from simulation.files.markets.merit import merit_columns
 from simulation.files.markets.names import share_known
-from simulation.files.markets.options import MarketOptions, column_as
+from simulation.files.markets.options import MarketOptions, column_as, form_for
 from simulation.files.markets.pairs import has_both_values, label_columns
 from simulation.files.markets.sources import Elsewhere, Source
-from simulation.files.markets.value_tables import TRANSPOSED
+from simulation.files.markets.value_tables import transposed
+from simulation.files.tables.grid import Grid
 from simulation.files.tables.labels import listing, quoted
 from simulation.files.tables.numbers import is_prose
+from simulation.files.tables.table import Table
 
 _OURS = [name for names in (headers.LABEL, *headers.ROLES.values()) for name in names]
+_BESIDE_LISTS = ("student", "score", "exam_rank", "group", "seats", "min_seats")
+_NAMES_JUDGED = 20
+_OF_TABLES = ("choices", "lists", "pairs", "table", "transposed", "merit")
 _NUMBERS = ("student_rank", "college_rank", "student_value", "college_value", "rank", "value")
 
 
@@ -26,7 +31,7 @@ _NUMBERS = ("student_rank", "college_rank", "student_value", "college_value", "r
 class Form:
     """What a file is taken for."""
 
-    name: str  # "choices", "pairs", "table", "transposed", "merit" or "seats"
+    name: str  # one of `_OF_TABLES`, or "seats"
     columns: Sequence[int] = ()  # those that hold the choices, or that may hold a table's numbers
     twin: bool = False  # whether the colleges' file is a table just like this one
 
@@ -36,33 +41,100 @@ def students_form(
 ) -> Form:
     """`second` is the colleges' file. It and the `seats` show what this one leaves open."""
     colleges = Elsewhere.of(second.table if second else None, seats)
-    twin = second is not None and _are_twins(columns, second)
-    plain = twin or has_both_values(columns)
-    if not plain and (found := list_columns(columns, Elsewhere.of(seats), colleges)):
-        return Form("choices", found)
-    if not twin and _is_long(columns):
-        return Form("pairs")
+    name = "table" if columns.table.layout == "moodle" else options.form_of("student")
+    if name in ("choices", "lists", "pairs", "merit"):
+        return _as_named(columns, name, "student", Elsewhere.of(seats), colleges)
+    twin = second is not None and name != "transposed" and _are_twins(columns, second, seats)
+    if name not in _OF_TABLES and not twin:
+        plain = has_both_values(columns)
+        if not plain and (found := list_columns(columns, Elsewhere.of(seats), colleges)):
+            return _of_lists(columns, found)
+        if _is_long(columns):
+            return Form("pairs")
     found, about = _beside_labels(columns), []
     # A column `score` or `group` is a college if the other table has all the same columns.
     if second is None or share_known([columns.header[i] for i in found], second.header) < 1:
         about = merit_columns(columns) + columns.candidates("group")
+        about = [index for index in about if not _has_seats(columns.header[index], seats)]
+    if name == "transposed":
+        about = columns.candidates("seats") + columns.candidates("min_seats")
     found = [index for index in found if index not in about]
-    if options.repeats is None:
+    corner = columns.header[_label(columns)]
+    seated = any(_has_seats(columns.header[index], seats) for index in found[:_NAMES_JUDGED])
+    if found and name is None and headers.heads_colleges(corner) and not seated:
+        raise columns.table.error(
+            f"its rows are headed {quoted(corner)}, so it {transposed('student')} If not, write "
+            "'student' in that cell."
+        )
+    if options.repeats is None and name is None and columns.table.layout != "qualtrics":
         _ask_for_pairs(columns, _label(columns), found, colleges)
-    if second is None and options.says_ranks("student") is None and not merit_columns(columns):
+    unsaid = options.says_ranks("student") is None and columns.table.layout != "moodle"
+    if second is None and unsaid and name not in ("table", "transposed") and not about:
         _ask_for_colleges(columns, found)
-    return Form("table", [index for index in _numbers(columns) if index not in about], twin)
+    numbers = [index for index in _numbers(columns) if index not in about]
+    return Form("transposed" if name == "transposed" else "table", numbers, twin)
+
+
+def _has_seats(name: str, seats: Source | None) -> bool:
+    """Whether the file of seats has a row, below its first, for a college of this name."""
+    grid = seats.grid if isinstance(seats, Table) else seats
+    return isinstance(grid, Grid) and Elsewhere([grid.columns[0][1:]]).share([name]) > 0
+
+
+def _of_lists(columns: Columns, found: list[int]) -> Form:
+    one_cell = len(found) == 1 and headers.choice_number(columns.header[found[0]]) is None
+    return Form("lists" if one_cell else "choices", found)
+
+
+def _as_named(
+    columns: Columns, name: str, side: str, owners: Elsewhere, partners: Elsewhere
+) -> Form:
+    """The form that the user names, or an error if the table cannot have it."""
+    found = list_columns(columns, owners, partners) if name in ("choices", "lists") else []
+    if not found:  # all that follows the names, and has no other role
+        taken = [i for role in _BESIDE_LISTS for i in columns.candidates(role)]
+        taken += [_label(columns), *headers.find(columns.header, headers.LABEL)]
+        found = [i for i in columns.unclaimed() if i not in taken and not columns.is_clock(i)]
+    fits, need = {
+        "choices": (found, f"a column of choices. Name yours with {column_as('choice')}"),
+        "lists": (len(found) == 1, f"one column of lists. Name it with {column_as('choice')}"),
+        "pairs": (
+            label_columns(columns, "student") and label_columns(columns, "college"),
+            f"the columns 'student' and 'college'. Name yours with {argument('columns')}",
+        ),
+        "merit": (
+            side == "college" and merit_columns(columns),
+            f"to be the colleges' file, with a score or a rank. Name it with {column_as('score')} "
+            f"or {column_as('exam_rank')}",
+        ),
+    }[name]
+    if not fits:
+        raise columns.table.error(
+            f"its columns are {listing(columns.header)}, and for {form_for(side, name)} it needs "
+            f"{need}."
+        )
+    return Form(name, found)
 
 
 def colleges_form(
-    columns: Columns, students: Sequence[str], colleges: Sequence[str], first: Form
+    columns: Columns,
+    students: Sequence[str],
+    colleges: Sequence[str],
+    first: Form,
+    name: str | None,
 ) -> Form:
-    """The students' file has the form `first`, and names these `students` and `colleges`."""
-    if first.twin:
-        return _table_form(columns, students, colleges, first)
+    """The students' file has the form `first`, and names these `students` and `colleges`.
+
+    `name` is the form that the user names for this one.
+    """
     named = Elsewhere.naming(colleges), Elsewhere.naming(students)
-    if not has_both_values(columns) and (found := list_columns(columns, *named)):
-        return Form("choices", found)
+    if name in ("choices", "lists", "pairs", "merit"):
+        return _as_named(columns, name, "college", *named)
+    if first.twin or name in _OF_TABLES:
+        return _table_form(columns, students, colleges, first, name)
+    plain = has_both_values(columns) or share_known(columns.header[1:], students) > 0.5
+    if not plain and (found := list_columns(columns, *named)):
+        return _of_lists(columns, found)
     if _is_long(columns):
         return Form("pairs")
     numbers = [columns.header[index] for index in _numbers(columns)]
@@ -80,11 +152,15 @@ def colleges_form(
             )
         if first.name != "table" or len(numbers) == 1 < len(colleges):
             _ask_for_merit(columns, numbers)
-    return _table_form(columns, students, colleges, first)
+    return _table_form(columns, students, colleges, first, None)
 
 
 def _table_form(
-    columns: Columns, students: Sequence[str], colleges: Sequence[str], first: Form
+    columns: Columns,
+    students: Sequence[str],
+    colleges: Sequence[str],
+    first: Form,
+    name: str | None,
 ) -> Form:
     """The colleges' table has a row per student, or else is "transposed": a row per college."""
     label, found = _label(columns), _beside_labels(columns)
@@ -96,12 +172,21 @@ def _table_form(
         - share_known(heads, colleges)
     )
     headed, two_tables = headers.heads_colleges(columns.header[label]), first.name == "table"
-    if lead > 0 and two_tables and not headed:
+    unheaded = name not in _OF_TABLES and not headed and not columns.candidates("student")
+    if unheaded and lead == 0 and first.name == "transposed":
         raise columns.table.error(
-            f"its rows are the columns of the students' table, so one of the two {TRANSPOSED} "
-            "If this one has a row per college, head its first column 'college'."
+            "its labels do not show which way round it is. If it has a row per college, as the "
+            f"students' table has, give {argument('form', 'transposed,transposed')}. If it has "
+            f"a row per student, give {argument('form', 'transposed,table')}."
+        )
+    if name not in _OF_TABLES and lead > 0 and two_tables and not headed:
+        raise columns.table.error(
+            f"its rows are the columns of the students' table, so one of the two is transposed. If "
+            f"this one has a row per college, add {form_for('college', 'transposed')}. If the "
+            f"students' table has, add {form_for('student', 'transposed')}."
         )
     turned = lead > 0 or (lead == 0 and headed and not two_tables)
+    turned = name == "transposed" if name in _OF_TABLES else turned
     roles = ("group", "seats", "min_seats") if turned else ("group",)
     about = merit_columns(columns) + [i for role in roles for i in columns.candidates(role)]
     about = [index for index in about if not share_known([columns.header[index]], colleges)]
@@ -127,7 +212,7 @@ def _is_long(columns: Columns) -> bool:
     return not any(columns.is_numeric(i) for i in columns.free() if i not in students + merit)
 
 
-def _are_twins(first: Columns, second: Columns) -> bool:
+def _are_twins(first: Columns, second: Columns, seats: Source | None) -> bool:
     """Twins have equally many rows and the same columns of numbers, which are then colleges.
 
     Files of other forms can share such columns too: a `rank`, a `score`, or numbered choices.
@@ -138,9 +223,20 @@ def _are_twins(first: Columns, second: Columns) -> bool:
     names = [first.header[index] for index in ours]
     if len(ours) != len(theirs) or share_known(names, [second.header[i] for i in theirs]) < 1:
         return False
+    if names and all(_has_seats(name, seats) for name in names[:_NAMES_JUDGED]):
+        return True
     if len(set(headers.find(names, _OURS))) == len(names):
-        lists = headers.find(first.header, headers.ROLES["choice"] + headers.COURSE)
-        return not lists and not (first.candidates("college") and second.candidates("college"))
+        if label_columns(first, "college") and label_columns(second, "college"):
+            # Files of pairs would both have the same pairs, or a student in several rows.
+            mine, its = (
+                sorted(
+                    zip(x.sample(_label(x)), x.sample(label_columns(x, "college")[0]), strict=True)
+                )
+                for x in (first, second)
+            )
+            return mine != its and len(dict(mine)) == len(mine)
+        lists = headers.find(first.header, headers.ROLES["choice"])
+        return not lists or bool(second.candidates("student"))
     choices = [index for index in ours if headers.choice_number(first.header[index])]
     if len(choices) + len(headers.find(names, _OURS)) < len(names):
         return True

@@ -34,15 +34,26 @@ class _Entries(list[tuple[str, Any]]):
     """A mapping in its file's order, which keeps a key that stands twice."""
 
 
+class _Merge(str):
+    """YAML's merge key, as against the same two characters in quotation marks."""
+
+
+_MERGE = _Merge("<<")
+
+
 def plain_table(
-    source: str, header: Sequence[str], rows: Sequence[Sequence[str]], numbers: Iterable[int]
+    source: str,
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    numbers: Iterable[int],
+    layout: str = "",
 ) -> Table:
     """A table from rows of text and their numbers, with nothing left to detect."""
     grid = make_grid(source, to_columns([header, *rows]), np.array([0, *numbers]))
     if len(grid) < 2:
         raise InputError(f"{source}: it lists nobody. Save or export it again.")
-    names = tuple(grid.row(0))
-    return Table(names, grid.take(np.arange(1, len(grid))), ".", np.empty(0, dtype=np.int64))
+    body, short_rows = grid.take(np.arange(1, len(grid))), np.empty(0, dtype=np.int64)
+    return Table(tuple(grid.row(0)), body, ".", short_rows, layout=layout)
 
 
 def list_cell(tiers: Iterable[Iterable[str]]) -> str:
@@ -96,10 +107,11 @@ def _composed(events: Iterable[Any], path: Path) -> Any:
         elif isinstance(event, yaml.CollectionEndEvent):
             start, node, before = open_lists.pop()
             if isinstance(start, yaml.MappingStartEvent):
-                node = _Entries(zip(node[::2], node[1::2], strict=True))
+                node = _merged(list(zip(node[::2], node[1::2], strict=True)), path)
             anchors[start.anchor] = node, count - before + 1
         elif isinstance(event, yaml.ScalarEvent):
             node = None if event.value in ("", "~", "null") and not event.style else event.value
+            node = _MERGE if node == _MERGE and not event.style else node
             anchors[event.anchor] = node, 1
         elif isinstance(event, yaml.AliasEvent):
             node, size = anchors.get(event.anchor, (None, 0))
@@ -115,6 +127,21 @@ def _composed(events: Iterable[Any], path: Path) -> Any:
     if len(documents) > 1:
         raise InputError(f"{path}: it holds several YAML documents. Give each its own file.")
     return documents[0] if documents else None
+
+
+def _merged(entries: list[tuple[Any, Any]], path: Path) -> _Entries:
+    """A mapping with what its merge keys bring. Its own keys come first, then earlier merges."""
+    found, taken = _Entries(), {str(name) for name, _ in entries}
+    for name, inner in entries:
+        if name is not _MERGE:
+            found.append((name, inner))
+            continue
+        for merged in inner if type(inner) is list else [inner]:
+            if not isinstance(merged, _Entries):
+                raise InputError(f"{path}: the merge key '<<' needs a mapping, or a list of them.")
+            found += [entry for entry in merged if str(entry[0]) not in taken]
+            taken.update(str(entry[0]) for entry in merged)
+    return found
 
 
 def _parts(content: Any, source: str, part: str) -> dict[str, Table]:

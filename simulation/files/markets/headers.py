@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
 
 from simulation.files.tables.labels import header_key
 
@@ -65,6 +66,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     "category": ("category", "seat_category", "seat_type", "group"),
     "seats": SEATS,
     "min_seats": _of_seats("min", "minimum", "lower"),
+    "tie_break": (),
     "ignore": (),
 }
 
@@ -88,6 +90,7 @@ _CHOICE_NUMBER = tuple(
     )
 )
 _ABOUT_A_CHOICE = re.compile(r"\b(?:why|reasons?|comments?|explain|motivation|notes?|score)\b")
+_REMARK = re.compile(r"\s*(?:[(\[（]\D.*|(?:[:,;]|\s[-–—/])\s*[^\d\s].*|[*?]+)$")
 _BRACKETED = re.compile(r"(.+?)\s*\[(.+)\]")
 
 
@@ -127,13 +130,18 @@ def grid_question(name: str) -> tuple[str, str] | None:
     return (found[1], found[2].strip()) if found else None
 
 
+def without_remark(name: str) -> str:
+    """`Wahl 3` for `Wahl 3 (Ersatzwunsch)`, `Wahl 3: optional` and `Wahl 3 - falls 2 voll ist`."""
+    return _REMARK.sub("", name) or name
+
+
 def choice_number(name: str) -> int | None:
     """2 for `2nd choice`, `Choice #2` or `What is your second preference?`."""
     question = grid_question(name)
-    text = words(question[1] if question else name)
-    if _ABOUT_A_CHOICE.search(text):
+    name = question[1] if question else name
+    if _ABOUT_A_CHOICE.search(words(name)):
         return None
-    for pattern in _CHOICE_NUMBER:
+    for text, pattern in product(map(words, (without_remark(name), name)), _CHOICE_NUMBER):
         if found := pattern.search(text):
             spelt = found[1]
             if spelt.isdecimal():

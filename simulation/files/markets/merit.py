@@ -23,6 +23,14 @@ def _by_role(columns: Columns) -> dict[str, list[int]]:
     found: dict[str, list[int]] = {
         role: columns.candidates(role) for role in mapped or ("exam_rank", "score")
     }
+    if not mapped:  # in a row per student, a rank is the colleges'
+        given = [
+            i
+            for x in ("rank", "college_rank")
+            if x in columns.mapped
+            for i in columns.candidates(x)
+        ]
+        found["exam_rank"] = given or found["exam_rank"]
     if not mapped and not found["exam_rank"]:
         plain = headers.find(columns.header, _PLAIN_RANK)
         found["exam_rank"] = [
@@ -48,7 +56,7 @@ def read_merit(register: Register, judge: Judge) -> Merit | None:
             note(f"{where}: it is blank for {absent}, whom no college takes.")
         if role == "score" and role not in columns.mapped:
             judge.check_score(number, where, column_as("exam_rank", name))
-        if role == "exam_rank" and (number == 0).sum() > 1:
+        if role == "exam_rank" and (number == 0).sum() > 1 and not judge.options.tie_break:
             table.refuse(cells == 0, column, "would be the best rank. Clear it if it means none.")
-        return Merit(students, number, "score" if role == "score" else "rank")
+        return Merit(students, number, "score" if role == "score" else "rank", name)
     return None

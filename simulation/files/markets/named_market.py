@@ -32,6 +32,8 @@ class NamedMarket(Market):
         self.floors: np.ndarray | None = None
         self.floors_column = ""  # as a message names it
         self.warnings: list[str] = []
+        self.reading: list[str] = []
+        self._tie_break = ""  # the column that settles ties, as a sentence names it
         self._labels = replace(market._labels, students=self.students, colleges=self.colleges)
         if isinstance(stated, Stated) and stated.students.rank is not None:
             self._labels = replace(self._labels, cell=stated.cell, choice=stated.students.rank)

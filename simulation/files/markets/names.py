@@ -10,7 +10,7 @@ from simulation.errors import InputError, argument
 from simulation.files.markets.options import column_as
 from simulation.files.markets.sides import Lists, Names
 from simulation.files.markets.sources import Elsewhere
-from simulation.files.markets.value_tables import TRANSPOSED, ValueTable
+from simulation.files.markets.value_tables import ValueTable, transposed
 from simulation.files.notes import note
 from simulation.files.tables.labels import (
     listing,
@@ -119,7 +119,8 @@ def all_colleges(
             seats.labels, named.labels
         ):
             raise InputError(
-                f"{named.source}: its rows are the colleges of {seats.source}, so it {TRANSPOSED}"
+                f"{named.source}: its rows are the colleges of {seats.source}, so it "
+                f"{transposed('student')}"
             )
         problem = f"{{}} is not a college of {named.source}"
         find_all(seats, named.labels, problem, "Correct the name, or delete the row.")

@@ -3,17 +3,24 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from simulation.errors import InputError, argument
+from simulation.files.markets import column_lists, headers, surveys
+from simulation.files.markets.column_lists import ColumnLists, holds_column_lists
 from simulation.files.markets.columns import ColumnMap, Columns
+from simulation.files.markets.header_rows import below_header
+from simulation.files.markets.options import FORMS, MarketOptions, form_for
 from simulation.files.markets.preflib import Profile
 from simulation.files.markets.seats import seats_header
-from simulation.files.markets.sources import Elsewhere, Source, as_table, open_file
+from simulation.files.markets.sources import Elsewhere, Source, open_file
+from simulation.files.notes import note
 from simulation.files.tables.grid import Grid
 from simulation.files.tables.options import ReadOptions
 from simulation.files.tables.table import Table
+
+_OF_GRIDS = ("headerless", "column-lists", "qualtrics", "moodle")
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,7 @@ class Files:
     seats: Grid | Table | None
     mapping: ColumnMap
     options: ReadOptions
+    voters: Profile | None  # the students, if they come without names
 
     def seats_table(self, colleges: Sequence[str]) -> Columns | None:
         if self.seats is None:
@@ -50,7 +58,7 @@ def _no_collection() -> Iterator[None]:
 
 
 @_no_collection()
-def open_files(paths: dict[str, Path | None], options: ReadOptions, mapping: ColumnMap) -> Files:
+def open_files(paths: dict[str, Path | None], options: MarketOptions, mapping: ColumnMap) -> Files:
     """`paths` has the parts "student", "college" and "seats". A file's own part comes first."""
     sources: dict[str, Source] = {}
     for part, path in paths.items():
@@ -62,17 +70,98 @@ def open_files(paths: dict[str, Path | None], options: ReadOptions, mapping: Col
         raise InputError(f"{paths['student']}: it has no students. Add the key 'students'.")
     if isinstance(seats, Profile):
         raise InputError(f"{seats.source}: it holds orders, not seats. Give rows of college,seats.")
+    if second is None and (form := options.form_of("college")):
+        raise InputError(
+            f"{argument('form')} names the colleges' as {form!r}, but they have no file."
+        )
+    if options.sheet and not any(isinstance(x, Grid) and not x.separator for x in sources.values()):
+        note(f"{argument('sheet')} changes nothing, as no file is a workbook.")
+    voters = first if isinstance(first, Profile) else None
     if isinstance(second, Profile):
+        second.refuse_merged("college")
         first, second = _with_colleges_profile(first, second, seats, options, mapping)
     elif isinstance(first, Profile):
         first = first.table("student", _by_name(first, Elsewhere.of(second, seats)))
-    return Files(
-        Columns(as_table(first, "student", options, mapping), mapping),
-        None if second is None else Columns(as_table(second, "college", options, mapping), mapping),
-        seats,
-        mapping,
-        options,
+    first, second = _turned_lists(first, second, seats, options, mapping)
+    mine = _as_table(first, "student", [second, seats], options, mapping)
+    theirs = (
+        None if second is None else _as_table(second, "college", [first, seats], options, mapping)
     )
+    if options.form_of("student") == "transposed":
+        mine, theirs = _numbered(mine), theirs and _numbered(theirs)
+    columns = None if theirs is None else Columns(theirs, mapping)
+    return Files(Columns(mine, mapping), columns, seats, mapping, options, voters)
+
+
+def _as_table(
+    source: Source,
+    side: str,
+    others: Sequence[Source | None],
+    options: MarketOptions,
+    mapping: ColumnMap,
+) -> Table:
+    """The students' or the colleges' table, with one row of plain names above it."""
+    form, known = options.form_of(side), [other for other in others if other is not None]
+    assert not isinstance(source, Profile)
+    if isinstance(source, Table):
+        if form in _OF_GRIDS and form != source.layout:
+            raise source.error(
+                f"it holds {FORMS[source.layout]}, and no table of cells, as "
+                f"{form_for(side, form)} needs. Save it as CSV, or leave that out."
+            )
+        return source
+    if form == "moodle" or (form is None and surveys.moodle_ratings(source)):
+        return replace(surveys.read_moodle(source), decimal=options.decimal)
+    if form == "qualtrics" or (form != "headerless" and surveys.is_qualtrics(source)):
+        table = surveys.read_qualtrics(source, Elsewhere.of(*known), mapping)
+        return replace(table, decimal=options.decimal)
+    return below_header(source, side, form, known, options, mapping)
+
+
+def _turned_lists(
+    first: Source,
+    second: Source | None,
+    seats: Grid | Table | None,
+    options: MarketOptions,
+    mapping: ColumnMap,
+) -> tuple[Source, Source | None]:
+    """Files with a list down each column become tables. Each may number the other's columns."""
+
+    def lists_in(source: Source | None, side: str, may_be_numbers: bool) -> ColumnLists | None:
+        form = options.form_of(side)
+        if not isinstance(source, Grid) or form not in (None, "column-lists"):
+            return None
+        if form is None:
+            found = (
+                None
+                if mapping.roles(source.row(0))
+                else holds_column_lists(source, may_be_numbers=may_be_numbers)
+            )
+            if found is None:
+                return None
+            column_lists.refuse_unclear(found, side)
+        return ColumnLists.of(source)
+
+    mine = lists_in(first, "student", options.says_ranks("student") is not False)
+    theirs = lists_in(second, "college", False)
+    if mine and not theirs and isinstance(second, Grid) and options.form_of("college") is None:
+        alike = not headers.find(second.row(0), headers.STUDENT + headers.COLLEGE + headers.LABEL)
+        theirs = found if alike and (found := ColumnLists.of(second)).fit() else None
+    if not mine and not theirs:
+        return first, second
+    colleges = [] if seats is None else _below(seats, (), mapping, options).text(0)
+    if theirs:
+        colleges = theirs.owners(keep_unnamed=not set(theirs.heads).isdisjoint(colleges))
+        second = theirs.table("college", colleges, mine.owners() if mine else [])
+    return mine.table("student", mine.owners(), colleges) if mine else first, second
+
+
+def _numbered(table: Table) -> Table:
+    """R numbers a matrix's rows 1, 2, 3, and calls its columns `V1`, `V2`, `V3`."""
+    if not column_lists.are_unnamed(table.header[1:]):
+        return table
+    header = (table.header[0], *map(str, range(1, len(table.header))))
+    return replace(table, header=header, titles=())
 
 
 def _below(

@@ -1,5 +1,7 @@
 """Long rows: a student, a college, and a rank or a value from one side or from both."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from simulation.files.markets import headers
@@ -13,6 +15,7 @@ from simulation.files.markets.ranks import (
 )
 from simulation.files.markets.sides import Kind, Lists, Names
 from simulation.files.markets.sources import Elsewhere, Known
+from simulation.files.markets.tie_breaks import TieBreak
 from simulation.files.markets.value_tables import spelt_ranks
 from simulation.files.notes import note
 from simulation.files.tables.grid import filled
@@ -117,10 +120,7 @@ class Rows:
         found = columns.candidates("score")
         if found and self._owner == "student":
             cells = columns.table.numbers(found[0], blanks=True, minimum=None)
-            given = ~np.isnan(cells)
-            each = np.zeros(len(self.students.labels))
-            each[self.student[given]] = cells[given]
-            if (each[self.student[given]] == cells[given]).all():
+            if self._one_each(cells):
                 return None
         column = columns.take("score")
         return None if column is None else self._from_column(column, "college", "score", judge)
@@ -145,7 +145,31 @@ class Rows:
             given[given] = settle_zeros(owner[given], number[given], where, in_table=False)
         rows = slice(None) if given.all() else given
         student, college = self.student[rows], self.college[rows]
-        return Lists(self.students, self.colleges, student, college, number[rows], kind)
+        name = table.header[column]
+        lists = Lists(
+            self.students, self.colleges, student, college, number[rows], kind, column=name
+        )
+        return self._without_ties(lists, rows) if side == "college" else lists
+
+    def _without_ties(self, lists: Lists, rows: slice | np.ndarray) -> Lists:
+        """Ranks that follow the tie-break, if each college has drawn its own numbers."""
+        found = TieBreak.of(self.columns, self.columns.table)
+        if found is None or self._one_each(found.number):
+            return lists
+        self.columns.used.add(found.column)
+        falling = lists.number if lists.kind == "rank" else -lists.number
+        order = np.lexsort((found.number[rows], falling, lists.college))
+        ranks = dense_ranks(lists.college, np.argsort(order))
+        return replace(
+            lists, number=ranks, kind="rank", column=lists.column if lists.kind == "rank" else ""
+        )
+
+    def _one_each(self, cells: np.ndarray) -> bool:
+        """Whether all of each student's rows that have a number have the same."""
+        given = ~np.isnan(cells)
+        each = np.zeros(len(self.students.labels))
+        each[self.student[given]] = cells[given]
+        return bool((each[self.student[given]] == cells[given]).all())
 
     def _check_ranks(self, column: int, side: str, owner: np.ndarray, number: np.ndarray) -> None:
         """Refuse a column whose header leaves open what it ranks, and whose numbers do too."""

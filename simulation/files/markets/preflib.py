@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from simulation.errors import InputError
-from simulation.files.markets.documents import list_cell, plain_table
+from simulation.files.markets.documents import AFTER_RANK, list_cell, plain_table
+from simulation.files.markets.options import form_for
 from simulation.files.notes import note
 from simulation.files.tables.labels import listing, quoted, tidy
 from simulation.files.tables.limits import check_size
@@ -16,9 +17,12 @@ from simulation.files.tables.table import Table
 SUFFIXES = (".soc", ".soi", ".toc", ".toi", ".cat")
 SIGN = re.compile(r"^#\s*(?:NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+)\s*:", re.MULTILINE)
 
-_TIER = r"\d{1,9}|\{(?:\d{1,9}(?:,\d{1,9})*)?\}"
-_ORDER = re.compile(rf"(\d{{1,12}}):((?:{_TIER})(?:,(?:{_TIER}))*)?,?")
+_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
+_TIER = rf"{_NUMBER.pattern}|\{{(?:(?:{_NUMBER.pattern})(?:,(?:{_NUMBER.pattern}))*)?\}}"
+_PADDING = re.compile(r"\s+(?=[:,{}])|(?<=[:,{}])\s+|(?<![0-9])0+(?=[0-9])")
+_ORDER = re.compile(rf"(\d{{1,12}}): ?((?:{_TIER})(?:,(?:{_TIER}))*)?,?")
 _NAMED = re.compile(r"(ALTERNATIVE|CATEGORY) NAME (\d{1,9})")
+_BRACES = str.maketrans("", "", "{}")
 _BYTES_PER_VOTER = 20
 _MOST_ALTERNATIVES = 10_000_000
 
@@ -29,7 +33,8 @@ class Profile:
 
     source: str
     names: dict[int, str]
-    orders: list[tuple[int, int, list[list[int]]]]  # the line, how many voters, and their tiers
+    orders: list[tuple[int, int, str]]  # the line, how many voters, and their order: `1,{2,3}`
+    layout: str
 
     @property
     def voters(self) -> int:
@@ -40,17 +45,33 @@ class Profile:
 
     def table(self, owner: str, by_name: bool, voters: Sequence[str] | None = None) -> Table:
         """A row per voter. By default they are called 1, 2, 3 in the order of the file."""
-        label = dict(zip(self.names, self.labels(by_name), strict=True))
+        label = dict(zip(map(str, self.names), self.labels(by_name), strict=True)).__getitem__
         cells, lines = [], []
-        for line, count, tiers in self.orders:
-            cells += [list_cell([label[number] for number in tier] for tier in tiers)] * count
+        for line, count, order in self.orders:
+            if "{" in order or not order:
+                tiers = (_NUMBER.findall(tier) for tier in re.findall(_TIER, order))
+                cell = list_cell(map(label, tier) for tier in tiers if tier)
+            else:  # the quick way, without ties
+                cell = AFTER_RANK.join(map(label, order.split(","))) + AFTER_RANK
+            cells += [cell] * count
             lines += [line] * count
         names = voters or [str(number + 1) for number in range(len(cells))]
         rows = list(zip(names, cells, strict=True))
-        return plain_table(self.source, (owner, "choices"), rows, lines)
+        return plain_table(self.source, (owner, "choices"), rows, lines, self.layout)
+
+    def refuse_merged(self, side: str) -> None:
+        """Where another file names the voters, each must have a line, or all the same order."""
+        for line, count, _ in self.orders if len(self.orders) > 1 else ():
+            if count > 1:
+                raise InputError(
+                    f"{self.source}, line {line}: PrefLib merges equal orders, so it is not known "
+                    f"which {count:,} {side}s share this one. Give each {side} a line that begins "
+                    f"with its name, or with '1:' in the {side}s' own order."
+                )
 
 
-def read_preflib(text: str, path: Path) -> Profile:
+def read_preflib(text: str, path: Path, part: str, form: str | None) -> Profile:
+    """With the `form` "preflib-imbued", a last tie holds the alternatives that were not ranked."""
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
     if lines and lines[0][1].isdecimal():
         lines = _modernised(lines, path)
@@ -64,17 +85,26 @@ def read_preflib(text: str, path: Path) -> Profile:
             elif named:
                 names[int(named[2])] = tidy(value) or named[2]
             continue
-        order = _ORDER.fullmatch(re.sub(r"\s*([:,{}])\s*", r"\1", line))
+        order = _ORDER.fullmatch(line) or _ORDER.fullmatch(_PADDING.sub("", line))
         if not order:
             raise InputError(
                 f"{path}, line {number}: {quoted(line)} is not an order. Write the number of "
                 "voters and then their alternatives, as in '2: 1,{2,3},4'."
             )
-        tiers = [re.findall(r"\d+", tier) for tier in re.findall(_TIER, order[2] or "")]
-        orders.append((number, int(order[1]), [list(map(int, tier)) for tier in tiers if tier]))
+        orders.append((number, int(order[1]), order[2] or ""))
     if facts.get("DATA TYPE", "soi") not in [suffix[1:] for suffix in SUFFIXES]:
         raise InputError(f"{path}: PrefLib's type {quoted(facts['DATA TYPE'])} holds no orders.")
-    profile = Profile(str(path), _all_names(names, facts, path), orders)
+    imbued = form == "preflib-imbued"
+    if imbued:
+        orders = _without_last_ties(orders, path)
+    elif _may_be_imbued(facts, path) and any(order.endswith("}") for *_, order in orders):
+        note(
+            f"{path}: an order's last tie may be the unranked, which PrefLib adds at the bottom of "
+            f"an imbued file. Here they are acceptable. If they are not, add "
+            f"{form_for(part, 'preflib-imbued')}, or give the file's soi or toi."
+        )
+    layout = "preflib-imbued" if imbued else "preflib"
+    profile = Profile(str(path), _all_names(names, facts, path), orders, layout)
     _check(profile, facts.get("NUMBER VOTERS", ""), path)
     if categories:
         note(
@@ -82,6 +112,26 @@ def read_preflib(text: str, path: Path) -> Profile:
             "as acceptable."
         )
     return profile
+
+
+def _may_be_imbued(facts: dict[str, str], path: Path) -> bool:
+    """The earlier layout does not say how a file was made."""
+    complete = facts.get("DATA TYPE", path.suffix.lower()[1:]) == "toc"
+    return facts.get("MODIFICATION TYPE", "imbued" if complete else "").lower() == "imbued"
+
+
+def _without_last_ties(
+    orders: list[tuple[int, int, str]], path: Path
+) -> list[tuple[int, int, str]]:
+    if whole := sum(count for _, count, order in orders if not order.endswith("}")):
+        note(
+            f"{path}: {whole:,} orders end in no tie, and are kept whole. One unranked alternative "
+            "looks like a last choice, so only the file's soi or toi can tell them apart."
+        )
+    return [
+        (line, count, order.rpartition("{")[0].rstrip(",") if order.endswith("}") else order)
+        for line, count, order in orders
+    ]
 
 
 def _modernised(lines: list[tuple[int, str]], path: Path) -> list[tuple[int, str]]:
@@ -117,11 +167,12 @@ def _check(profile: Profile, stated: str, path: Path) -> None:
             f"{path}: its header gives {stated} voters, but its orders have {profile.voters:,}. "
             "Copy the whole file again, or correct the header."
         )
-    size = 0
-    for line, count, tiers in profile.orders:
-        size += count * _BYTES_PER_VOTER
-        for number in (number for tier in tiers for number in tier):
-            if number not in profile.names:
-                raise InputError(f"{path}, line {line}: the header has no alternative {number}.")
-            size += count * (len(profile.names[number]) + 1)
+    size, known = 0, set(map(str, profile.names)) | {""}
+    name_bytes = sum(map(len, profile.names.values())) // len(profile.names) + 1
+    for line, count, order in profile.orders:
+        numbers = order.translate(_BRACES).split(",")
+        if not known.issuperset(numbers):
+            number = next(number for number in numbers if number not in known)
+            raise InputError(f"{path}, line {line}: the header has no alternative {number}.")
+        size += count * (_BYTES_PER_VOTER + len(numbers) * name_bytes)
     check_size(path, size)

@@ -1,10 +1,12 @@
 """Whether numbers are ranks, and ranks without their gaps."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from simulation.errors import InputError, argument
-from simulation.files.markets.options import MarketOptions
-from simulation.files.markets.sides import Kind
+from simulation.files.markets.options import MarketOptions, column_as
+from simulation.files.markets.sides import Kind, Merit, Numbers
 from simulation.files.notes import note, warn
 
 _LISTS_JUDGED = 200
@@ -81,9 +83,11 @@ class Judge:
     def __init__(self, options: MarketOptions) -> None:
         self.options = options
         self.warnings: list[str] = []
+        self._heeded = False  # whether what the user said of the numbers has settled any
 
     def kind(self, lists: np.ndarray | list[np.ndarray], side: str, where: str) -> Kind:
         said = self.options.says_ranks(side)
+        self._heeded |= self.options.ranks_in in (None, f"{side}s")
         if said is None and look_like_ranks(lists):
             self.warn(
                 f"{where}: the {side}s' numbers look like ranks, but were read as values, where "
@@ -98,6 +102,38 @@ class Judge:
                 f"{argument('ranks_in', other)}."
             )
         return "rank" if said else "value"
+
+    def check_flags(self, numbers: Mapping[str, Numbers]) -> None:
+        """Say so if the flag on ranks or values has met only numbers that show their own kind.
+
+        `numbers` has each side that gave any.
+        """
+        name = next((x for x in ("ranks", "values", "ranks_in") if getattr(self.options, x)), None)
+        if name is None or self._heeded:
+            return
+        flag, for_ranks = argument(name, getattr(self.options, name)), name != "values"
+        meant = {x: y for x, y in numbers.items() if self.options.ranks_in in (None, f"{x}s")}
+        if any((found.kind == "rank") == for_ranks for found in meant.values()):
+            return
+        if not meant:
+            note(f"{flag} changes nothing, as there are no numbers for it to speak of.")
+        for side, found in meant.items():
+            role = f"{side}_rank" if for_ranks else f"{side}_value"
+            if isinstance(found, Merit):
+                role = "exam_rank" if for_ranks else "score"
+            text = (
+                f"{found.students.source}: the {side}s' numbers are {found.kind}s, where "
+                f"{'higher' if for_ranks else 'lower'} is better, against {flag}. Leave that out"
+            )
+            text += (
+                f" or, if it is right, add {column_as(role, found.column)}."
+                if found.column
+                else "."
+            )
+            if side == "student" or name == "ranks_in":
+                raise InputError(text)
+            if not self.warnings:
+                self.warn(text)
 
     def check_score(self, scores: np.ndarray, where: str, remedy: str) -> None:
         places = len(scores) > 2 and np.array_equal(np.sort(scores), np.arange(len(scores)) + 1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -61,6 +61,7 @@ class Lists:
     number: np.ndarray
     kind: Kind
     typed: bool = False  # the other side's names were typed freely, so a file of them spells them
+    column: str = ""  # the header of the numbers, in rows of pairs
 
 
 @dataclass(frozen=True)
@@ -70,3 +71,17 @@ class Merit:
     students: Names
     number: np.ndarray
     kind: Kind
+    column: str
+
+
+class Numbers(Protocol):
+    """One side's preferences in any form: lists, a table or a merit list."""
+
+    @property
+    def students(self) -> Names: ...
+
+    @property
+    def kind(self) -> Kind: ...
+
+    @property
+    def column(self) -> str: ...

@@ -37,12 +37,15 @@ class Stated:
     cell: np.ndarray
     students: Side
     colleges: Side | None  # None if they have no preferences
+    order: np.ndarray | None = None  # the students, best first, where that settles ties
 
     def market(self, seats: np.ndarray | None, conversion: str) -> Market:
         student, college = np.divmod(self.cell, self.shape[1])
         u = self.students.values(student, conversion)
         v = np.ones(len(u)) if self.colleges is None else self.colleges.values(college, conversion)
-        market = Market.from_pairs(student, college, u, v, seats, shape=self.shape)
+        market = Market.from_pairs(
+            student, college, u, v, seats, shape=self.shape, student_order=self.order
+        )
         for side in (self.students, self.colleges):
             if side is not None and side.length is not None:
                 refuse_merging(side.length, conversion, market)
@@ -80,10 +83,11 @@ class StatedTables:
 
     students: np.ndarray
     colleges: np.ndarray
+    order: np.ndarray | None = None
     converted = ()
 
     def market(self, seats: np.ndarray | None, conversion: str) -> Market:
-        return Market(self.students, self.colleges, seats)
+        return Market(self.students, self.colleges, seats, student_order=self.order)
 
     def numbers(
         self, side: str, students: np.ndarray, colleges: np.ndarray

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.files.markets import headers
 from simulation.files.markets.columns import NO_CHOICE, Columns
-from simulation.files.markets.options import column_as
+from simulation.files.markets.options import column_as, form_for
 from simulation.files.markets.owners import find_label, one_row_each
 from simulation.files.markets.ranks import Judge, settle_zeros
 from simulation.files.markets.sides import Kind, Lists, Names
@@ -19,7 +19,7 @@ from simulation.files.tables.labels import key, quoted
 from simulation.files.tables.layout import is_total
 from simulation.files.tables.table import Table
 
-TRANSPOSED = "looks transposed. It needs a row per student and a column per college."
+_SURVEYS = ("qualtrics", "moodle")
 _FRACTION = re.compile(r"\d*[.,]\d*[1-9]\d*")
 
 
@@ -32,6 +32,7 @@ class ValueTable:
     number: np.ndarray
     kind: Kind
     corner: str  # the header of the rows' labels
+    column = ""  # no one column holds its numbers
 
     def turned(self) -> "ValueTable":
         """The table whose rows were the colleges, as their header may have said."""
@@ -53,17 +54,25 @@ class ValueTable:
             student, college, number = student[ranked], college[ranked], number[ranked]
         return Lists(self.students, self.colleges, student, college, number, self.kind)
 
-    def refuse_college_corner(self) -> None:
+    def refuse_college_corner(self, side: str) -> None:
         if headers.heads_colleges(self.corner):
             raise InputError(
                 f"{self.students.source}: its rows are headed {quoted(self.corner)}, so it "
-                f"{TRANSPOSED} If it has that, write 'student' in that cell."
+                f"{transposed(side)} If not, write 'student' in that cell."
             )
+
+
+def transposed(side: str) -> str:
+    """What to say of a table that has a row per college."""
+    return (
+        "looks transposed. If it has a row per college and a column per student, add "
+        f"{form_for(side, 'transposed')}."
+    )
 
 
 def label_column(columns: Columns, elsewhere: Elsewhere) -> int:
     """The column that is named for the students or else the first, unless a form came before."""
-    is_form = any(map(columns.is_clock, columns.free()))
+    is_form = any(map(columns.is_clock, columns.free())) or columns.table.layout in _SURVEYS
     if is_form or "student" in columns.mapped:
         label = find_label(columns, "student", elsewhere)
     else:
@@ -86,7 +95,9 @@ def read_values(
         raise table.error(
             "it has no column of numbers, and none such as 'choice 1'. It needs the students' "
             "labels and a column per college or per choice, with commas, semicolons or tabs "
-            f"between them. Name your own headers with {column_as('choice')}."
+            f"between them. Name your own headers with {column_as('choice')}, or add "
+            f"{argument('form', 'choices')} if all columns after the names are choices, or "
+            f"{argument('form', 'column-lists')} if each column is a student's list."
         )
     if len(table.short_rows):
         raise InputError(

@@ -36,7 +36,7 @@ def read_body(
     header: int | None,
     decimal: str | None,
     names: Collection[str],
-    labels: Sequence[str],
+    labels: Sequence[str] | None,
 ) -> tuple[tuple[Title, ...], Grid, np.ndarray]:
     """The columns' titles, the rows of data, and the numbers of those with too few fields."""
     titles, rows = [Title("")] * len(grid.columns), range(0)
@@ -77,11 +77,13 @@ def first_shared(body: Grid, columns: list[int]) -> tuple[int, int] | None:
     return None
 
 
-def _data_rows(body: Grid, header_rows: Sequence[Sequence[str]], labels: Sequence[str]) -> Grid:
+def _data_rows(
+    body: Grid, header_rows: Sequence[Sequence[str]], labels: Sequence[str] | None
+) -> Grid:
     """`body` without column numbers, headings of sections, repeats of the header and footnotes."""
     if len(body) < 2 or len(body.columns) < 2:
         return body
-    if header_rows and _numbers_the_columns(body) and not _is_only_row_of(body, labels):
+    if header_rows and _numbers_the_columns(body, labels):
         header_rows = [*header_rows, body.row(0)]
         body = _without(body, np.arange(len(body)) == 0, "it numbers the columns")
     body = _without(body, _repeats(body, header_rows), "it repeats the header")
@@ -131,7 +133,7 @@ def _without(body: Grid, unwanted: np.ndarray, reason: str) -> Grid:
     return body.take(np.flatnonzero(~unwanted))
 
 
-def _numbers_the_columns(body: Grid) -> bool:
+def _numbers_the_columns(body: Grid, labels: Sequence[str] | None) -> bool:
     """Whether the first row is `(1) (2) (3)`, or is `1 2 3` and unlike the rows below it."""
     row, following = ([normalize("NFKC", cell) for cell in body.row(index)] for index in (0, 1))
     cells = {index: cell for index, cell in enumerate(row) if cell}
@@ -150,10 +152,16 @@ def _numbers_the_columns(body: Grid) -> bool:
     counts_up = numbers[-1] - numbers[0] == len(numbers) - 1
     below = [body.columns[index][:_SAMPLE_ROWS] for index in cells]
     below = [column.filter(pc.not_equal(column, column[0])) for column in below]
-    codes = counts_up and len(below[0]) > 1 and matches(below[0], r"\d{3,}|").all()
-    # Where some columns were deleted the numbers have gaps, and more evidence is needed.
-    if not lettered and (codes or sum(map(_is_words, below)) > (not counts_up)):
-        return True
+    words = sum(map(_is_words, below))
+    codes = sum(len(x) > 1 and bool(matches(x, r"\d{3,}|").all()) for x in below)
+    # One column of names or codes may have a student or a college 1. Where some columns were
+    # deleted the numbers have gaps, and more evidence is needed too.
+    if labels is None or not counts_up:
+        unlike = words > 1
+    else:
+        unlike = words > 0 or codes > (0 if labels else 1)
+    if not lettered and unlike:
+        return not _is_only_row_of(body, labels or ())
     if counts_up and len(following[first]) > 1 + lettered:
         note(
             f"{body.source}, row {body.rows[0]}: read as data. If it only numbers the columns, "

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +12,13 @@ from simulation.errors import InputError
 from simulation.files.notes import note
 from simulation.files.tables.delimited import read_delimited
 from simulation.files.tables.grid import Grid, filled, matches
-from simulation.files.tables.labels import header_key, listing
+from simulation.files.tables.labels import header_key, listing, quoted
 from simulation.files.tables.numbers import CellError, looks_numeric, parse_numbers
 from simulation.files.tables.options import ReadOptions, option
 from simulation.files.tables.parquet import read_parquet
 from simulation.files.tables.text import decode, read_bytes
 from simulation.files.tables.workbook import SIGNATURES, read_sheets
+from simulation.paths import file_and_sheet
 
 HEAD_ROWS = 50  # how far down a header may lie
 _MOST_STRAY_ROWS = 10
@@ -36,7 +38,16 @@ _NOTE = re.compile(r"(?:sources?|notes?)\s*:|[#*]+ |\*+\w", re.IGNORECASE)
 
 def read_grid(path: Path, options: ReadOptions, names: Collection[str] = ()) -> Grid:
     """The cells of a file, whose format is told by its content. `names` help to pick a sheet."""
-    return parse_grid(read_bytes(path), path, options, names)
+    return parse_grid(*read_named(path, options), names)
+
+
+def read_named(path: Path, options: ReadOptions) -> tuple[bytes, Path, ReadOptions]:
+    """A file's content and its own path. `book.xlsx::Sheet` puts that sheet in the options."""
+    path, sheet = file_and_sheet(path)
+    data = read_bytes(path)
+    if sheet is not None and not data.startswith(SIGNATURES):
+        raise InputError(f"{path}: it is no workbook, so it has no sheet {sheet!r}.")
+    return data, path, options if sheet is None else replace(options, sheet=sheet)
 
 
 def parse_grid(data: bytes, path: Path, options: ReadOptions, names: Collection[str] = ()) -> Grid:
@@ -71,7 +82,7 @@ def _choose_sheet(sheets: dict[str, Grid], path: Path, names: Collection[str]) -
     if len(best) > 1 and len(sheets[best[0]]):
         raise InputError(
             f"{path}: the sheets {listing(best)} could each be the table. "
-            f"Name one with {option('sheet')}."
+            f"Name one, as in {quoted(f'{path}::{best[0]}')}, or with {option('sheet')}."
         )
     return sheets[best[0]]
 

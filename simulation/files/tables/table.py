@@ -63,6 +63,7 @@ class Table:
     decimal: str | None
     short_rows: np.ndarray  # numbers of the text file's rows that have too few fields
     titles: tuple[Title, ...] = ()  # what else a header of several rows calls each column
+    layout: str = ""  # the form of its file, if that had to be rearranged into a table
 
     @classmethod
     def below(
@@ -71,11 +72,12 @@ class Table:
         header: int | None,
         options: ReadOptions,
         names: Collection[str] = (),
-        labels: Sequence[str] = (),
+        labels: Sequence[str] | None = (),
     ) -> "Table":
         """The table whose header has the grid's row at index `header`; None if it has no header.
 
-        `labels` are those that its rows should have, where another file has shown them.
+        `labels` are those that its rows should have, where another file has shown them. None means
+        that any number could be a label, so that a row such as `1,2,3` is data.
         """
         titles, body, short_rows = read_body(grid, header, options.decimal, names, labels)
         return cls(tuple(title.name for title in titles), body, options.decimal, short_rows, titles)

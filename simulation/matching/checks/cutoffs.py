@@ -159,7 +159,8 @@ class _Admissions:
     def __init__(self, market: Market, matching: Any, ties: Ties, seed: int) -> None:
         matching = seated(market, matching, ties, seed)
         self._market, self._assignment = market, matching.assignment
-        self._by_lot = ties == "lottery"
+        by_default = "lot" if ties == "lottery" else "the order of the rows"
+        self._tie_break = getattr(market, "_tie_break", "") or by_default
         self._categories = list(market._pools.names)
         counts = count_seats(market, matching)
         self._seats, self._empty = counts.seats, counts.seats - counts.enrolled
@@ -185,7 +186,7 @@ class _Admissions:
             {
                 "college": [labels.colleges[index] for index in college.tolist()],
                 "category": [self._categories[index] for index in category],
-                "seats": self._seats[rows],
+                "seats": (self._enrolled + self._empty)[rows],  # with those released to it
                 "enrolled": self._enrolled[rows],
                 "cutoff": pd.Series(cutoff).convert_dtypes(),
                 "cutoff_is": self._kind,
@@ -235,7 +236,7 @@ class _Admissions:
         count, cutoff = self._enrolled[college, category], self._cutoff[college, category]
         which = f"{self._categories[category]} " if len(self._categories) > 1 else ""
         seats = f"it filled {count:,} {which}{'seat' if count == 1 else 'seats'}"
-        tie = f"the tie went against her by {'lot' if self._by_lot else 'the order of the rows'}"
+        tie = f"the tie went against her by {self._tie_break}"
         if self._kind is None:
             return f"{seats}, taking all students as equal, and {tie}"
         ending = f"as is hers, and {tie}" if cutoff == merit else f"and hers is {merit:,.10g}"
