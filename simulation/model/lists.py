@@ -148,8 +148,9 @@ def _draw(
                 if column < 0 or met_by[column] == student:
                     continue
                 met_by[column], weight = student, columns.weight[own, column]
-                if weight > 0 and (wait := max(time, _LEAST_DRAW) / weight) < bar:
-                    end, bar = _insert(programme, draws, first, end, stop, column, wait)
+                draw = max(time, _LEAST_DRAW)
+                if weight > 0 and draw < bar * weight:
+                    end, bar = _insert(programme, draws, first, end, stop, column, draw / weight)
         for place, weight in enumerate(columns.falling[own]):
             room = bar * weight - until
             if weight == 0 or room <= 0:
