@@ -27,6 +27,11 @@ Those of fits and forecasts use `history`, which is three years of five made-up 
 >>> rows["cutoff"] = [90, 70, 60, 40, 20] * 3
 >>> pd.DataFrame(rows).to_csv("admissions.csv", index=False)
 >>> history = read_history("admissions.csv")
+
+Those of estimates use the made-up sample that comes with the package.
+
+>>> from importlib.resources import files
+>>> choices, seats = (files("scenarios") / "sample" / x for x in ("choices.csv", "seats.csv"))
 """
 
 from importlib import import_module

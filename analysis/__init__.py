@@ -20,6 +20,7 @@ from analysis.measures.sweeps import sobol_indices, sweep_effects
 from analysis.reports.backtest import write_backtest_report
 from analysis.reports.blocks import Finding, Section, Table
 from analysis.reports.comparison import write_comparison
+from analysis.reports.estimate import write_estimate_report
 from analysis.reports.folder import write_report
 from analysis.reports.sections.options import options_table
 from analysis.reports.sections.overview import summary_table
@@ -64,5 +65,6 @@ __all__ = [
     "sweep_summary",
     "write_backtest_report",
     "write_comparison",
+    "write_estimate_report",
     "write_report",
 ]

@@ -10,6 +10,7 @@ from simulation.cli.audit import audit
 from simulation.cli.calibrate import calibrate
 from simulation.cli.command import as_command
 from simulation.cli.design import design
+from simulation.cli.estimate import estimate
 from simulation.cli.explore import explore
 from simulation.cli.export import export
 from simulation.cli.forecast import backtest, forecast
@@ -52,8 +53,8 @@ def _options(
 
 
 for command in (
-    *(run, sweep, design, calibrate, forecast, backtest, scenarios, new, report, compare, explore),
-    *(match, verify, audit, export),
+    *(run, sweep, design, estimate, calibrate, forecast, backtest, scenarios, new, report),
+    *(compare, explore, match, verify, audit, export),
 ):
     app.command(cls=NamingRules)(as_command(command))
 

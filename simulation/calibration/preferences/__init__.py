@@ -1,0 +1,1 @@
+"""Estimate how students choose, from their ranked lists or from their allotments."""

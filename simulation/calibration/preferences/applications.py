@@ -1,0 +1,142 @@
+"""Real ranked lists, from a market that was read from files, and reruns of them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from simulation.calibration.preferences.observed import Observed
+from simulation.files.markets.named_market import NamedMarket
+from simulation.files.markets.stated import Stated
+from simulation.matching import Market, solve
+from simulation.matching.toolkit import Floats, Ints, kernel
+from simulation.model.lists import Lists
+
+_PASSES = 6  # in which colleges' separate lists are merged into one order
+_AGREEMENT = 0.99  # the correlation of those lists with that order, above which it is theirs
+
+
+@dataclass(frozen=True, eq=False)
+class Applications(Observed):
+    lists: Lists
+    priority: Floats  # of each entry at its college; higher is better
+
+    @classmethod
+    def of(cls, market: NamedMarket, source: str) -> "Applications":
+        """Choices that could never be met are left out, and a lottery settles equal ones."""
+        random, count = np.random.default_rng(0), market.n_students
+        student, college, liking, priority = _pairs(market)
+        notes = []
+        possible = ~np.isnan(priority) & (market.capacities[college] > 0)
+        if not possible.all():
+            notes.append(
+                f"{np.count_nonzero(~possible):,} of the {len(possible):,} choices are left out, "
+                "since the college has no seats or does not accept that student."
+            )
+            student, college = student[possible], college[possible]
+            liking, priority = liking[possible], priority[possible]
+        if ((np.diff(liking) == 0) & (np.diff(student) == 0)).any():
+            notes.append("Choices that a student rates alike were put in order by lot.")
+        merit = _common_order(student, college, priority, count)
+        lots = random.random(count)
+        order = np.argsort(lots) if merit is None else np.lexsort((lots, -merit))
+        start = np.append(0, np.bincount(student, minlength=count).cumsum())
+        entries = _best_first(start, order, liking, random.random(len(liking), dtype=np.float32))
+        start = np.append(0, np.diff(start)[order].cumsum())
+        worth = np.repeat(start[1:], np.diff(start)) - np.arange(len(entries), dtype=np.float64)
+        reserves = market.reserves
+        return cls(
+            source,
+            pd.DataFrame({"college": market.colleges, "seats": market.capacities}),
+            reserves and replace(reserves, groups=np.asarray(reserves.groups)[order]),
+            count,
+            merit is not None,
+            tuple(notes),
+            Lists(start, college[entries].astype(np.int32), worth),
+            priority[entries],
+        )
+
+    def market(self, priority: np.ndarray) -> Market:
+        """The real lists, with this priority for each entry."""
+        lists, shape = self.lists, (self.students, len(self.seats))
+        pairs = lists.student, lists.programme, lists.worth, priority
+        return Market.from_pairs(*pairs, self.seats, shape=shape).with_reserves(self.reserves)
+
+    def reach(self) -> Floats:
+        """For each place on a list, the share of such choices that admissions come down to.
+
+        Seats are made a little scarcer, as they are under the rules that a scenario tries.
+        """
+        assignment = rerun(self.market(self.priority), self.seats - self.seats // 10)
+        lengths, choice = self.lists.lengths, self.lists.choice(assignment)
+
+        def at_least(depths: Ints) -> Ints:
+            return np.bincount(depths, minlength=lengths.max() + 1)[:0:-1].cumsum()[::-1]
+
+        reached = at_least(np.where(choice > 0, choice, lengths)) / at_least(lengths)
+        return np.minimum.accumulate(reached)
+
+
+def rerun(market: Market, seats: Ints, lottery: int = 0) -> Ints:
+    """Each student's programme under Gale-Shapley, with one lottery for all ties."""
+    return solve(market.with_quotas(seats), "gale-shapley", ties="lottery", seed=lottery).assignment
+
+
+def _pairs(market: NamedMarket) -> tuple[Ints, Ints, Floats, Floats]:
+    """Student by student: each college that she lists, and both sides' values."""
+    stated = market.stated
+    if not isinstance(stated, Stated):
+        student, college = listed = np.nonzero(stated.students > 0)
+        return student, college, stated.students[listed], stated.colleges[listed]
+    student, college = np.divmod(stated.cell, market.n_colleges)
+    theirs = stated.colleges
+    priority = np.ones(len(student)) if theirs is None else theirs.values(college, "borda")
+    return student, college, stated.students.values(student, "borda"), priority
+
+
+def _common_order(student: Ints, college: Ints, priority: Floats, count: int) -> Floats | None:
+    """A merit for each student by which all colleges rank her, or None if they have none.
+
+    A college's list may only number its own applicants. So each of them is given, in turn, the
+    merit of the applicant who stands at her place on that list, and then the mean of those.
+    """
+    lengths = np.bincount(student, minlength=count)
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(student, values, count) / lengths.clip(min=1)
+
+    if not len(priority) or (priority == priority[0]).all():
+        return None
+    several = lengths[student] > 1
+    merit = mean(priority)
+    if not several.any() or not np.allclose(merit[student], priority, rtol=1e-12):
+        places = pd.Series(priority).groupby(college).rank(pct=True).to_numpy()
+        by_priority = np.lexsort((priority, college))
+        for _ in range(_PASSES):
+            merit = mean(places)[student]
+            places = np.empty(len(places))
+            places[by_priority] = merit[np.lexsort((merit, college))]
+        merit = mean(places)
+        spread = places[several].var() if several.any() else 0
+        if not spread or (places - merit[student])[several].var() > (1 - _AGREEMENT**2) * spread:
+            return None
+    # The files give no rank to those who list nothing, so they are spread among the others.
+    absent = lengths == 0
+    merit[absent] = np.random.default_rng(0).choice(merit[~absent], absent.sum())
+    return merit
+
+
+@kernel
+def _best_first(start: Ints, order: Ints, liking: Floats, lots: np.ndarray) -> Ints:
+    """The entries of these students in turn, by falling liking and then by lot."""
+    entries, end = np.empty(len(liking), dtype=np.int64), 0
+    for student in order:
+        first = end
+        for entry in range(start[student], start[student + 1]):
+            place, key = end, (liking[entry], lots[entry])
+            while place > first and (liking[entries[place - 1]], lots[entries[place - 1]]) < key:
+                entries[place] = entries[place - 1]
+                place -= 1
+            entries[place] = entry
+            end += 1
+    return entries
