@@ -31,6 +31,11 @@ def scenario_text(scenario: Scenario) -> str:
             line = f"# {name} = {_EXAMPLES.get(key, '...')}"
         elif value in ([], {}):  # left as a comment, so that [[events]] and the like can be added
             line = f"# {name} = {toml_value(value)}"
+        elif key == "worlds":  # as sections, since TOML cannot add to a table on one line
+            for world, keys in value.items():
+                lines = [f"{x} = {toml_value(own, top=True)}\n" for x, own in keys.items()]
+                sections[f"worlds.{_key(world)}"] = [f"# {help_text}\n", *lines]
+            continue
         else:
             line = f"{name} = {toml_value(value, top=True)}"
         sections.setdefault(section, []).append(f"# {help_text}\n{line}\n")
