@@ -64,7 +64,7 @@ def worlds(data: Observed, first_choices: np.ndarray) -> dict[str, Any]:
     popular = wanted.nlargest(max(len(wanted) // 4, 1)).index.tolist()
     cut = {"kind": "cut-seats", "start": 2, "share": CUT, "colleges": popular}
     paid = {"kind": "scholarship", "start": 2, "amount": Scenario().response.scholarship}
-    paid |= {"bottom": 0.25, "keep": True}
+    paid["bottom"] = 0.25
     return {CUT_WORLD: {"levers": [cut]}, "scholarship": {"levers": [paid]}}
 
 
