@@ -116,8 +116,13 @@ def market_in(
     capacities: File | None,
     options: MarketOptions,
     other_headers: Sequence[str] = (),
+    *,
+    by_lot: bool = False,
 ) -> NamedMarket:
-    """As `read_market`. `options.columns` may also be aimed at another file's `other_headers`."""
+    """As `read_market`. `options.columns` may also be aimed at another file's `other_headers`.
+
+    `by_lot` says that the caller settles all ties by a lottery.
+    """
     if capacities is not None and options.seats_each is not None:
         raise InputError(f"give only one of {argument('capacities')} and {argument('seats_each')}.")
     given = {"student": students, "college": colleges, "seats": capacities}
@@ -138,6 +143,12 @@ def market_in(
         if sides.theirs is None:
             refuse_unused_priority(files.students)
         stated = replace(stated, order=student_order(sides.registers, options.tie_break))
+    elif sides.theirs is None:
+        rule = f"earlier rows come first, unless {argument('ties', 'lottery')} draws lots"
+        note(
+            "no file says whom colleges prefer, so they take all students as equal. Where that "
+            f"decides, {'lots are drawn' if by_lot else rule}."
+        )
     _say_doubts(files, sides, seats, judge, same_file=paths["student"] == paths["college"])
     del files, sides  # they hold the files' text
     pa.default_memory_pool().release_unused()
@@ -258,11 +269,6 @@ def _say_doubts(
     )
     if options.open_category and not (seats and seats.reserved):
         note(f"{argument('open_category')} changes nothing, as no seats are reserved.")
-    if sides.theirs is None and not options.tie_break:
-        note(
-            "no file says whom colleges prefer, so they take all students as equal. Where that "
-            f"decides, earlier rows come first, unless {argument('ties', 'lottery')} draws lots."
-        )
     names = mine.colleges.labels
     alone = sides.theirs is None and seats is None and not names[0].isdecimal()
     if alone and share_known(names, mine.students.labels) == 1:
