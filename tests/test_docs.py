@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -36,9 +37,10 @@ def commands(block):
 
 @each_page
 def test_examples_run(page, tmp_path, monkeypatch):
-    """Python runs everywhere. Commands run in the tutorial, and elsewhere must name real flags."""
+    """Python runs everywhere. Commands run in the tutorials, and elsewhere must name real flags."""
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
+    shutil.copytree(ROOT / "scenarios" / "sample", "scenarios/sample")
     namespace = {}
     for name, language, block in BLOCK.findall(text_of(page)):
         if name and language in ("text", "toml", "csv", "python"):
@@ -46,7 +48,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(block, page.name, "exec"), namespace)
         for words in commands(block) if language == "sh" else ():
-            if page.name == "tutorial.md":
+            if page.name in ("tutorial.md", "estimate.md"):
                 quick = []
                 if words[0] == "run":
                     quick = ["--set", "replicates=2", "--set", "years=8", "--jobs", "1"]

@@ -65,6 +65,8 @@ def estimate(
     with atomic_write(out) as draft:
         text = scenario_text(fit.scenario.model_copy(update={"name": out.stem}))
         draft.write_text(text, encoding="utf-8")
+    for line in (*fit.reading, ""):
+        say(line)
     table = check_table(fit.summary)
     show_table(list(table), table.itertuples(index=False))
     for finding in findings(fit):

@@ -335,3 +335,11 @@ def test_allotments_that_cannot_show_lengths_or_run_backwards_are_noticed():
     assert "Check that a rank of 1 is best" in backwards.notes[-1]
     write_seats(20_000)
     assert "No programme filled" in from_rows(rows).notes[0]
+
+
+def test_a_column_that_settles_ties_gives_the_order():
+    write_lists([[0], [1, 0], [1]], lot=[2, 3, 1]), write_seats(100)
+    market = read_market("lists.csv", capacities="seats.csv", tie_break="lot")
+    data = Applications.of(market, "lists.csv")
+    assert (data.ranked, data.lists.programme.tolist()) == (True, [1, 0, 1, 0])
+    assert data.priority.tolist() == [3, 2, 1, 1]

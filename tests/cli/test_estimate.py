@@ -19,7 +19,7 @@ def test_it_writes_a_scenario_and_its_check_and_replaces_neither_unasked(admitsi
     scenario = load_scenario("more.toml")
     assert [*scenario.worlds] == ["seat cut", "scholarship", "floor"]
     assert (scenario.name, scenario.years, scenario.lists.sample) == ("towns", 20, 900)
-    assert not scenario.offers.active
+    assert (scenario.offers.active, scenario.matching.max_loss) == (False, 1)
     assert Path("towns-check.html").read_text(encoding="utf-8").count("<img") == 3
     Path("towns.toml").unlink()
     status, _, error = admitsim(*LISTS, "--out", "towns.toml")

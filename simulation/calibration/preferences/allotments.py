@@ -30,6 +30,7 @@ class Allotments(Observed):
         rows = rows.iloc[order].reset_index(drop=True)
         data = cls(
             source,
+            (files.reading,),
             files.programmes,
             reserves and replace(reserves, groups=rows["group"].to_numpy()),
             len(rows),

@@ -47,6 +47,7 @@ class Applications(Observed):
         reserves = market.reserves
         return cls(
             source,
+            tuple(market.reading),
             pd.DataFrame({"college": market.colleges, "seats": market.capacities}),
             reserves and replace(reserves, groups=np.asarray(reserves.groups)[order]),
             count,
@@ -85,13 +86,17 @@ def rerun(market: Market, seats: Ints, lottery: int = 0) -> Ints:
 def _pairs(market: NamedMarket) -> tuple[Ints, Ints, Floats, Floats]:
     """Student by student: each college that she lists, and both sides' values."""
     stated = market.stated
-    if not isinstance(stated, Stated):
+    if isinstance(stated, Stated):
+        student, college = np.divmod(stated.cell, market.n_colleges)
+        liking, theirs = stated.students.values(student, "borda"), stated.colleges
+        priority = np.ones(len(student)) if theirs is None else theirs.values(college, "borda")
+    else:
         student, college = listed = np.nonzero(stated.students > 0)
-        return student, college, stated.students[listed], stated.colleges[listed]
-    student, college = np.divmod(stated.cell, market.n_colleges)
-    theirs = stated.colleges
-    priority = np.ones(len(student)) if theirs is None else theirs.values(college, "borda")
-    return student, college, stated.students.values(student, "borda"), priority
+        liking, priority = stated.students[listed], stated.colleges[listed]
+    if stated.order is not None:  # a column that settles ties
+        levels = pd.Series(priority).rank(method="dense") * market.n_students
+        priority = (levels - np.argsort(stated.order)[student]).rank(method="dense").to_numpy()
+    return student, college, liking, priority
 
 
 def _common_order(student: Ints, college: Ints, priority: Floats, count: int) -> Floats | None:
@@ -109,7 +114,7 @@ def _common_order(student: Ints, college: Ints, priority: Floats, count: int) ->
         return None
     several = lengths[student] > 1
     merit = mean(priority)
-    if not several.any() or not np.allclose(merit[student], priority, rtol=1e-12):
+    if not np.allclose(merit[student], priority, rtol=1e-12):
         places = pd.Series(priority).groupby(college).rank(pct=True).to_numpy()
         by_priority = np.lexsort((priority, college))
         for _ in range(_PASSES):
@@ -117,8 +122,7 @@ def _common_order(student: Ints, college: Ints, priority: Floats, count: int) ->
             places = np.empty(len(places))
             places[by_priority] = merit[np.lexsort((merit, college))]
         merit = mean(places)
-        spread = places[several].var() if several.any() else 0
-        if not spread or (places - merit[student])[several].var() > (1 - _AGREEMENT**2) * spread:
+        if (places - merit[student])[several].var() >= (1 - _AGREEMENT**2) * places[several].var():
             return None
     # The files give no rank to those who list nothing, so they are spread among the others.
     absent = lengths == 0

@@ -19,7 +19,7 @@ from simulation.calibration.preferences.unplaced import ASSUMED_LENGTH, OTHER_LE
 from simulation.errors import InputError, argument
 from simulation.files.markets.allotments import read_allotments
 from simulation.files.markets.options import MarketOptions
-from simulation.files.markets.reader import read_market
+from simulation.files.markets.reader import market_in
 from simulation.files.tables.labels import listing
 from simulation.paths import user_path
 from simulation.scenario import Scenario, load_scenario
@@ -47,8 +47,8 @@ class Estimate:
     ----------
     scenario
         The real colleges and seats, with the fitted lists. It holds no student's row.
-    source
-        The name of the file of lists or allotments.
+    source, reading
+        The name of the file of lists or allotments, and sentences on what the files were taken for.
     summary
         A row per source: `candidates`, `placed`, the mean `length` of a list, and the shares of the
         placed at their `first_choice`, `top_three` and `top_five`. Under the scenario's seat cut,
@@ -77,6 +77,7 @@ class Estimate:
 
     scenario: Scenario
     source: str
+    reading: tuple[str, ...]
     summary: pd.DataFrame
     programmes: pd.DataFrame
     shares: pd.DataFrame
@@ -118,24 +119,29 @@ def estimate(
         raise InputError(
             f"give either the students' lists or {argument('allotments')}, and not both."
         )
+    options = MarketOptions(**reading)
     if allotments is not None:
         if capacities is None:
             raise InputError(f"allotments need the seats too. Give {argument('capacities')}.")
-        return _from_allotments(user_path(allotments), user_path(capacities), candidates, reading)
+        return _from_allotments(user_path(allotments), user_path(capacities), candidates, options)
     if candidates is not None:
         raise InputError(
             f"{argument('candidates')} is for {argument('allotments')}. With lists, give each "
             "candidate a row, without choices if she made none."
         )
     assert students is not None
-    return _from_lists(_read_lists(students, colleges, capacities, reading))
+    return _from_lists(_read_lists(students, colleges, capacities, options))
 
 
 def _read_lists(
-    students: File, colleges: File | None, capacities: File | None, reading: dict[str, Any]
+    students: File, colleges: File | None, capacities: File | None, options: MarketOptions
 ) -> Applications:
-    market = read_market(students, colleges, capacities, **reading)
-    if capacities is None and (market.capacities >= market.n_students).all():
+    market = market_in(students, colleges, capacities, options, by_lot=True)
+    if (
+        capacities is None
+        and options.seats_each is None
+        and (market.capacities >= market.n_students).all()
+    ):
         raise InputError(f"{students}: a scenario needs the seats. Give {argument('capacities')}.")
     return Applications.of(market, Path(students).name)
 
@@ -162,9 +168,9 @@ def _from_lists(data: Applications) -> Estimate:
 
 
 def _from_allotments(
-    path: Path, capacities: Path, candidates: int | None, reading: dict[str, Any]
+    path: Path, capacities: Path, candidates: int | None, options: MarketOptions
 ) -> Estimate:
-    files = read_allotments(path, capacities, MarketOptions(**reading))
+    files = read_allotments(path, capacities, options)
     data = Allotments.of(files, path.name)
     placed = data.allotted[data.allotted >= 0]
     notes = _on_size(data, len(placed), placed, "was placed at")
@@ -271,5 +277,5 @@ def _checked(
         notes.append(
             "In the model a student's tastes may go with her rank, but not with her group."
         )
-    source = check.data.source
-    return Estimate(scenario, source, summary, programmes, shares, kinds.trials, tuple(notes))
+    tables = summary, programmes, shares, kinds.trials
+    return Estimate(scenario, check.data.source, check.data.reading, *tables, tuple(notes))

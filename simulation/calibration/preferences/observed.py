@@ -14,6 +14,7 @@ class Observed:
     """Students are in rank order, best first, and programmes go college by college."""
 
     source: str
+    reading: tuple[str, ...]  # what the files were taken for
     programmes: pd.DataFrame  # `college`, `seats`, and `programme` if colleges have several
     reserves: Reserves | None
     students: int

@@ -44,6 +44,7 @@ def scenario_of(
         "replicates": int(np.clip(_CHOICES_A_RUN / (data.students * mean_length), 4, 20)),
         "students.count": data.students,
         "reputation.evidence": graduates,
+        "matching.max_loss": 1.0,
         "demand.from_year": 2,
         "lists.listing": _rounded(kinds.listing, 4),
         "lists.kinds": _kinds(kinds, with_lengths="lists.length" not in changes),

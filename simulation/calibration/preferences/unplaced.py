@@ -20,7 +20,10 @@ class Unplaced:
 
     def __init__(self, data: Allotments) -> None:
         self.data = data
-        students, weights = np.bincount(data.row, minlength=len(data.open_shares)), data.seats + 0.1
+        students, weights = (
+            np.bincount(data.row, minlength=len(data.open_shares)),
+            np.ones(len(data.seats)),
+        )
         for _ in range(200):  # Hunter's steps to the logit of the placed, whatever lists' lengths
             exposure = (students / (data.open_shares @ weights).clip(min=1e-12)) @ data.open_shares
             weights = (data.enrolled + 0.01) / (exposure + 1) * (data.seats > 0)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from simulation.errors import InputError, argument
 from simulation.files.markets import headers
 from simulation.files.markets.columns import NO_CHOICE, ColumnMap, Columns
 from simulation.files.markets.merit import read_merit
@@ -30,15 +31,30 @@ class AllotmentFiles:
     programmes: pd.DataFrame  # college by college: `college`, perhaps `programme`, and `seats`
     reserves: Reserves | None
 
+    @property
+    def reading(self) -> str:
+        """What the files were taken for, in a sentence."""
+        rows, columns = self.candidates, [*self.candidates.drop(columns="allotted")]
+        return (
+            f"Read {len(rows):,} candidates with their {' and '.join(columns)}, of whom "
+            f"{(rows['allotted'] >= 0).sum():,} were placed in {self.programmes['seats'].sum():,} "
+            f"seats at {len(self.programmes):,} {self.programmes.columns[-2]}s."
+        )
+
 
 def read_allotments(allotments: Path, capacities: Path, options: MarketOptions) -> AllotmentFiles:
     """Seats are by programme if both files have that column, and otherwise by college."""
+    for name in ("form", "tie_break", "seats_each", "repeats"):
+        if getattr(options, name):
+            raise InputError(
+                f"{argument(name)} is for lists, and not for allotments. Leave it out."
+            )
     given = dict(options.columns or {})
     mapping = ColumnMap({role: x for role, x in given.items() if role not in _OWN_ROLES})
     mine = Columns(read_table(allotments, options, ("college", "exam_rank", "score")), mapping)
     theirs = Columns(read_table(capacities, options, ("college", "seats")), mapping)
     for role in _OWN_ROLES.keys() & given.keys():
-        names = [name] if isinstance(name := given[role], str) else name
+        names = [own_name] if isinstance(own_name := given[role], str) else own_name
         mapping.pairs += [(role, name) for name in names]
     mapping.refuse_unmatched([*mine.header, *theirs.header])
     own, offered = _label_columns(mine, mapping), _label_columns(theirs, mapping)
