@@ -19,6 +19,10 @@ def portugal(data: Path) -> History:
     return read_history(data / "portugal" / "portugal_2015_2021.csv")
 
 
+def brazil(data: Path) -> History:
+    return read_history(data / "brazil" / "sisu_2020_2023.csv")
+
+
 def tamil_nadu(data: Path) -> History:
     """By college, programme and category."""
     columns = {"college": "college_id", "programme": "branch_code", "field": "family"}

@@ -11,7 +11,7 @@ from simulation.calibration.forecasts.forecast import enrolments
 from simulation.calibration.history.coming_seats import Coming
 from simulation.calibration.history.panel import NAMES
 
-CUT = "Lisbon and Porto"
+CUT, RUNS = "Lisbon and Porto", 200
 
 
 def show(data: Path) -> None:
@@ -31,9 +31,9 @@ def _students(market: FittedMarket, rows: pd.DataFrame) -> None:
     restored = (
         rows[["seats", "seats_before"]].max(axis=1).where(rows["where"] == CUT, rows["seats"])
     )
-    plain = rows[["year", *NAMES]]
+    plain, intakes = rows[["year", *NAMES]], np.full(RUNS, rows["enrolled"].sum())
     cut, uncut = (
-        pd.DataFrame(enrolments(market, coming, rows["enrolled"].sum())[0].T)
+        pd.DataFrame(enrolments(market, coming, np.array([coming.seats] * RUNS), intakes)[0].T)
         .groupby(rows["where"])
         .sum()
         for seats in (rows["seats"], restored.astype(int))

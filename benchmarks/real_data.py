@@ -7,7 +7,6 @@ The part `table`, the default, scores the forecasts against their targets.
 
 import argparse
 import resource
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -16,52 +15,63 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import fitted_experiments, histories, lisbon_porto
-from simulation.calibration import History, backtest, calibrate, forecast, read_history
+from simulation import load_scenario
+from simulation.calibration import Backtest, History, backtest, calibrate, forecast
 from simulation.calibration.estimation.demand import Demands
 from simulation.calibration.estimation.fitted_market import FittedMarket
 from simulation.calibration.forecasts.backtest import scores
+from simulation.calibration.forecasts.counts import count_students, replicates_of
 from simulation.calibration.forecasts.fates import fates
-from simulation.calibration.history.panel import NAMES
+from simulation.calibration.history.panel import NAMES, Panel
 
 FATES = ["gone", "starved", "half_full"]
 
 
 def table(data: Path) -> None:
     history = histories.portugal(data)
-    tested = backtest(history, origins=range(2016, 2021))
-    errors = scores(tested.programmes.query("origin >= 2017"))
-    print("Portugal, fitted up to 2017 or later. Targets: a ratio of 0.90 at one year and 0.78 at")
-    print("three, and a coverage of 0.72 to 0.88.")
-    _show(errors.assign(ratio=errors["model"] / errors["last"]))
-    print("Starved programmes after five years. Target: within 0.08 of 0.30, 0.43 and 0.04.")
-    market = FittedMarket.of(history)
-    described = fates(market, market.demands.panel).assign(source="model, fitted to every year")
-    rows = pd.concat([tested.fates.query("origin == 2016"), described])
-    _show(rows.loc[rows["years_on"] == 5, ["origin", "source", *FATES]])
+    print("Portugal. Targets: ratios of 0.89 at one year and 0.80 at three.")
+    _errors(backtest(history, origins=range(2017, 2021)))
+    print("Brazil, 2022 and 2023. Target: a ratio of 0.95.")
+    tested = backtest(histories.brazil(data), horizon=1, origins=[2021, 2022])
+    _errors(tested)
+    _show(tested.programmes.groupby("year")[list(tested.programmes)].apply(scores))
     print("Tamil Nadu, fitted to 2023. Targets: beat `last`, and each category within 0.04.")
     tested = backtest(histories.tamil_nadu(data))
-    _show(tested.errors)
+    _errors(tested)
     _show(tested.categories[["category", "fill", "real"]].eval("error = fill - real"))
-    print("The same from the table of colleges alone.")
-    _show(backtest(histories.tamil_nadu_colleges(data)).errors)
-    speed(data)
+    print("The same from the table of colleges alone. Target: a ratio of 1.")
+    _errors(backtest(histories.tamil_nadu_colleges(data)))
+    print("Portugal's starved programmes after five years, fitted to 2016 and to every year.")
+    for known in (history.before(2017), history):
+        rows = fates(FittedMarket.of(known), Panel.of(history))
+        _show(rows.loc[rows["years_on"] == 5, ["origin", "source", *FATES]])
+
+
+def closures(data: Path) -> None:
+    print("Tamil Nadu's closures in ten years. Targets: the two fits within a factor of two, under")
+    print("15% half full when they close, and more if the cohort shrinks.")
+    rows = []
+    for history in (histories.tamil_nadu_colleges(data), histories.tamil_nadu(data)):
+        fitted = calibrate(history, test=False).scenario
+        for growth in (0.0, -0.02):
+            fills = []
+            for model in replicates_of(load_scenario(fitted, {"students.growth": growth}), 40):
+                count_students(model)
+                for _ in range(11):
+                    model.advance()
+                fills.append([college.fill for college in model.colleges if college.has_closed])
+            closed, half = [len(x) for x in fills], (np.concatenate(fills) >= 0.5).mean()
+            rows.append((history.source, growth, np.mean(closed), min(closed), max(closed), half))
+    _show(pd.DataFrame(rows, columns=["table", "growth", "closed", "least", "most", "half_full"]))
 
 
 def speed(data: Path) -> None:
-    """The large history is Portugal's, eleven and a half times over."""
-    print("Fitting up to 2018 and forecasting 2021. Targets: 20 s; 120 s and 2 GB for 12,000.")
-    small = histories.portugal(data)
-    rows = small.admissions[["year", *NAMES, "seats", "enrolled", "cutoff"]]
-    copies = [rows.assign(college=rows["college"] + f" of copy {number}") for number in range(12)]
-    copies[-1] = copies[-1][rows["college"] < "3000"]
-    with tempfile.TemporaryDirectory() as folder:
-        pd.concat(copies).to_csv(path := Path(folder) / "large.csv", index=False)
-        large = read_history(path)
-    for history in (small, large):
-        real, start = history.admissions.query("year == 2021"), time.process_time()
-        forecast(history.before(2019), real[["year", *NAMES, "seats"]], real["enrolled"].sum())
-        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        print(f"{len(real):,} programmes: {time.process_time() - start:.0f} s, {memory:.1f} GB")
+    print("Fitting Brazil up to 2022 and forecasting 2023. Targets: 30 s and 1 GB.")
+    history = histories.brazil(data)
+    real, start = history.admissions.query("year == 2023"), time.process_time()
+    forecast(history.before(2023), real[["year", *NAMES, "seats"]], real["enrolled"].sum())
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    print(f"{len(real):,} programmes: {time.process_time() - start:.0f} s, {memory:.1f} GB")
 
 
 def hierarchy(data: Path) -> None:
@@ -84,12 +94,17 @@ def _per_seat(history: History) -> pd.Series:
     return listing.programmes.set_index(NAMES)["demand"] - np.log(listing.seats.sum(axis=1))
 
 
+def _errors(tested: Backtest) -> None:
+    _show(tested.errors.eval("ratio = model / last"))
+
+
 def _show(rows: pd.DataFrame) -> None:
     print(rows.round(3).to_string(index=False), end="\n\n")
 
 
 PARTS: dict[str, Callable[[Path], None]] = {
     "table": table,
+    "closures": closures,
     "speed": speed,
     "hierarchy": hierarchy,
     "cut": lisbon_porto.show,

@@ -98,6 +98,13 @@ def error_table(errors: pd.DataFrame) -> pd.DataFrame:
         "Brier": errors["brier"].map("{:.3f}".format),
         "Brier, last year": errors["brier_last"].map("{:.3f}".format),
     }
+    if "model_without_intake" in errors:
+        ratio, cover = (
+            errors["model_without_intake"] / errors["last"],
+            errors["coverage_without_intake"],
+        )
+        columns["Ratio, intake unknown"] = ratio.map(partial(_shown, "{:.2f}"))
+        columns["Cover, intake unknown"] = cover.map(partial(_shown, "{:.0%}"))
     return pd.DataFrame(columns)
 
 
@@ -124,7 +131,8 @@ def _errors(backtest: Scored) -> Section:
     body: list[Block] = [
         "“The same, rescaled” multiplies every last known fill by one factor, so that the new "
         "seats hold the new intake. A Brier score is the mean squared error of the chance of "
-        "being under 10% full; lower is better.",
+        "being under 10% full; lower is better. Where the intake is unknown, the model had to "
+        "forecast that too.",
         Chart("errors", "Mean absolute error of the fill, in points.", panels),
         Table("Errors in points, and the ratio of the first two.", error_table(backtest.errors)),
     ]

@@ -30,8 +30,9 @@ def forecast(
         typer.Option(metavar="FILE", help="Rows of year, college, programme and seats."),
     ],
     students: Annotated[
-        int, typer.Option(metavar="N", help="How many take one of those seats in that year.")
-    ],
+        int | None,
+        typer.Option(metavar="N", help="How many take one of those seats. By default, a forecast."),
+    ] = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The table to write.")] = Path(
         "forecast.csv"
     ),
@@ -68,6 +69,9 @@ def forecast(
         f"{'programmes' if 'programme' in history.admissions else 'colleges'} will be under 10% "
         f"full, by the model fitted up to {history.years[-1]}."
     )
+    if students is None and found.students:
+        median, low, high = found.students
+        say(f"About {median:,} students will take a seat (80% interval {low:,} to {high:,}).")
     if len(found.categories) > 1:
         shown = found.categories.dropna()[["category", "seats", "fill"]].itertuples(index=False)
         show_table(["Category", "Seats", "Fill"], [(x, f"{y:,}", f"{z:.1%}") for x, y, z in shown])

@@ -169,3 +169,10 @@ def test_names_that_change_every_year_are_warned_of(table, tmp_path, caplog):
     renamed = table["college"].where(table["year"] < 5, table["college"] + " (Autonomous)")
     history_of(table.assign(college=renamed), tmp_path)
     assert "programmes of 4 are there in 5" in caplog.text
+
+
+def test_a_backtest_also_scores_forecasts_that_lack_the_intake(tested):
+    errors = tested.errors.query("level == 'programme'")
+    assert (errors["model_without_intake"] != errors["model"]).all()
+    assert (errors["model_without_intake"] < 1.05 * errors["last"]).all()
+    assert errors["coverage_without_intake"].between(0.7, 0.95).all()

@@ -11,6 +11,7 @@ from simulation.calibration.estimation.kalman import Filter, Filtered
 from simulation.calibration.estimation.observed_demand import Readings
 from simulation.calibration.estimation.reserved_demand import read_reserved
 from simulation.calibration.estimation.shared_effects import Regression
+from simulation.calibration.estimation.unclaimed_seats import without_unclaimed
 from simulation.calibration.history.admissions import History
 from simulation.calibration.history.panel import NAMES, Panel, positions
 from simulation.matching.toolkit import Floats, Ints
@@ -35,10 +36,11 @@ class Demands:
     groups: tuple[str, ...]  # those of college, field and segment that the table tells apart
     size_weight: float
     shares: Floats  # of the last year's students, by category
+    unclaimed: Ints  # by year and programme, the reserved seats that `panel` leaves out
 
     @classmethod
     def of(cls, history: History) -> "Demands":
-        panel = Panel.of(history)
+        panel, unclaimed = without_unclaimed(Panel.of(history))
         has_reserves = len(panel.categories) > 1
         readings, shares = (
             read_reserved(panel) if has_reserves else (Readings.of(panel), np.ones(1))
@@ -46,7 +48,7 @@ class Demands:
         series = Filter(panel, readings)
         found = estimate(series)
         filtered, size_weight = series.run(found.process), series.size_weight(found.process)
-        return cls(panel, found, filtered, tuple(series.groups), size_weight, shares)
+        return cls(panel, found, filtered, tuple(series.groups), size_weight, shares, unclaimed)
 
     @cached_property
     def present(self) -> Listing:

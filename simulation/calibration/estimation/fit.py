@@ -157,7 +157,7 @@ def _fitted(history: History, students: int | None) -> Calibration:
         "students.count": students or intake,
     }
     last = history.admissions[history.admissions["year"] == year]
-    if (last["enrolled"] >= FULL * last["seats"]).all():
+    if (students or 0) > intake and (last["enrolled"] >= FULL * last["seats"]).all():
         return _where_all_are_full(history, described)
     market = FittedMarket.of(history)
     derived = market.derived | {"reputation.fill_weight": 0.0}
@@ -167,6 +167,12 @@ def _fitted(history: History, students: int | None) -> Calibration:
     notes = [note for key, note in _NOTES.items() if key not in fitted]
     if "supply.growth" in fitted and "supply.opening" not in fitted:
         notes.append("Without a column of programmes, colleges close but none open.")
+    if unclaimed := market.demands.unclaimed[-1].sum():
+        notes.append(
+            f"{unclaimed:,} seats stayed empty at programmes whose cut-offs show that they turned "
+            "students away. They are taken to be reserved, and the scenario leaves them out. To "
+            "keep them, give the table a column of categories."
+        )
     notes += _notes_on_closures(market) + _notes_on_pace(derived.get("reputation.memory"))
     if "supply.growth" in fitted:  # without programmes, none closes
         fitted = {"supply.close_empty": 0.0, "supply.close_full": 0.0} | fitted
@@ -210,8 +216,9 @@ def _where_all_are_full(history: History, described: dict[str, Any]) -> Calibrat
         scenario, persistence = fit_pace(scenario, seats, history.standing, persistence, 0)
         derived["reputation.memory"] = scenario.reputation.memory
     note = (
-        "Every college is full, so fill rates say nothing about tastes or demand. They are left "
-        "off, each college is one programme, and reputations only follow the order of cut-offs."
+        "Every college is full and candidates are turned away, so the market is taken as ranked. "
+        "Tastes and demand are left off, each college is one programme, and reputations only "
+        "follow the order of cut-offs. To read demand from the cut-offs, leave out the candidates."
     )
     fill = admit_by_rank(reputation, seats, scenario.students.count)[0]
     return Calibration(
@@ -262,7 +269,8 @@ def _with_lists(
     """The fit with short lists, if some candidates took no seat although seats were spare."""
     scenario, colleges = fit.scenario, history.colleges(fit.year)
     intake = int(colleges["enrolled"].sum())
-    if not scenario.tastes.spread or intake >= FULL * colleges["seats"].sum():
+    seats = sum(college.seats for college in scenario.colleges.listed)
+    if not scenario.tastes.spread or intake >= FULL * seats:
         unused = f"Seats are full, so {argument('take_up')} is not used."
         return replace(fit, notes=(*fit.notes, unused)) if take_up else fit
     if scenario.students.count <= intake:

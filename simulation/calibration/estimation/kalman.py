@@ -25,6 +25,7 @@ _ROUNDS = 4
 _TAILS = 6  # real programmes stray further from their like than a normal law allows
 _UNKNOWN = 1.0  # the variance of log demand at a programme that is new
 _CUTOFF_ERROR = 0.2  # of the log demand that a cut-off suggests
+_LEAD_ERROR = 0.15  # what is added to that, as a share of the depth of a hidden tail
 
 
 class Process(NamedTuple):
@@ -48,6 +49,8 @@ class Filtered:
     variance: Floats
     likelihood: Floats  # by college, and then one term for the fields and segments
     seats: Floats
+    expected: Floats  # by year, the log demand that the years before it led one to expect
+    surprise: Floats  # the variance of that
 
 
 class Filter:
@@ -68,6 +71,8 @@ class Filter:
         demand, variance = first.fitted.copy(), np.full(count, _TAILS * first.variance)
         size, heard, seen, fill = np.full((4, count), np.nan)
         likelihood = np.zeros(self._college.max() + 2)
+        expected, surprise = np.zeros((2, *panel.seats.shape))
+        shared = sum(getattr(process, name) ** 2 for name in self.groups)
         for year, (rows, readings) in enumerate(zip(self._rows, self._readings, strict=True)):
             seats, old = np.log(panel.seats[year, rows]), ~np.isnan(size[rows])
             if year:
@@ -81,6 +86,7 @@ class Filter:
             gaps = panel.years[year] - np.where(old, seen[rows], panel.years[year])
             variance[rows] += gaps * (scale * process.drift) ** 2
             spread = variance[rows] + (scale * process.noise) ** 2
+            expected[year], surprise[year, rows] = demand, spread + shared * scale**2
             shift, lasting, common = np.zeros(len(rows)), np.zeros(len(rows)), 0.0
             if year and old.any():
                 kept = rows[old]
@@ -98,7 +104,7 @@ class Filter:
             demand[rows] += process.feedback * (now - np.where(old, heard[rows], usual))
             size[rows], heard[rows], seen[rows] = seats, now, panel.years[year]
             fill[rows] = panel.fill[year, rows]
-        return Filtered(demand, variance, likelihood, np.exp(size))
+        return Filtered(demand, variance, likelihood, np.exp(size), expected, surprise)
 
     def first_year(self, process: Process) -> Regression:
         """What a programme's size, college, field, segment and name lead one to expect."""
@@ -164,7 +170,8 @@ def _shown(process: Process, readings: Readings) -> tuple[Floats, Floats]:
     """One year's log demand taken at its face, and the variance of that."""
     unread = np.isnan(readings.selectivity)
     excess = process.least_excess + process.excess * np.where(unread, 1, readings.selectivity)
-    doubt = _CUTOFF_ERROR**2 + unread * process.excess**2
+    excess += readings.lead
+    doubt = _CUTOFF_ERROR**2 + unread * process.excess**2 + (_LEAD_ERROR * readings.lead.max()) ** 2
     return (
         np.where(readings.full, np.log(readings.room) + excess, np.log(readings.count + 0.5)),
         1 / (readings.worth * (readings.count + 0.5)) + readings.full * doubt,

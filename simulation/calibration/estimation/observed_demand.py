@@ -15,6 +15,9 @@ from simulation.calibration.history.panel import FULL, Panel
 from simulation.matching.toolkit import Flags, Floats
 
 _NEWTON_STEPS = 4
+# Among the weakest 30% of Portugal's and of Tamil Nadu's programmes, demand per seat goes as the
+# share that are weaker still, to a power of about 1.5. Cut-offs give that order only roughly.
+_WEAK, _WEAK_POWER, _WEAKEST = 0.3, 1.2, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,7 @@ class Readings:
     room: Floats  # the demand at which it is full
     full: Flags
     selectivity: Floats  # of a full programme, from 0 up with mean 1; NaN without a cut-off
+    lead: Floats  # the further log demand of a full programme where nearly all are full
 
     @classmethod
     def of(cls, panel: Panel) -> "Readings":
@@ -35,7 +39,7 @@ class Readings:
             np.ones(full.shape),
             panel.enrolled.astype(float).clip(min=FULL * panel.seats),
             full,
-            selectivity(panel, full),
+            *read_cutoffs(panel, full),
         )
 
     def __getitem__(self, index: tuple[int, np.ndarray]) -> "Readings":
@@ -76,12 +80,18 @@ class Readings:
         return likelihood, slope, curvature
 
 
-def selectivity(panel: Panel, full: Flags) -> Floats:
-    """A programme that closes a share s of the way down the rank list has 1 / s times its seats.
+def read_cutoffs(panel: Panel, full: Flags) -> tuple[Floats, Floats]:
+    """The `selectivity` and the `lead` of the full programmes.
 
-    The order of the full programmes' cut-offs stands in for s, and this is the log of 1 / s.
+    A programme that closes a share s of the way down the rank list has 1 / s times its seats. The
+    order of the full programmes' cut-offs stands in for s, and selectivity is the log of 1 / s.
+
+    That is too flat at the bottom, where a real market has a long tail of weak programmes. Where
+    seats are spare, enrolment shows that tail. Where they are not, it is hidden among the last
+    cut-offs, and the others' lead over it is added.
     """
-    standing = pd.DataFrame(np.where(full, panel.standing, np.nan).T)
-    by_field = standing.groupby(panel.codes("field"))
-    ahead = (by_field.rank(ascending=False) - 0.5) / by_field.transform("count")
-    return -np.log(ahead.to_numpy().T)
+    place = pd.DataFrame(np.where(full, panel.place, np.nan).T)
+    ahead = ((place.rank(ascending=False) - 0.5) / place.count()).to_numpy().T
+    spare = (1 - full.sum(axis=1) / panel.offered.sum(axis=1)).clip(_WEAKEST, _WEAK)[:, None]
+    weaker = spare + (1 - spare) * (1 - np.nan_to_num(ahead, nan=0.8))
+    return -np.log(ahead), _WEAK_POWER * np.log(weaker.clip(max=_WEAK) / spare)

@@ -6,7 +6,7 @@ the students are adjusted until the model's own admission gives the enrolment th
 
 import numpy as np
 
-from simulation.calibration.estimation.observed_demand import Readings, selectivity
+from simulation.calibration.estimation.observed_demand import Readings, read_cutoffs
 from simulation.calibration.forecasts.counts import group_sizes, seat
 from simulation.calibration.history.panel import Panel
 from simulation.matching.toolkit import Flags, Floats, Ints
@@ -18,7 +18,7 @@ _LEAST_RATE = 1e-3
 def read_reserved(panel: Panel) -> tuple[Readings, Floats]:
     """The readings, and each category's share of the last year's students."""
     full = panel.offered & (panel.enrolled == panel.seats)
-    excess = selectivity(panel, full)
+    excess, lead = read_cutoffs(panel, full)
     count, worth = np.zeros(full.shape), np.ones(full.shape)
     for year, offered in enumerate(panel.offered):
         seats, enrolled = (
@@ -27,7 +27,7 @@ def read_reserved(panel: Panel) -> tuple[Readings, Floats]:
         count[year, offered], worth[year, offered], shares = _invert(
             seats, enrolled, full[year, offered], np.nan_to_num(excess[year, offered], nan=1)
         )
-    return Readings(count, worth, count.clip(min=1), full, excess), shares
+    return Readings(count, worth, count.clip(min=1), full, excess, lead), shares
 
 
 def _invert(

@@ -36,7 +36,8 @@ class Backtest:
         By `level` and `horizon` in years, over the `places` that are there in both years: the mean
         absolute error in points of the `model`, of `last` and of `rescaled`; the `coverage` of the
         intervals where `last` was under 1; and the Brier scores for starvation, `brier` and
-        `brier_last`.
+        `brier_last`. `model_without_intake` and `coverage_without_intake` are of forecasts that
+        were not told the total intake.
     fates
         Of the `programmes` that were starved at an `origin`, the shares that are `gone`, still
         `starved` and at least `half_full` some `years_on`, by `source`: "real" or "model".
@@ -66,7 +67,7 @@ def backtest(
     replicates: int | None = None,
     seed: int = 1,
 ) -> Backtest:
-    """Test `forecast` on a history's own years. It is given only their seats and total intake.
+    """Test `forecast` on a history's own years, from their seats with and without their intake.
 
     Returns the forecasts and their errors.
 
@@ -101,10 +102,21 @@ def backtest(
     for year in sorted({year for pair in pairs for year in pair}):
         history.colleges(year)  # refuse a year that is too thin before the work
     markets = {origin: FittedMarket.of(history.before(origin + 1)) for origin in dict(pairs)}
-    scored = [beside_facts(markets[x], history, year, replicates, seed) for x, year in pairs]
-    levels = {x: pd.concat([own[x] for own in scored], ignore_index=True) for x in _LEVELS}
-    shown = {"programme": levels["programmes"]} if "programme" in rows else {}
-    shown["college"] = levels["colleges"]
+
+    def forecasts(known: bool) -> dict[str, pd.DataFrame]:
+        each = [
+            beside_facts(markets[origin], history, year, replicates, seed, intake_known=known)
+            for origin, year in pairs
+        ]
+        return {x: pd.concat([own[x] for own in each], ignore_index=True) for x in _LEVELS}
+
+    levels, unaided = forecasts(True), forecasts(False)
+    errors = [
+        scores(levels[f"{level}s"])
+        .assign(level=level)
+        .join(scores(unaided[f"{level}s"])[["model", "coverage"]].add_suffix("_without_intake"))
+        for level in (("programme", "college") if "programme" in rows else ("college",))
+    ]
     everything = Panel.of(history)
     parameters = [
         (origin, key, value, error)
@@ -115,9 +127,7 @@ def backtest(
     return Backtest(
         history.source,
         **levels,
-        errors=pd.concat(
-            [scores(table).assign(level=level) for level, table in shown.items()], ignore_index=True
-        ),
+        errors=pd.concat(errors, ignore_index=True),
         fates=pd.concat([table for table in fated if len(table)] or fated, ignore_index=True),
         parameters=pd.DataFrame(parameters, columns=["origin", "key", "value", "error"]),
     )
@@ -142,13 +152,20 @@ def scores(forecasts: pd.DataFrame) -> pd.DataFrame:
 
 
 def beside_facts(
-    market: FittedMarket, history: History, year: int, replicates: int | None, seed: int = 1
+    market: FittedMarket,
+    history: History,
+    year: int,
+    replicates: int | None,
+    seed: int = 1,
+    *,
+    intake_known: bool = True,
 ) -> dict[str, pd.DataFrame]:
     """By level, the forecast of a year of `history` that `market` has not seen, and the facts."""
     real, origin = history.admissions[history.admissions["year"] == year], market.history.years[-1]
     seats = real.filter(["year", *KEYS, "field", "segment", "seats"])
     coming = Coming.of(seats, market.history, market.demands.panel)
-    found = forecast_of(market, coming, int(real["enrolled"].sum()), replicates, seed)
+    students = int(real["enrolled"].sum()) if intake_known else None
+    found = forecast_of(market, coming, students, replicates, seed)
     return {
         level: _with_facts(getattr(found, level), keys, history, origin, year)
         for level, keys in _LEVELS.items()

@@ -24,6 +24,7 @@ class Panel:
     seats_by_category: Ints
     enrolled_by_category: Ints
     standing: Floats  # of the open category's cut-off, or NaN
+    cutoff: Floats  # that cut-off, with its sign turned if lower is better
 
     @classmethod
     def of(cls, history: History) -> "Panel":
@@ -39,10 +40,11 @@ class Panel:
         )
         shape = (len(years), len(programmes), len(categories))
         seats, enrolled = np.zeros((2, *shape), dtype=np.int64)
-        standing = np.full(shape, np.nan)
+        standing, cutoff = np.full((2, *shape), np.nan)
         seats[cells], enrolled[cells] = rows["seats"], rows["enrolled"]
-        standing[cells] = rows["standing"]
-        return cls(years, programmes, tuple(categories), seats, enrolled, standing[..., 0])
+        standing[cells], cutoff[cells] = rows["standing"], rows["cutoff"] * _direction(rows)
+        marks = standing[..., 0], cutoff[..., 0]
+        return cls(years, programmes, tuple(categories), seats, enrolled, *marks)
 
     @cached_property
     def seats(self) -> Ints:
@@ -60,8 +62,29 @@ class Panel:
     def fill(self) -> Floats:
         return self.enrolled / np.where(self.offered, self.seats, np.nan)
 
+    @cached_property
+    def place(self) -> Floats:
+        """The place of a cut-off among its year's, from 0 up to 1 for the best.
+
+        Fields whose cut-offs do not overlap are on different scales, and are not compared.
+        """
+        cutoff, field = pd.DataFrame(self.cutoff.T), self.codes("field")
+        low = cutoff.min(axis=1).groupby(field).min()
+        high = cutoff.max(axis=1).groupby(field).max()
+        order = low.sort_values().index
+        scale = (low[order] > high[order].cummax().shift()).cumsum()[field].to_numpy()
+        peers = cutoff.groupby(scale)
+        return ((peers.rank() - 0.5) / peers.transform("count")).to_numpy().T
+
     def codes(self, column: str) -> Ints:
         return pd.factorize(self.programmes[column])[0]
+
+
+def _direction(rows: pd.DataFrame) -> int:
+    """1 for marks and -1 for ranks."""
+    peers = rows.groupby(["year", "field", "category"])
+    above = rows["standing"] - peers["standing"].transform("mean")
+    return -1 if (above * rows["cutoff"]).sum() < 0 else 1
 
 
 def complete(rows: pd.DataFrame) -> pd.DataFrame:
