@@ -120,7 +120,12 @@ def moodle(fields="ID,Username,First name,Last name", text="Text", groups=""):
 
 
 @pytest.mark.parametrize(
-    "text", [moodle(), moodle("ID,Anmeldename,Vorname,Nachname", "Wort", "7a")]
+    "text",
+    [
+        moodle(),
+        "Export of 1 May\n" + moodle().replace(" - ", " – "),
+        moodle("ID,Anmeldename,Vorname,Nachname", "Wort", "7a"),
+    ],
 )
 @pytest.mark.parametrize("options", ["", "--values"])
 def test_moodles_ratings(match, text, options):
@@ -153,6 +158,7 @@ def qualtrics(kept=(0, 1, 2), more=()):
     ("text", "options"),
     [
         (qualtrics(), ""),
+        ("Clubs 2025\n" + qualtrics().replace(" - ", " – "), ""),
         (qualtrics((0, 1)), "--column student=Q1"),
         (qualtrics(more=[("Survey Preview", "test", 1, 2, 3), (0, "", "", "", "")]), ""),
     ],
@@ -214,8 +220,9 @@ ONE_TO_ONE = "1 1 2 3\n2 1 3 2\n3 2 1 3\n1 3 2 1\n2 2 1 3\n3 1 2 3\n"
 
 @pytest.mark.parametrize("counts", ["3 3", "3", "0\n3\n3"])
 def test_text_without_seats(match, counts):
-    found = match(f"{counts}\n{ONE_TO_ONE}", seats=None)
-    assert found["matching"] == {"1": "2", "2": "3", "3": "1"}
+    for text in (ONE_TO_ONE, ONE_TO_ONE.replace(" ", "\t"))[: 1 + counts.count(" ")]:
+        found = match(f"{counts}\n{text}", seats=None)
+        assert found["matching"] == {"1": "2", "2": "3", "3": "1"}
 
 
 def test_text_with_lower_quotas_and_its_generators_parameters(match):
@@ -247,9 +254,14 @@ def test_rs_orders(match, options, row_names):
     assert match(*files, seats=seats, options=flag)["matching"] == {"1": "V2", "2": "V3", "3": "V1"}
 
 
-def test_names_down_each_students_column(match):
-    text = "Ana,Bo,Cy\nArt,Art,Chess\nChess,Chess,Art\nBiology,Biology,Biology\n"
-    assert match(text)["matching"] == PLACED
+@pytest.mark.parametrize("places", [[""] * 4, ["Choice,", "1st,", "2nd,", "3rd,"]])
+def test_names_down_each_students_column(match, places):
+    rows = ["Ana,Bo,Cy", "Art,Art,Chess", "Chess,Chess,Art", "Biology,Biology,Biology"]
+    assert match("\n".join(map(str.__add__, places, rows)))["matching"] == PLACED
+
+
+def test_one_choice_each_and_no_header(match):
+    assert match("Ana,Art\nBo,Chess\nCy,Biology\n")["matching"] == PLACED
 
 
 def test_numbered_lists_without_a_header(match):
@@ -311,6 +323,8 @@ ROSTER = "R01,Ana,8.1,GE,Art,Biology,\nR02,Bo,9.4,GE,Art\nR03,Cy,7.7,GE,Art,Ches
         ([f"3 4\n{ONE_TO_ONE}"], "", "Correct the counts"),
         ([ONE_TO_ONE], "", "Correct the counts"),
         (["@PartitionA\na1, a2 ;\n@End\n"], "", "'@PartitionA', which is not read"),
+        (["3\n1 2 3\n2 1 3\n3 1 2\n1 3 2\n2 3 1\n3 2 1\n"], "", "Number the lines"),
+        (["Ana,9,5,3\nBo,4,7,1\nCy,8,2,6\n"], "--values", "it has no header"),
         ([ROSTER], "", "it has no header"),
         ([re.sub(r"\d\.\d,", "", ROSTER)], "", "it has no header"),
         (["Ana,Art,1\nAna,Chess,2\nBo,Art,1\n"], "", "it has no header"),

@@ -15,7 +15,7 @@ from simulation.files.tables.grid import Grid
 from simulation.files.tables.labels import key
 from simulation.files.tables.table import Table
 
-_UNNAMED = re.compile(r"[VX](\d+)")  # what R calls a matrix's columns
+_UNNAMED = re.compile(r"[VX](\d+)", re.IGNORECASE)  # what R calls a matrix's columns
 _BLANK = ("", "NA")
 
 
@@ -32,7 +32,7 @@ class ColumnLists:
     source: str
     heads: list[str]  # none if the file has no header
     lists: list[list[str]]  # with their blanks
-    numbered_rows: bool
+    corner: str | None  # what heads a first column that counts the places, if there is one
 
     @classmethod
     def of(cls, grid: Grid) -> "ColumnLists":
@@ -48,7 +48,7 @@ class ColumnLists:
         else:
             headed = {cell for cells in columns for cell in cells[1:] if cell}.isdisjoint(heads)
         lists = [["" if x in _BLANK else x for x in cells[int(headed) :]] for cells in columns]
-        return cls(grid.source, heads if headed else [], lists, numbered)
+        return cls(grid.source, heads if headed else [], lists, corner if numbered else None)
 
     @property
     def items(self) -> set[str]:
@@ -107,8 +107,9 @@ def holds_column_lists(grid: Grid, *, may_be_numbers: bool) -> ColumnLists | Non
         return found if may_be_numbers and (likely or (orders and not found.rows_fit())) else None
     if any(re.fullmatch(r"[-+\d.,]+", item) for item in found.items):
         return None
-    if found.numbered_rows:
-        return None if found.rows_fit() and not found.heads[0].isdecimal() else found
+    if found.corner is not None:
+        certain = found.corner or not found.rows_fit()
+        return found if certain or found.heads[0].isdecimal() else None
     # In a row per student, the first column would hold names that no other column has.
     first, others = set(found.lists[0]) - {""}, {x for cells in found.lists[1:] for x in cells}
     return found if len(first & others) > len(first) / 2 else None
@@ -124,7 +125,7 @@ def refuse_unclear(found: ColumnLists, side: str) -> None:
             f"her rank of each row's college, add {form_for(side, 'transposed')} and "
             f"{argument('ranks', True)}. If each row is a student, add {form_for(side, 'table')}."
         )
-    if found.numbered_rows and found.rows_fit():
+    if found.corner == "" and found.rows_fit():
         raise InputError(
             f"{found.source}: its rows and its columns could each be lists. If each column is a "
             f"{side}'s, {lists}. If each row is, add {form_for(side, 'choices')}."

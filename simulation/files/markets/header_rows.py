@@ -104,8 +104,13 @@ def _is_data(grid: Grid, index: int, side: str, others: Sequence[Source]) -> boo
         return True
     if any(corner == _corner(other) for other in others):
         return False
-    # Numbers that the rows have too may still be colleges' names, so the user is asked.
-    return Elsewhere.of(*others).share([corner]) == 1 or (not words and elsewhere.share(cells) == 1)
+    known = Elsewhere.of(*others)
+    if known.share([corner]) == 1:
+        return True
+    if words:  # colleges head columns of ranks or values, and not of other colleges
+        return min(known.share(words), known.share(rest.columns[1][:5].to_pylist())) >= 0.5
+    # Numbers may be colleges' names, but only another file can show it.
+    return elsewhere.share(cells) == 1 or known.share(cells) < 1
 
 
 def _corner(source: Source) -> str:

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from simulation.errors import InputError, argument
 from simulation.files.markets import column_lists, headers, surveys
 from simulation.files.markets.column_lists import ColumnLists, holds_column_lists
@@ -17,6 +19,7 @@ from simulation.files.markets.seats import seats_header
 from simulation.files.markets.sources import Elsewhere, Source, open_file
 from simulation.files.notes import note
 from simulation.files.tables.grid import Grid
+from simulation.files.tables.layout import find_header
 from simulation.files.tables.options import ReadOptions
 from simulation.files.tables.table import Table
 
@@ -110,12 +113,18 @@ def _as_table(
                 f"{form_for(side, form)} needs. Save it as CSV, or leave that out."
             )
         return source
-    if form == "moodle" or (form is None and surveys.moodle_ratings(source)):
-        return replace(surveys.read_moodle(source), decimal=options.decimal)
-    if form == "qualtrics" or (form != "headerless" and surveys.is_qualtrics(source)):
-        table = surveys.read_qualtrics(source, Elsewhere.of(*known), mapping)
+    grid = _below_titles(source)
+    if form == "moodle" or (form is None and surveys.moodle_ratings(grid)):
+        return replace(surveys.read_moodle(grid), decimal=options.decimal)
+    if form == "qualtrics" or (form != "headerless" and surveys.is_qualtrics(grid)):
+        table = surveys.read_qualtrics(grid, Elsewhere.of(*known), mapping)
         return replace(table, decimal=options.decimal)
     return below_header(source, side, form, known, options, mapping)
+
+
+def _below_titles(grid: Grid) -> Grid:
+    """From the first wide row on."""
+    return grid.take(np.arange(find_header(grid), len(grid)))
 
 
 def _turned_lists(
@@ -131,6 +140,7 @@ def _turned_lists(
         form = options.form_of(side)
         if not isinstance(source, Grid) or form not in (None, "column-lists"):
             return None
+        source = _below_titles(source)
         if form is None:
             found = (
                 None
@@ -146,7 +156,7 @@ def _turned_lists(
     theirs = lists_in(second, "college", False)
     if mine and not theirs and isinstance(second, Grid) and options.form_of("college") is None:
         alike = not headers.find(second.row(0), headers.STUDENT + headers.COLLEGE + headers.LABEL)
-        theirs = found if alike and (found := ColumnLists.of(second)).fit() else None
+        theirs = found if alike and (found := ColumnLists.of(_below_titles(second))).fit() else None
     if not mine and not theirs:
         return first, second
     colleges = [] if seats is None else _below(seats, (), mapping, options).text(0)

@@ -39,6 +39,8 @@ def find_label(columns: Columns, side: str, elsewhere: Elsewhere) -> int | None:
     if all(parts) and not named and not likely:
         return columns.joined([found[0] for found in parts])
     taken = named + likely + [i for role in _OTHER_ROLES for i in columns.candidates(role)]
+    grid = (i for i, name in enumerate(columns.header) if headers.grid_question(name))
+    taken += [index for index in grid if columns.is_numeric(index)]  # ranks are no names
     others = [i for i in columns.unclaimed() if i not in taken and not columns.is_clock(i)]
     others = [index for index in others if all(columns.sample(index))]
     others.sort(key=lambda index: not columns.header[index])
@@ -49,7 +51,7 @@ def find_label(columns: Columns, side: str, elsewhere: Elsewhere) -> int | None:
         # Small numbers match numbered labels by chance.
         by_chance = index in others and columns.is_numeric(index) and bool(named or likely)
         fits = varied and not by_chance and elsewhere.share(cells) > 0.5
-        usable = any(cells) and set(cells) != {"anonymous"}
+        usable = any(cells) and set(map(str.lower, cells)) != {"anonymous"}
         return fits, usable and index in named, usable and index in likely and all(cells), varied
 
     found = named + likely + others

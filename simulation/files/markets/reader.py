@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from simulation.errors import InputError, argument
+from simulation.files.markets.column_lists import are_unnamed
 from simulation.files.markets.columns import ColumnMap, Columns
 from simulation.files.markets.detection import colleges_form, students_form
 from simulation.files.markets.forms import parse
@@ -270,6 +271,11 @@ def _say_doubts(
     if options.open_category and not (seats and seats.reserved):
         note(f"{argument('open_category')} changes nothing, as no seats are reserved.")
     names = mine.colleges.labels
+    if isinstance(mine, ValueTable) and not options.forms and are_unnamed(names):
+        judge.warn(
+            f"{mine.students.source}: each row is read as a student. If each column is, as in R's "
+            f"matching packages, add {argument('form', 'transposed')}."
+        )
     alone = sides.theirs is None and seats is None and not names[0].isdecimal()
     if alone and share_known(names, mine.students.labels) == 1:
         judge.warn(

@@ -4,11 +4,11 @@ Both head each college's column as a form's grid does: `Question [College]`.
 """
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulation.errors import InputError
@@ -34,8 +34,11 @@ _NO_ANSWER = re.compile(
 _RECIPIENT = {"RecipientFirstName": "First name", "RecipientLastName": "Last name"}
 _RECIPIENT |= {"RecipientEmail": "Email", "ResponseId": "Response ID"}
 _TRIAL = "1|2|9|17|survey preview|survey test"  # a response's Status, as a number or in words
+_DASH = " [-–—] "
+_BESIDE_A_RATING = re.compile(rf"(.+?)(?:{_DASH}([^-–—]+)|[ _](text|allocation))", re.IGNORECASE)
 _ASKS_WHO = re.compile(r"\b(?:name|e ?mail|id|number)\b")
 _OUR_NAMES = [name for names in (headers.LABEL, *headers.ROLES.values()) for name in names]
+_OUR_NAMES += ["first_name", "last_name"]
 
 
 def is_qualtrics(grid: Grid) -> bool:
@@ -100,38 +103,45 @@ def _items(titles: dict[int, str], codes: list[str] | None, colleges: Elsewhere)
     questions: dict[str, list[int]] = {}
     for index, title in titles.items():
         if codes is None or re.search(r"_\d+(?:_RANK)?$", codes[index]):
-            stem = title.split(" - ")[0] if codes is None else codes[index]
+            stem = re.split(_DASH, title)[0] if codes is None else codes[index]
             questions.setdefault(re.sub(r"_\d+(?:_RANK)?$", "", stem), []).append(index)
     found = {}
     for indices in (indices for indices in questions.values() if len(indices) > 1):
         texts = [titles[index] for index in indices]
         if all(text.endswith(" - Rank") for text in texts):  # as in "pick, group and rank"
             texts = [text.removesuffix(" - Rank") for text in texts]
-        ends = [x.end() for x in re.finditer(" - " if " - " in texts[0] else "-", texts[0])]
-        cuts = [end for end in ends if all(text.startswith(texts[0][:end]) for text in texts)]
+        cuts = next(filter(None, (_shared_ends(texts, mark) for mark in (_DASH, "-", " "))), [])
         if not cuts:
             continue
         # The colleges' names may have such a dash too.
         cut = max(cuts[::-1], key=lambda cut: colleges.share([text[cut:] for text in texts]))
-        question = re.sub(r"[\[\]]", "", texts[0][:cut]).rstrip(" -")
+        question = re.sub(r"[\[\]]", "", texts[0][:cut]).rstrip(" -–—")
         ours = len(headers.find([text[cut:] for text in texts], _OUR_NAMES)) > len(texts) / 2
         for index, text in zip(indices, texts, strict=True):
             found[index] = text[cut:] if ours else f"{question} [{text[cut:]}]"
     return found
 
 
-def moodle_ratings(grid: Grid) -> list[int]:
-    """The columns such as `Art` before `Art - Text` and `Art - Allocation`, in any language."""
+def _shared_ends(texts: Sequence[str], mark: str) -> list[int]:
+    """The lengths of the beginnings that all texts share, and that end in the mark."""
+    ends = [found.end() for found in re.finditer(mark, texts[0])]
+    return [end for end in ends if all(text.startswith(texts[0][:end]) for text in texts)]
+
+
+def moodle_ratings(grid: Grid) -> dict[int, list[int]]:
+    """Each column such as `Art` with its `Art - Text` and `Art - Allocation`, in any language."""
     row = grid.row(0)
-    endings = {
-        index: (row[index + 1].removeprefix(name), row[index + 2].removeprefix(name))
-        for index, name in enumerate(row[:-2])
-        if name and all(other.startswith(f"{name} - ") for other in row[index + 1 : index + 3])
-    }
-    ending, count = max(Counter(endings.values()).items(), key=lambda x: x[1], default=(None, 0))
-    found = [index for index in endings if endings[index] == ending]
-    in_words = not any(looks_numeric(grid.columns[index + 2][:50]).any() for index in found)
-    return found if count > 1 and in_words else []
+    places = {name: index for index, name in enumerate(row)}
+    found: dict[int, list[int]] = {}
+    endings: dict[str, list[int]] = {}
+    for index, name in enumerate(row):
+        if (parts := _BESIDE_A_RATING.fullmatch(name)) and parts[1] in places:
+            found.setdefault(places[parts[1]], []).append(index)
+            endings.setdefault((parts[2] or parts[3]).casefold(), []).append(index)
+    shared = {ending: indices for ending, indices in endings.items() if len(indices) > 1}
+    samples = (grid.columns[indices[0]][1:50] for indices in shared.values())
+    in_words = any(filled(cells).any() and not looks_numeric(cells).any() for cells in samples)
+    return found if in_words and (len(shared) > 1 or {"text", "allocation"} & {*shared}) else {}
 
 
 def read_moodle(grid: Grid) -> Table:
@@ -142,14 +152,16 @@ def read_moodle(grid: Grid) -> Table:
             f"{grid.source}: it has no columns such as 'Art', 'Art - Text' and 'Art - Allocation', "
             "as Moodle's table of ratings and allocations has. Download that table."
         )
-    repeated = {index + step for index in rated for step in (1, 2)}
-    kept = [index for index in range(len(row)) if index not in repeated]
-    body = grid.take(np.arange(1, len(grid)))
-    nameless = len(body) and not any(body.row(0)[: rated[0]])
-    if nameless and not any(looks_numeric(body.columns[index][:1])[0] for index in rated):
+    beside = {index for indices in rated.values() for index in indices}
+    rated_only = [index for index in sorted(rated) if index not in beside]
+    fields = [index for index in range(len(row)) if index not in beside and index not in rated]
+    body = grid.take(np.arange(1, len(grid))).select(fields + rated_only)
+    first = body.row(0)
+    if not any(first[: len(fields)]) and not looks_numeric(pa.array(first)).any():
         body = _without(body, np.arange(len(body)) == 0, "the groups that may rate each choice")
-    names = [Title(f"Rating [{row[i]}]" if i in rated else tidy(row[i]), (row[i],)) for i in kept]
-    return _table(body.select(kept), names, "moodle")
+    titles = [Title(tidy(row[index]), (row[index],)) for index in fields]
+    titles += [Title(f"Rating [{tidy(row[index])}]", (row[index],)) for index in rated_only]
+    return _table(body, titles, "moodle")
 
 
 def _without(body: Grid, unwanted: np.ndarray, what: str) -> Grid:

@@ -92,8 +92,11 @@ def _instance(lines: _Lines, source: str, form: str | None) -> dict[str, Table] 
     if blocks is None:
         _refuse_other_blocks(lines, source, form)
         return None
+    _refuse_nameless(blocks, source, form)
     form = form if form in INSTANCES else _form_of(*blocks, source)
-    students, colleges = ([(n, x.replace(":", " ")) for n, x in block] for block in blocks)
+    students, colleges = (
+        [(n, x.replace(":", " ").expandtabs(1)) for n, x in block] for block in blocks
+    )
     if not INSTANCES[form]:
         colleges = [(n, f"{_name(x)} 1 {x.removeprefix(_name(x))}") for n, x in colleges]
     numbers = INSTANCES[form] or ("seats",)
@@ -131,6 +134,19 @@ def _blocks(lines: _Lines, source: str) -> tuple[_Lines, _Lines] | None:
                 note(f"{source}, row {lines[end][0]}: the parameters from here on are not used.")
             return lines[top : top + counts[0]], lines[top + counts[0] : end]
     return None
+
+
+def _refuse_nameless(blocks: tuple[_Lines, _Lines], source: str, form: str | None) -> None:
+    """In two square blocks of orders, each first choice would pass for a name."""
+    repeats = any(len({_name(line) for _, line in block}) < len(block) for block in blocks)
+    rows = (line.split() for block in blocks for _, line in block[:_LINES_JUDGED])
+    square = form is None and all(len(set(row)) == len(row) == len(blocks[0]) > 1 for row in rows)
+    if repeats or (square and len(blocks[0]) == len(blocks[1])):
+        raise InputError(
+            f"{source}: each line after the counts must begin with its own student's or college's "
+            "name, and these seem not to. Number the lines of each side or, if they are numbered "
+            f"and no number repeats, name the form, as in {argument('form', 'one-to-one')}."
+        )
 
 
 def _refuse_other_blocks(lines: _Lines, source: str, form: str | None) -> None:
