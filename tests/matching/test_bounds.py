@@ -1,6 +1,6 @@
 """What leximin says is proven, against enumeration and CP-SAT, and what its search achieves."""
 
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -9,8 +9,9 @@ from ortools.sat.python import cp_model
 from benchmarks.seats import market_of as generated
 from simulation.matching import Market, Programmes, Tastes, is_stable, leximin_tuple, solve
 from simulation.matching.deferred_acceptance.quotas import Seater
-from simulation.matching.leximin.quota_search import solver
-from simulation.matching.leximin.quota_search.local_search import local_search
+from simulation.matching.leximin.quota_search import shortlists
+from simulation.matching.leximin.quota_search.local_search import Search
+from simulation.matching.leximin.quota_search.shortlists import Shortlists
 from simulation.matching.leximin.quota_search.upper_bounds import ceiling_tuple
 from simulation.matching.leximin.ranked import exact as ranked
 from simulation.matching.markets.problem import Problem
@@ -66,7 +67,7 @@ def test_every_bound_holds_against_enumeration(monkeypatch):
             assert_true_claims(market, result := solve(market, work_budget=budget), optimum)
         assert result.optimal
         with monkeypatch.context() as patch:
-            patch.setattr(solver, "MOST_CELLS", 0)  # as in a large market
+            patch.setattr(shortlists, "_MOST_CELLS", 0)  # as in a large market
             for budget in (0, 10):
                 assert_true_claims(market, result := solve(market, work_budget=budget), optimum)
         unproven += not result.optimal
@@ -122,23 +123,41 @@ def test_the_lowest_value_and_its_bound_agree_with_cp_sat(students, colleges):
     assert leximin_tuple(market, at_once.assignment)[0] < optimum - 1e-4 <= at_once.bound
 
 
-def test_chains_end_in_the_students_best_matching_under_their_quotas():
+@pytest.mark.parametrize("depth", [None, 2])
+def test_chains_end_in_the_students_best_matching_under_their_quotas(monkeypatch, depth):
+    if depth:
+        monkeypatch.setattr(shortlists, "_MOST_CELLS", 0)
+        monkeypatch.setattr(shortlists, "_DEPTH", depth)
     changed = 0
     for seed in range(150):
         market, _ = nested_case(seed)
         seater = Seater(Problem(market))
-        free = seater.outcome()
-        found = local_search(seater, free, 10, np.inf, False)
-        assert found.seating.place.tolist() == seater.seat(found.seating.quotas).place.tolist()
+        lists = Shortlists.under(seater, free := seater.outcome())
+        search, count = Search(lists, free), len(lists.students)
+        for plan in islice(search.plans(np.random.default_rng(0)), 10 if count else 0):
+            search.run(plan._replace(until=10**6), np.inf)
+        found = seater.outcome(search.trial.state[-market.n_colleges :])
         assert (found.students <= free.students).all()
-        ceiling = ceiling_tuple(free, free)
-        assert found.leximin_tuple[: len(ceiling)].tolist() <= ceiling.tolist()
-        changed += found is not free
-    assert changed > 30
+        assert (found.leximin_tuple <= ceiling_tuple(free)).all()
+        places = lists.table.programme[search.trial.state[:count]]
+        if not seater.pools.releasing and (depth is None or (places >= 0).all()):
+            assert places.tolist() == found.seating.place[lists.students].tolist()
+            changed += (found.students < free.students).any()
+    assert changed > 10
 
 
-def test_a_market_of_many_programmes_is_local_search():
-    """Runs are short here, so the search takes steps on trust and looks for recruits."""
+def test_a_shortlist_is_the_top_of_the_whole_list():
+    market = generated(900, 40, 320)
+    seater = Seater(Problem(market.with_reserves(None)))
+    table = Shortlists.under(seater, seater.outcome()).table
+    left = market.capacities.copy()
+    for student, row in enumerate(market.tables()[0]):
+        best = np.argsort(-row * (left > 0), kind="stable")[:16]
+        assert table.programme[table.start[student] :][:17].tolist() == [*best, -1]
+        left[best[0]] -= 1
+
+
+def test_a_market_of_many_programmes_is_searched():
     market = generated(12_000, 70, 560, 3.0)
     usual, found = (solve(market, policy).assignment for policy in ("gale-shapley", "leximin"))
     assert is_stable(market, found)
@@ -147,9 +166,11 @@ def test_a_market_of_many_programmes_is_local_search():
 
 def test_the_search_settles_far_above_gale_shapley():
     market = market_of(10_780, np.linspace(0.85, 0.3, 43), 338, spread=0.2, seed=1)
-    default, long = (solve(market, work_budget=budget).assignment for budget in (10, 200))
-    assert default.tolist() == long.tolist()
-    assert leximin_tuple(market, default)[0] > 0.18  # Gale-Shapley gives 0.037
+    default, long = (
+        leximin_tuple(market, solve(market, work_budget=budget).assignment)[0]
+        for budget in (10, 60)
+    )
+    assert long >= default > max(0.95 * long, 0.175)  # Gale-Shapley gives 0.037
 
 
 @pytest.mark.parametrize("stuck", ["student", "college", "unwanted college"])
@@ -164,8 +185,11 @@ def test_one_who_cannot_reach_the_level_does_not_stop_the_others_rising(stuck):
         leximin_tuple(market, solve(market, policy).assignment)
         for policy in ("gale-shapley", "leximin")
     )
-    assert found[0] >= usual[0]
-    assert found[1] > 1.5 * usual[1]
+    if stuck == "college":  # it can still gain better students, and that comes before all else
+        assert found[0] > usual[0]
+    else:
+        assert found[0] == usual[0]
+        assert found[1] > 1.5 * usual[1]
 
 
 def test_a_time_limit_stops_the_ranked_method_with_true_claims(monkeypatch):

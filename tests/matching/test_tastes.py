@@ -177,7 +177,7 @@ def test_a_large_market_is_solved_without_a_table_or_else_refused():
     solve_and_measure()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 20_000 * 600  # a byte a cell
+    assert peak < 20_000 * 600 * 2  # a table of values alone takes eight bytes a cell
     with pytest.raises(InputError, match="needs a table of all 20,000 students"):
         solve(large(), algorithm="cp-sat")
     with pytest.raises(InputError, match="tastes of their own"):

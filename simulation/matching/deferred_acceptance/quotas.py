@@ -109,12 +109,12 @@ class Seater:
         A college with a positive entry in `stop_at` may lower its quotas once it has that much.
         """
         nest, pools = self.problem.nest, self.pools
-        limit = self._limits(quotas, looser)
+        limit = self.limits(quotas, looser)
         if nest is not None and stop_at is not None:
             stopped = self._in_order(nest, quotas.copy(), limit, looser, stop_at)
             if not pools.releasing:
                 return stopped
-            quotas, limit = stopped.quotas, self._limits(stopped.quotas, looser)
+            quotas, limit = stopped.quotas, self.limits(stopped.quotas, looser)
         while True:
             if nest is None:
                 looser = self._by_proposals(quotas, limit)
@@ -122,7 +122,7 @@ class Seater:
                 looser = self._in_order(nest, quotas, limit, looser)
             if not pools.releasing:
                 return looser
-            left = np.minimum(limit, self._limits(quotas, looser))
+            left = np.minimum(limit, self.limits(quotas, looser))
             if (looser.used <= left).all():
                 return looser
             limit = left
@@ -132,9 +132,9 @@ class Seater:
         nest = self.problem.nest
         assert nest is not None
         later = nest._replace(students=nest.students[turn:])
-        return self._in_order(later, quotas, self._limits(quotas, None), None)
+        return self._in_order(later, quotas, self.limits(quotas, None), None)
 
-    def _limits(self, quotas: Ints, looser: Seating | None) -> Ints:
+    def limits(self, quotas: Ints, looser: Seating | None) -> Ints:
         """The most that each pool could hold, given the seats that the looser seating uses."""
         seats = self.pools.within(quotas).seats
         used = np.zeros_like(seats) if looser is None else looser.used
@@ -222,7 +222,7 @@ def _choose_in_order(
     """Students choose in rank order. One whose `place` from a looser seating has room keeps it."""
     offered, room = limit[0].copy(), np.empty((len(r.ladder), len(limit)), dtype=np.int64)
     for p in range(len(limit)):
-        _mark_room(r.ladder, limit[p], used[p], room[:, p])
+        mark_room(r.ladder, limit[p], used[p], room[:, p])
     for i in t.students:
         p, group = place[i], r.group[i]
         if p == _UNASKED or (p >= 0 and not room[group, p]):
@@ -233,7 +233,7 @@ def _choose_in_order(
         category = first_with_room(r.ladder, group, limit[p], used[p])
         used[p, category] += 1
         if used[p, category] == limit[p, category]:
-            _mark_room(r.ladder, limit[p], used[p], room[:, p])
+            mark_room(r.ladder, limit[p], used[p], room[:, p])
         college = s.owner[p]
         if s.missing[college] > 0:
             s.missing[college] -= t.v_student[i] * t.v_programme[p] if s.by_value else 1
@@ -249,11 +249,11 @@ def _choose_in_order(
                     s.quotas[own] = least_quota(r.whole[own], s.quotas[own], used[own], offered)
                 for category in range(len(offered)):
                     limit[own, category] = max(offered[category], used[own, category])
-                _mark_room(r.ladder, limit[own], used[own], room[:, own])
+                mark_room(r.ladder, limit[own], used[own], room[:, own])
 
 
 @routine
-def _mark_room(ladder: Ints, limit: Ints, used: Ints, room: Ints) -> None:
+def mark_room(ladder: Ints, limit: Ints, used: Ints, room: Ints) -> None:
     """For each group, whether one programme has a seat that it may take."""
     for group in range(len(ladder)):
         room[group] = first_with_room(ladder, group, limit, used) != NOBODY

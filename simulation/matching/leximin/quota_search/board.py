@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulation.matching.compiled import Flags, Floats, Ints, inlined, routine
+from simulation.matching.leximin.quota_search.shortlists import Table
 from simulation.matching.markets.seats.choice_function import NOBODY, choose
 from simulation.matching.markets.seats.roster import split
 
@@ -21,56 +22,57 @@ class Holding(NamedTuple):
     first: Ints
     size: Ints
     held: Ints
+    first_suitor: Ints  # as `first`, for all who list p
+    suitor: Ints  # their ranks, best first
+    suit: Ints  # and their entries in the table
     group: Ints  # of each student
     whole: Ints  # seats by programme and category
     offered: Ints  # the same within the quotas
     ladder: Ints
     target: Ints
     cut: Ints  # p would take a member of g whose rank is under `cut[g, p]`
-    known: Ints  # cut-offs, nowhere lower, for which the scan's bounds hold
-    credit: Ints  # that of those bounds
-    stretch: int  # 2 to this power ranks share a row of them in each group
     scratch: Ints  # rows with a column per category
     labels: Ints  # rows with a column per holder
 
 
 class Trial(NamedTuple):
-    """Entries are the students, then the colleges, and then the programmes."""
+    """Its slots are the students, then the colleges, and then the programmes."""
 
-    state: Ints  # a student's programme, or a programme's quota
+    state: Ints  # a student's entry in the table, or a programme's quota
     value: Ints  # a student's or a college's
     kept_state: Ints
     kept_value: Ints
-    touched: Ints  # a count, and then the entries that may differ from what is kept
+    touched: Ints  # a count, and then the slots that may differ from what is kept
     marked: Flags
-    worth: Ints  # of each student's programme to her
-    owner: Ints  # the entry of each programme's college
-    seats: Ints
     waiting: Ints  # students who were turned away and have yet to choose
-    work: Ints  # one number: the work so far, in looks at one taste
+    work: Ints  # one number: the work so far, in looks at one entry
+    zeros: Ints  # how many more students, and how many more colleges, have 0 in this trial
     burden: Floats  # one number: its change in this trial
 
 
 @inlined
-def quota_entry(s: Trial, p: int) -> int:
-    """Where programme p stands among the trial's entries."""
-    return len(s.state) - len(s.seats) + p
+def quota_slot(h: Holding, s: Trial, p: int) -> int:
+    """Where programme p stands among the trial's slots."""
+    return len(s.state) - len(h.size) + p
 
 
 @inlined
-def bounds_row(h: Holding, g: int, r: int) -> int:
-    """The row of the scan's bounds that serves group g at rank r."""
-    return (r >> h.stretch) * len(h.ladder) + g
+def recut(h: Holding, p: int) -> int:
+    """Work out p's cut-offs. Returns how many of its holders no longer fit."""
+    if len(h.ladder) > 1:
+        return _recut_with_reserves(h, p)
+    quota, size = h.offered[p, 0], h.size[p]
+    if size < quota:
+        h.cut[0, p] = len(h.group)
+        return 0
+    h.cut[0, p] = h.held[h.first[p] + quota - 1] + 1 if quota else 0
+    return size - quota
 
 
 @routine
-def recut(h: Holding, p: int) -> int:
-    """Work out p's cut-offs. Returns how many of its holders no longer fit, and labels them."""
+def _recut_with_reserves(h: Holding, p: int) -> int:
+    """It also labels each holder with her category, or NOBODY."""
     n, start, size = len(h.group), h.first[p], h.size[p]
-    if len(h.ladder) == 1:
-        quota = h.offered[p, 0]
-        _set_cut(h, 0, p, n if size < quota else h.held[start + quota - 1] + 1 if quota else 0)
-        return max(size - quota, 0)
     cut, used, label, groups = h.scratch[0], h.scratch[1], h.labels[0], h.labels[1]
     for holder in range(size):
         groups[holder] = h.group[h.held[start + holder]]
@@ -85,25 +87,15 @@ def recut(h: Holding, p: int) -> int:
         for rung in range(h.ladder.shape[1]):
             if h.ladder[g, rung] != NOBODY:
                 latest = max(latest, cut[h.ladder[g, rung]])
-        _set_cut(h, g, p, latest)
+        h.cut[g, p] = latest
     return refused
-
-
-@inlined
-def _set_cut(h: Holding, g: int, p: int, cut: int) -> None:
-    h.cut[g, p] = cut
-    if cut > h.known[g, p]:  # void the bounds of the rows to which p has opened
-        first, last = bounds_row(h, g, h.known[g, p] - 1), bounds_row(h, g, cut - 1)
-        for row in range(last, first, -len(h.ladder)):
-            h.credit[row] = 0
-        h.known[g, p] = cut
 
 
 @inlined
 def set_quota(h: Holding, s: Trial, p: int, quota: int) -> None:
     """Change p's quota and the seats that it offers. Call `recut` next."""
-    touch(s, quota_entry(s, p))
-    s.state[quota_entry(s, p)] = quota = min(quota, s.seats[p])
+    touch(s, quota_slot(h, s, p))
+    s.state[quota_slot(h, s, p)] = quota
     if len(h.ladder) == 1:
         h.offered[p, 0] = quota
     else:
@@ -134,42 +126,40 @@ def remove(h: Holding, p: int, r: int) -> None:
 
 
 @inlined
-def touch(s: Trial, entry: int) -> None:
-    """Note that this entry may differ from what is kept."""
-    if not s.marked[entry]:
-        s.marked[entry] = True
+def touch(s: Trial, slot: int) -> None:
+    """Note that this slot may differ from what is kept."""
+    if not s.marked[slot]:
+        s.marked[slot] = True
         s.touched[0] += 1
-        s.touched[s.touched[0]] = entry
+        s.touched[s.touched[0]] = slot
 
 
 @routine
 def keep(s: Trial) -> None:
     """End the trial, and keep its changes."""
     for index in range(1, s.touched[0] + 1):
-        entry = s.touched[index]
-        s.marked[entry] = False
-        s.kept_state[entry], s.kept_value[entry] = s.state[entry], s.value[entry]
-    s.touched[0] = s.burden[0] = 0
+        slot = s.touched[index]
+        s.marked[slot] = False
+        s.kept_state[slot], s.kept_value[slot] = s.state[slot], s.value[slot]
+    s.touched[0] = s.zeros[0] = s.zeros[1] = s.burden[0] = 0
 
 
 @routine
-def undo(h: Holding, s: Trial, u_student: Ints) -> None:
+def undo(t: Table, h: Holding, s: Trial) -> None:
     """End the trial, and put back every student, quota and cut-off that it changed."""
-    n, programmes, touched = len(s.worth), quota_entry(s, 0), s.touched[1 : s.touched[0] + 1]
-    for entry in touched:
-        if entry < n and s.state[entry] != NOBODY:
-            remove(h, s.state[entry], entry)
-    for entry in touched:
-        if entry >= programmes and s.state[entry] != s.kept_state[entry]:
-            set_quota(h, s, entry - programmes, s.kept_state[entry])
-        s.state[entry], s.value[entry] = s.kept_state[entry], s.kept_value[entry]
-        if entry < n:
-            s.worth[entry] = s.value[entry] // u_student[entry]
-            if s.state[entry] != NOBODY:
-                insert(h, s.state[entry], entry)
-    for entry in touched:
-        if entry >= programmes:
-            recut(h, entry - programmes)
+    n, programmes, touched = len(h.group), quota_slot(h, s, 0), s.touched[1 : s.touched[0] + 1]
+    for slot in touched:
+        if slot < n and t.programme[s.state[slot]] != NOBODY:
+            remove(h, t.programme[s.state[slot]], slot)
+    for slot in touched:
+        if slot >= programmes and s.state[slot] != s.kept_state[slot]:
+            set_quota(h, s, slot - programmes, s.kept_state[slot])
+        s.state[slot], s.value[slot] = s.kept_state[slot], s.kept_value[slot]
+        if slot < n and t.programme[s.state[slot]] != NOBODY:
+            insert(h, t.programme[s.state[slot]], slot)
+    for slot in touched:
+        if slot >= programmes:
+            recut(h, slot - programmes)
     keep(s)
 
 

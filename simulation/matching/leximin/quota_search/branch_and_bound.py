@@ -8,68 +8,63 @@ sorted ceilings bound the leximin tuple of everything in the box. Here r is a st
 
 import heapq
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
 from simulation.matching.checks.stability import compare_tuples
 from simulation.matching.compile_events import clock
-from simulation.matching.compiled import Ints, kernel, routine
+from simulation.matching.compiled import Flags, Ints, kernel, routine
 from simulation.matching.deferred_acceptance.quotas import Outcome, Seater
+from simulation.matching.leximin.quota_search.shortlists import Shortlists, Table
+from simulation.matching.leximin.quota_search.upper_bounds import unavoidable_zeros
 from simulation.matching.markets.seats.choice_function import NOBODY
-from simulation.matching.markets.tastes.scan import worths
 
-MOST_CELLS = 250_000  # students times programmes; every box reads a table of them all
 _CELLS_PER_PASS = 400_000  # what a pass of the budget buys, so a small market gets many boxes
 _BOX_COST = 2_000  # a box's own work, in cells
+_FEW = (
+    2_000  # students; with more, sorting their ceilings costs more than letting a box settle first
+)
 _MOST_BOXES = 500_000  # about 250 MB
 _KEPT = 24  # entries of a waiting box's bound, from its first above the best matching's
 
 
-class Rankings(NamedTuple):
-    """The market as tables, with a row for each student in rank order."""
-
-    choice: Ints  # each student's acceptable programmes, best first, and then NOBODY
-    gets: Ints  # her value for each of those; at NOBODY, for taking no seat
-    v_student: Ints
-    v_programme: Ints
-    owner: Ints
-    alone: Ints  # 1 if a programme is the only one of its college
-    seats: Ints
-
-
 def branch_and_bound(
-    seater: Seater, best: Outcome, passes: float, deadline: float
-) -> tuple[Outcome, Ints | None]:
-    """The best outcome found, and the start of a tuple that none beats: None if it is optimal.
+    seater: Seater, lists: Shortlists, best: Outcome, passes: float, deadline: float
+) -> tuple[Outcome, Ints]:
+    """The best outcome found, and the start of a tuple that none beats. Lists must be whole.
 
     It takes the waiting box with the highest bound, halves its widest range of cut-offs, and
     narrows both halves. Each half offers one matching, and waits only if its bound beats the best.
     So if the budget runs out, the next box's bound holds for all that is left.
     """
-    table, columns = _table(best), len(best.seating.quotas)
-    n, idle = len(table.v_student), len(best.students) - len(table.v_student)
-    work, serial = passes * _CELLS_PER_PASS, count()
-    root = np.repeat([[0], [n]], columns, axis=1)
+    table, work, serial = lists.table, passes * _CELLS_PER_PASS, count()
+    zeros, empty = unavoidable_zeros(lists, best, passes)
+    root = np.repeat([[0], [len(lists.students)]], len(table.seats), axis=1)
+    root[1, np.isin(table.owner, empty)] = 0
     waiting: list[tuple[int, bytes, int, Ints]] = []
-    values, boxes = best.leximin_tuple[idle:], [root]  # those who take no part have 0
+    values, boxes = lists.tuple_of(best), [root]
     while True:
         for box in boxes:
             ceilings, loosest, sizes, split, cells = narrow(table, box[0], box[1], values)
             work -= cells + _BOX_COST
+            if box is root:
+                overall = ceilings
             if not len(sizes):
                 continue
             if compare_tuples(loosest, values) > 0:
-                best = seater.outcome(sizes)
-                values = best.leximin_tuple[idle:]
+                best = seater.outcome(sizes, lists.loosest.seating)
+                values = lists.tuple_of(best)
                 waiting = _reordered(waiting, table, values, serial)
             if split != NOBODY and compare_tuples(ceilings, values) > 0:
                 heapq.heappush(waiting, _entry(ceilings, values, next(serial), box, split))
         if not waiting:
-            return best, None
+            return best, best.leximin_tuple
         agreeing, _, _, packed = heapq.heappop(waiting)
         if work <= 0 or clock() >= deadline or len(waiting) > _MOST_BOXES:
-            return best, np.append(best.leximin_tuple[: idle + agreeing], packed[-1])
+            bound = np.append(values[:agreeing], packed[-1])
+            if agreeing < zeros:  # boxes cannot tell that a college is too dear to fill
+                bound = np.append(values[:zeros], overall[zeros:])
+            return best, lists.with_the_others(bound)
         box, split = packed[:-2].reshape(2, -1), packed[-2]
         boxes, middle = [box.copy(), box.copy()], box[:, split].sum() // 2
         boxes[0][1, split], boxes[1][0, split] = middle, middle + 1
@@ -85,7 +80,7 @@ def _entry(
 
 
 def _reordered(
-    waiting: list[tuple[int, bytes, int, Ints]], table: Rankings, values: Ints, serial: "count[int]"
+    waiting: list[tuple[int, bytes, int, Ints]], table: Table, values: Ints, serial: "count[int]"
 ) -> list[tuple[int, bytes, int, Ints]]:
     """The boxes that may still beat a new best matching."""
     kept = []
@@ -98,45 +93,26 @@ def _reordered(
     return kept
 
 
-def _table(outcome: Outcome) -> Rankings:
-    """Every student's whole list, in rank order."""
-    nest, market = outcome.problem.nest, outcome.problem.market
-    assert nest is not None
-    ranked, by_position = nest.students, np.argsort(nest.position)
-    cells = ranked.repeat(len(by_position)), np.tile(by_position, len(ranked))
-    worth = worths(nest, *cells).reshape(len(ranked), len(by_position))
-    order = np.argsort(-worth, axis=1, kind="stable")
-    worth = np.pad(np.take_along_axis(worth, order, axis=1), ((0, 0), (0, 1)))
-    outside, keenness = nest.outside[ranked, None], nest.u_student[ranked, None]
-    acceptable = (worth > outside) & (keenness > 0)
-    return Rankings(
-        np.where(acceptable, np.pad(by_position[order], ((0, 0), (0, 1))), NOBODY),
-        keenness * np.where(acceptable, worth, outside),
-        nest.v_student[ranked],
-        nest.v_programme,
-        market._colleges,
-        (np.bincount(market._colleges) == 1)[market._colleges].astype(np.int64),
-        market.capacities,
-    )
-
-
 @kernel
-def narrow(t: Rankings, low: Ints, high: Ints, best: Ints) -> tuple[Ints, Ints, Ints, int, int]:
+def narrow(t: Table, low: Ints, high: Ints, best: Ints) -> tuple[Ints, Ints, Ints, int, int]:
     """Shrink a box in place, keeping every matching in it that is as good as the tuple `best`.
 
     Returns the sorted ceilings; the tuple and the sizes of a matching at its `high` end, which are
     empty if nothing is left; the programme to split on, or NOBODY; and the work.
     """
     n, m = len(t.v_student), len(low)
+    alone = np.bincount(t.owner)[t.owner] == 1
     ceilings, loosest = np.empty_like(best), np.empty_like(best)
     floors, counts = np.full_like(best, best[0]), np.empty((3, m), dtype=np.int64)
-    cells, moved = 0, True
+    cells, moved, bound = 0, True, best
     while moved:
-        cells += n * (m + 8)
+        cells += len(t.gets) + 8 * n
         before = (high - low).sum()
-        if not _narrow_once(t, low, high, floors, ceilings, loosest, counts):
+        if not _narrow_once(t, alone, low, high, floors, ceilings, loosest, counts):
             return ceilings, loosest, low[:0], NOBODY, cells
         moved = (high - low).sum() < before
+        if moved and n > _FEW:
+            continue
         bound, first = np.sort(ceilings), 0
         while first < len(best) - 1 and bound[first] == best[first]:
             first += 1
@@ -156,9 +132,19 @@ def narrow(t: Rankings, low: Ints, high: Ints, best: Ints) -> tuple[Ints, Ints, 
 
 @routine
 def _narrow_once(
-    t: Rankings, low: Ints, high: Ints, floors: Ints, ceilings: Ints, loosest: Ints, counts: Ints
+    t: Table,
+    alone: Flags,
+    low: Ints,
+    high: Ints,
+    floors: Ints,
+    ceilings: Ints,
+    loosest: Ints,
+    counts: Ints,
 ) -> bool:
-    """One pass in rank order. Whether any matching that meets the floors may be left."""
+    """One pass in rank order. Whether any matching that meets the floors may be left.
+
+    A programme is `alone` if its college has no other.
+    """
     n = len(t.v_student)
     size, possible, last = counts[0], counts[1], counts[2]
     for p in range(len(low)):
@@ -167,20 +153,20 @@ def _narrow_once(
         high[p] *= t.seats[p] > 0
     for r in range(n):
         options, only, favourite = 0, NOBODY, True
-        for place in range(t.choice.shape[1]):
-            p = t.choice[r, place]
+        for entry in range(t.start[r], t.start[r + 1]):
+            p = t.programme[entry]
             if p != NOBODY and high[p] <= r:
                 continue
             if favourite:
-                ceilings[r] = loosest[r] = t.gets[r, place]
-            if t.gets[r, place] < floors[r]:
+                ceilings[r] = loosest[r] = t.gets[entry]
+            if t.gets[entry] < floors[r]:
                 break
             options, only = options + 1, p
             if p == NOBODY:
                 break
             college, gives = n + t.owner[p], t.v_student[r] * t.v_programme[p]
             # It must reach her if it cannot have its floor before, or must reach beyond the last.
-            if (t.alone[p] and ceilings[college] < floors[college]) or last[p] < low[p]:
+            if (alone[p] and ceilings[college] < floors[college]) or last[p] < low[p]:
                 low[p] = max(low[p], r + 1)
             possible[p], last[p] = possible[p] + 1, r + 1
             ceilings[college] += gives * (possible[p] <= t.seats[p])

@@ -1,8 +1,8 @@
-"""The two moves of the leximin search, and a sweep that tries runs of them at each programme.
+"""The moves of the leximin search, and the sweeps that try runs of them.
 
-Holding a seat back turns one student away. She goes to her favourite among the programmes whose
-cut-offs she meets, which may turn another away, and so on down the rank list. Offering a seat again
-starts the reverse chain. Either way the matching is the students' best under its quotas.
+Holding a seat back turns one student away. She goes to the next on her list whose cut-off she
+meets, which may turn another away, and so on down the rank list. Offering a seat again starts the
+reverse chain. Either way the matching is the students' best under its quotas.
 
 An *elastic* chain ends at the first programme that has seats held back, which keeps its cut-off
 and changes its quota instead. A roster leaves no such freedom, so reserves have no elastic chains.
@@ -10,14 +10,15 @@ and changes its quota instead. A roster leaves no such freedom, so reserves have
 
 from typing import NamedTuple
 
+import numpy as np
+
 from simulation.matching.compiled import Ints, inlined, kernel, routine
 from simulation.matching.leximin.quota_search.board import (
     Holding,
     Trial,
-    bounds_row,
     insert,
     keep,
-    quota_entry,
+    quota_slot,
     recut,
     remove,
     set_quota,
@@ -25,134 +26,195 @@ from simulation.matching.leximin.quota_search.board import (
     undo,
     verdict,
 )
+from simulation.matching.leximin.quota_search.shortlists import Table
 from simulation.matching.markets.seats.choice_function import NOBODY
-from simulation.matching.markets.tastes.scan import Bounds, Nest, favourite, renew, worth_from
 
-_MOVE_COST = 100  # a move's own work, in looks at one taste
-_HEAVIEST = 5e4  # the most that level / value counts for; its 64th power is still a float
-
-
-class Burden(NamedTuple):
-    """An agent's burden is `level` / her value, squared this many times; with none, leximin order
-    judges instead. Under `floor` a college's burden follows its tangent, which keeps one starved
-    college from outweighing everyone."""
-
-    level: float
-    squarings: int
-    floor: float
+_MOVE_COST = 40  # a move's own work, in looks at one entry
+HEAVIEST = 5e4  # the most that level / value counts for; its 64th power is still a float
 
 
 class Sweep(NamedTuple):
-    """One visit to each of some programmes, and how its runs of moves are judged."""
+    """One visit to each of some programmes, and how its runs of moves are judged.
+
+    The burden of an agent above 0 is `level` / her value, squared so many times.
+    """
 
     programmes: Ints
-    down: int  # how many seats may be held back in a row without a gain
-    up: int  # the same for seats offered again
-    elastic: bool
-    burden: Burden
-    hopeless: float  # a rise in burden that ends a run
-    credit: float  # what a seat held back is expected to take off the burden in the end
-    until: int  # the work at which to stop
+    recruiting: bool = False
+    patience: int = 0  # moves in a row without a gain
+    elastic: bool = False
+    level: float = 1.0
+    student_squarings: int = 0
+    college_squarings: int = 0
+    exact: bool = False  # whether leximin order judges, and the burden only ends hopeless runs
+    empty: int = 0  # colleges that could be filled, each of which makes up for an unplaced student
+    hopeless: float = 0.0  # a rise in burden that nothing could make up for
+    until: int = 0  # the work at which to stop
 
 
 @kernel
-def sweep(t: Nest, b: Bounds, h: Holding, s: Trial, w: Sweep) -> int:
-    """At each programme lower the quota, or else raise it, for as long as gains keep coming.
-
-    Returns how many moves were kept.
-    """
-    kept = 0
+def sweep(t: Table, h: Holding, s: Trial, w: Sweep) -> int:
+    """At each programme keep the runs that gain, and return how many there were."""
+    gains = 0
     for p in w.programmes:
-        before = kept
+        if w.recruiting:
+            gains += _recruit(t, h, s, w, p)
+            continue
         for raising in range(2):
-            run = 0
-            while run < (w.up if raising else w.down) and s.work[0] < w.until:
-                if raising and s.state[quota_entry(s, p)] < s.seats[p]:
-                    if not _offer_again(t, b, h, s, w, p):
-                        break
-                elif not raising and h.size[p] > 0:
-                    _hold_back(t, b, h, s, w, p)
-                else:
-                    break
-                run += 1
-                s.burden[0] += w.credit if raising else -w.credit
-                if s.touched[0] == 1:  # seats that nobody wants are left on offer
-                    keep(s)
-                elif s.burden[0] < 0 if w.burden.squarings else verdict(s) > 0:
-                    keep(s)
-                    kept, run = kept + run, 0
-                elif s.burden[0] > w.hopeless:
-                    break
-            undo(h, s, t.u_student)
-            if kept > before:
+            own = _shift(t, h, s, w, p, raising == 1)
+            if own:
+                gains += own
                 break
-        for g in range(len(h.ladder)):
-            h.known[g, p] = h.cut[g, p]
-    return kept
+    return gains
 
 
 @kernel
-def seat_all(h: Holding, s: Trial) -> None:
-    """Fill an empty `Holding` from the trial's state."""
-    for r in range(len(s.worth)):
-        if s.state[r] != NOBODY:
-            insert(h, s.state[r], r)
-    for p in range(len(s.seats)):
+def least_loss(t: Table, h: Holding, s: Trial, w: Sweep) -> int:
+    """The fewest students who fall to 0 if anyone is to reach one of the sweep's programmes.
+
+    It counts no further than `w.empty + 1`, and needs Gale-Shapley's matching without reserves.
+    Whoever it is, all that she prefers must close before her turn, and that is all that is closed.
+    """
+    least = w.empty + 1
+    for p in w.programmes:
+        for place in range(h.first_suitor[p + 1] - 1, h.first_suitor[p] - 1, -1):
+            r = h.suitor[place]
+            while s.state[r] < h.suit[place] and s.zeros[0] < least and s.work[0] < w.until:
+                _hold_back(t, h, s, w, _wide(t.programme[s.state[r]]))
+            least = min(least, s.zeros[0])
+            undo(t, h, s)
+    return least
+
+
+@kernel
+def seat_all(t: Table, h: Holding, s: Trial) -> None:
+    """Fill an empty `Holding` from the table and the trial's state."""
+    filled = h.first_suitor.copy()
+    for r in range(len(h.group)):
+        if t.programme[s.state[r]] != NOBODY:
+            insert(h, t.programme[s.state[r]], r)
+        for entry in range(t.start[r], t.start[r + 1] - 1):
+            p = t.programme[entry]
+            h.suitor[filled[p]], h.suit[filled[p]] = r, entry
+            filled[p] += 1
+    for p in range(len(t.seats)):
         recut(h, p)
 
 
 @routine
-def _hold_back(t: Nest, b: Bounds, h: Holding, s: Trial, w: Sweep, p: int) -> None:
+def _shift(t: Table, h: Holding, s: Trial, w: Sweep, p: int, raising: bool) -> int:
+    """Lower or raise one quota, for as long as gains keep coming."""
+    gains, run = 0, 0
+    while run < w.patience and s.work[0] < w.until and not _is_hopeless(s, w):
+        if raising:
+            if s.state[quota_slot(h, s, p)] >= t.seats[p] or not _offer_again(t, h, s, w, p):
+                break
+        elif h.size[p] > 0:
+            _hold_back(t, h, s, w, p)
+        else:
+            break
+        run += 1
+        if s.touched[0] == 1:  # seats that nobody wants are left on offer
+            keep(s)
+        elif _gains(s, w):
+            keep(s)
+            gains, run = gains + 1, 0
+    undo(t, h, s)
+    return gains
+
+
+@routine
+def _recruit(t: Table, h: Holding, s: Trial, w: Sweep, p: int) -> int:
+    """Try to send each student who lists p there, by closing to her all that she prefers."""
+    gains = 0
+    for place in range(h.first_suitor[p + 1] - 1, h.first_suitor[p] - 1, -1):
+        r, entry, run = h.suitor[place], h.suit[place], 0
+        s.work[0] += 1
+        if s.state[r] >= entry or r >= h.cut[h.group[r], p] or s.work[0] >= w.until:
+            continue
+        while s.state[r] < entry and not _is_hopeless(s, w):
+            own = _wide(t.programme[s.state[r]])
+            staying = h.size[own] - (w.patience - run)
+            if staying > 0 and h.held[h.first[own] + staying - 1] >= r:  # too many stand behind her
+                break
+            _hold_back(t, h, s, w, own)
+            run += 1
+        if run and _gains(s, w):
+            keep(s)
+            gains += 1
+        undo(t, h, s)
+    return gains
+
+
+@inlined
+def _wide(number: int) -> int:
+    """In 64 bits, so that what it is passed to is compiled for one type alone."""
+    return int(np.int64(number))
+
+
+@inlined
+def _gains(s: Trial, w: Sweep) -> bool:
+    """Whether the trial is better than what is kept. Fewer zeros come before all else."""
+    zeros = s.zeros[0] + s.zeros[1]
+    if zeros != 0:
+        return zeros < 0
+    return verdict(s) > 0 if w.exact else s.burden[0] < 0
+
+
+@inlined
+def _is_hopeless(s: Trial, w: Sweep) -> bool:
+    """Whether to end a run. While a college is empty, no burden is too great to bear for it."""
+    return s.zeros[0] > w.empty or (s.burden[0] > w.hopeless and not (w.recruiting and w.empty))
+
+
+@routine
+def _hold_back(t: Table, h: Holding, s: Trial, w: Sweep, p: int) -> None:
     """Lower a quota until a student leaves."""
     waiting, plain = 0, len(h.ladder) == 1
     while waiting == 0:
-        set_quota(h, s, p, (h.size[p] if plain else s.state[quota_entry(s, p)]) - 1)
+        set_quota(h, s, p, (h.size[p] if plain else s.state[quota_slot(h, s, p)]) - 1)
         waiting = _refuse(h, s, p, 0)
     while waiting:
         waiting -= 1
         r = s.waiting[waiting]
-        g = h.group[r]
-        row = bounds_row(h, g, r)
-        if b.credit[row] <= 0:
-            renew(t, b, row, h.known[g], r >> h.stretch << h.stretch)
-            s.work[0] += len(s.seats)
-        s.work[0] += b.credit[row]
-        to, worth = favourite(t, b, r, t.outside[r], row, h.cut[g], r)
-        s.work[0] -= b.credit[row]
-        _move(t, s, w.burden, r, to, worth)
+        entry = s.state[r] + 1
+        while t.programme[entry] != NOBODY and h.cut[h.group[r], t.programme[entry]] <= r:
+            entry += 1
+        _move(t, h, s, w, r, entry)
+        to = _wide(t.programme[entry])
         if to != NOBODY:
             insert(h, to, r)
             if w.elastic and h.offered[to, 0] <= h.size[to]:
-                set_quota(h, s, to, h.size[to] + (h.cut[0, to] == len(s.worth)))
+                is_open = h.cut[0, to] == len(h.group)
+                set_quota(h, s, to, min(h.size[to] + is_open, t.seats[to]))
             waiting = _refuse(h, s, to, waiting)
 
 
 @routine
-def _offer_again(t: Nest, b: Bounds, h: Holding, s: Trial, w: Sweep, p: int) -> bool:
+def _offer_again(t: Table, h: Holding, s: Trial, w: Sweep, p: int) -> bool:
     """Raise a quota until a student enters, or to its end.
 
     False if she displaces someone, as she may where seats are passed on; the trial is then void.
     """
-    seen, n, origin = h.scratch[2], len(s.worth), p
-    r = NOBODY
-    while r != NOBODY or (p == origin and s.state[quota_entry(s, p)] < s.seats[p]):
+    seen, origin, r = h.scratch[2], p, NOBODY
+    while r != NOBODY or (p == origin and s.state[quota_slot(h, s, p)] < t.seats[p]):
         open_to_all = True
         for g in range(len(seen)):
             seen[g] = h.cut[g, p]
-            open_to_all &= seen[g] == n
+            open_to_all &= seen[g] == len(h.group)
         if r == NOBODY:
-            set_quota(h, s, p, s.seats[p] if open_to_all else s.state[quota_entry(s, p)] + 1)
+            set_quota(h, s, p, t.seats[p] if open_to_all else s.state[quota_slot(h, s, p)] + 1)
         else:
             remove(h, p, r)
-            if w.elastic and not open_to_all and h.offered[p, 0] < s.seats[p]:
+            if w.elastic and not open_to_all and h.offered[p, 0] < t.seats[p]:
                 set_quota(h, s, p, h.size[p])
         if recut(h, p):
             return False
-        s.work[0] += 0 if len(seen) == 1 else 6 * h.size[p]
-        r, worth = _next_taker(t, b, h, s, p, seen)
+        s.work[0] += 0 if len(seen) == 1 else 2 * h.size[p]
+        r, entry = _next_taker(h, s, p, seen)
         if r != NOBODY:
-            left, origin = s.state[r], NOBODY
-            _move(t, s, w.burden, r, p, worth)
+            left, origin = _wide(t.programme[s.state[r]]), NOBODY
+            _move(t, h, s, w, r, entry)
             insert(h, p, r)
             if recut(h, p):
                 return False
@@ -163,32 +225,29 @@ def _offer_again(t: Nest, b: Bounds, h: Holding, s: Trial, w: Sweep, p: int) -> 
 
 
 @inlined
-def _next_taker(t: Nest, b: Bounds, h: Holding, s: Trial, p: int, seen: Ints) -> tuple[int, int]:
-    """The first student who meets p's cut-off, did not meet `seen`, and prefers p; its worth."""
-    start, stop, cut, looks = len(s.worth), 0, h.scratch[0], 0
+def _next_taker(h: Holding, s: Trial, p: int, seen: Ints) -> tuple[int, int]:
+    """The first student who meets p's cut-off, did not meet `seen`, and prefers p; her entry."""
+    start, stop = len(h.group), 0
     for g in range(len(seen)):
-        cut[g] = h.cut[g, p]
-        if seen[g] < cut[g]:
-            start, stop = min(start, seen[g]), max(stop, cut[g])
-    taker, worth = NOBODY, 0
-    for r in range(start, stop):
-        looks += 1
-        if seen[h.group[r]] <= r < cut[h.group[r]] and s.state[r] != p:
-            own = s.state[r]
-            worth, looks = worth_from(t, b, r, p, s.worth[r]), looks + 1 + t.horizon // 16
-            tied = worth == s.worth[r] and own != NOBODY and t.position[p] < t.position[own]
-            if (worth > s.worth[r] or tied) and t.u_student[r] > 0:
-                taker = r
+        if seen[g] < h.cut[g, p]:
+            start, stop = min(start, seen[g]), max(stop, h.cut[g, p])
+    if start < stop:
+        first, end = h.first_suitor[p], h.first_suitor[p + 1]
+        for place in range(first + np.searchsorted(h.suitor[first:end], start), end):
+            r = _wide(h.suitor[place])
+            s.work[0] += 1
+            if r >= stop:
                 break
-    s.work[0] += looks
-    return taker, worth
+            if h.suit[place] < s.state[r] and seen[h.group[r]] <= r < h.cut[h.group[r], p]:
+                return r, _wide(h.suit[place])
+    return NOBODY, NOBODY
 
 
-@routine
+@inlined
 def _refuse(h: Holding, s: Trial, p: int, waiting: int) -> int:
     """Add those whom p turns away to the waiting students, and return how many wait."""
     refused, holder, plain = recut(h, p), h.size[p], len(h.ladder) == 1
-    s.work[0] += 0 if plain else 3 * holder
+    s.work[0] += 0 if plain else holder
     while refused:
         holder -= 1
         if plain or h.labels[0, holder] == NOBODY:
@@ -199,29 +258,27 @@ def _refuse(h: Holding, s: Trial, p: int, waiting: int) -> int:
 
 
 @inlined
-def _move(t: Nest, s: Trial, burden: Burden, r: int, to: int, worth: int) -> None:
-    """Give student r the programme `to`, and revalue her and both colleges."""
-    for p, change in ((s.state[r], -t.v_student[r]), (to, t.v_student[r])):
+def _move(t: Table, h: Holding, s: Trial, w: Sweep, r: int, entry: int) -> None:
+    """Give student r this entry of her list, and revalue her and both colleges."""
+    for own, change in ((s.state[r], -t.v_student[r]), (entry, t.v_student[r])):
+        p = t.programme[own]
         if p != NOBODY:
-            touch(s, quota_entry(s, p))
-            _revalue(s, burden, s.owner[p], s.value[s.owner[p]] + change * t.v_programme[p])
-    _revalue(s, burden, r, t.u_student[r] * worth)
-    s.state[r], s.worth[r] = to, worth
+            college = len(h.group) + t.owner[p]
+            touch(s, quota_slot(h, s, p))
+            _revalue(s, w, 1, college, s.value[college] + change * t.v_programme[p])
+    _revalue(s, w, 0, r, t.gets[entry])
+    s.state[r] = entry
     s.work[0] += _MOVE_COST
 
 
 @inlined
-def _revalue(s: Trial, burden: Burden, entry: int, value: int) -> None:
-    """Set an agent's value, and add the change in her `Burden` to the trial's."""
-    touch(s, entry)
-    level, floor = burden.level, burden.floor * (entry >= len(s.worth))
-    new = min(level / (max(value, floor) + 1e-9), _HEAVIEST)
-    old = min(level / (max(s.value[entry], floor) + 1e-9), _HEAVIEST)
-    power = 1
-    for _ in range(burden.squarings):
-        new, old, power = new * new, old * old, 2 * power
-    if floor:
-        new *= 1 + power * max(1 - value / floor, 0)
-        old *= 1 + power * max(1 - s.value[entry] / floor, 0)
+def _revalue(s: Trial, w: Sweep, side: int, slot: int, value: int) -> None:
+    """Set the value of a student, on side 0, or of a college, and count the change in the trial."""
+    touch(s, slot)
+    new = min(w.level / value, HEAVIEST) if value else 0.0
+    old = min(w.level / s.value[slot], HEAVIEST) if s.value[slot] else 0.0
+    for _ in range(w.college_squarings if side else w.student_squarings):
+        new, old = new * new, old * old
+    s.zeros[side] += int(value == 0) - int(s.value[slot] == 0)
     s.burden[0] += new - old
-    s.value[entry] = value
+    s.value[slot] = value

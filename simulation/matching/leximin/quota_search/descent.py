@@ -103,7 +103,7 @@ def _polished(
 
 def lowest(values: Ints) -> int:
     """The least value above 0."""
-    return int(values[values > 0].min(initial=values.max()))
+    return int(values[values > 0].min(initial=values.max(initial=0)))
 
 
 def wanted_colleges(problem: Problem) -> Ints:

@@ -1,69 +1,47 @@
-"""A bound on the leximin tuple that costs little at any size.
-
-No quotas give a student more than Gale-Shapley does. No college has more than its best possible
-students, and for it to reach a level, it can count only on those who would reach that level there.
-"""
-
-from bisect import bisect_left
+"""Bounds on the leximin tuple that cost little at any size."""
 
 import numpy as np
 
 from simulation.matching.compiled import Ints
 from simulation.matching.deferred_acceptance.quotas import Outcome
+from simulation.matching.leximin.quota_search.chains import Sweep, least_loss
+from simulation.matching.leximin.quota_search.local_search import Search, work_for
+from simulation.matching.leximin.quota_search.shortlists import Shortlists, has_lists
 from simulation.matching.markets.seats.programmes import by_college
 
-# The possible students of the lowest few colleges are counted. That takes a table for each, and
-# the bound is decided by the lowest.
-_EXAMINED = 3
-_MOST_CELLS = 400_000  # students times programmes, for each of them
 
+def ceiling_tuple(free: Outcome) -> Ints:
+    """A tuple that no outcome beats in any entry. `free` is Gale-Shapley's.
 
-def ceiling_tuple(free: Outcome, found: Outcome) -> Ints:
-    """A tuple that no outcome beats. `free` is Gale-Shapley's."""
+    No quotas give a student more than that does. No programme has more than the best students
+    would give it, with as many of them as it has seats and as list it.
+    """
     nest, market = free.problem.nest, free.problem.market
     assert nest is not None
-    seats, merit = market.capacities, np.append(0, np.cumsum(nest.v_student[nest.students]))
-    full = merit[np.minimum(seats, len(nest.students))] * nest.v_programme
-    full *= (nest.appeal > 0) | np.isin(np.arange(len(full)), nest.row_column)
-    colleges = by_college(market._colleges, full)
-    reached, examined = found.colleges(), []
-    for college in np.argsort(np.where(colleges > 0, reached, colleges.max()))[:_EXAMINED]:
-        columns = np.flatnonzero(market._colleges == college)
-        if len(columns) * len(nest.students) <= _MOST_CELLS:
-            examined.append((college, possible := _Possible(free, columns)))
-            colleges[college] = possible.value(0)
-    bound = np.sort(np.concatenate((free.students, colleges)))
-    agreeing = int((np.append(bound != found.leximin_tuple, True)).argmax())
-    if agreeing == len(bound):
-        return bound
-    # In any outcome as good as `found` the lowest ceilings are met, and all others are above the
-    # next entry. So that entry is no higher than a level that one of the others cannot reach.
-    level, met = int(found.leximin_tuple[agreeing]), bound[agreeing]
-    for college, possible in examined:
-        if colleges[college] >= met:
-            levels = range(level, int(bound[agreeing]) + 1)
-            short = bisect_left(levels, True, key=possible.falls_short_of)
-            bound[agreeing] = levels[max(short - 1, 0)]
-    return bound
+    merit = np.append(0, np.cumsum(nest.v_student[nest.students]))
+    takers = np.where(nest.appeal > 0, len(nest.students), 0)
+    takers[nest.row_column] = len(nest.students)
+    if has_lists(nest) and len(np.unique(nest.own)) == len(nest.own):
+        takers = np.bincount(nest.row_column, minlength=len(takers)).clip(max=takers)
+    full = merit[np.minimum(market.capacities, takers)] * nest.v_programme
+    return np.sort(np.concatenate((free.students, by_college(market._colleges, full))))
 
 
-class _Possible:
-    """The students whom a college could hold."""
+def unavoidable_zeros(lists: Shortlists, found: Outcome, passes: float) -> tuple[int, Ints]:
+    """The fewest zeros among the table's agents, and the colleges that are empty in the optimum.
 
-    def __init__(self, free: Outcome, columns: Ints) -> None:
-        nest, market = free.problem.nest, free.problem.market
-        assert nest is not None
-        gets, gives = market._form.lookup(nest.students[:, None], columns[None, :])
-        self._best = free.students[nest.students]
-        self._offers = list(zip(gets.T, gives.T, market.capacities[columns], strict=True))
-
-    def value(self, level: int) -> int:
-        """The most that it can have while each student has the level, or else all that she can."""
-        least = np.clip(self._best, 1, max(level, 1))
-        return sum(
-            int(gives[np.flatnonzero((gets >= least) & (gets <= self._best))[:seats]].sum())
-            for gets, gives, seats in self._offers
-        )
-
-    def falls_short_of(self, level: int) -> bool:
-        return self.value(level) < level
+    Filling some of the colleges that `found` leaves empty unseats at least as many students as
+    filling the dearest of them alone. It needs whole lists under Gale-Shapley, and no reserves.
+    """
+    empty = np.flatnonzero(found.colleges() == 0)
+    if not len(empty):
+        return 0, empty
+    unseated = int((found.students[lists.students] == 0).sum())
+    search, table = Search(lists, lists.loosest), lists.table
+    plan = Sweep(empty, empty=unseated + len(empty), until=work_for(lists, passes))
+    plans = (plan._replace(programmes=np.flatnonzero(table.owner == own)) for own in empty)
+    losses = np.array([least_loss(table, search.holding, search.trial, each) for each in plans])
+    # How many more zeros there are than empty colleges, if the cheapest 0, 1, 2, ... are filled.
+    extra = np.append(0, np.sort(losses)) - np.arange(len(empty) + 1)
+    most_filled = np.flatnonzero(extra <= unseated).max()
+    return len(empty) + int(extra.min()), empty[losses > unseated + most_filled]

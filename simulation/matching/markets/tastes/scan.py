@@ -86,9 +86,11 @@ class Bounds(NamedTuple):
     credit: Ints  # falls by the work of each scan
     fit: Floats  # the current student's, for each field
     plain: bool  # whether each column is a college of its own, with one direct draw and no fit
+    shortlist: Ints  # if it has rows, scans fill them with her best programmes and their worths
 
 
-def new_bounds(nest: Nest, rows: int) -> Bounds:
+def new_bounds(nest: Nest, rows: int, depth: int = 0) -> Bounds:
+    """`depth` is the length of the shortlist, which the caller clears before each scan."""
     colleges, fields = len(nest.college_key), len(nest.field_key)
     return Bounds(
         np.zeros((rows, colleges)),
@@ -100,6 +102,7 @@ def new_bounds(nest: Nest, rows: int) -> Bounds:
         np.zeros(rows, dtype=np.int64),
         np.zeros(fields),
         fields == 1 and nest.horizon == 0 and np.array_equal(nest.college, np.arange(colleges)),
+        np.zeros((depth, 2), dtype=np.int64),
     )
 
 
@@ -117,7 +120,7 @@ def favourite(
         for entry in range(t.row_start[t.own[i]], t.row_start[t.own[i] + 1]):
             p, worth = t.row_column[entry], t.row_worth[entry]
             if cut[p] > rank and _wins(t.position, p, worth, best, most):
-                best, most = p, worth
+                best, most = _to_beat(t, b, p, worth)
         return best, most
     if b.plain:
         return _plain_favourite(t, b, i, least, row, cut, rank)
@@ -152,7 +155,8 @@ def favourite(
                 top = _top_programme(t, i, c)
             worth = int(np.ceil(before_own_taste * (_programme_taste(t, i, p) / top)))
             if _wins(t.position, p, worth, best, most):
-                best, most, bar = p, worth, float(worth - 1)
+                best, most = _to_beat(t, b, p, worth)
+                bar = float(max(most - 1, 0))
     b.credit[row] -= work + step
     return best, most
 
@@ -171,29 +175,26 @@ def _plain_favourite(
             nearness = 1.0 if t.home[i] == t.region[p] else t.away
             worth = int(np.ceil(t.appeal[p] * t.levels[bits >> _SHIFT] * nearness))
             if _wins(t.position, p, worth, best, most):
-                best, most, bar = p, worth, float(worth - 1)
+                best, most = _to_beat(t, b, p, worth)
+                bar = float(max(most - 1, 0))
         place += np.uint64(1)
     b.credit[row] -= np.int64(place) + 1
     return best, most
 
 
 @inlined
-def worth_from(t: Nest, b: Bounds, i: int, p: int, least: int) -> int:
-    """What a programme is worth to her, or possibly 0 if that is under `least`."""
-    if t.own[i] >= 0:
-        return _listed_worth(t, t.own[i], p)
-    c = t.college[p]
-    nearness = 1.0 if t.home[i] == t.region[c] else t.away
-    if b.plain:
-        taste = t.levels[t.student_key[i] * t.college_key[c] >> _SHIFT]
-        return int(np.ceil(t.appeal[p] * taste * nearness))
-    needed = (least - 1) / max(t.appeal[p] * nearness * _MARGIN, 1e-300)
-    own = _college_taste(t, i, c, needed)
-    if own <= needed:
-        return 0
-    _field_fits(t, i, b.fit)
-    before_own_taste = t.appeal[p] * own * nearness * b.fit[t.field[p]]
-    return int(np.ceil(before_own_taste * (_programme_taste(t, i, p) / _top_programme(t, i, c))))
+def _to_beat(t: Nest, b: Bounds, p: int, worth: int) -> tuple[int, int]:
+    """Note a programme that has won, and return the one that the next must beat, with its worth."""
+    if len(b.shortlist) == 0:
+        return p, worth
+    for place in range(len(b.shortlist)):
+        other, its_worth = b.shortlist[place, 0], b.shortlist[place, 1]
+        if p in (NOBODY, other):  # the end of the list, or a later draw for the same college
+            break
+        if _wins(t.position, p, worth, other, its_worth):
+            b.shortlist[place, 0], b.shortlist[place, 1] = p, worth
+            p, worth = other, its_worth
+    return b.shortlist[-1, 0], b.shortlist[-1, 1]
 
 
 @inlined
@@ -240,7 +241,7 @@ def worths(t: Nest, students: Ints, programmes: Ints) -> Ints:
             _field_fits(t, i, fit)
         if t.college[p] != c:
             c = t.college[p]
-            own, top = _college_taste(t, i, c, 0.0), _top_programme(t, i, c)
+            own, top = _college_taste(t, i, c), _top_programme(t, i, c)
         nearness = 1.0 if t.home[i] == t.region[c] else t.away
         before_own_taste = t.appeal[p] * own * nearness * fit[t.field[p]]
         found[pair] = np.ceil(before_own_taste * (_programme_taste(t, i, p) / top))
@@ -265,15 +266,13 @@ def _direct(t: Nest, i: int, c: int, height: float) -> float:
 
 
 @inlined
-def _college_taste(t: Nest, i: int, c: int, least: float) -> float:
-    """Her taste for a college, or possibly 0 if that is no more than `least`."""
+def _college_taste(t: Nest, i: int, c: int) -> float:
+    """Her taste for a college."""
     height, state = _TOP_LEVEL, t.student_key[i]
     for _ in range(t.horizon):
         arrived, height, state = _arrival(t, height, state)
         if arrived == c:
             return t.levels[int(height)]
-        if t.levels[int(height)] <= least:
-            return 0.0
     return _direct(t, i, c, height)
 
 
