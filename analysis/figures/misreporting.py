@@ -10,19 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analysis.figures import style
-from analysis.figures.labels import measure_name, policy_title
-from analysis.measures.misreporting import LateWorlds, lying_shares
-from analysis.measures.results import BASE
-from analysis.measures.statistics import Estimate, estimate, estimates
+from analysis.figures.labels import measure_name
+from analysis.measures.help_and_cost import Point
+from analysis.measures.misreporting import lying_shares
+from analysis.measures.statistics import Estimate, estimates
 
 # Paul Tol's muted palette, which is colour-blind safe and apart from the policies' colours.
 _HUES = ("#332288", "#44AA99", "#999933", "#AA4499", "#88CCEE", "#882255", "#117733", "#DDCC77")
 _MARKERS = "osD^vP<X>"
-_COST = "Cost to students"
-RULE_PANELS = {
-    "Fill of the weakest colleges": lambda world: world.means["weakest_fill"],
-    _COST: lambda world: world.cost,
-    "Colleges that lie": lambda world: world.means["colleges_lying"],
+COST_NAMES = {
+    "unplaced": "Seats lost",
+    "lower_choice": "At a lower choice",
+    "wanted_seats": "Wanted seats left empty",
 }
 
 
@@ -178,22 +177,16 @@ def plot_payers(gaps: pd.DataFrame, colours: dict[str, str], ax: Axes) -> None:
     ax.set(title="Students' value, less the truthful world's", xlabel="Tenth of the rank list")
 
 
-def plot_rules(found: LateWorlds, rules: list[str], twin: str, title: str, ax: Axes) -> None:
-    """One of `RULE_PANELS` for each rule: hollow when truthful, and filled with lying."""
-    for row, rule in enumerate(rules):
-        hue = style.colour(rule)
-        for variant, shift, face in ((twin, -0.14, "white"), (BASE, 0.14, hue)):
-            value = estimate(RULE_PANELS[title](found[variant, rule]))
-            ends = np.clip([value.low, value.high], -np.inf if title == _COST else 0, 1)
-            ax.hlines(row + shift, *ends, color=hue, linewidth=1.2)
-            ax.plot(value.mean, row + shift, "o", color=hue, mfc=face, markersize=7)
-    for label, face in (("Truthful", "white"), ("Once they have learnt to lie", "black")):
-        ax.plot([], [], "o", color="black", mfc=face, label=label)
-    ax.set_yticks(range(len(rules)), [style.text(policy_title(x), 28) for x in rules])
-    ax.set(title=title, ylim=(len(rules) - 0.5, -0.5))
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
-    ax.locator_params(axis="x", nbins=5)
-    ax.legend()
+def plot_help_and_cost(curves: dict[str, list[Point]], cost: str, title: str, ax: Axes) -> None:
+    """A curve for each rule, from doing nothing through its settings."""
+    colours = style.colours(curves)
+    for marker, (rule, curve) in zip(itertools.cycle(_MARKERS), curves.items(), strict=False):
+        x, y = ([0, *(point.late[name].mean() for point in curve)] for name in ("help", cost))
+        look = {"color": colours[rule], "marker": marker, "markevery": slice(1, None)}
+        ax.plot(x, y, label=style.policy_label(rule), markersize=5, linewidth=1.2, **look)  # type: ignore[arg-type]
+    ax.set(title=title, xlabel="Students gained by the weakest", ylabel=COST_NAMES[cost])
+    if curves:
+        ax.legend()
 
 
 def plot_share(rows: pd.DataFrame, measure: str, title: str, ax: Axes) -> None:

@@ -10,7 +10,6 @@ from analysis.measures.results import BASE, Results
 from analysis.measures.statistics import Estimate, by_replicate, estimate, ratio
 
 SIDES = ("college", "student")
-WEAKEST = 0.2  # the share of colleges, by fill in that year
 HIERARCHY = ("college_minimum", "starved_colleges", "reputation_gini")
 _SHARES = ("misreporting.college_share", "misreporting.student_share")
 
@@ -95,11 +94,6 @@ class LateWorld:
     truthful: pd.DataFrame  # the same for this rule, with truthful reports
     usual: pd.DataFrame  # the same for the first rule, with truthful reports
 
-    @property
-    def cost(self) -> pd.Series:
-        """The share of students' mean value that is lost, against the usual world."""
-        return -self.change("student_welfare") / self.usual["student_welfare"]
-
     def change(self, measure: str) -> pd.Series:
         """A measure less that in the usual world."""
         return self.means[measure] - self.usual[measure]
@@ -117,36 +111,13 @@ class LateWorld:
         return ratio(self.change(measure), self.truthful[measure] - self.usual[measure])
 
 
-LateWorlds = dict[tuple[str, str], LateWorld]  # by variant and rule
-
-
-def years_with_lying(results: Results) -> pd.DataFrame:
-    """The `years` table with its variants, `weakest_fill`, and the share of each side that lies."""
-    keys = ["variant", "policy", "replicate", "year"]
-    colleges = results.with_variants("colleges").dropna(subset="fill")
-    fills = colleges.groupby(keys)["fill"]
-    weakest = fills.rank(method="first") <= np.ceil(fills.transform("size") * WEAKEST)
-    fill = colleges[weakest].groupby(keys)["fill"].mean().rename("weakest_fill")
-    lying = lying_shares(results.with_variants("adoption"))
-    shares = lying.pivot_table("lying", keys, "side").reindex(columns=SIDES).add_suffix("s_lying")
-    years = results.with_variants("years").join(fill, on=keys).join(shares, on=keys)
-    return years.fillna(dict.fromkeys(shares, 0)).assign(out=years["unplaced"] / years["students"])
-
-
-def late_worlds(years: pd.DataFrame, twin: str, baseline: str) -> LateWorlds:
-    """The worlds of a `years` table with variants whose rule is also run in the truthful `twin`."""
-    by_world = {
-        key: rows.groupby("replicate", sort=False).mean(numeric_only=True)
-        for key, rows in late(years).groupby(["variant", "policy"], sort=False)
-    }
-    return {
-        (variant, rule): LateWorld(means, by_world[twin, rule], by_world[twin, baseline])
-        for (variant, rule), means in by_world.items()
-        if (twin, rule) in by_world
-    }
-
-
 def studied_worlds(results: Results, twin: str) -> dict[str, LateWorld]:
     """The studied policy's world in each variant."""
-    found = late_worlds(results.with_variants("years"), twin, results.policies[0])
-    return {name: world for (name, rule), world in found.items() if rule == studied_policy(results)}
+    worlds = late(results.with_variants("years")).groupby(["variant", "policy"], sort=False)
+    means = {key: rows.groupby("replicate").mean(numeric_only=True) for key, rows in worlds}
+    studied, usual = studied_policy(results), means[twin, results.policies[0]]
+    return {
+        str(variant): LateWorld(own, means[twin, studied], usual)
+        for (variant, policy), own in means.items()
+        if policy == studied
+    }

@@ -20,60 +20,81 @@ STUDY = {
 }
 
 
-def study(fill, welfare=0.6):
-    """The weakest college is 10% full, or 50% under either rule with truthful reports."""
-    results = tiny_run(STUDY)
+def study(lying=30, quota_losses=40, settings=STUDY):
+    """The weakest college has 10 students. Truthful leximin adds 40 and unseats 100, and its quotas
+    add 20. With lies, leximin's college has `lying` students and 300 are unseated."""
+    results = tiny_run(settings)
     for prefix in ("", "variant_"):
         colleges, years = (results.tables[prefix + name] for name in ("colleges", "years"))
-        write(colleges, fill=1.0)
-        write(colleges, "college == 'College 02'", fill=0.5)
-        write(colleges, "college == 'College 02' and policy == 'gale-shapley'", fill=0.1)
-        write(years, student_welfare=1.9)
-        write(years, "policy == 'gale-shapley'", student_welfare=2.0)
-    write(
-        results.colleges, "college == 'College 02' and policy == 'leximin' and year == 4", fill=fill
-    )
-    write(results.years, "policy == 'leximin' and year == 4", student_welfare=1.5)
-    write(results.tables["variant_years"], "variant == 'rough'", student_welfare=welfare)
-    return rules.section(results)
+        write(colleges, fill=1.0, enrolled=100)
+        for policy, size, unplaced in (
+            ("gale-shapley", 10, 5),
+            ("leximin", 50, 105),
+            ("leximin-quotas", 30, 5 + quota_losses),
+        ):
+            own = f"policy == '{policy}'"
+            write(colleges, f"college == 'College 02' and {own}", fill=size / 100, enrolled=size)
+            write(years, own, unplaced=unplaced)
+    late = "policy == 'leximin' and year == 4"
+    write(results.colleges, f"college == 'College 02' and {late}", enrolled=lying)
+    write(results.years, late, unplaced=305)
+    return results
 
 
 @pytest.mark.parametrize(
-    ("fill", "fate", "left"),
+    ("lying", "fate"),
     [
-        (0.2, "undoes most of the help of leximin; it", "25%"),
-        (0.4, "weakens the help of leximin; it", "75%"),
-        (0.9, "exaggerates the levelling of leximin; it", "200%"),
-        (0.5, "leaves the help of leximin and leximin quotas intact.", "100%"),
+        (20, "undoes most of the help of leximin; it"),
+        (40, "weakens the help of leximin; it"),
+        (90, "exaggerates the levelling of leximin; it"),
+        (
+            50,
+            "leaves the help of leximin, leximin quotas and leximin quotas with quotas.error = 0.5",
+        ),
     ],
 )
-def test_the_help_that_is_left_and_what_it_costs(fill, fate, left):
-    section = study(fill)
+def test_the_help_that_lying_leaves(lying, fate):
+    section = rules.section(study(lying))
     assert f"Lying {fate}" in said(section)
-    assert (
-        f"Leximin brings it to 50% at a cost to students of 5.0%; with lying, to {fill:.0%} at a "
-        f"cost of 25%, which is {left} of that help. Leximin quotas brings it to 50% at a cost to "
-        "students of 5.0%, whether or not agents may lie."
-    ) in said(section)
-    assert row(section, "Leximin")[:2] == ["50%", "5.0%"]
+    assert f"help goes from 40 to {lying - 10} and seats lost from 100 to 300." in said(section)
+    assert row(section, "Leximin") == ["+40", "+100"]
+
+
+@pytest.mark.parametrize(("losses", "cheapest"), [(40, "leximin quotas"), (60, "leximin")])
+def test_rules_are_compared_where_their_help_is_equal(losses, cheapest):
+    finding = rules.section(study(quota_losses=losses)).findings[0]
+    assert finding.lead.startswith(f"With truthful reports, {cheapest} unseats the fewest")
+    assert finding.detail.startswith("For 20 more students a year")
+    assert "Leximin changes the number with no seat by +50." in finding.detail
+
+
+def test_a_rule_that_takes_students_from_the_weakest_is_not_said_to_help():
+    finding = rules.section(study(lying=4)).findings[1]
+    assert finding.lead.endswith("only leximin quotas clearly helps the weakest colleges.")
+    assert finding.detail.endswith("Leximin gives them no clear help.")
 
 
 def test_a_rule_under_which_nobody_lies_is_said_to_be_so():
-    results = tiny_run(STUDY)
+    results = study()
     write(results.tables["adoption"], "policy == 'leximin-quotas'", strategy="truthful")
-    assert "; it does not arise under leximin quotas." in said(rules.section(results))
+    assert "; it does not arise under leximin quotas;" in said(rules.section(results))
 
 
-def test_a_house_that_knows_less_is_called_dearer_only_if_it_is():
-    assert "Planned sizes cost students more with “rough”." in said(study(0.5, 1.6))
-    assert "at a cost of 20% instead of 5.0%" in said(study(0.5, 1.6))
-    assert "No other house that was tried clearly costs" in said(study(0.5, 1.95))
+def test_the_curves_have_help_across_and_cost_up_and_the_truthful_come_first():
+    chart = next(x for x in rules.section(study()).body if getattr(x, "name", "") == "rules")
+    truthful, lying = ([line.get_xydata().tolist() for line in ax.lines] for ax in draw(chart).axes)
+    assert truthful == [[[0, 0], [40, 100]], [[0, 0], [20, 40]]]
+    assert lying == [[[0, 0], [20, 300]], [[0, 0], [20, 40]]]
 
 
-def test_the_chart_shows_truthful_and_lying_worlds_in_that_order():
-    chart = next(block for block in study(0.2).body if getattr(block, "name", "") == "rules")
-    points = [line.get_xdata() for line in draw(chart).axes[0].lines]
-    assert [x[0] for x in points if len(x)] == pytest.approx([0.1, 0.1, 0.5, 0.2, 0.5, 0.5])
+def test_with_lists_every_cost_is_shown():
+    lists = {"tastes.spread": 0.3, "lists.length": 2.0, "misreporting.audit_years": []}
+    results = study(settings=STUDY | lists)
+    write(results.tables["variant_years"], wanted_seats=0, lower_choice=0.0)
+    write(results.tables["variant_years"], "policy == 'leximin'", wanted_seats=70, lower_choice=8.0)
+    section = rules.section(results)
+    assert row(section, "Leximin") == ["+40", "+100", "+8", "+70"]
+    assert "puts 4 at a lower choice and leaves 35 wanted seats empty" in said(section)
 
 
 def test_a_claim_that_nothing_pays_lists_what_was_tried():

@@ -1,80 +1,57 @@
 """Several rules side by side: their help to weak colleges, its cost, and what lying leaves."""
 
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
-from analysis.figures.labels import percent, policy_name, policy_title
-from analysis.figures.misreporting import RULE_PANELS, plot_rules, plot_share
-from analysis.measures.misreporting import (
-    SIDES,
+from analysis.figures.labels import called, capital, number, percent, policy_name, policy_title
+from analysis.figures.misreporting import COST_NAMES, plot_help_and_cost
+from analysis.measures.help_and_cost import (
+    COSTS,
     WEAKEST,
-    LateWorld,
-    LateWorlds,
-    changing_only,
-    late_worlds,
-    truthful_twin,
-    years_with_lying,
+    Point,
+    at_help,
+    common_help,
+    curves,
+    points,
+    truthful_self,
 )
-from analysis.measures.results import BASE, Results
-from analysis.measures.rules import rules_taking
-from analysis.measures.statistics import Estimate, estimate
+from analysis.measures.misreporting import SIDES, truthful_twin
+from analysis.measures.results import Results
+from analysis.measures.statistics import estimate, ratio
 from analysis.reports.blocks import Block, Chart, Finding, Section, Table
-from analysis.reports.settings import changes_text
-from analysis.reports.wording import cell, late_span, listing, share_cell
+from analysis.reports.wording import agreeing, cell, late_span, listing
 
 _INTACT = 0.1  # help that changes by no more than this share is left as it was
+_REPORTS = {False: "Truthful", True: "Once they have learnt to lie"}
 
 
 def section(results: Results) -> Section | None:
     """For three rules or more, with lying and with a truthful twin."""
-    twin, rules = truthful_twin(results), results.policies
-    if twin is None or len(rules) < 3 or "adoption" not in results.tables:
+    twin = truthful_twin(results)
+    if twin is None or len(results.policies) < 3 or "adoption" not in results.tables:
         return None
-    years = years_with_lying(results)
-    found = late_worlds(years, twin, rules[0])
-    if not all((twin, rule) in found for rule in rules):
-        return None
-    span, usual = late_span(years), policy_name(rules[0])
-    body: list[Block] = [
-        f"The weakest colleges are the {percent(WEAKEST)} with the lowest fill in each year. A "
-        f"rule's help is the fill that it adds to theirs, and its cost is the share of students' "
-        f"mean value that it takes away. Both are against {usual} with truthful reports, in "
-        f"{span}. Help over 100% is more levelling than the truthful rule gives. "
-        + _menus(results),
-        Chart(
-            "rules",
-            f"Each rule in {span}, with 95% intervals.",
-            [partial(plot_rules, found, rules, twin, x) for x in RULE_PANELS],
-            columns=3,
-            height=1.1 + 0.45 * len(rules),
-            share_y=True,
-        ),
-        Table("When everyone tells the truth.", _table(found, [(twin, x) for x in rules], False)),
-        Table("Once they have learnt to lie.", _table(found, [(BASE, x) for x in rules], True)),
-        Chart(
-            "rules-over-the-years",
-            "The fill of the weakest colleges over the years, with 95% bands.",
-            [
-                partial(plot_share, years[years["variant"] == variant], "weakest_fill", title)
-                for variant, title in ((twin, "Truthful"), (BASE, "With lying"))
-            ],
-            share_y=True,
-        ),
+    found, usual = points(results, twin), policy_name(results.policies[0])
+    costs = [name for name in COSTS if name in found[0].late]
+    panels = [
+        partial(plot_help_and_cost, curves(found, lying), cost, title)
+        for lying, title in _REPORTS.items()
+        for cost in costs
     ]
-    findings = [_fates(found, rules, twin, span)]
-    houses = changing_only(results, "quotas.")
-    if others := _other_houses(results, found, houses):
-        table = _table(found, others, True)
-        table.insert(1, "Variant", [variant for variant, _ in others])
-        settings = "; ".join(f"“{x}” sets {changes_text(houses[x], ', ')}" for x in dict(others))
-        body += [
-            f"The house may know less, or believe more. {settings}.",
-            Table("With lying.", table),
+    body: list[Block] = [
+        f"The weakest colleges are the {percent(WEAKEST)} with the lowest fill under {usual}. A "
+        "rule's help is the students whom it adds to them. All figures are yearly changes from "
+        f"{usual} with truthful reports, in {late_span(results.years)}. A matching is called "
+        f"stable even if it keeps seats empty that students want. {_menus(results)}",
+        Chart("rules", "What each rule's help costs, on average.", panels, len(costs), 3.0),
+    ]
+    for lying, title in _REPORTS.items():
+        rows = [
+            {"Rule": capital(_name(x))} | _cells(x.late, lying) for x in found if x.lying == lying
         ]
-        findings.append(_what_is_left(found, others))
-    return Section("Which rule survives lying", body, findings)
+        body.append(Table(f"{title}, with 95% intervals.", pd.DataFrame(rows)))
+    findings = [_at_equal_help(found, lying) for lying in _REPORTS]
+    return Section("Rules at equal help", body, [*filter(None, findings), *_fates(found)])
 
 
 def _menus(results: Results) -> str:
@@ -87,29 +64,79 @@ def _menus(results: Results) -> str:
     )
 
 
-def _table(found: LateWorlds, keys: list[tuple[str, str]], lying: bool) -> pd.DataFrame:
-    """A row per variant and rule. With `lying`, it has the help left and who lies."""
-    rows = []
-    for variant, rule in keys:
-        world = found[variant, rule]
-        row = {
-            "Rule": policy_title(rule),
-            "Weakest colleges' fill": share_cell(world.mean("weakest_fill"), bounded=True),
-            "Help left": share_cell(world.kept("weakest_fill")) if lying else None,
-            "Cost to students": share_cell(estimate(world.cost)),
-            "Change in mean outcome": cell(estimate(world.change("mean_outcome"))),
-            "Unplaced": percent(world.mean("out").mean),
-        }
-        for side in SIDES if lying else ():
-            row[f"{side.capitalize()}s who lie"] = percent(world.mean(f"{side}s_lying").mean)
-        rows.append({name: text for name, text in row.items() if text is not None})
-    return pd.DataFrame(rows)
+def _name(point: Point) -> str:
+    """A world, with what its variant changes."""
+    changes = ", ".join(f"{key} = {value}" for key, value in point.changes)
+    return f"{called(point.world)} with {changes}" if changes else called(point.world)
 
 
-def _fate(left: Estimate, lying: LateWorld) -> str:
-    """What lying does to a rule, with a gap for its name."""
-    if not lying.means[["colleges_lying", "students_lying"]].any(axis=None):
+def _cells(late: pd.DataFrame, lying: bool) -> dict[str, str]:
+    """Help and costs, and with `lying` who lies."""
+    names = {"help": "Help"} | {key: COST_NAMES[key] for key in COSTS if key in late}
+    cells = {name: cell(estimate(late[key]), most=0) for key, name in names.items()}
+    for side in SIDES if lying else ():
+        cells[f"{side.capitalize()}s who lie"] = percent(late[side].mean())
+    return cells
+
+
+def _at_equal_help(found: list[Point], lying: bool) -> Finding | None:
+    """Which rule unseats fewest for the same help, and which give no clear help at all."""
+    by_rule, when = curves(found, lying), "Once they have learnt to lie" if lying else ""
+    helping = {x: curve for x, curve in by_rule.items() if curve[-1].mean("help").sign > 0}
+    idle = [policy_name(rule) for rule in by_rule if rule not in helping]
+    none = f"{listing(idle)} {agreeing('give', idle)} them no clear help" if idle else ""
+    if not helping:
+        return Finding(f"{when or 'With truthful reports'}, no rule clearly helps the weakest.", "")
+    wanted = common_help(by_rule)
+    level = {x: at for x, curve in helping.items() if (at := at_help(curve, wanted)) is not None}
+    best, *rest = sorted(level, key=lambda rule: level[rule]["unplaced"].mean())
+    details = [f"For {number(wanted, most=0)} more students a year at the weakest colleges:"]
+    details += [f"{policy_title(rule)} {_costs(level[rule])}." for rule in (best, *rest)]
+    close = [x for x in rest if estimate(level[x]["unplaced"] - level[best]["unplaced"]).sign <= 0]
+    lead = f"{policy_name(best)} unseats the fewest students for the same help"
+    if not rest:
+        lead = f"only {policy_name(best)} clearly helps the weakest colleges"
+    elif close:
+        lead += f", but not clearly fewer than {listing(map(policy_name, close))}"
+    if none:
+        details.append(f"{capital(none)}.")
+    return Finding(f"{when or 'With truthful reports'}, {lead}.", " ".join(details))
+
+
+def _costs(late: pd.DataFrame) -> str:
+    """Seats lost, with the other costs that the run has."""
+    text = f"changes the number with no seat by {cell(estimate(late['unplaced']), most=0)}"
+    if "wanted_seats" in late:
+        lower, empty = (number(late[x].mean(), most=0) for x in ("lower_choice", "wanted_seats"))
+        text += f", puts {lower} at a lower choice and leaves {empty} wanted seats empty"
+    return text
+
+
+def _fates(found: list[Point]) -> list[Finding]:
+    """What lying does to the help of each world that clearly helps when all are truthful."""
+    fates: dict[str, list[str]] = {}
+    details = []
+    for point in (x for x in found if x.lying):
+        honest = truthful_self(point, found)
+        if honest is None or honest.mean("help").sign <= 0:
+            continue
+        fates.setdefault(_fate(point, honest), []).append(_name(point))
+        if not point.late.equals(honest.late):
+            before, after = (x.late[["help", "unplaced"]].mean() for x in (honest, point))
+            help_, lost = (
+                f"from {number(before[x], most=0)} to {number(after[x], most=0)}"
+                for x in before.index
+            )
+            details.append(f"Under {_name(point)}, help goes {help_} and seats lost {lost}.")
+    clauses = [fate.format(listing(names)) for fate, names in fates.items()]
+    return [Finding(f"Lying {'; it '.join(clauses)}.", " ".join(details))] if clauses else []
+
+
+def _fate(lying: Point, honest: Point) -> str:
+    """What lying does to a world, with a gap for its name."""
+    if not lying.late[list(SIDES)].any(axis=None):
         return "does not arise under {}"
+    left = ratio(lying.late["help"], honest.late["help"])
     if left.low >= 1 - _INTACT and left.high <= 1 + _INTACT:
         return "leaves the help of {} intact"
     if left.high < 1:
@@ -117,64 +144,3 @@ def _fate(left: Estimate, lying: LateWorld) -> str:
     if left.low > 1:
         return "exaggerates the levelling of {}"
     return "has no clear effect on the help of {}"
-
-
-def _fill(world: LateWorld) -> str:
-    """The weakest colleges' fill."""
-    return percent(world.mean("weakest_fill").mean)
-
-
-def _fates(found: LateWorlds, rules: list[str], twin: str, span: str) -> Finding:
-    """What lying does to each rule's help and cost."""
-    fates: dict[str, list[str]] = {}
-    details = [
-        f"In {span} the weakest colleges' fill is {_fill(found[twin, rules[0]])} under "
-        f"{policy_name(rules[0])}."
-    ]
-    for rule in rules[1:]:
-        truthful, lying = found[twin, rule], found[BASE, rule]
-        left = lying.kept("weakest_fill")
-        fates.setdefault(_fate(left, lying), []).append(policy_name(rule))
-        details.append(
-            f"{policy_title(rule)} brings it to {_fill(truthful)} at a cost to students of "
-            f"{percent(truthful.cost.mean())}"
-        )
-        same_help = lying.change("weakest_fill").equals(truthful.change("weakest_fill"))
-        if same_help and lying.cost.equals(truthful.cost):
-            details[-1] += ", whether or not agents may lie."
-            continue
-        details[-1] += f"; with lying, to {_fill(lying)} at a cost of {percent(lying.cost.mean())}"
-        details[-1] += f", which is {share_cell(left)} of that help." if left.count else "."
-    clauses = [fate.format(listing(names)) for fate, names in fates.items()]
-    return Finding(f"Lying {'; it '.join(clauses)}.", " ".join(details))
-
-
-def _other_houses(
-    results: Results, found: LateWorlds, houses: dict[str, Any]
-) -> list[tuple[str, str]]:
-    """The worlds of planned rules in the variants that change only how the house plans."""
-    return [
-        (variant, rule)
-        for variant in filter(houses.get, houses)
-        for rule in results.policies
-        if (variant, rule) in found
-        and (results.setting(f"worlds.{rule}.rule") or rule) in rules_taking(results, "sizes")
-    ]
-
-
-def _what_is_left(found: LateWorlds, others: list[tuple[str, str]]) -> Finding:
-    """Whether a house that plans otherwise costs students more."""
-    details, dearer = [], []
-    for variant, rule in others:
-        world, base = found[variant, rule], found[BASE, rule]
-        details.append(
-            f"With “{variant}”, {policy_name(rule)} brings the weakest colleges to {_fill(world)} "
-            f"at a cost of {percent(world.cost.mean())} instead of {percent(base.cost.mean())}, "
-            f"and {percent(world.mean('colleges_lying').mean)} of colleges lie."
-        )
-        if estimate(world.cost - base.cost).sign > 0:
-            dearer.append(f"“{variant}”")
-    lead = "No other house that was tried clearly costs students more."
-    if dearer:
-        lead = f"Planned sizes cost students more with {listing(dict.fromkeys(dearer))}."
-    return Finding(lead, " ".join(details))

@@ -60,6 +60,7 @@ class StudentLists(Module):
             "first_choice": int((taken == 1).sum()),
             "top_three": int(((taken >= 1) & (taken <= 3)).sum()),
             "leavers": int(((lists.lengths > 0) & (admission.programme < 0)).sum()),
+            "lower_choice": _at_a_lower_choice(year),
             "wanted_seats": _wanted_seats(year, choice),
         }
         counted = {"lists": lists.lengths, "offers": choice, "entrants": taken}
@@ -164,6 +165,14 @@ class StudentLists(Module):
             return (gammaincinv(shape, random.random(shape.shape)) / shape).clip(min=1e-9)
 
         return error(members), np.log(error(listed.T)).T
+
+
+def _at_a_lower_choice(year: Year) -> float:
+    """Those who enrol, but at something worse than the rival rule gives them on the same lists."""
+    own, rival = year.admission, next(iter(year.alternatives.values()), None)
+    if rival is None:
+        return float("nan")
+    return float(((own.college >= 0) & (own.student_values < rival.student_values)).sum())
 
 
 def _wanted_seats(year: Year, choice: Ints) -> int:
