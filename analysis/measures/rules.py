@@ -89,13 +89,23 @@ def rule_changes(results: Results, policy: str) -> list[dict[str, Any]]:
 
 def floor_of(results: Results, policy: str) -> float | None:
     """The share of seats that a world's rule fills first, if it ever uses a rule with a floor."""
+    return _parameter(results, policy, "min_fill")
+
+
+def price_of(results: Results, policy: str) -> float | None:
+    """A world's `max_loss`, if it ever uses a rule with a floor, and sets one."""
+    return _parameter(results, policy, "max_loss")
+
+
+def _parameter(results: Results, policy: str, name: str) -> float | None:
+    """A key of [matching] as the world's last rule that reads it has it."""
     world = named_worlds(results).get(policy, {"rule": policy, "levers": []})
-    usual = world.get("min_fill", results.setting("matching.min_fill"))
-    events, floored = rule_changes(results, policy), rules_taking(results, "min_fill")
+    usual = world.get(name, results.setting(f"matching.{name}"))
+    events, readers = rule_changes(results, policy), rules_taking(results, name)
     for change in (*world["levers"][::-1], *events[::-1]):
-        if change.get("use") in floored:
-            return float(change.get("min_fill", usual))
-    return float(usual) if world["rule"] in floored else None
+        if change.get("use") in readers:
+            return change.get(name, usual)
+    return usual if world["rule"] in readers else None
 
 
 def compared_policies(results: Results) -> list[str]:

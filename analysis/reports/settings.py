@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.figures.labels import called, capital, percent, policy_name
 from analysis.measures.results import Results, named_worlds
-from analysis.measures.rules import floor_of, names_in_force, rules_taking
+from analysis.measures.rules import floor_of, names_in_force, price_of, rules_taking
 from analysis.reports.wording import counted, listing
 
 EVENTS = {
@@ -61,7 +61,8 @@ def deciding_settings(results: Results) -> list[str]:
             sentences.append("It stays open however long it is starved.")
     if "matching.min_fill" not in swept:
         sentences += [
-            f"Under {called(name)} the floor is {percent(floor)} of each college's seats."
+            f"Under {called(name)} the floor is {percent(floor)} of each college's seats"
+            f"{_at_price(price_of(results, name))}."
             for name in results.policies
             if name not in named_worlds(results) and (floor := floor_of(results, name)) is not None
         ]
@@ -140,6 +141,11 @@ def schedule(results: Results, world: str) -> str:
     return f"The {policy_name(world)} world uses {listing(spells)}."
 
 
+def _at_price(price: float | None) -> str:
+    """A floor's `max_loss`, to follow the floor."""
+    return "" if price is None else f" (at most {price:g} unseated for each student gained)"
+
+
 def world_summary(results: Results, name: str) -> str:
     """A named world as clauses: its rule, if that is not the first policy, and its levers."""
     world, own = results.scenario["worlds"][name], _clauses(results)
@@ -149,6 +155,8 @@ def world_summary(results: Results, name: str) -> str:
             floor_of(results, name) if world["rule"] in rules_taking(results, "min_fill") else None
         )
         with_floor = "" if floor is None else f" with a floor of {percent(floor)}"
+        if world["rule"] in rules_taking(results, "max_loss"):
+            with_floor += _at_price(world.get("max_loss", results.setting("matching.max_loss")))
         found.append(f"matching by {policy_name(world['rule'])}{with_floor}")
     for index, lever in enumerate(world["levers"]):
         kind, rule = lever["kind"], str(lever.get("use"))

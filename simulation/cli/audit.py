@@ -117,6 +117,7 @@ def audit(
     market = read_market(students, colleges, capacities, **reading)
     matching_summary.say_reading(market, as_json)
     matching_summary.note_unused_floors(market, list(rules.values()))
+    matching_summary.note_unused_price(max_loss, list(rules.values()))
     capped: dict[str, Any] = {}
     if own and regions and not any("ceilings" in rule.parameters for rule in rules.values()):
         table = ReadOptions(reading["encoding"], reading["decimal"])
@@ -159,6 +160,8 @@ def audit(
     if market.stated.converted:
         matching_summary.say_conversion(market.stated.converted, market.conversion)
     matching_summary.say_warnings(market.warnings)
+    for rule in rules.values():
+        matching_summary.say_warnings(matching_summary.lost_guarantees(market, rule, max_loss))
     if out is not None:
         say(f"Wrote {out}")
 

@@ -83,6 +83,7 @@ def match(
     summary.say_reading(market, as_json)
     asked = [market.students[index] for index in market.indices(why or [], "student")]
     summary.note_unused_floors(market, [rule])
+    summary.note_unused_price(max_loss, [rule])
     capped = summary.ceilings_for(market, [rule], (regions, capacities), ceilings, reading)
     began = time.monotonic()
     result = solve(
@@ -111,8 +112,17 @@ def match(
         "bound": result.bound,
         **{key: value for key, value in found.items() if key not in _FAULTS},
     }
+    usual = result
+    if policy != "gale-shapley":
+        usual = solve(market, "gale-shapley", ties=tie_rule, seed=seed)
+    more = facts["more_unplaced"] = found["unplaced"] - int((usual.assignment < 0).sum())
+    facts["warnings"] = [
+        *found["warnings"],
+        *summary.unplaced_warnings(more, rule, max_loss),
+        *summary.lost_guarantees(market, rule, max_loss),
+    ]
     if "sizes" in rule.parameters:
-        facts["warnings"] = [*found["warnings"], _PLANNED_ON_REPORTS]
+        facts["warnings"].append(_PLANNED_ON_REPORTS)
     if rule.is_leximin and market.stated.converted:
         seconds *= _SHARE_FOR_COMPARING
         others = other_conversions(market, policy, result, tie_rule, seconds, seed)

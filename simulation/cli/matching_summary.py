@@ -122,6 +122,27 @@ def note_unused_floors(market: NamedMarket, rules: Sequence[Rule]) -> None:
         )
 
 
+def note_unused_price(max_loss: float | None, rules: Sequence[Rule]) -> None:
+    if max_loss is not None and not any("max_loss" in rule.parameters for rule in rules):
+        _log.warning("note: --max-loss is not used. It is for --policy %s.", rules_with("max_loss"))
+
+
+def lost_guarantees(market: NamedMarket, rule: Rule, max_loss: float | None) -> list[str]:
+    some = market._pools.releasing_some
+    return rule.lost_guarantees(priced=max_loss is not None, partial_release=some)
+
+
+def unplaced_warnings(more: int, rule: Rule, max_loss: float | None) -> list[str]:
+    """That a rule leaves this many `more` students unplaced than Gale-Shapley, if it does."""
+    if more <= 0:
+        return []
+    students = "student" if more == 1 else "students"
+    text = f"{rule.title} leaves {more:,} more {students} unplaced than Gale–Shapley."
+    if max_loss is None and "max_loss" in rule.parameters:
+        text += " --max-loss limits how many may lose a seat for each one that a floor gains."
+    return [text]
+
+
 def number(value: float) -> str:
     return f"{value:,.10g}"
 

@@ -117,7 +117,7 @@ def carry_out(
     )
     with interruptible(), work as folder:
         import analysis
-        from analysis.reports.summaries import summaries
+        from analysis.reports.summaries import summaries, unplaced_sentences
 
         report = analysis.write_report(
             folder.path, modules=plan.mechanisms.modules if plan.mechanisms else (), jobs=jobs
@@ -126,6 +126,8 @@ def carry_out(
     for summary in summaries(results):
         show_table(list(summary.columns), summary.itertuples(index=False))
         say()
+    for sentence in unplaced_sentences(results):
+        say(sentence)
     say_notes(results.manifest)
     say(f"Brief: {report.with_name('brief.html')}")
     say(f"Report: {report}")

@@ -55,8 +55,10 @@ class World:
     def in_force(self, year: int) -> Rule:
         """The rule that matches in a year."""
         spell = next((x for x in reversed(self.spells) if x.acts_in(year)), None)
-        if spell is None:
-            return self.rule
+        return self.rule if spell is None else self.under(spell)
+
+    def under(self, spell: Spell) -> Rule:
+        """The rule of a spell, with the world's parameters where it has none of its own."""
         own = self.own_policies.get(spell.use)
         rule = replace(self.rule, policy=spell.use, own=own, settings=spell.settings)
         if spell.max_loss is not None:

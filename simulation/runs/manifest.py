@@ -13,7 +13,7 @@ from simulation.runs.users_code import custom_parts, digest
 from simulation.runs.versions import differences, versions
 from simulation.scenario import Scenario
 from simulation.scenario.keys import walk
-from simulation.scenario.notes import empty_targets, idle_settings
+from simulation.scenario.notes import empty_targets, idle_settings, lost_guarantees, risks_of_lying
 from simulation.scenario.schema import all_rules
 
 FORMAT = 1
@@ -32,7 +32,7 @@ def describe(plan: Plan) -> Manifest:
         return scenario
 
     notes = idle_settings((hashed(case.scenario()) for case in plan.cases), own_code=bool(parts))
-    colleges = plan.scenario.colleges
+    colleges, risks = plan.scenario.colleges, risks_of_lying(plan.scenario)
     # A user's own policy or world may have the name of a rule that was built in later.
     taken = {*plan.scenario.worlds} - {*all_rules(plan.scenario)}
     taken |= {*plan.mechanisms.policies} if plan.mechanisms else set()
@@ -56,9 +56,9 @@ def describe(plan: Plan) -> Manifest:
             for role, part in parts.items()
         },
         **({plan.kind: dict(plan.design)} if plan.design else {}),
-        "rules": {name: rule.traits() for name, rule in RULES.items() if name not in taken},
+        "rules": {name: rule.traits(**risks) for name, rule in RULES.items() if name not in taken},
         "files": {},
-        "notes": notes + empty_targets(plan.scenario),
+        "notes": notes + empty_targets(plan.scenario) + lost_guarantees(plan.scenario),
         "assumptions": [
             {"key": key, "value": value, "help": help_text}
             for key, value, help_text in walk(plan.scenario)

@@ -53,6 +53,28 @@ def empty_targets(scenario: Scenario) -> list[str]:
     ]
 
 
+def risks_of_lying(scenario: Scenario) -> dict[str, bool]:
+    """Whether any floor has a price, and whether only some categories release their seats."""
+    worlds, reserves = scenario.worlds.values(), scenario.reserves
+    prices = [scenario.matching.max_loss, *(world.max_loss for world in worlds)]
+    prices += [spell.max_loss for world in worlds for spell in world.spells]
+    categories = list(reserves.categories(scenario.colleges))
+    some = 0 < len(reserves.releases(categories)) < len(categories)
+    return {
+        "priced": any(price is not None for price in prices),
+        "partial_release": some and reserves.rule == "over-and-above",
+    }
+
+
+def lost_guarantees(scenario: Scenario) -> list[str]:
+    """A sentence for each rule in use whose guarantee against lying a partial release undoes."""
+    partial = risks_of_lying(scenario)["partial_release"]
+    rules = (RULES[name] for name in dict.fromkeys(all_rules(scenario)))
+    return [
+        x for rule in rules for x in rule.lost_guarantees(priced=False, partial_release=partial)
+    ]
+
+
 def _switched_off(scenario: Scenario) -> Iterator[tuple[str, str]]:
     for is_off, why, keys in _conditions(scenario):
         for key in keys.split() if is_off else ():

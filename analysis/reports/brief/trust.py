@@ -3,7 +3,7 @@
 from analysis.figures.labels import called, capital, percent, shortened
 from analysis.measures.options import Ranking
 from analysis.measures.results import Results
-from analysis.measures.rules import has_levers, worlds_using
+from analysis.measures.rules import has_levers, price_of, worlds_using
 from analysis.measures.statistics import too_few
 from analysis.reports.blocks import Finding
 from analysis.reports.cautions import unstable_rules, who_leaves
@@ -97,4 +97,6 @@ def _gaming(results: Results, ranking: Ranking) -> str:
     ordering = worlds_using(results, "rewards_ordering")
     if exposed := [called(x.name) for x in ranking.options if x.name in ordering][:_MOST_NAMED]:
         text += f" Under {listing(exposed)}, a student can gain by putting a safer choice first."
+    if any(price_of(results, name) is not None for name in results.policies):
+        text += " Where a floor has a price, a student can gain by a short list."
     return f"{text} To measure who could gain by a lie, set misreporting.audit_years."

@@ -172,7 +172,7 @@ def _cautions(results: Results, usual: pd.DataFrame) -> list[str]:
     if "leximin" in results.policies and stranded:
         notes.append(
             "Some students find no seat that they may take, although seats are empty. Leximin "
-            "never leaves another student unplaced, so it can then hold back very little."
+            "counts each of them as 0, the least there is, so it can then hold back very little."
         )
     return notes
 

@@ -152,6 +152,7 @@ def _fitted(history: History, students: int | None) -> Calibration:
         "name": "calibrated",
         "description": f"The colleges and intake of {year}, fitted to {history.source}.",
         "policies": ["gale-shapley", "leximin", "min-fill"],
+        "matching.max_loss": 1.0,
         "years": 20,
         "replicates": 4 if intake * len(colleges) > 5_000_000 else 20,
         "students.count": students or intake,

@@ -1,8 +1,9 @@
 """Deferred acceptance that goes on from where it stopped, one held-back seat at a time.
 
 Holding a seat back turns one student away. She goes to the next pool on her list that will have
-her, which may turn another away, until someone takes a free seat or has nowhere left to go. The
-matching is then the students' best under the new quotas. Every step is logged, and can be undone.
+her, which may turn another away, until someone takes a free seat or has nowhere left to go. A
+column that holds seats back gives her one of those, if she meets its cut-off. The matching is then
+stable under the new quotas. Every step is logged, and can be undone.
 
 A *key* is a student's place in a pool's order, and the lower is the better. Under one order of
 students it is her rank. Otherwise it numbers the entries of all the lists.
@@ -13,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulation.matching.compiled import Ints, inlined, kernel, routine
-from simulation.matching.deferred_acceptance.quotas import Seater
+from simulation.matching.deferred_acceptance.quotas import Outcome, Seater
 from simulation.matching.markets.seats.choice_function import (
     NOBODY,
     first_with_room,
@@ -73,14 +74,14 @@ class Board(NamedTuple):
     tally: Ints  # students gained towards floors, students unseated, rows of the log, and work
 
 
-def lay_out(seater: Seater, floors: Ints) -> tuple[Choices, Board]:
-    """The board of Gale-Shapley's matching, from which quotas may only fall."""
-    market, pools, seating = seater.problem.market, seater.pools, seater.free.seating
-    choices, n = _choices(seater), market.n_students
+def lay_out(choices: Choices, start: Outcome, floors: Ints) -> Board:
+    """The board of an outcome, from which cut-offs may only rise. It resets the choices' bounds."""
+    market, seating = start.problem.market, start.seating
+    pools, n = market._pools, market.n_students
     offered = pools.within(seating.quotas).seats
     limit = pass_on_all(offered, seating.used, pools.target)
-    most = n if choices.one_order else seater.lists.applicants
-    first = np.append(0, np.cumsum(np.minimum(limit.ravel(), most) + 1))
+    most = n if choices.one_order else np.bincount(choices.pool_of, minlength=limit.size)
+    first = np.append(0, np.cumsum(np.minimum(np.maximum(limit, pools.whole).ravel(), most) + 1))
     board = Board(
         *(pools.group, pools.ladder, pools.target, pools.whole, market._colleges),
         floors=floors,
@@ -98,12 +99,13 @@ def lay_out(seater: Seater, floors: Ints) -> tuple[Choices, Board]:
         log=np.empty((4 * n + 1024, 3), dtype=np.int64),  # a longer trial is given up
         tally=np.zeros(4, dtype=np.int64),
     )
-    _seat_all(choices, board, seater.free.holders.student, seating.place)
+    _seat_all(choices, board, start.holders.student, seating.place)
     board.tally[:] = 0
-    return choices, board
+    return board
 
 
-def _choices(seater: Seater) -> Choices:
+def choices_of(seater: Seater) -> Choices:
+    """The market's lists or tastes, as chains read them."""
     nest, none = seater.problem.nest, np.zeros(0, dtype=np.int64)
     if nest is not None:
         bounds = new_bounds(nest, len(seater.pools.names) * _STRETCHES)
@@ -174,6 +176,10 @@ def hold_back(c: Choices, b: Board, column: int) -> int:
             _enter(b, student, pool, key)
             at = column_of(b, student)
             category = _review(b, at)
+            if category != NOBODY and at != column and _can_stretch(b, at):
+                if not _note(b, NOBODY, at, b.quotas[at]):
+                    return NOBODY
+                category = _set_quota(b, at, b.quotas[at] + 1)
     return student
 
 
@@ -193,6 +199,12 @@ def undo(b: Board, logged: int) -> None:
             _review(b, column)
         _enter(b, student, row[1], row[2])
         _review(b, column_of(b, student))
+
+
+@inlined
+def _can_stretch(b: Board, column: int) -> bool:
+    """Whether it can offer one more seat and keep its cut-off. A roster leaves no such freedom."""
+    return len(b.target) == 1 and b.quotas[column] < b.whole[column, 0]
 
 
 @inlined

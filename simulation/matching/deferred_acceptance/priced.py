@@ -3,7 +3,9 @@
 The search starts from Gale-Shapley. A *trial* holds seats back one after another, and is kept as
 soon as it has brought a student to a college below its floor, for no more than the price in
 students unseated. Otherwise it is undone. Low prices are tried before high ones, and short trials
-before long ones. It is a heuristic, and proves nothing (see docs/quotas.md).
+before long ones. With the work that is left, each column in turn offers all its seats again and the
+search goes on from there, in case others can do its part for less. It is a heuristic, and proves
+nothing (see docs/quotas.md).
 """
 
 from typing import NamedTuple
@@ -19,6 +21,7 @@ from simulation.matching.deferred_acceptance.chains import (
     WORK,
     Board,
     Choices,
+    choices_of,
     column_of,
     hold_back,
     lay_out,
@@ -27,7 +30,10 @@ from simulation.matching.deferred_acceptance.chains import (
 from simulation.matching.deferred_acceptance.quotas import Outcome, Seater
 from simulation.matching.markets.seats.choice_function import NOBODY
 
-_WORK = 3_000_000  # moves of one student: about a second
+# Work is counted in moves of one student.
+_WORK_PER_STUDENT = 200
+_MOST_WORK = 1_000_000  # under a second. At the size of a state, more has bought next to nothing
+_WORK_PER_START = 3_000  # what setting up a board takes, apart from seating its students
 _LENGTHS = (1, 4, 16, 64)  # of trials, in seats held back
 _HOPE = 8  # a trial ends when this many further gains would not pay for its losses
 _PUSHES = 8  # colleges in a row that may pass on a student whom they do not need
@@ -43,46 +49,80 @@ class _Terms(NamedTuple):
 
 
 def within_price(seater: Seater, floors: Ints, price: float) -> Outcome:
-    """An outcome nearer to the colleges' `floors` than Gale-Shapley's.
+    """An outcome at least as near to the colleges' `floors` as Gale-Shapley's.
 
     It unseats at most `price` students for each whom it brings towards a floor, and takes no
     college below its floor.
     """
-    choices, board = lay_out(seater, floors)
-    columns = _least_selective_first(board)
-    prices = _rising_to(min(price, len(board.pool)))
-    for stage, now in enumerate(prices):
-        spent = int(board.tally[WORK])
-        until = spent + (_WORK - spent) // (len(prices) - stage)
-        students = _within_reach(seater, board)
-        if not len(students):
-            break
+    search, seats = _Search(seater, floors, price), seater.problem.market.capacities
+    best = search.onwards(seater.free)
+    untried = search.held_back(best)
+    while untried and search.work > 0:
+        column, quotas = untried.pop(), best.seating.quotas.copy()
+        quotas[column] = seats[column]
+        found = search.onwards(seater.outcome(quotas, seater.free.seating), spared=column)
+        if search.merit(found) > search.merit(best):
+            best, untried = found, search.held_back(found)
+    return best
+
+
+class _Search:
+    """One market with its floors and price, and the work that is left."""
+
+    def __init__(self, seater: Seater, floors: Ints, price: float) -> None:
+        n = seater.problem.market.n_students
+        self.seater, self.floors, self.price = seater, floors, min(price, n)
+        self.work = min(_WORK_PER_STUDENT * n + 10 * _WORK_PER_START, _MOST_WORK)
+        self._choices = choices_of(seater)
+        self._kept = np.minimum(floors, seater.free.colleges(by_value=False))
+        short = (self._kept < floors)[seater.problem.market._colleges]
+        sought = np.repeat(short[:, None], len(seater.pools.names), axis=1)
+        self._willing = demand(seater.problem, np.full(n, NOBODY), sought)[0]
+
+    def merit(self, outcome: Outcome) -> tuple[bool, float, int, int]:
+        """Whether floors that were met still are, the gain at its price less the loss, the gain,
+        and how many students stay where Gale-Shapley puts them. The greater is the better."""
+        enrolled, place = outcome.colleges(by_value=False), outcome.seating.place
+        met = int(np.minimum(enrolled, self.floors).sum())
+        unmoved = int(np.count_nonzero(place == self.seater.free.seating.place))
+        kept = bool((enrolled >= self._kept).all())
+        return kept, self.price * met + int(enrolled.sum()), met, unmoved
+
+    def held_back(self, outcome: Outcome) -> list[int]:
+        """The columns that offer fewer seats than they have."""
+        seats = self.seater.problem.market.capacities
+        return np.flatnonzero(outcome.seating.quotas < seats).tolist()
+
+    def onwards(self, start: Outcome, spared: int = NOBODY) -> Outcome:
+        """Keep trials for as long as any is worth it. The `spared` column is turned to last."""
+        board, prices = lay_out(self._choices, start, self.floors), _rising_to(self.price)
+        # The least selective come first, since their chains are short and move few students down.
+        columns = np.argsort(-board.cut[0], kind="stable")
+        for stage, price in enumerate(prices):
+            spent = int(board.tally[WORK])
+            until = spent + (self.work - spent) // (len(prices) - stage)
+            self._at(board, price, until, columns[columns != spared], spared)
+        if spared != NOBODY:
+            self._at(board, self.price, self.work, columns, NOBODY)
+        self.work -= int(board.tally[WORK]) + _WORK_PER_START + len(board.pool)
+        return self.seater.outcome(board.quotas, self.seater.free.seating)
+
+    def _at(self, board: Board, price: float, until: int, columns: Ints, spared: int) -> None:
+        """Sweep the columns, and then the students who would accept a college below its floor."""
+        place = board.pool // len(board.target)
+        students = np.flatnonzero(self._willing & (place != NOBODY) & (place != spared))
+        students = students[np.argsort(-board.key[students], kind="stable")]
         for followed, starts in ((False, columns), (True, students)):
             for length in _LENGTHS:
-                while _sweep(choices, board, _Terms(now, length, until), starts, followed):
-                    pass
-    return seater.outcome(board.quotas, seater.free.seating)
+                terms, kept = _Terms(float(price), length, until), True
+                while kept and (board.enrolled < board.floors).any():
+                    kept = _sweep(self._choices, board, terms, starts, followed) > 0
 
 
 def _rising_to(price: float) -> list[float]:
     """0, a half, 1, 2, 4 and so on, and last the price itself."""
     doubling = (2.0**power for power in range(-1, 64))
     return sorted({0.0, float(price), *(lower for lower in doubling if lower < price)})
-
-
-def _least_selective_first(board: Board) -> Ints:
-    """The columns in that order, since their chains are short and so move few students down."""
-    return np.argsort(-board.cut[0], kind="stable")
-
-
-def _within_reach(seater: Seater, board: Board) -> Ints:
-    """The students at other colleges who would accept one below its floor, the last first."""
-    short = (board.enrolled < board.floors)[board.owner]
-    sought = short[:, None] & (board.cut.T > 0)
-    willing = demand(seater.problem, np.full(len(board.pool), NOBODY), sought)[0]
-    elsewhere = (board.pool != NOBODY) & ~short[board.pool // len(board.target)]
-    students = np.flatnonzero(willing & elsewhere)
-    return students[np.argsort(-board.key[students], kind="stable")]
 
 
 @kernel

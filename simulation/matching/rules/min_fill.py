@@ -92,8 +92,19 @@ def _unseated(seater: Seater, assignment: Ints) -> int:
     return int(np.count_nonzero((seater.free.seating.place >= 0) & (assignment < 0)))
 
 
+def _affordable(seater: Seater, floors: Ints) -> float:
+    """The most students whom it could be worth unseating, were every floor then met."""
+    problem = seater.problem
+    if problem.max_loss is None:
+        return math.inf
+    return problem.max_loss * _shortfall(problem, floors, seater.free.seating.place)
+
+
 def _nearest(seater: Seater, floors: Ints) -> Matching:
-    """As near to the floors as holding seats back can come, whoever loses her seat by it."""
+    """As near to the floors as holding seats back can come.
+
+    With a price, a method stops early once it has unseated more than any gain could pay for.
+    """
     problem = seater.problem
     if problem.by_seat or (problem.has_tastes and problem.floors is not None):
         return _by_descent(seater, floors)
@@ -133,7 +144,7 @@ def _in_turn(seater: Seater, floors: Ints) -> Matching:
 
     last = bisect_left(range(n), True, key=lambda turn: n - turn <= lacking(free[:turn]).sum())
     place = closing_at(last)
-    if lacking(place).any():
+    if lacking(place).any() and _unseated(seater, place) <= _affordable(seater, floors):
         # Some who were counted on took no seat. The earlier the other colleges stop at their
         # floors, the more a college below its own gets, so search for the latest turn that does.
         least = lacking(closing_at(0))
@@ -144,15 +155,12 @@ def _in_turn(seater: Seater, floors: Ints) -> Matching:
 
 
 def _by_descent(seater: Seater, floors: Ints) -> Matching:
-    """The first outcome on the way down that comes nearest to the floors, which are per college.
-
-    The way down ends early once more students are unseated than any gain could pay for.
-    """
+    """The first outcome on the way down that comes nearest to the floors, which are per college."""
     problem, best = seater.problem, seater.free
     least = _shortfall(problem, floors, best.seating.place)
     if not least:
         return best.matching("floors-first", best.seating.untied)
-    affordable = math.inf if problem.max_loss is None else problem.max_loss * least
+    affordable = _affordable(seater, floors)
     for outcome in descend(seater, best, lambda _: Floors(floors, False)):
         if _unseated(seater, outcome.seating.place) > affordable:
             break

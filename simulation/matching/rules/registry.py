@@ -40,7 +40,6 @@ def _under_quotas(solver: Solver, **traits: Any) -> Rule:
         algorithms={"auto": solver},
         knows_seats=True,
         stable=True,
-        safe_for_students=True,
         reads_amounts=False,
         **traits,
     )
@@ -129,6 +128,7 @@ RULES: dict[str, Rule] = {
         "to give it",
         proof="no stable matching within the quotas that it set is better for students",
         parameters=("sizes", "work_budget"),
+        safe_for_students=True,
         uses_leximin=True,
         serial=True,
     ),
@@ -138,11 +138,13 @@ RULES: dict[str, Rule] = {
         aim="is Gale–Shapley with floors taken from the sizes that leximin is expected to give",
         proof=_FLOORS_PROOF,
         parameters=("sizes", "floor_share", "max_loss", "work_budget"),
+        safe_for_students=True,
         uses_leximin=True,
     ),
     "extended-seats": _under_quotas(
         planned.given_floors,
         title="extended seats",
+        safe_for_students=False,  # a student's list can put a floor out of reach
         aim="limits how many students may sit above their colleges' floors",
         proof=_FLOORS_PROOF,
         parameters=("min_fill", "floors", "max_loss"),

@@ -38,7 +38,7 @@ class Rule:
         It may leave empty a seat that a student wants.
     safe_for_students
         No student gains by any lie. With planned sizes, this needs a plan that her report does
-        not move, and with reserves, that all unused seats are released or none.
+        not move. With floors, see `lost_guarantees`.
     reads_amounts
         It reads the sizes of reported values, and not only their order.
     uses_leximin
@@ -74,7 +74,26 @@ class Rule:
         """Whether only the order of values matters, in its plan as well as in its matching."""
         return not (self.reads_amounts or self.uses_leximin)
 
-    def traits(self) -> dict[str, Any]:
-        """What a run stores of the rule, for reports to read. It is ready for JSON."""
+    def lost_guarantees(self, *, priced: bool, partial_release: bool) -> list[str]:
+        """A sentence for each of these settings that lets a student gain by a lie under it."""
+        found: list[str] = []
+        if "max_loss" not in self.parameters:
+            return found
+        if priced:
+            found.append(
+                f"under {self.title} with a price, a student can gain by a short list, which "
+                "makes it costly to hold her seat back."
+            )
+        if partial_release:
+            found.append(
+                f"under {self.title}, a student can gain by a lie when only some categories' "
+                "unused seats are released, so no guarantee against lying holds."
+            )
+        return found
+
+    def traits(self, *, priced: bool = False, partial_release: bool = False) -> dict[str, Any]:
+        """What a run with these settings stores of the rule, for reports. It is ready for JSON."""
         traits = {name: getattr(self, name) for name in _STORED_TRAITS}
+        if self.lost_guarantees(priced=priced, partial_release=partial_release):
+            traits["safe_for_students"] = False
         return traits | {"parameters": list(self.parameters)}

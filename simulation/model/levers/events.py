@@ -46,6 +46,7 @@ class RuleSpell(Lever):
     def describe(self) -> str:
         floor = self._spell.min_fill
         with_floor = "" if floor is None else f" with a floor of {percent(floor)}"
-        price = self._spell.max_loss
+        rule = self.model.world.under(self._spell)
+        price = rule.max_loss if rule.takes("max_loss") else None
         at_price = "" if price is None else f" (at most {price:g} unseated for each student gained)"
         return f"matching by {self._spell.use}{with_floor}{at_price}"

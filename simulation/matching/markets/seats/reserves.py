@@ -96,6 +96,11 @@ class Pools:
         return bool((self.target != NOBODY).any())
 
     @property
+    def releasing_some(self) -> bool:
+        """Whether one reserved category's unused seats are passed on, and another's are not."""
+        return self.releasing and bool((self.target[1:] == NOBODY).any())
+
+    @property
     def own_first(self) -> Ints:
         """The ladder with the open seats last, on which the most students fit."""
         order = np.argsort((self.ladder == 0) + 2 * (self.ladder == NOBODY), axis=1, kind="stable")

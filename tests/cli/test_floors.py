@@ -1,0 +1,84 @@
+"""What the commands say of floors: who is unseated, and which guarantees are lost."""
+
+import json
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import analysis
+from analysis.reports.settings import world_summary
+from analysis.reports.summaries import unplaced_sentences
+from simulation import load_scenario, run
+from simulation.cli import app
+from simulation.scenario.notes import lost_guarantees
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def match(students, seats, options):
+    Path("s.csv").write_text(students)
+    Path("seats.csv").write_text(seats)
+    words = f"match s.csv --capacities seats.csv {options}".split()
+    said = CliRunner().invoke(app, words, catch_exceptions=False).stdout
+    return json.loads(said) if "--json" in options else " ".join(said.split())
+
+
+@pytest.mark.parametrize("policy", ["extended-seats", "min-fill"])
+def test_floors_that_nobody_can_fill_unseat_nobody(policy):
+    students = "student,choices,exam_rank\n" + "".join(f"s{n},A,{n}\n" for n in range(1, 11))
+    seats = "college,min_seats,seats\nA,0,10\nB,10,10\nC,10,10\n"
+    found = match(students, seats, f"--policy {policy} --json")
+    assert [*found["matching"].values()] == ["A"] * 10
+    assert found["below_minimum"] == ["B", "C"] and found["more_unplaced"] == 0
+    assert policy == "min-fill" or not found["optimal"]
+
+
+def test_match_says_how_many_more_are_unplaced_and_a_price_limits_that():
+    students = "student,choices,exam_rank\ns1,A,1\ns2,A;B,2\ns3,A,3\ns4,A,4\ns5,,5\n"
+    files = students, "college,min_seats,seats\nA,0,4\nB,1,4\n"
+    assert "2 more students unplaced than Gale–Shapley" in match(*files, "--policy min-fill")
+    for price, more in ((1.5, 0), (2, 2)):
+        found = match(*files, f"--policy min-fill --max-loss {price} --json")
+        assert (found["more_unplaced"], found["unplaced"]) == (more, more + 1)
+        assert any("can gain by a short list" in warning for warning in found["warnings"])
+
+
+@pytest.mark.parametrize(("release", "warned"), [("--release ST=SC", True), ("", False)])
+def test_a_partial_release_loses_the_guarantee_against_lying(release, warned):
+    students = "student,choices,exam_rank,group\ns1,C;A,1,ST\ns2,A;B;C,2,\ns3,C,3,\n"
+    seats = "college,open,ST,SC,min_seats\nA,1,0,1,0\nB,1,1,1,1\nC,1,1,0,2\n"
+    said = match(students, seats, f"--policy extended-seats {release}")
+    assert ("no guarantee against lying" in said) == warned
+
+
+@pytest.mark.parametrize("release_all", [False, True])
+def test_a_scenario_with_a_partial_release_gets_a_note(release_all):
+    settings = {"policies": ["gale-shapley", "leximin-floors"], "reserves.release": {"C": "B"}}
+    scenario = load_scenario("reservations", settings | {"reserves.release_all": release_all})
+    assert len(lost_guarantees(scenario)) == (0 if release_all else 1)
+
+
+def test_a_scenario_a_world_and_a_lever_each_set_the_price_and_the_run_says_so():
+    floor = {"rule": "min-fill", "max_loss": 100.0}
+    spell = {"kind": "rule", "use": "min-fill"}
+    settings = {"years": 1, "replicates": 1, "policies": ["gale-shapley", "min-fill"]}
+    settings |= {"students.count": 200, "colleges.count": 8, "colleges.seats": 40}
+    settings |= {"tastes.spread": 0.2, "lists.length": 3.0, "matching.compare": False}
+    settings |= {"matching.min_fill": 0.2, "matching.max_loss": 0.0}
+    worlds = {"dear": floor, "spell": {"levers": [spell | {"max_loss": 100.0}]}}
+    run("baseline", "out", settings=settings | {"worlds": worlds | {"free": {"levers": [spell]}}})
+    results = analysis.load_results("out")
+    enrolled = results.years.set_index("policy")["enrolled"]
+    assert enrolled["gale-shapley"] == enrolled["min-fill"] == enrolled["free"]
+    assert enrolled["gale-shapley"] > enrolled["dear"] == enrolled["spell"]
+    said = unplaced_sentences(results)
+    assert len(said) == 2 and all(f"+{enrolled['free'] - enrolled['dear']}" in x for x in said)
+    for world, price in (("dear", 100), ("spell", 100), ("free", 0)):
+        assert f"at most {price} unseated" in world_summary(results, world)
+    rules = results.manifest["rules"]
+    assert rules["leximin-quotas"]["safe_for_students"]
+    assert not rules["leximin-floors"]["safe_for_students"]
