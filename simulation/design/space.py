@@ -149,9 +149,11 @@ def _of_worlds(scenario: Scenario) -> dict[str, dict[str, Any]]:
     for name, world in worlds.items():
         levers = [{"kind": x.kind} | x.model_dump(exclude_defaults=True) for x in world.levers]
         if world.rule != baseline_of(scenario):
-            floor = world.model_dump(include={"min_fill", "max_loss"}, exclude_none=True)
+            floor = {"min_fill": world.min_fill} if world.min_fill else {}
             levers.append({"kind": "rule", "use": world.rule} | floor)
         for index, lever in enumerate(levers):
+            if lever["kind"] == "rule" and world.max_loss is not None:
+                lever.setdefault("max_loss", world.max_loss)
             found.setdefault(key([lever]), (f"worlds.{name}.levers.{index}", lever))
     return {place: _with_ranges(lever, scenario) for place, lever in found.values()}
 

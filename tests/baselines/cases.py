@@ -163,6 +163,13 @@ CASES = {
         | {"worlds.capped": {"rule": "regional-caps", "ceilings": {"Region 1": 12}}, "years": 2},
         report=True,
     ),
+    "priced-floors": Case(
+        CHOOSY
+        | LISTS
+        | {"policies": ["gale-shapley", "min-fill", "extended-seats"], "years": 2}
+        | {"matching.min_fill": 0.4, "matching.max_loss": 1.0}
+        | {"worlds.free": {"rule": "min-fill", "max_loss": 0.0}}
+    ),
     # Feedback
     "intake-rule": Case({"reputation.rule": "intake", "reputation.empty_record": "last"}),
     "league-table-rule": Case({"reputation.rule": "league-table"}),
