@@ -88,6 +88,10 @@ def audit(
     max_loss: options.MaxLoss = None,
     regions: options.Regions = None,
     ceilings: options.Ceilings = None,
+    search: Annotated[
+        int | None,
+        typer.Option(min=0, help="Further reports to try for each agent. Default: by size."),
+    ] = None,
     modules: ModuleFiles = None,
     settings: Annotated[
         list[str] | None,
@@ -146,6 +150,7 @@ def audit(
         newest=market.indices(newest or [], "college") or None,
         group_share=group_share,
         draws=draws,
+        search=search,
         defences=Defences(clearing_house, complete_lists, band, normalise, audit_rate, penalty),
         ties=ties,
         seed=seed,

@@ -9,6 +9,7 @@ from simulation.cli.terminal import say, show_table
 from simulation.files.markets.named_market import NamedMarket
 from simulation.files.output import write_table, write_workbook
 from simulation.incentives import Audit
+from simulation.incentives.best_response import SEARCH
 from simulation.incentives.strategies import FURTHER, PLACEBO
 from simulation.incentives.truth import SIDES
 from simulation.matching.toolkit import RULES
@@ -38,7 +39,7 @@ def show(audits: Mapping[str, Audit]) -> None:
         "Groups that gain, per member", "group", tables["coalitions"].query("best and gain > 0")
     )
     say()
-    say("These are lower bounds: only the listed strategies were tried. Risk is the chance of a")
+    say("These are lower bounds: not every lie was tried. Risk is the chance of a")
     say("loss when the lie is fixed before the cohort is known.")
     _say_tried(trials)
     if planned := [x for x in audits if x in RULES and "sizes" in RULES[x].parameters]:
@@ -54,11 +55,12 @@ def show(audits: Mapping[str, Audit]) -> None:
 def _say_tried(trials: pd.DataFrame) -> None:
     for side in SIDES:
         names = trials.loc[trials["side"] == side, "strategy"].unique().tolist()
-        if lies := [name for name in names if name not in ("truthful", PLACEBO)]:
+        if lies := [name for name in names if name not in ("truthful", PLACEBO, SEARCH)]:
             kinds = {name.rstrip("0123456789.") for name in lies}
             others = [name for name in FURTHER[side] if name.rstrip("0123456789") not in kinds]
             untried = f" --{side}-strategy can also try {', '.join(others)}." if others else ""
-            say(f"{side.capitalize()}s tried {', '.join(lies)}.{untried}")
+            further = ", and searched further" if SEARCH in names else ""
+            say(f"{side.capitalize()}s tried {', '.join(lies)}{further}.{untried}")
     if len(placebos := trials[trials["strategy"] == PLACEBO]):
         say(
             "A truthful report, matched afresh as a placebo, showed a gain in "

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from simulation.errors import InputError
+from simulation.incentives.best_response import SEARCH, best_response, default_budget
 from simulation.incentives.clearing import ClearingHouse, Round
 from simulation.incentives.commitment import Cohorts
 from simulation.incentives.defences import Defences
@@ -34,7 +35,7 @@ _EFFECT = {
 _COLUMNS: dict[str, dict[str, type]] = {
     "incentives": {"side": str, "agent": int, "rank": int, "strategy": str, "best": bool}
     | _EFFECT
-    | {"risk": float, "committed_gain": float},
+    | {"risk": float, "committed_gain": float, "found": str},
     "coalitions": {"side": str, "group": str, "members": int, "strategy": str, "best": bool}
     | _EFFECT
     | {"members_gaining": int, "members_losing": int},
@@ -117,12 +118,21 @@ class AuditPlan:
     draws: int
     cohort_spread: float
     colleges: int | None = None
+    search: int | None = None
 
     def __post_init__(self) -> None:
-        if min(self.students, self.draws, self.colleges or 0) < 0:
-            raise InputError("the numbers of students, of colleges and of draws must be 0 or more")
+        if min(self.students, self.draws, self.colleges or 0, self.search or 0) < 0:
+            raise InputError(
+                "the numbers of students, colleges, draws and trials must be 0 or more"
+            )
         if not (0 <= self.group_share <= 1 and 0 <= self.cohort_spread <= 1):
             raise InputError("the group's share and the cohort's spread must be from 0 to 1")
+
+    def searches(self, side: Side) -> bool:
+        """Whether the side's agents look beyond their menu."""
+        if self.search is not None:
+            return self.search > 0
+        return {*MENUS[side]} <= {strategy.name for strategy in self.menus[side]}
 
 
 def audit(
@@ -150,8 +160,9 @@ def audit(
     regions: Sequence[Any] | None = None,
     ceilings: Ceilings | None = None,
     settings: Mapping[str, Any] | None = None,
+    search: int | None = None,
 ) -> Audit:
-    """Try every strategy for every college and a sample of students, one liar at a time.
+    """Seek the best lie of every college and of a sample of students, one liar at a time.
 
     Matchings are made on reports and judged on the market's own, true values. Returns an `Audit`.
 
@@ -181,6 +192,9 @@ def audit(
         As in `solve`.
     settings
         A function of your own finds these, and the regions, in its `RuleContext`.
+    search
+        How many further reports to try for each agent. By default it depends on the market's size,
+        and is 0 for a side whose strategies leave out any of the usual ones.
 
     Examples
     --------
@@ -222,7 +236,7 @@ def audit(
         regions=() if regions is None else tuple(regions),
         is_own=callable(policy),
     )
-    plan = AuditPlan(menus, students, newest, group_share, draws, cohort_spread, colleges)
+    plan = AuditPlan(menus, students, newest, group_share, draws, cohort_spread, colleges, search)
     return run_audit(truth, house, plan, np.random.default_rng(seed), on_progress)
 
 
@@ -243,30 +257,33 @@ def run_audit(
     audited = {side: _audited(truth, side, count).tolist() for side, count in sample}
     done, total = itertools.count(), sum(map(len, audited.values()))
     for side, agents in audited.items():
-        harm = Harm(truth, side)
+        harm, search = Harm(truth, side), 0
+        if plan.searches(side):
+            search = plan.search or default_budget(baseline, len(agents))
         for agent in agents:
             if on_progress:
                 on_progress(next(done), total)
             who = {"side": side, "agent": agent, "rank": truth.ranks[side][agent]}
-            for strategy, effect, row in _trials(baseline, side, np.array([agent]), plan):
+            for strategy, effect, row in _trials(baseline, side, np.array([agent]), plan, search):
                 wanted = row["best"] or not (truth.computed or truth.by_seat)  # searches are dear
                 if strategy and row["gain"] > 0 and wanted and not is_placebo(strategy):
                     row["risk"], row["committed_gain"] = cohorts.risk(strategy, agent)
                     if row["best"]:
                         harm.add(effect)
-                rows["incentives"].append(who | row)
+                rows["incentives"].append(who | {"found": ""} | row)
         rows["harms"] += harm.rows()
     for (side, name), members in groups.items():
         for _, effect, row in _trials(baseline, side, members, plan):
             gains = effect.gains * (row["strategy"] != "truthful")
             row |= {"members_gaining": (gains > 0).sum(), "members_losing": (gains < 0).sum()}
             rows["coalitions"].append({"side": side, "group": name, "members": len(members)} | row)
-    return Audit(
-        **{
-            name: pd.DataFrame(rows[name], columns=list(types)).astype(types)
-            for name, types in _COLUMNS.items()
-        }
-    )
+    tables = {
+        name: pd.DataFrame(rows[name], columns=list(types)).astype(types)
+        for name, types in _COLUMNS.items()
+    }
+    if not any(map(plan.searches, SIDES)):
+        del tables["incentives"]["found"]
+    return Audit(**tables)
 
 
 def _with_placebo(side: Side, lies: list[Strategy]) -> list[Strategy]:
@@ -275,16 +292,20 @@ def _with_placebo(side: Side, lies: list[Strategy]) -> list[Strategy]:
 
 
 def _trials(
-    baseline: Baseline, side: Side, agents: Ints, plan: AuditPlan
+    baseline: Baseline, side: Side, agents: Ints, plan: AuditPlan, search: int = 0
 ) -> Iterator[tuple[Strategy | None, Effect, Row]]:
-    """The truth, and then each strategy, with its effect and its row."""
-    truthful = Effect(baseline, side, agents, baseline.round.matching, baseline.values)
+    """The truth, then each strategy, and then what a search finds, with its effect and its row."""
+    truthful = baseline.truthful(side, agents)
     trials: list[tuple[Strategy | None, Effect, Row]] = [
         (None, truthful, truthful.columns() | {"strategy": "truthful", "gain": 0.0})
     ]
     for strategy in plan.menus[side]:
         effect = baseline.effect(strategy, agents)
         trials.append((strategy, effect, effect.columns() | {"strategy": strategy.name}))
+    if search:
+        found = best_response(baseline, side, int(agents[0]), search)
+        row = found.effect.columns() | {"strategy": SEARCH, "found": found.said}
+        trials.append((found.strategy, found.effect, row | ({} if found.strategy else {"gain": 0})))
     for played, effect, row in trials:
         row["proven"] = effect.matching.optimal or played is None
     # A gain that is proven is preferred to a larger one that is not.

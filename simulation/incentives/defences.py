@@ -24,6 +24,7 @@ class Defences:
         The house sets all values. Students still hand in a list, and colleges their seats.
     complete_lists
         A college that a student leaves off goes to the end of her list, at the house's value.
+        One that she would never accept does not.
     band
         No value may be more than this many times above or below the house's.
     normalise
@@ -83,7 +84,7 @@ def expected_gain(defences: Defences, lying: Floats, truthful: Floats) -> Floats
 def _completed(claims: Claims, truth: Truth) -> Claims:
     if not len(claims.rewritten):
         return claims
-    house, rows = truth.values("student", claims.rewritten), claims.rows
+    house, rows = truth.rows("student", claims.rewritten), claims.rows
     omitted = np.where(np.isnan(rows), house, np.nan)
     last = np.fmin.reduce(rows, axis=1, initial=np.inf)
     best_omitted = np.fmax.reduce(omitted, axis=1, initial=0)
@@ -99,7 +100,7 @@ def _banded(claims: Claims, truth: Truth, side: Side, band: float) -> Claims:
     scaled, scales = claims.scaled[scales != 1], scales[scales != 1]
     if not len(claims.rewritten):
         return Claims(scaled, scales)
-    house = anchor = truth.values(side, claims.rewritten)
+    house = anchor = truth.rows(side, claims.rewritten)
     if side == "student":  # her k-th choice is held to the k-th best value of those she lists
         listed = np.where(np.isnan(claims.rows), np.nan, house)
         anchor = np.empty_like(house)

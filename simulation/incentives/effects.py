@@ -1,6 +1,7 @@
 """What a lie does to the liars and to everyone else, judged on true values."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import is_placebo
 from simulation.incentives.truth import SIDES, Side, Truth
 from simulation.matching import Matching
-from simulation.matching.toolkit import Floats, Ints
+from simulation.matching.toolkit import Floats, Ints, reported_market
 
 _CONFIRMATIONS = 2  # further searches in which a doubtful gain must come again
 
@@ -27,6 +28,13 @@ class Baseline:
         self.round, self.truth = round_, round_.truth
         self.values = self._values(round_.matching.assignment)
         self._noise = Noise(round_)
+
+    @cached_property
+    def lowest_admitted(self) -> Floats:
+        return reported_market.lowest_admitted(self.truth.market, self.round.matching.assignment)
+
+    def truthful(self, side: Side, agents: Ints) -> "Effect":
+        return Effect(self, side, agents, self.round.matching, self.values)
 
     def effect(self, strategy: Strategy, agents: Ints) -> "Effect":
         reports = self.round.reports.playing(strategy, agents)
@@ -105,12 +113,10 @@ class Effect:
 
     def _places(self) -> Ints:
         """How far each liar rose on her true list. Being unplaced is the place after its end."""
-        values = self.before.truth.values("student", self.agents)
-        values = np.column_stack((values, np.zeros(len(values))))
-        old, new = (
-            (values > values[np.arange(len(values)), assignment[self.agents], None]).sum(axis=1)
-            for assignment in self._assignments()
-        )
+        truth, agents = self.before.truth, self.agents
+        values = np.column_stack((truth.rows("student", agents), np.zeros(len(agents))))
+        held = (truth.entries(agents, assignment[agents]) for assignment in self._assignments())
+        old, new = ((values > values[np.arange(len(agents)), x, None]).sum(axis=1) for x in held)
         return old - new
 
     def _seats(self) -> Ints:

@@ -35,6 +35,15 @@ class Outlook:
         """Their true values for the other side, with NaN where unacceptable."""
         return self._truth.values(self._side, self._agents)
 
+    @cached_property
+    def _rows(self) -> Floats:
+        """`values` without the programmes that are off a short list, which need no table."""
+        return self._truth.rows(self._side, self._agents)
+
+    @property
+    def _reach_entry(self) -> Ints:
+        return self._truth.entries(self._agents, self.reach)
+
     @property
     def rank(self) -> Ints:
         """Their ranks on their own side, from 1."""

@@ -24,7 +24,8 @@ def _nobody() -> Ints:
 class Claims:
     """One side's values: `scaled` agents multiply their true ones, `rewritten` ones give `rows`.
 
-    No agent is in both lists. Scalings are kept apart because they need no table.
+    No agent is in both lists. Scalings are kept apart because they need no table. Rows are laid
+    out as in `Truth.rows`.
     """
 
     scaled: Ints = field(default_factory=_nobody)
@@ -226,8 +227,9 @@ class Reports:
         by_student = students.scale_of(truth.count("student"))
         by_column = self.weights[truth.owner] * self._by_column
         if truth.computed:
+            said = students.rewritten, students.rows, truth.options(students.rewritten)
             return reported_market.revalued(
-                truth.computed, by_student, by_column, students.rewritten, students.rows, self.seats
+                truth.computed, by_student, by_column, *said, self.seats
             )
         assert truth.factors
         (u_student, u_college), (v_student, v_college) = truth.factors
@@ -258,9 +260,10 @@ def _checked(
         raise ValueError("a scale must be finite and above 0")
     rows = seats = None
     if report.values is not None:
-        rows = _checked_rows(
-            np.asarray(report.values, np.float64), truth.values(side, agents), side
-        )
+        rows, true = np.asarray(report.values, np.float64), truth.rows(side, agents)
+        if side == "student" and true.shape != rows.shape == (len(agents), len(truth.owner)):
+            rows = np.take_along_axis(rows, truth.options(agents), axis=1)  # from a whole table
+        rows = _checked_rows(rows, true, side)
     if side == "student" and not (report.seats is None and report.programmes is None):
         raise ValueError("only colleges report seats and programmes")
     if side == "college" and report.hide_group:

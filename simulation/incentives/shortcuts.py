@@ -16,7 +16,7 @@ def only_orders(reports: Reports, *, keep_colleges: bool) -> Reports:
     """The reports without the claims that keep every list and its order."""
     students, said = Claims(), reports.claims["student"]
     if len(said.rewritten):
-        true = reports.truth.values("student", said.rewritten)
+        true = reports.truth.rows("student", said.rewritten)
         differs = (_listed(said.rows) != _listed(true)).any(axis=1)
         students = Claims(rewritten=said.rewritten[differs], rows=said.rows[differs])
     if keep_colleges:
@@ -50,7 +50,8 @@ def changes_nothing(rule: Rule, before: Reports, matching: Matching, after: Repo
         has_reach = (place[students] == truth.usual(before.seats)[students]).all()
         return bool(has_reach and (said.scales < 1).all()) and not len(said.rewritten)
     # All that she now puts above her place was closed to her, so she chooses it again.
-    true, own = truth.values("student", said.rewritten), place[said.rewritten, None]
+    true = truth.rows("student", said.rewritten)
+    own = truth.entries(said.rewritten, place[said.rewritten])[:, None]
     claimed, worth = (np.take_along_axis(x, own, axis=1) for x in (said.rows, true))
     passed_over = (said.rows >= claimed) & (true <= worth) & (np.arange(true.shape[1]) != own)
     return not (np.isnan(claimed).any() or passed_over.any() or truth.market.reserves)

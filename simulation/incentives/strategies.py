@@ -99,22 +99,23 @@ def _hide_group(outlook: Outlook) -> Report:
 
 def _drop_under(percent: float, outlook: Outlook) -> Report:
     """Below her reach, list no college that a floor at this share of its seats would top up."""
-    truth, announced, values = outlook._truth, outlook._announced, outlook.values
+    truth, announced, values = outlook._truth, outlook._announced, outlook._rows
     enrolled = truth.totals(truth.enrolled(truth.usual(announced)))
     short = (enrolled < truth.totals(announced) * percent / 100)[truth.owner]
-    return Report(values=_without(values, short & (values < _at(values, outlook.reach))))
+    below = values < _at(values, outlook._reach_entry)
+    return Report(values=_without(values, short[truth.options(outlook._agents)] & below))
 
 
 def _steepen(outlook: Outlook) -> Report:
     """Keep the first choice's value and let the others fall away: a lie that rescaling misses."""
-    top = np.nan_to_num(outlook.values).max(axis=1, keepdims=True)
-    ratio = outlook.values / np.where(top > 0, top, 1)
-    return Report(values=outlook.values * np.maximum(ratio ** (_STEEPNESS - 1), _STEEPEST_DROP))
+    top = np.nan_to_num(outlook._rows).max(axis=1, keepdims=True)
+    ratio = outlook._rows / np.where(top > 0, top, 1)
+    return Report(values=outlook._rows * np.maximum(ratio ** (_STEEPNESS - 1), _STEEPEST_DROP))
 
 
 def _paper_student(outlook: Outlook) -> Report:
     """Case 2 of the paper's lemma: her j-th choice is worth 1/j of less than any other value."""
-    choice = pd.DataFrame(outlook.values).rank(axis=1, method="min", ascending=False).to_numpy()
+    choice = pd.DataFrame(outlook._rows).rank(axis=1, method="min", ascending=False).to_numpy()
     return Report(values=outlook._truth.smallest / 2 / choice)
 
 
@@ -124,7 +125,7 @@ def _paper_college(outlook: Outlook) -> Report:
     That would put them below the others. Exam rank stands, so the others are divided as well.
     """
     truth = outlook._truth
-    best_first = -np.sort(-np.nan_to_num(outlook.values), axis=1)
+    best_first = -np.sort(-np.nan_to_num(outlook._rows), axis=1)
     pivot = best_first[np.arange(len(best_first)), outlook.rank.clip(max=best_first.shape[1]) - 1]
     alpha = np.ceil(pivot / truth.smallest) * truth.market.n_students
     return Report(scale=1 / alpha.clip(1, _LARGEST_FACTOR))
@@ -132,26 +133,26 @@ def _paper_college(outlook: Outlook) -> Report:
 
 def _cut_to_reach(outlook: Outlook) -> Report:
     """List nothing below the best college that her rank can claim without emptying another."""
-    reach, ranked = outlook.reach, outlook._truth.ranked
+    reach, ranked = outlook._reach_entry, outlook._truth.ranked
     if not ranked:
-        return Report(values=_without(outlook.values, outlook.values < _at(outlook.values, reach)))
+        return Report(values=_without(outlook._rows, outlook._rows < _at(outlook._rows, reach)))
     place = outlook._truth.ranks["college"]
     seated = ranked.colleges[outlook._announced[ranked.colleges] > 0]
     leaving_enough = outlook.rank - 1 - max(len(ranked.students) - len(seated), 0)
     last = np.append(place[seated], len(place))[leaving_enough.clip(0, len(seated))]
     last = np.where(reach < 0, len(place), np.maximum(place[reach], last))
-    return Report(values=_without(outlook.values, place > last[:, None]))
+    return Report(values=_without(outlook._rows, place > last[:, None]))
 
 
 def _cut_to_first(outlook: Outlook) -> Report:
     """List only her first choice."""
-    values = outlook.values
+    values = outlook._rows
     return Report(values=_without(values, values < np.nan_to_num(values).max(axis=1)[:, None]))
 
 
 def _reach_first(outlook: Outlook) -> Report:
     """Put the best college within her reach first, by swapping it with her first choice."""
-    values, reach = outlook.values.copy(), outlook.reach
+    values, reach = outlook._rows.copy(), outlook._reach_entry
     placed = np.flatnonzero(reach >= 0)
     first = np.nan_to_num(values[placed]).argmax(axis=1)
     reach = reach[placed]

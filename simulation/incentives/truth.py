@@ -42,6 +42,8 @@ class Truth:
         self.computed = reported_market.computed(self._problem)
         self.owner = reported_market.owners(market)
         self.seats = self.totals(market.capacities)
+        self._longest = reported_market.longest_list(market)
+        self.row_length = self._longest or len(self.owner)  # of a student's `rows`
         self._usual: tuple[bytes, Ints] | None = None
 
     def count(self, side: Side) -> int:
@@ -73,8 +75,13 @@ class Truth:
         self.check_tables()
         return self.market.tables()
 
+    @property
+    def can_rewrite(self) -> bool:
+        """Whether the market is small enough, or of a form, to take a student's own list."""
+        return bool(self.computed) or self.count("student") * len(self.owner) <= _MOST_CELLS
+
     def check_tables(self) -> None:
-        if not self.computed:
+        if not self.can_rewrite:
             _check_size(self.market.n_students, self.market.n_colleges)
 
     def table(self, side: Side) -> Floats:
@@ -101,6 +108,23 @@ class Truth:
             return np.where(rows > 0, rows, np.nan)
         acceptable = np.outer(u_college[agents], u_student) > 0
         return np.where(acceptable, np.outer(v_college[agents], v_student), np.nan)
+
+    def rows(self, side: Side, agents: Ints) -> Floats:
+        """`values`, as reports hold them: on short lists, a student's for her `options` alone."""
+        if side == "student" and self._longest:
+            return reported_market.short_lists(self.market, agents, self._longest)[1]
+        return self.values(side, agents)
+
+    def options(self, students: Ints) -> Ints:
+        """The column of each entry of those students' `rows`, or -1 after the end of a list."""
+        if self._longest:
+            return reported_market.short_lists(self.market, students, self._longest)[0]
+        return np.broadcast_to(np.arange(self.row_length), (len(students), self.row_length))
+
+    def entries(self, students: Ints, columns: Ints) -> Ints:
+        """Where each one's column is in her row, or -1 if it is none or is not on her list."""
+        found = (self.options(students) == columns[:, None]) & (columns[:, None] >= 0)
+        return np.where(found.any(axis=1), found.argmax(axis=1), -1)
 
     @cached_property
     def smallest(self) -> float:

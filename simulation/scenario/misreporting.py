@@ -27,6 +27,8 @@ class MisreportingSettings(Settings):
     """Under imitation, how many colleges on each side in rank a college can watch."""
     student_peers: int = Field(default=50, ge=1)
     """The same for a student, among last year's cohort."""
+    student_replays: int = Field(default=1, ge=1, le=10_000)
+    """Under best-response, from how many of last year's students each tenth of a cohort learns."""
     experiment: Share = 0.1
     """Under imitation, the chance that an agent who thinks again picks a strategy by lot."""
     audit_years: list[Annotated[int, Field(ge=1)]] = []
@@ -35,6 +37,9 @@ class MisreportingSettings(Settings):
     """How many students that audit takes, evenly over the ranks."""
     audit_colleges: int | None = Field(default=None, ge=0)
     """The same for colleges. By default it takes them all."""
+    audit_search: int | None = Field(default=None, ge=0)
+    """How many further reports it tries for each agent. By default this depends on the market's
+    size, and is 0 for a side whose strategies leave out any of the usual ones."""
     group_share: Share = 0.1
     """The share of students whom the audit also tries as one group."""
     draws: int = Field(default=6, ge=0, le=10_000)

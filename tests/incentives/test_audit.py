@@ -70,7 +70,7 @@ def test_groups_lie_together():
 def test_what_each_defence_leaves():
     def paying(**defences):
         trials = audit(
-            exam_market(), students=15, draws=0, defences=Defences(**defences)
+            exam_market(), students=15, draws=0, search=0, defences=Defences(**defences)
         ).incentives
         return set(trials.query("gain > 0")["strategy"])
 

@@ -134,6 +134,7 @@ def _tried(trials: pd.DataFrame, side: str) -> str:
     """The lies that one side tried, since a claim that none pays covers no others."""
     names = trials.loc[trials["side"] == side, "strategy"].unique()
     lies = [name for name in names if name not in ("truthful", _PLACEBO)]
+    lies = ["a search for other reports" if name == "search" else name for name in lies]
     said = f"{side.capitalize()}s tried {listing(lies) if lies else 'no lie'}"
     untried = side == "college" and not any(name.startswith("overstate-") for name in lies)
     return f"{said}, but did not overstate their seats." if untried else f"{said}."

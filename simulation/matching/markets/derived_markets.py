@@ -14,7 +14,7 @@ from simulation.matching.markets.market import Market
 from simulation.matching.markets.seats.programmes import Programmes
 from simulation.matching.markets.tastes.draws import Tastes
 from simulation.matching.markets.tastes.form import TasteFactors
-from simulation.matching.markets.tastes.scan import as_rows, rows_of, worths
+from simulation.matching.markets.tastes.scan import as_rows, layout, rows_of, worths
 
 FactorPair = tuple[Floats, Floats]
 
@@ -40,13 +40,14 @@ def with_columns(market: Market, columns: Ints, seats: Ints) -> Market:
     form, (students, colleges) = market._form, market._tiers
     columns = np.where(columns >= 0, columns, -1 if colleges is None else colleges.argmax())
     chosen: Form
-    if isinstance(form, TasteFactors) and form.medians is not None:
+    if isinstance(form, TasteFactors) and form.is_flat:
         nest = form.values
         names = "college_key", "region", "programme_key", "field", "appeal", "v_programme"
         chosen = form.changed(
-            form.medians[columns],
+            None if form.medians is None else form.medians[columns],
             position=np.argsort(np.lexsort((seats == 0, nest.position[columns]))),
             **as_rows(rows_of(nest)[:, columns]),
+            **layout(np.arange(len(columns)), nest.appeal[columns]),
             **{name: getattr(nest, name)[columns] for name in names},
         )
     elif isinstance(form, Factors):

@@ -12,16 +12,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array, vstack
 
 from simulation.matching.compiled import Floats, Ints
 from simulation.matching.markets import grid
 from simulation.matching.markets.derived_markets import with_columns, with_form
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Problem
-from simulation.matching.markets.seats.programmes import Programmes
+from simulation.matching.markets.seats.programmes import Programmes, enrolment
 from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.markets.tastes.form import TasteFactors
+from simulation.matching.markets.tastes.listed import Listed
 from simulation.matching.markets.tastes.scan import as_rows, of_students, rows_of
 
 _ENOUGH_DIGITS = 6  # of a reported factor; any more are better kept by the other factor
@@ -56,6 +56,37 @@ def cells(market: Market, students: Ints, columns: Ints) -> tuple[Floats, Floats
     return student, college
 
 
+def lowest_admitted(market: Market, assignment: Ints) -> Floats:
+    """Each column's value for the least of its students, or 0 if it has a free seat."""
+    placed = np.flatnonzero(assignment >= 0)
+    steps = market._form.lookup(placed, assignment[placed])[1]
+    lowest = np.where(enrolment(assignment, market.n_colleges) < market.capacities, 0, np.inf)
+    np.minimum.at(lowest, assignment[placed], grid.unsnap(steps, market._form.digits))
+    return lowest
+
+
+def longest_list(market: Market) -> int | None:
+    """In a market of short lists, the most choices that anyone has, if that is not all."""
+    form = market._form
+    if not isinstance(form, Listed):
+        return None
+    longest = int(np.diff(form.values.row_start).max(initial=1))
+    return longest if longest < market.n_colleges else None
+
+
+def short_lists(market: Market, students: Ints, length: int) -> tuple[Ints, Floats]:
+    """The columns that they list and their values, in rows that are filled up with -1 and NaN."""
+    form = market._form
+    assert isinstance(form, Listed)
+    nest = form.values
+    entry = nest.row_start[nest.own[students], None] + np.arange(length)
+    listed = entry < nest.row_start[nest.own[students] + 1, None]
+    columns, worth = np.full(entry.shape, -1), np.zeros(entry.shape, dtype=np.int64)
+    columns[listed], worth[listed] = nest.row_column[entry[listed]], nest.row_worth[entry[listed]]
+    steps = nest.u_student[students, None] * worth * (worth > nest.outside[students, None])
+    return columns, np.where(steps > 0, grid.unsnap(steps, form.digits), np.nan)
+
+
 def merit_and_weights(market: Market) -> tuple[Floats, Floats]:
     """In a computed market, the factors of the colleges' values, by student and by column."""
     nest = Problem(market).nest
@@ -69,9 +100,11 @@ def revalued(
     column_scale: Floats,
     students: Ints,
     rows: Floats,
+    columns: Ints,
     seats: Ints,
 ) -> Market:
-    """A computed market with each agent's values scaled, and `rows` for those `students`.
+    """A computed market with each agent's values scaled, and for those `students` the values in
+    `rows`, each for the column at the same place in `columns`.
 
     One who gives a row keeps her outside option, but it is worth less than all that she lists.
     The grid is made coarse enough for the sums over `seats`, which are left to `laid_out`.
@@ -81,7 +114,7 @@ def revalued(
     nest = form.values
     u, v = nest.u_student * student_scale, nest.v_programme * column_scale
     own, outside, top = np.full(len(u), -1), nest.outside, nest.appeal.max()
-    lists = np.zeros((len(students), market.n_colleges), dtype=np.int64)
+    lists = np.zeros(columns.shape, dtype=np.int64)
     if len(students):
         # Her own factor takes the row's size, so that its worths keep their digits.
         steps = np.nan_to_num(rows) * 10.0**form.digits
@@ -100,10 +133,10 @@ def revalued(
     lists, outside = _steps(lists, of_worth), outside // 10**of_worth
     last = lists.min(axis=1, where=lists > 0, initial=np.iinfo(np.int64).max)
     outside[students] = np.minimum(outside[students], last - 1)
-    if len(nest.row_start) > 1:  # those who already had rows of their own, and give no other
-        own = np.where((own < 0) & (nest.own >= 0), nest.own + len(lists), own)
-        earlier = rows_of(nest._replace(row_worth=_steps(nest.row_worth, of_worth)))
-        lists = vstack([csr_array(lists), earlier])
+    # The new rows go first. Those who already had one, and give no other, keep it.
+    own = np.where((own < 0) & (nest.own >= 0), nest.own + len(lists), own)
+    listed = lists > 0
+    start = np.append(0, np.cumsum(listed.sum(axis=1)))
     form = replace(form, digits=form.digits - dropped).changed(
         None if form.medians is None else _steps(form.medians, of_worth),
         u_student=u_steps,
@@ -112,7 +145,9 @@ def revalued(
         v_programme=v_steps,
         outside=outside,
         own=own,
-        **as_rows(lists),
+        row_start=np.append(start[:-1], start[-1] + nest.row_start),
+        row_column=np.append(columns[listed], nest.row_column).astype(np.int32),
+        row_worth=np.append(lists[listed], _steps(nest.row_worth, of_worth)),
     )
     return with_form(market, form)
 

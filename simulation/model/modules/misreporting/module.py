@@ -143,15 +143,18 @@ class Misreporting(Module):
             trying = tries < settings.experiment
             prospects[trying] = np.arange(choices) == (lot[trying, None] * choices).astype(int)
         else:
-            if side == "student":  # each tenth of the rank list learns from one of last year's
+            teachers = models[None]
+            if side == "student":  # each tenth of the rank list learns from a few of last year's
                 count = last.reports.truth.count(side)
-                band = models * _BANDS // count
-                models = ((band + random.random(_BANDS)[band]) * count / _BANDS).astype(np.int64)
-            gains = {
-                model: replayed_gains(last, side, model, self._menus[side], settings.cost)
-                for model in set(models.tolist())
-            }
-            prospects = np.array([gains[model] for model in models.tolist()])
+                band, lots = (
+                    models * _BANDS // count,
+                    random.random((settings.student_replays, _BANDS)),
+                )
+                teachers = ((band + lots[:, band]) * count / _BANDS).astype(np.int64)
+            replayed, index = np.unique(teachers.ravel(), return_inverse=True)
+            lies = self._menus[side]
+            gains = [replayed_gains(last, side, x, lies, settings.cost) for x in replayed.tolist()]
+            prospects = np.reshape(gains, (-1, choices))[index.reshape(teachers.shape)].mean(axis=0)
         for agent, own in zip(agents.tolist(), prospects, strict=True):
             players[agent].reconsider(own)
 
@@ -198,6 +201,7 @@ class Misreporting(Module):
             settings.draws,
             settings.cohort_spread,
             settings.audit_colleges,
+            settings.audit_search,
         )
         audit = run_audit(truth, house, plan, year.random("audit"))
         audit = audit.named(college=[college.name for college in self._colleges])
