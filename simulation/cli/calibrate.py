@@ -48,6 +48,14 @@ def calibrate(
         list[str] | None,
         typer.Option(metavar="RANK=SHARE", help="The share who took a seat at a rank. Repeatable."),
     ] = None,
+    shock: Annotated[
+        tuple[int, int] | None,
+        typer.Option(metavar="FIRST LAST", help="The years of a passing shock from outside."),
+    ] = None,
+    struck: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLLEGE", help="A college that the shock struck. Repeatable."),
+    ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
@@ -67,7 +75,9 @@ def calibrate(
         history.colleges(hold_out)  # refuse a year that is not there before the work of fitting
         known = history.before(hold_out)
     shares = _by_rank(take_up or [])
-    fit = calibration.calibrate(known, students, take_up=shares, test=hold_out is None)
+    fit = calibration.calibrate(
+        known, students, take_up=shares, test=hold_out is None, shock=shock, struck=struck or ()
+    )
     errors, described = None, {"name": out.stem}
     if hold_out is not None:
         errors = calibration.prediction_errors(fit, history, hold_out)

@@ -1,4 +1,4 @@
-"""The `[demand]` and `[supply]` sections: what students want from year to year, and the answer."""
+"""`[demand]`, `[hierarchy]` and `[supply]`: what students want, why, and how seats answer."""
 
 from typing import Annotated
 
@@ -39,6 +39,19 @@ class DemandSettings(Settings):
     """Word of mouth: demand goes as last year's enrolment to this power."""
     segment_bonus: Weight = 0.0
     """Each student belongs to one segment, whose programmes are worth this share more to her."""
+
+
+class HierarchySettings(Settings):
+    self_made: Share = 0.0
+    """The share of a reputation's change that follows enrolment alone. It needs `tastes.spread`."""
+    pace: Share = 0.2
+    """If all does, next year's demand goes as students beyond the expected, to this power."""
+    luck: Deviation = 0.0
+    """If all does, the standard deviation of the yearly change in log demand that replaces news."""
+    least: Share = 0.0
+    """The least `self_made` that the history allows. It changes no run."""
+    most: Share = 1.0
+    """The most `self_made` that the history allows. It changes no run."""
 
 
 class SupplySettings(Settings):

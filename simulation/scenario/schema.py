@@ -10,7 +10,7 @@ from simulation.errors import known
 from simulation.matching import POLICIES
 from simulation.matching.toolkit import RULES
 from simulation.scenario.colleges import Colleges
-from simulation.scenario.demand import DemandSettings, SupplySettings
+from simulation.scenario.demand import DemandSettings, HierarchySettings, SupplySettings
 from simulation.scenario.design import DesignSettings
 from simulation.scenario.events import Dated, Event, Opening, PolicyChange, check_events
 from simulation.scenario.groups import Group, ReserveSettings, complete_groups
@@ -73,6 +73,7 @@ class Scenario(Settings):
     lists: ListSettings = ListSettings()
     offers: OfferSettings = OfferSettings()
     demand: DemandSettings = DemandSettings()
+    hierarchy: HierarchySettings = HierarchySettings()
     supply: SupplySettings = SupplySettings()
     matching: MatchingSettings = MatchingSettings()
     quotas: QuotaSettings = QuotaSettings()
@@ -199,6 +200,10 @@ class Scenario(Settings):
                 known(name, "region", regions, f"{place}: in ceilings, ")
 
     def _check_demand(self) -> None:
+        if self.hierarchy.self_made and not self.tastes.spread:
+            raise ValueError("hierarchy.self_made needs tastes, so set tastes.spread above 0")
+        if self.hierarchy.least > self.hierarchy.most:
+            raise ValueError("hierarchy.least is above hierarchy.most")
         if self.supply.opening and not has_seat_matrix(self):
             raise ValueError(
                 "supply.opening adds programmes to colleges, and these have none. Set "

@@ -8,7 +8,17 @@ from pydantic import BaseModel, Field, model_validator
 from simulation.errors import suggestion
 from simulation.scenario.settings import Settings
 
-SECTIONS = ("demand", "supply", "reputation", "quality", "tastes", "lists", "offers", "outcomes")
+SECTIONS = (
+    "demand",
+    "hierarchy",
+    "supply",
+    "reputation",
+    "quality",
+    "tastes",
+    "lists",
+    "offers",
+    "outcomes",
+)
 
 
 class Uncertain(Settings):

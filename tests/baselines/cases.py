@@ -219,6 +219,10 @@ CASES = {
         | {"lists.length": 3.0, "offers.refusal": [0.1, 0.3, 0.6], "offers.later_round": True}
         | {"offers.widen": 0.5, "replicates": 4}
     ),
+    "self-made": Case(
+        worlds({"scholarship": SCHOLARSHIP | {"end": 2}, "cut": CUT | {"top": 2, "end": 3}})
+        | {"hierarchy.self_made": 0.7, "hierarchy.luck": 0.1, "events": [OPENING]}
+    ),
     "closing-colleges": Case(
         CHOOSY
         | PROGRAMMES

@@ -146,3 +146,30 @@ def test_replicates_draw_uncertain_settings_and_their_worlds_share_them():
 def test_settings_that_cannot_work_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         load_scenario("baseline", settings)
+
+
+@pytest.mark.parametrize(
+    "market",
+    [
+        {},
+        {
+            "lists.length": 3.0,
+            "lists.kinds": [{"name": "a"}, {"name": "b"}],
+            "lists.kind_spread": 1.0,
+        },
+    ],
+)
+def test_help_lasts_only_where_the_hierarchy_is_self_made_which_otherwise_stands_still(market):
+    aid = {"kind": "scholarship", "amount": 100_000, "colleges": ["College 09"], "end": 4}
+    market = market | PLAIN | {"colleges.count": 12, "colleges.seats": 900, "students.count": 6000}
+    market |= {"colleges.reputation": [0.7, 0.4], "years": 9, "worlds.aid.levers": [aid]}
+
+    def students(self_made, world):
+        scenario = load_scenario("baseline", market | {"hierarchy.self_made": self_made})
+        return wide(AdmissionsModel(scenario, world).run()["colleges"])[9]
+
+    lasting, self_made = (students(share, "gale-shapley") for share in (0.0, 1.0))
+    assert np.log(self_made / lasting).abs().mean() < 0.08
+    assert students(0.0, "aid").equals(lasting)
+    gain = students(1.0, "aid")["College 09"] / self_made["College 09"]
+    assert 1.3 < gain < 2 ** (4 * 0.2) + 0.1  # four years at twice the odds, at a pace of 0.2

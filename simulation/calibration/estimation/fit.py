@@ -1,6 +1,6 @@
 """Fit a scenario to a history (see docs/real-data.md)."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from scipy.special import gammaincinv
 from simulation.calibration.estimation.continuum import admit_by_rank
 from simulation.calibration.estimation.fitted_market import FittedMarket
 from simulation.calibration.estimation.pace import MEMORIES, fit_pace, persistence_by_lag
+from simulation.calibration.estimation.self_made import SelfMadeRange, self_made_range
 from simulation.calibration.estimation.take_up import fit_lists
 from simulation.calibration.estimation.trials import with_colleges
 from simulation.calibration.forecasts.backtest import beside_facts, scores
@@ -80,6 +81,8 @@ def calibrate(
     *,
     take_up: Mapping[int, float] | None = None,
     test: bool = True,
+    shock: tuple[int, int] | None = None,
+    struck: Collection[str] = (),
 ) -> Calibration:
     """Fit a scenario to all the years of `history`. Its first year is the last of them.
 
@@ -97,6 +100,9 @@ def calibrate(
     test
         Whether to fit again without the last year, forecast it, and put the errors in the
         scenario's `backtest`.
+    shock, struck
+        The first and last year of a passing shock from outside, such as a scholarship, and the
+        colleges that it struck. What it left narrows the share of the hierarchy that is self-made.
 
     Examples
     --------
@@ -105,7 +111,10 @@ def calibrate(
     """
     if take_up and students is None:
         raise InputError(f"{argument('take_up')} needs the candidates: give {argument('students')}")
+    self_made = self_made_range(history, shock, struck)
     fit, names = _with_lists(_fitted(history, students), history, take_up), history._names()
+    if fit.scenario.tastes.spread:
+        fit = _with_hierarchy(fit, self_made)
     colleges = fit.scenario.colleges
     listed = [
         x.model_copy(update={"name": names[x.name], "code": x.name}) if x.name in names else x
@@ -118,6 +127,18 @@ def calibrate(
         except InputError as error:
             fit = replace(fit, notes=(*fit.notes, f"The fit could not be tested: {error}"))
     return replace(fit, scenario=fit.scenario.model_copy(update=changes))
+
+
+def _with_hierarchy(fit: Calibration, found: SelfMadeRange) -> Calibration:
+    """The fit at the lower end of the range, with the upper end on record."""
+    keys = {"self_made": found.least, "least": found.least, "most": found.most, "pace": found.pace}
+    hierarchy = fit.scenario.hierarchy.model_copy(update=keys)
+    note = (
+        f"{found.note} The scenario takes the least. That decides whether help can last, so run it "
+        f"with hierarchy.self_made = {found.most:g} too."
+    )
+    scenario = fit.scenario.model_copy(update={"hierarchy": hierarchy})
+    return replace(fit, scenario=scenario, notes=(*fit.notes, note))
 
 
 def _last_year_tested(history: History) -> str:

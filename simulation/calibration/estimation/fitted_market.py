@@ -80,6 +80,8 @@ class FittedMarket:
         known = measured if key in measured else assumed
         # What reputation explains is taken out. Its steps go one way, so they count double.
         rest = known[key][0] ** 2 - 2 * ((1 - memory) * reputations.news) ** 2
+        explained = known[key][0] ** 2 - max(rest, 0)
+        derived["hierarchy.luck"] = round(float(np.sqrt(explained)), 4)
         known[key] = float(np.sqrt(max(rest, 0))), known[key][1]
         return cls(history, demands, reputations, measured, assumed, derived, persistence, supply)
 

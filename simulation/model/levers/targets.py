@@ -23,9 +23,7 @@ class Aim:
         settings, offer = self._settings, year.programmes
         seats, filled = offer.seats, year.filled
         if settings.per == "college":
-            seats, filled = (
-                x[offer.college] for x in (year.colleges.seats, year.admission.enrolled)
-            )
+            seats, filled = (offer.by_college(x)[offer.college] for x in (seats, filled))
         fill, holds = filled / seats.clip(min=1), seats > 0
         if settings.fill_below is not None:
             holds &= fill < settings.fill_below

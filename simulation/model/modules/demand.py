@@ -76,7 +76,7 @@ class Demand(Module):
             + settings.field_shift * luck("field", offer.field) * offer.field.any()
             + settings.segment_shift * luck("segment", offer.segment) * offer.segment.any()
         )
-        self._moved *= 1 - settings.fade
+        self._moved *= 1 - settings.fade * (1 - year.scenario.hierarchy.self_made)
         self._moved[own] += settings.lasting * shift + scale * settings.drift * luck("drift", each)
         return (1 - settings.lasting) * shift + scale * settings.noise * luck("noise", each)
 

@@ -8,6 +8,7 @@ from simulation.model.module import Module
 from simulation.model.modules.bands import Bands
 from simulation.model.modules.demand import Demand, has_pulls
 from simulation.model.modules.groups import Groups, ReservedSeats
+from simulation.model.modules.hierarchy import SelfMade
 from simulation.model.modules.lists import StudentLists
 from simulation.model.modules.misreporting.module import Misreporting
 from simulation.model.modules.offers import Offers
@@ -47,6 +48,7 @@ def built_in_modules(model: "AdmissionsModel") -> list[Module]:
         (lying, Misreporting, scenario.misreporting),
         (scenario.quality.growth or scenario.quality.decay, QualityChange, scenario.quality),
         (True, Reputations, scenario.reputation),
+        (scenario.hierarchy.self_made, SelfMade, scenario.hierarchy),
         (scenario.uncertain, Draws, scenario.uncertain),
         (True, Bands, None),
         (has_seat_matrix(scenario), SeatRecords, None),
