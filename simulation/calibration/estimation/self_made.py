@@ -87,7 +87,7 @@ def _misfits(sizes: pd.DataFrame, is_struck: Flags, fill: Floats) -> Floats:
     for change, gap in zip(changes.T[1:-1], np.diff(sizes.columns)[1:], strict=True):
         name += (1 - (1 - pace) ** gap) * (share * change - name)
     left = changes[:, -1] - name
-    terms = np.column_stack((is_struck, np.ones(len(fill)), fill))
+    terms = np.column_stack((is_struck, np.ones(len(fill)), fill)).astype(float)
     weights = np.linalg.pinv(terms)
     errors = left - left @ weights.T @ terms.T
     variance = errors**2 @ weights[0] ** 2 * len(fill) / (len(fill) - 3)

@@ -65,7 +65,7 @@ class SelfMade(Module):
 
 
 def _enrolled(year: Year) -> Floats:
-    return year.programmes.by_college(year.filled) + float(FEW)
+    return (year.programmes.by_college(year.filled) + FEW).astype(float)
 
 
 def _expected(year: Year, odds: Floats, seats: np.ndarray, take_up: float) -> Floats:
@@ -74,4 +74,4 @@ def _expected(year: Year, odds: Floats, seats: np.ndarray, take_up: float) -> Fl
     if offered.any():
         fill = admit(odds[offered], seats[offered].astype(float), max(take_up * year.students, 1))
         filled[offered] = fill[1] * seats[offered]
-    return np.bincount(year.programmes.college, filled) + FEW
+    return np.bincount(year.programmes.college, filled).astype(float) + FEW
