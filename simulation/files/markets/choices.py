@@ -1,6 +1,7 @@
 """A row per student or college, with its list in a column per choice or all in one cell."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -15,10 +16,11 @@ from simulation.files.markets.sources import Elsewhere
 from simulation.files.notes import note
 from simulation.files.tables.cells import FAULTS, NO_LABELS
 from simulation.files.tables.grid import filled, matches
-from simulation.files.tables.labels import key, listing, quoted, tidy
+from simulation.files.tables.labels import are_plain, key, listing, quoted, tidy
 from simulation.files.tables.table import Table
 
 _NO_NUMBER = r"0|0\.0|-1|-1\.0"
+_ITEMS_JUDGED = 10_000  # a college may list a million students
 _SEPARATORS = ("\n", ";", ">", "|", ",", " ")
 
 
@@ -64,7 +66,8 @@ def read_choices(table: Table, form: Form, owners: Names, side: str, elsewhere: 
 def _coded(text: pa.Array, table: Table, elsewhere: Elsewhere) -> tuple[np.ndarray, list[str]]:
     """A code per item, -1 for no choice, and the distinct names."""
     encoded = text.dictionary_encode()
-    spellings = [tidy(item) for item in encoded.dictionary.to_pylist()]
+    spellings, plain = encoded.dictionary.to_pylist(), are_plain(encoded.dictionary)
+    spellings = spellings if plain else list(map(tidy, spellings))
     distinct = pa.array(spellings, pa.string())
     # Where another file numbers the colleges and has no 0, a 0 fills up a short list.
     pattern = f"{NO_CHOICE}|{_NO_NUMBER}" if elsewhere.columns else NO_CHOICE
@@ -77,6 +80,9 @@ def _coded(text: pa.Array, table: Table, elsewhere: Elsewhere) -> tuple[np.ndarr
     named = filled(distinct)
     named[doubtful] = False
     codes = np.full(len(spellings), -1, dtype=np.int32)
+    if plain:  # no two spellings are one name
+        codes[named] = np.arange(named.sum())
+        return codes[encoded.indices.to_numpy()], list(compress(spellings, named))
     seen: dict[str, int] = {}
     labels: list[str] = []
     for index in np.flatnonzero(named).tolist():
@@ -136,10 +142,11 @@ def _separator(cells: pa.Array, table: Table, elsewhere: Elsewhere) -> str:
     present = [x for x in _SEPARATORS if pc.any(pc.match_substring(cells, x)).as_py()]
 
     def known(separator: str) -> float:
-        items = _cut(cells[:SAMPLE_ROWS], separator).flatten()
+        items = _cut(cells[:SAMPLE_ROWS], separator).flatten()[:_ITEMS_JUDGED]
         names = pc.utf8_trim(items, " '\"(){}[]").unique().to_pylist()
         whole = pc.utf8_trim(items, " ").unique().to_pylist()
-        return max(elsewhere.share([name for name in x if name]) for x in (names, whole))
+        readings = [names] if names == whole else [names, whole]
+        return max(elsewhere.share([name for name in x if name]) for x in readings)
 
     best = max([*present, AFTER_RANK], key=known)
     if best == " " and not known(best):

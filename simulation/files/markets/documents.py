@@ -21,6 +21,8 @@ from simulation.files.tables.table import Table
 # A list in a cell. No name holds these marks, so no separator has to be guessed.
 AFTER_RANK, BETWEEN_TIED = "\x1f", "\x1e"
 
+_WORDS = r"\w+(?:, \w+)*"
+_SIMPLE_LINE = re.compile(rf"(\w+): (?:\[({_WORDS})\]|- ({_WORDS}))")
 _DEEPEST = 8
 _MOST_ITEMS = 50_000_000  # YAML's aliases let a short file stand for a huge one
 _PARTS = {
@@ -78,6 +80,8 @@ def read_json(text: str, path: Path, part: str) -> dict[str, Table]:
 def read_yaml(text: str, path: Path, part: str) -> dict[str, Table]:
     import yaml
 
+    if simple := _simple_lists(text):
+        return _parts(simple, str(path), part)
     try:
         content = _composed(yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)), path)
     except yaml.YAMLError as error:
@@ -87,6 +91,18 @@ def read_yaml(text: str, path: Path, part: str) -> dict[str, Table]:
             f"({getattr(error, 'problem', None) or error}). Mend it there."
         ) from None
     return _parts(content, str(path), part)
+
+
+def _simple_lists(text: str) -> _Entries | None:
+    """The quick way, for YAML that has only a list of plain words under each key."""
+    if ": - " in text or (", " in text and "\n- " in text):
+        return None  # the marks that blocks are joined with would be ambiguous
+    entries = _Entries()
+    for line in text.replace(":\n- ", ": - ").replace("\n- ", ", ").splitlines():
+        if not (found := _SIMPLE_LINE.fullmatch(line)) or "null" in line:
+            return None
+        entries.append((found[1], (found[2] or found[3]).split(", ")))
+    return entries
 
 
 def _composed(events: Iterable[Any], path: Path) -> Any:

@@ -24,7 +24,7 @@ INSTANCES = {
 _COLON = re.compile(r"([^:,;|\t\"]+):\s*(?!\d\d:)(.*)")
 _COUNTS = re.compile(r"\d{1,9}(?:\s+\d{1,9}){0,2}")
 _MARKS = str.maketrans("():", "   ")
-_LINES_JUDGED = 200
+_LINES_JUDGED, _COLLEGES_JUDGED = 200, 20
 
 _Lines = list[tuple[int, str]]
 
@@ -139,7 +139,7 @@ def _blocks(lines: _Lines, source: str) -> tuple[_Lines, _Lines] | None:
 def _refuse_nameless(blocks: tuple[_Lines, _Lines], source: str, form: str | None) -> None:
     """In two square blocks of orders, each first choice would pass for a name."""
     repeats = any(len({_name(line) for _, line in block}) < len(block) for block in blocks)
-    rows = (line.split() for block in blocks for _, line in block[:_LINES_JUDGED])
+    rows = (line.split() for block in blocks for _, line in block[:_COLLEGES_JUDGED])
     square = form is None and all(len(set(row)) == len(row) == len(blocks[0]) > 1 for row in rows)
     if repeats or (square and len(blocks[0]) == len(blocks[1])):
         raise InputError(
@@ -169,7 +169,7 @@ def _form_of(students: _Lines, colleges: _Lines, source: str) -> str:
     colons = {line.count(":") for _, line in colleges}
     if colons in ({2}, {3}):
         return "hospitals-residents" if colons == {2} else "lower-quotas"
-    rows = [line.translate(_MARKS).split() for _, line in colleges[:_LINES_JUDGED]]
+    rows = [line.translate(_MARKS).split() for _, line in colleges[:_COLLEGES_JUDGED]]
     applicants: dict[str, set[str]] = {row[0]: set() for row in rows if row}
     judged, names = set(applicants), set()
     for _, line in students:
