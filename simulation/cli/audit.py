@@ -69,8 +69,9 @@ def audit(
     ties: options.Ties = "keep",
     seed: options.Seed = 0,
     work_budget: Annotated[
-        int, typer.Option(min=0, help="Passes over the market for each search, if one is needed.")
-    ] = 10,
+        int | None,
+        typer.Option(min=0, help="Passes for each leximin search. Default: 10, or more if tiny."),
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(

@@ -27,6 +27,8 @@ Row = dict[str, Any]
 Progress = Callable[[int, int], object]
 
 _MOST_GROUP_CELLS = 5_000_000  # in a group's lists, where no other table is made
+_MOST_CELLS_TO_PROVE = 40  # here a proof takes little longer than a short search
+_PASSES_TO_PROVE = 5_000
 _EFFECT = {
     **dict.fromkeys(("truthful_value", "gain", "places", "seats"), float),
     **{"students_harmed": int, "student_loss": float, "colleges_harmed": int},
@@ -150,7 +152,7 @@ def audit(
     defences: Defences | None = None,
     ties: Ties = "keep",
     seed: int = 0,
-    work_budget: int = 10,
+    work_budget: int | None = None,
     on_progress: Progress | None = None,
     min_fill: float = 0.5,
     floors: ArrayLike | None = None,
@@ -182,8 +184,10 @@ def audit(
         How many other cohorts a profitable lie is tried on, and how much their size varies.
     defences
         What the clearing house does to reports. By default, nothing.
-    ties, seed, work_budget, min_fill, floors, floor_share, max_loss
+    ties, seed, min_fill, floors, floor_share, max_loss
         As in `solve`.
+    work_budget
+        As in `solve`. By default 10, or on up to 40 pairs enough to prove leximin's optimum.
     on_progress
         Called with the number of agents done and their total.
     sizes
@@ -206,6 +210,9 @@ def audit(
         "college": menu("college", college_strategies),
     }
     truth = Truth(market, ties, seed)
+    if work_budget is None:
+        small = market.n_students * market.n_colleges <= _MOST_CELLS_TO_PROVE
+        work_budget = _PASSES_TO_PROVE if small and not (truth.computed or truth.by_seat) else 10
     name = policy if isinstance(policy, str) else getattr(policy, "__name__", "your own")
     if sizes is None and name == policy and name in RULES and "sizes" in RULES[name].parameters:
         sizes = planned_sizes(truth.settled, seed=seed, work_budget=work_budget)

@@ -26,7 +26,7 @@ def read_regions(
             f"there is no column 'region' or 'district' among {listing(table.header)}. Add one."
         )
     others = [x for x in range(len(table.header)) if x != named[0]]
-    likely = headers.find(table.header, (*headers.COLLEGE, *headers.LABEL)) + others + named
+    likely = headers.find(table.header, (*headers.COLLEGE, *headers.LABEL)) or others or named
     label = max(likely, key=lambda x: (locate(colleges, table.text(x)) >= 0).sum())
     labels, region = table.labels(label), table.groups(named[0])
     rows = locate(colleges, labels)
