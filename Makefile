@@ -3,7 +3,7 @@ SCENARIO ?= baseline
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet
 
-.PHONY: run test baselines install lint docs
+.PHONY: run test baselines mutants install lint docs
 
 run: .venv/core-installed
 	$(BIN)/admitsim run $(SCENARIO)
@@ -15,6 +15,11 @@ test: install
 baselines: install
 	rm -f tests/baselines/stored/*
 	ADMITSIM_RENEW_BASELINES=1 $(BIN)/pytest tests/baselines
+
+# Slow, so it is not part of CI. It uses mutmut's operators, which are no public interface.
+mutants: install
+	$(INSTALL) "mutmut==3.10.*"
+	$(BIN)/python benchmarks/mutants.py
 
 install: .venv/all-installed
 

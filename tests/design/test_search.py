@@ -132,6 +132,7 @@ def test_a_faulty_space_is_refused_before_any_work(lever, message):
         ({"aims": ["outcomes"]}, "Did you mean 'outcome'"),
         ({"aims": ["cost", "outcome"]}, "put another aim first"),
         ({"limits": {"gap": 0}}, "needs groups"),
+        ({"limits": {"costs": 0}}, r"design\.limits: there is no aim .costs."),
     ],
 )
 def test_faulty_aims_are_refused(design, message):

@@ -133,3 +133,8 @@ def test_an_inspection_moves_each_college_towards_the_reputation_of_its_true_pla
     inspection = {"kind": "inspect", "every": 1, "error": 0.0}
     tables = tables_under([inspection], colleges, 30, 2, {"response.news": 0.25})
     assert [path(tables, "reputation", x)[1] for x in "ABC"] == pytest.approx([0.85, 0.825, 0.725])
+
+
+def test_what_two_levers_pay_a_college_adds_up():
+    levers = [{"kind": "grant", "amount": 5}, {"kind": "scholarship", "amount": 2}]
+    assert path(tables_under(levers, [{"seats": 10}], 4, 2), "support") == [5 + 2 * 4] * 2
