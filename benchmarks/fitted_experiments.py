@@ -1,7 +1,7 @@
-"""Twins, newcomer, shock and withdrawal in the ranked market and in the two fitted ones.
+"""Twins, newcomer, shock and withdrawal in the fitted markets, at both ends of the hierarchy.
 
-The fitted markets are scaled down to 40 colleges of the same size. The first three experiments act
-on different colleges of one world.
+The markets are scaled down to 40 colleges of the same size, none of which closes. The first three
+experiments act on different colleges of one world, under Gale-Shapley.
 """
 
 from typing import Any
@@ -11,76 +11,86 @@ import pandas as pd
 from analysis.measures.experiments import twin_gaps
 from analysis.measures.statistics import estimate
 from simulation import AdmissionsModel, Scenario, load_scenario
+from simulation.scenario.mechanisms import ValueSettings
 
-YEARS, START, WITHDRAWN, REPLICATES, COLLEGES = 20, 3, 11, 8, 40
-POLICIES = ["gale-shapley", "leximin"]
-SHOCK, WORK_BUDGET = 0.1, 2
+YEARS, START, LAST_HELPED, REPLICATES, COLLEGES = 20, 3, 7, 8, 40
+SHOCK, WEAKEST = 0.1, 0.2
+ENDS = {"lasting": 0.0, "self-made": 1.0}
 
 
-def market(name: str) -> Scenario:
+def market(name: str, self_made: float) -> Scenario:
+    """With the twins, the newcomer and a world for each intervention."""
     full = load_scenario(name)
-    count = min(full.colleges.count, COLLEGES)
-    students = round(full.students.count * count / full.colleges.count)
-    settings = {"colleges.count": count, "students.count": students, "years": YEARS}
-    settings["matching.work_budget"] = WORK_BUDGET
-    return load_scenario(full, settings | {"policies": POLICIES, "matching.compare": False})
+    students = round(full.students.count * COLLEGES / full.colleges.count)
+    settings: dict[str, Any] = {"colleges.count": COLLEGES, "students.count": students}
+    names = load_scenario(full, settings).colleges.names
+    middle, low, lifted = (names[round(share * COLLEGES) - 1] for share in (0.35, 0.9, 0.95))
+    seats = round(students * (1 + (full.colleges.spare_seats or 0)) / COLLEGES)
+    years = {"start": START, "end": LAST_HELPED}
+    levers = {
+        "shock": {"kind": "shock", "year": START, "college": lifted, "change": SHOCK},
+        "spell of leximin": {"kind": "rule", "use": "leximin"} | years,
+        "scholarship": {"kind": "scholarship", "amount": full.response.scholarship}
+        | {"colleges": names[-round(WEAKEST * COLLEGES) :]}
+        | years,
+    }
+    settings |= {
+        "years": YEARS,
+        "policies": ["gale-shapley"],
+        "worlds": {world: {"levers": [lever]} for world, lever in levers.items()},
+        "events": [
+            {"kind": "open", "year": START, "college": "New", "seats": seats, "quality": 0.85}
+        ],
+        "colleges.twins": [[middle, low]],
+        "hierarchy.self_made": self_made,
+        "supply.close_college": 1e-9,  # with none at all, a college would close with its programmes
+        "matching": {"work_budget": 2, "compare": False},
+    }
+    return load_scenario(full, settings)
 
 
-def measured(name: str) -> pd.DataFrame:
-    """A row per replicate, policy and measure."""
-    scenario = market(name)
-    names = scenario.colleges.names
-    middle, low, lifted = (names[round(share * len(names)) - 1] for share in (0.35, 0.9, 0.95))
-    seats = round(scenario.students.count * 1.2 / len(names))
-    opening = {"kind": "open", "year": START, "college": "New", "seats": seats, "quality": 0.85}
-    shock = {"kind": "shock", "year": START, "college": lifted, "change": SHOCK}
-    change = {"kind": "policy", "year": WITHDRAWN, "use": "gale-shapley"}
-    rows = []
-
-    def run(policy: str, replicate: int, *events: dict[str, Any]) -> dict[str, pd.DataFrame]:
-        settings = {"events": [opening, *events], "colleges.twins": [[middle, low]]}
-        return AdmissionsModel(load_scenario(scenario, settings), policy, replicate).run()
-
-    for replicate in range(REPLICATES):
-        plain = {policy: run(policy, replicate) for policy in POLICIES}
-        for policy, tables in plain.items():
-            gaps = twin_gaps(tables["colleges"], middle, low).set_index("year")["gap"]
-            last = tables["colleges"].query(f"year == {YEARS}").set_index("college")
-            struck = run(policy, replicate, shock)["colleges"].query(f"year == {YEARS}")
-            left = struck.set_index("college")["reputation"] - last["reputation"]
-            found = {
-                "twins: share of the gap left": gaps.get(YEARS, float("nan")) / gaps[1],
-                "newcomer: share of colleges above it": (last["rank"].get("New") or float("nan"))
-                / len(last),
-                "newcomer: fill": last["fill"].get("New"),
-                "shock: share left": left.get(lifted, float("nan")) / SHOCK,
-            }
-            rows += [(key, policy, replicate, value) for key, value in found.items()]
-        usual, kept = (plain[policy]["years"].set_index("year") for policy in POLICIES)
-        ended = run("leximin", replicate, change)["years"].set_index("year")
-        for measure in ("starved_colleges", "mean_outcome", "student_welfare"):
-            for label, years, year in (
-                ("before withdrawal", kept, WITHDRAWN - 1),
-                ("withdrawn", ended, YEARS),
-                ("kept", kept, YEARS),
-            ):
-                effect = years.loc[year, measure] - usual.loc[year, measure]
-                rows.append((f"{measure}: {label}", "difference", replicate, effect))
-    table = pd.DataFrame(rows, columns=["measure", "policy", "replicate", "value"])
-    table = table.pivot(index=["measure", "replicate"], columns="policy", values="value").astype(
-        float
+def measured(scenario: Scenario, replicate: int) -> dict[str, float]:
+    """By name, what the experiments find in one replicate."""
+    # Only leximin reads the scale of colleges' values, which takes a second matching to set.
+    unscaled = scenario.model_copy(update={"values": ValueSettings()})
+    tables = {}
+    for world in ("gale-shapley", *scenario.worlds):
+        own = scenario if "leximin" in world else unscaled
+        tables[world] = AdmissionsModel(own, world, replicate).run()["colleges"]
+    gaps = twin_gaps(tables["gale-shapley"], *scenario.colleges.twins[0]).set_index("year")["gap"]
+    plain, struck = (
+        tables[world].query(f"year == {YEARS}").set_index("college")
+        for world in ("gale-shapley", "shock")
     )
-    table["difference"] = table["difference"].fillna(table["leximin"] - table["gale-shapley"])
-    return table[[*POLICIES, "difference"]]
+    lifted = scenario.colleges.names[round(0.95 * COLLEGES) - 1]
+    weakest = scenario.colleges.names[-round(WEAKEST * COLLEGES) :]
+    students = {
+        world: table[table["college"].isin(weakest)].groupby("year")["enrolled"].sum()
+        for world, table in tables.items()
+    }
+    found = {
+        "twins: share of the gap left": gaps[YEARS] / gaps[1],
+        "newcomer: rank as a share": plain["rank"]["New"] / len(plain),
+        "shock: share left": (struck["reputation"] - plain["reputation"])[lifted] / SHOCK,
+    }
+    for year in (LAST_HELPED, YEARS):
+        found[f"no help: students at the weakest, year {year}"] = students["gale-shapley"][year]
+        for world in ("spell of leximin", "scholarship"):
+            gain = students[world][year] / students["gale-shapley"][year] - 1
+            found[f"{world}: gain in students at the weakest, year {year}"] = gain
+    return found
 
 
-def show(markets: tuple[str, ...] = ("baseline", "portugal", "tamil-nadu")) -> None:
+def show(markets: tuple[str, ...] = ("tamil-nadu", "portugal")) -> None:
     def cell(values: pd.Series) -> str:
-        if values.isna().all():
-            return ""
-        found = estimate(values.dropna())
-        return f"{found.mean:.4f} ({found.low:.4f} to {found.high:.4f})"
+        found = estimate(values)
+        return f"{found.mean:.3f} ({found.low:.3f} to {found.high:.3f})"
 
     for name in markets:
+        ends = {
+            end: pd.DataFrame(measured(market(name, share), number) for number in range(REPLICATES))
+            for end, share in ENDS.items()
+        }
+        ends["difference"] = ends["self-made"] - ends["lasting"]
         print(f"{name}, in year {YEARS}, with 95% intervals over {REPLICATES} replicates")
-        print(measured(name).groupby("measure").agg(cell).to_string(), end="\n\n")
+        print(pd.DataFrame({end: x.apply(cell) for end, x in ends.items()}).to_string(), end="\n\n")

@@ -9,6 +9,7 @@ import argparse
 import resource
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +17,10 @@ import pandas as pd
 
 from benchmarks import fitted_experiments, histories, lisbon_porto
 from simulation import load_scenario
-from simulation.calibration import Backtest, History, backtest, calibrate, forecast
-from simulation.calibration.estimation.demand import Demands
+from simulation.calibration import Backtest, backtest, calibrate, forecast
 from simulation.calibration.estimation.fitted_market import FittedMarket
-from simulation.calibration.forecasts.backtest import scores
+from simulation.calibration.estimation.self_made import self_made_range
+from simulation.calibration.forecasts.backtest import beside_facts, scores
 from simulation.calibration.forecasts.counts import count_students, replicates_of
 from simulation.calibration.forecasts.fates import fates
 from simulation.calibration.history.panel import NAMES, Panel
@@ -76,22 +77,24 @@ def speed(data: Path) -> None:
 
 def hierarchy(data: Path) -> None:
     history = histories.portugal(data)
-    for each in (history, histories.tamil_nadu(data)):
-        print(each.source)
-        _show(calibrate(each).estimates)
-    first, last = (_per_seat(each) for each in (history.before(2016), history))
-    print("Share of the variance of log demand per seat in 2021 that 2015 explains, over the")
-    print(f"{(first + last).count()} programmes of both years: {first.corr(last) ** 2:.2f}")
+    for each in (history, histories.tamil_nadu(data), histories.brazil(data)):
+        print(each.source, self_made_range(each).note)
+    cut = history.admissions.loc[history.admissions["region"] != "Other", "college"].unique()
+    print("Lisbon and Porto:", self_made_range(history, (2018, 2019), cut.tolist()).note)
+    print("Portugal three years ahead, at each end.")
+    markets = {year: FittedMarket.of(history.before(year - 2)) for year in (2020, 2021)}
+    for end, share in fitted_experiments.ENDS.items():
+        keys = {"hierarchy.self_made": share}
+        rows = [
+            beside_facts(replace(market, derived=market.derived | keys), history, year, 100)
+            for year, market in markets.items()
+        ]
+        _show(scores(pd.concat([own["programmes"] for own in rows])).assign(end=end))
 
 
 def scenarios(data: Path) -> None:
     for name, keys in histories.summaries(data).items():
         print(name, *(f"  {key} = {value}" for key, value in keys.items()), sep="\n")
-
-
-def _per_seat(history: History) -> pd.Series:
-    listing = Demands.of(history).present
-    return listing.programmes.set_index(NAMES)["demand"] - np.log(listing.seats.sum(axis=1))
 
 
 def _errors(tested: Backtest) -> None:
