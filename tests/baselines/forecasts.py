@@ -64,7 +64,8 @@ class Fit:
         coming.drop(columns=["enrolled", "cutoff"]).to_csv(folder / "seats.csv", index=False)
         history = read_history(folder / "past.csv")
         seats, students = read_seats(folder / "seats.csv", history), int(coming["enrolled"].sum())
-        fit, found = calibrate(history), forecast(history, seats, students, replicates=20)
+        fit = calibrate(history, test=False)
+        found = forecast(history, seats, students, replicates=20)
         fitted = fit.estimates.reindex(columns=["key", "basis", "value", "error"])
         listed = pd.DataFrame(
             {"college": college.name, "reputation": college.reputation, "pull": college.pull}

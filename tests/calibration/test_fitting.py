@@ -37,7 +37,7 @@ def wandering(tmp_path_factory):
     supply = {"growth": 0.1, "close_empty": 0.15, "close_full": 0.02, "opening": 0.05}
     scenario = market({"supply": supply})
     history = history_of(history_table(scenario), tmp_path_factory.mktemp("wandering"))
-    return scenario, calibrate(history)
+    return scenario, calibrate(history, test=False)
 
 
 def test_the_process_is_recovered_within_its_errors(wandering):
@@ -65,7 +65,8 @@ def test_what_no_table_shows_is_assumed_and_varied(wandering):
 def test_word_of_mouth_is_found_only_where_it_is(wandering, tmp_path):
     assert wandering[1].parameters["demand.feedback"] < 0.06
     table = history_table(market({"demand.feedback": 0.3}))
-    assert 0.15 < calibrate(history_of(table, tmp_path)).parameters["demand.feedback"] < 0.4
+    fit = calibrate(history_of(table, tmp_path), test=False)
+    assert 0.15 < fit.parameters["demand.feedback"] < 0.4
 
 
 def test_a_fitted_scenario_repeats_the_last_year_with_its_categories(tmp_path):
@@ -93,7 +94,7 @@ def test_size_that_draws_nobody_is_recovered(tmp_path):
 @pytest.mark.parametrize("memory", [0.8, 0.95])
 def test_the_pace_is_recovered_where_every_seat_is_full(memory, tmp_path):
     table = simulated_admissions(truth(0.0, 0.3, memory, 10) | {"students.count": 30_000})
-    fit = calibrate(history_of(table, tmp_path), students=30_000)
+    fit = calibrate(history_of(table, tmp_path), students=30_000, test=False)
     assert fit.parameters == pytest.approx({"reputation.memory": memory}, abs=0.04)
     assert not fit.scenario.tastes.active
 

@@ -144,7 +144,7 @@ def test_real_fates_are_counted_and_the_report_says_who_won(table, tested):
 
 
 def test_a_missing_year_is_not_taken_for_closures(table, tmp_path):
-    fit = calibrate(history_of(table[table["year"] != 3], tmp_path))
+    fit = calibrate(history_of(table[table["year"] != 3], tmp_path), test=False)
     assert fit.parameters["supply.opening"] == pytest.approx(0.05, abs=0.02)
     assert fit.parameters["supply.close_full"] < 0.01
 

@@ -103,3 +103,14 @@ def test_blank_cutoffs_give_no_order():
     write(HEADER + "".join(f"2023;{name};100;{filled};;\n" for name, filled in FILLED.items()))
     with pytest.raises(InputError, match="blank or all equal"):
         admitsim(COMMAND)
+
+
+def test_the_scenario_has_its_own_backtest_and_the_range_of_the_hierarchy():
+    write(HEADER + ROWS + ROWS.replace("2022", "2020").replace("2023", "2021"))
+    output = admitsim(f"{COMMAND} --shock 2021 2022 --struck E --struck F").stdout
+    assert "Under 5 colleges with spare seats were struck" in " ".join(output.split())
+    scenario = load_scenario("calibrated.toml")
+    assert scenario.backtest.startswith("Fitted up to 2022 and tested on 2023")
+    assert (scenario.hierarchy.least, scenario.hierarchy.most) == (0, 1)
+    with pytest.raises(InputError, match="needs both --shock and --struck"):
+        admitsim(f"{COMMAND} --struck E --force")

@@ -148,3 +148,13 @@ def test_bad_input_is_named_and_writes_nothing(row, options, message):
     with pytest.raises(InputError, match=message):
         admitsim(f"{FORECAST} {options}")
     assert sorted(path.name for path in Path().iterdir()) == ["h.csv", "s.csv"]
+
+
+def test_without_students_the_intake_is_forecast_too():
+    said = admitsim(f"forecast h.csv --seats s.csv {OPTIONS}")
+    assert "About 273 students will take a seat (80% interval 2" in said
+
+
+def test_as_many_students_as_seats_fill_them_all():
+    admitsim(f"forecast h.csv --seats s.csv --students 480 {OPTIONS}")
+    assert pd.read_csv("forecast.csv")["fill"].min() > 0.9

@@ -272,6 +272,8 @@ def demand_paragraphs(scenario: dict[str, Any]) -> list[str | Table]:
         supply.get("close_college")
         and f"An empty college closes with a chance of {supply['close_college']:.1%} a year.",
         supply.get("opening") and "New programmes open.",
+        (self_made := scenario.get("hierarchy", {}).get("self_made"))
+        and f"{self_made:.0%} of the hierarchy is taken to be self-made.",
         evidence and f"A reputation takes half of its step with {evidence:g} graduates.",
     ]
     text = " ".join(str(sentence) for sentence in sentences if sentence)

@@ -93,6 +93,8 @@ def leaned(model: Floats, last: Floats, seats: np.ndarray, students: int, trust:
     A clear change in the number of students has to show somewhere. So that much of the model's
     changes is kept whole, first where it is trusted. A place with no last fill keeps the model's.
     """
+    if students >= seats.sum():
+        return model
     change = np.nan_to_num(model - last)
     kept, base = trust * change, model - change
     more = students - np.nansum(base * seats)
