@@ -1,13 +1,14 @@
 """What reports are made of. All text is plain; the page escapes it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
 from analysis.figures.charts import Chart
 
-__all__ = ["Block", "Chart", "Finding", "Section", "Table"]
+__all__ = ["Block", "Chart", "Finding", "KeyFigure", "Opening", "Section", "Table"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,3 +84,26 @@ class Section:
     body: Sequence[Block] = ()
     findings: Sequence[Finding] = ()
     cautions: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    """A number in large type, with what it is and how far to trust it."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """A report's first screen. A page that has one folds its sections away."""
+
+    answers: Sequence[Finding]
+    description: str = ""
+    heading: str = ""  # of the key figures
+    figures: Sequence[KeyFigure] = ()
+    picture: Chart | None = None  # one of the sections' charts, which moves up here
+    still: Chart | None = None  # the chart over the years, for print and where scripts are off
+    data: dict[str, Any] = field(default_factory=dict)  # from `chart_data`
+    links: dict[str, str] = field(default_factory=dict)  # the words for each page beside this one

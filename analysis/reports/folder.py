@@ -10,8 +10,9 @@ from typing import Any
 from analysis.figures.labels import naming
 from analysis.measures.results import Results, ResultsError, load_results, user_path
 from analysis.reports import design, sweep
-from analysis.reports.blocks import Chart, Section
+from analysis.reports.blocks import Chart, Opening, Section
 from analysis.reports.brief.page import write_brief
+from analysis.reports.opening import opening
 from analysis.reports.ownership import drafting
 from analysis.reports.page import write_page
 from analysis.reports.sections import (
@@ -89,20 +90,33 @@ def write_report(
     results = load_results(path)
     kind, title = results.manifest["kind"], results.scenario["name"]
     with naming(results):
+        first_screen = None
         if kind == "sweep":
             sections, introduction = sweep.sections(results), sweep.introduction(results)
+            first_screen = sweep.opening(results, sections)
         elif kind == "design":
             sections, introduction = design.sections(results), design.introduction(results)
         else:
-            sections = own_sections(results, modules)
-            sections += [section for build in RUN_SECTIONS if (section := build(results))]
-            introduction = [results.scenario["description"], *overview.introduction(results)]
+            sections, first_screen = run_report(results, modules)
+            introduction = overview.introduction(results)
         with drafting(path) as draft:
             page = draft / "report.html"
-            write_page(page, title, introduction, sections, draft / "figures", jobs)
+            write_page(page, title, introduction, sections, draft / "figures", jobs, first_screen)
             if kind != "design":
                 write_brief(draft / "brief.html", results)
     return path / "report.html"
+
+
+def run_report(results: Results, modules: Sequence[Any] = ()) -> tuple[list[Section], Opening]:
+    """A run's sections, and an opening with its first finding and any loss of seats."""
+    built = {build: section for build in RUN_SECTIONS if (section := build(results))}
+    sections = [*own_sections(results, modules), *built.values()]
+    losses = built.get(displaced.section, Section(""))
+    answering = next(x for x in sections if x.findings and x is not losses)
+    yearly = any(answering is built.get(part.section) for part in (options, overview))
+    charts = (block for block in answering.body if isinstance(block, Chart))
+    answers = [answering.findings[0], *losses.findings[:1]]
+    return sections, opening(results, answers, None if yearly else next(charts, None))
 
 
 def own_sections(results: Results, modules: Sequence[Any]) -> list[Section]:

@@ -37,7 +37,7 @@ from analysis.measures.sweeps import (
     verdict_counts,
     with_verdicts,
 )
-from analysis.reports.blocks import Block, Chart, Finding, Section, Table
+from analysis.reports.blocks import Block, Chart, Finding, Opening, Section, Table
 from analysis.reports.cautions import sweep_cautions
 from analysis.reports.sections import assumptions
 from analysis.reports.settings import deciding_settings, happenings, world_summary
@@ -81,6 +81,30 @@ def sweep_summary(results: Results) -> pd.DataFrame:
         ]
     table = pd.DataFrame(rows, columns=["Policy", "Points by verdict", *map(capital, VERDICTS)])
     return table.sort_values("Policy", kind="stable", ignore_index=True)
+
+
+def opening(results: Results, sections: list[Section]) -> Opening:
+    """The first two verdicts, any loss of seats, and the first figure."""
+    findings = [finding for section in sections for finding in section.findings]
+    charts = (x for section in sections for x in section.body if isinstance(x, Chart))
+    return Opening([*findings[:2], *_lost_seats(results)], picture=next(charts, None))
+
+
+def _lost_seats(results: Results) -> list[Finding]:
+    """The most students that an option clearly leaves with no seat at any point, if one does."""
+    effects = sweep_effects(results, "unplaced", more_is_better=False)
+    if (losses := effects[effects["verdict"] == HARMS]).empty:
+        return []
+    worst = losses.sort_values("mean").to_dict("records")[-1]
+    points = counted((losses["policy"] == worst["policy"]).sum(), "point")
+    lead = (
+        f"{capital(called(worst['policy']))} leaves up to {number(worst['mean'], most=0)} more "
+        f"students with no seat than {called(results.policies[0])}."
+    )
+    detail = (
+        f"That is in the last year ({interval(_estimate(worst), 0)}). It leaves more at {points}."
+    )
+    return [Finding(lead, detail)]
 
 
 def introduction(results: Results) -> list[str]:

@@ -77,19 +77,39 @@ def verdict(gap: Estimate, *, rank: bool = False) -> str:
     return f"{'higher' if gap.sign > 0 else 'lower'} by {amount} ({interval(size)})"
 
 
-def contrast(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline: str) -> str:
-    """ "SUBJECT is X under POLICY and Y under BASELINE: lower by ...", paired by replicate.
+def spread(gap: Estimate, *, rank: bool = False, most: int = 99) -> str:
+    """What a difference's 95% interval adds to two figures that are both given, if anything."""
+    if gap.count < 2 or not _varies(gap):
+        return ""
+    if _says_nothing(gap):
+        return f"{_TOO_FEW} to tell"
+    if gap.sign == 0:
+        return f"no clear change: {_ends(gap, most)[0]}"
+    ends = _ends(gap.scaled(gap.sign), most)[0]
+    if rank:
+        return f"{ends} places {'further from' if gap.sign > 0 else 'nearer'} the top"
+    return f"{'higher' if gap.sign > 0 else 'lower'} by {ends}"
 
-    X and Y are means over the replicates that have both, so that they differ as the verdict says.
+
+def contrast(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline: str) -> str:
+    """ "SUBJECT is X under POLICY and Y under BASELINE (lower by A to B)", paired by replicate.
+
+    X and Y are means over the replicates that have both, so that they differ as the interval says.
     """
     table = having(table, measure)
     own, other = (by_replicate(table[table["policy"] == x], measure) for x in (policy, baseline))
     if len(both := own.dropna().index.intersection(other.dropna().index)):
         own, other = own[both], other[both]
-    gap = verdict(change(table, measure, policy, baseline), rank=is_rank(measure))
+    gap, rank = change(table, measure, policy, baseline), is_rank(measure)
+    first, second = number(own.mean()), number(other.mean())
+    if gap.is_zero:
+        return f"{subject} is {first} under both {called(policy)} and {called(baseline)}."
+    text = f"{subject} is {first} under {called(policy)} and {second} under {called(baseline)}"
+    if note := spread(gap, rank=rank):
+        return f"{text} ({note})."
+    # Two figures that differ say it all, unless they rest on one replicate or none.
     return (
-        f"{subject} is {number(own.mean())} under {called(policy)} and "
-        f"{number(other.mean())} under {called(baseline)}: {gap}."
+        f"{text}." if first != second and gap.count > 1 else f"{text}: {verdict(gap, rank=rank)}."
     )
 
 

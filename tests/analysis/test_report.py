@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import analysis
+from analysis.figures.interactive import bundle
 from analysis.figures.labels import number
 from analysis.figures.style import colour
 from analysis.reports.folder import RUN_SECTIONS
@@ -37,7 +38,7 @@ def folder(tmp_path_factory):
 
 
 def test_the_report_stands_alone_and_leads_with_computed_findings(folder):
-    page = (folder / "report.html").read_text(encoding="utf-8")
+    page = (folder / "report.html").read_text(encoding="utf-8").partition("<script")[0]
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert page.index("Findings") < page.index("<table") < page.index("Assumptions</h2>")
     last = analysis.load_results(folder).last_year
@@ -59,7 +60,7 @@ def test_every_figure_is_saved_in_both_formats(folder):
 
 
 def test_names_stay_text_in_the_page_and_the_figures(folder):
-    page = (folder / "report.html").read_text(encoding="utf-8")
+    page = (folder / "report.html").read_text(encoding="utf-8").replace(bundle(), "")
     assert "<b>" not in page and "<i>" not in page and html.escape("<b>x</b>") in page
     for figure in ("ranks", "fill"):
         drawn = ElementTree.parse(folder / "figures" / f"{figure}.svg").findall(".//{*}text")

@@ -10,11 +10,12 @@ _LEFT_OUT = (
     r"<p>Made by admitsim .*?</p>",
 )
 _TERMS = r"<details><summary>What the words in this report mean</summary>.*?</details>"
+_CONTROLS = (r"<nav.*?</nav>", r"<script.*?</script>", r'<section class="explore".*?</section>')
 
 
 def sentences(page):
     body = page.partition("<body>")[2]
-    for pattern in (*_LEFT_OUT, _TERMS, r"<nav>.*?</nav>", r"<script.*?</script>"):
+    for pattern in (*_CONTROLS, *_LEFT_OUT, _TERMS):
         body = re.sub(pattern, "", body, flags=re.DOTALL)
     body = re.sub(r"<h\d[^>]*>", "# ", body)
     body = re.sub(r"</t[dh]><t[dh]>", " | ", body)

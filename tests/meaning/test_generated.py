@@ -64,6 +64,14 @@ def claimed(headline):
     return ("raises" in headline) - ("lowers" in headline)
 
 
+def told(detail):
+    """Which way the first sentence says that a measure moves. Bare figures speak for themselves."""
+    sentence = detail.partition(". ")[0].replace("−", "-")
+    if bare := re.search(r"is (\S+) under leximin and (\S+) under Gale–Shapley$", sentence):
+        return np.sign(float(bare[1]) - float(bare[2]))
+    return ("higher by" in sentence) - ("lower by" in sentence)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_main_headlines_follow_their_figures(seed):
     results = generated(seed)
@@ -72,8 +80,7 @@ def test_the_main_headlines_follow_their_figures(seed):
     for finding, measure in zip(findings, (*measures, "mean_outcome"), strict=True):
         sample = gaps(results, measure)
         assert claimed(finding.lead) == sign(sample), finding
-        way = re.search(r": (higher|lower|no|a difference)", finding.detail)[1]
-        assert {"higher": 1, "lower": -1}.get(way, 0) == sign(sample), finding
+        assert told(finding.detail) == sign(sample), finding
         assert len(sample) > 3 or "no clear effect" not in finding.lead
     rank = findings[1].detail.partition("The best rank")[2]
     moved = sign(gaps(results, "newest_best_rank"))

@@ -15,9 +15,7 @@ def with_lead(results, measure, lead):
     return results
 
 
-@pytest.mark.parametrize(
-    ("lead", "verb", "way"), [(2, "raises", "higher"), (-2, "lowers", "lower")]
-)
+@pytest.mark.parametrize(("lead", "verb"), [(2, "raises"), (-2, "lowers")])
 @pytest.mark.parametrize(
     ("module", "measure", "subject", "opening"),
     [
@@ -27,11 +25,11 @@ def with_lead(results, measure, lead):
     ],
 )
 def test_a_finding_says_which_way_a_policy_moves_a_measure(
-    module, measure, subject, opening, lead, verb, way
+    module, measure, subject, opening, lead, verb
 ):
     text = said(module.section(with_lead(tiny_run(), measure, lead)))
     assert f"Leximin {verb} {subject}" in text
-    assert f"{opening} is {5 + lead} under leximin and 5 under Gale–Shapley: {way} by 2 " in text
+    assert f"{opening} is {5 + lead} under leximin and 5 under Gale–Shapley." in text
 
 
 @pytest.mark.parametrize(("lead", "cells"), [(2, ["5", "7", "+2"]), (-2, ["5", "3", "−2"])])

@@ -35,7 +35,7 @@ def test_a_newcomer_waits_for_the_rank_of_its_quality():
     write(results.colleges, f"college == 'New' and {FAIR} and year > 1", rank=1)
     section = experiments.newcomer_section(results)
     assert "0 of 2 replicates under Gale–Shapley, and 2 of 2 replicates under lex" in said(section)
-    assert "as 3, is 1 under leximin and 3 under Gale–Shapley: lower by 2 " in said(section)
+    assert "as 3, is 1 under leximin and 3 under Gale–Shapley." in said(section)
     assert row(section, "Gale–Shapley") == ["2 of 2", "over 3", "3", ""]
     assert row(section, "Leximin") == ["0 of 2", "1", "1", "−2"]
 

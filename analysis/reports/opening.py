@@ -1,0 +1,92 @@
+"""The first screen of a run's report: the answer, key figures and the chart over the years."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+
+from analysis.figures.charts import titled
+from analysis.figures.labels import called, measure_name, money, number, tally
+from analysis.figures.trends import plot_measure
+from analysis.measures.displaced import unseated
+from analysis.measures.kinds import counting_closed
+from analysis.measures.options import POINTS, Ranking, is_ranked
+from analysis.measures.results import Results
+from analysis.measures.statistics import change, level
+from analysis.reports import chart_data
+from analysis.reports.blocks import Chart, Finding, KeyFigure, Opening
+from analysis.reports.wording import spread
+
+# The chart starts with the first of these in which the policies differ.
+_TELLING = ("starved_colleges", "unplaced", "mean_outcome")
+_MOST_LINES = 4  # with more, it starts with those that the answer names
+
+
+def opening(results: Results, answers: Sequence[Finding], picture: Chart | None = None) -> Opening:
+    """`picture` shows the answer, if that is about something other than the yearly measures."""
+    years, featured = results.judged_years, _featured(results)
+    first = _telling_measure(years)
+    measures = list(dict.fromkeys([first, *chart_data.offered_measures(years)]))
+    shown = results.policies
+    if len(shown) > _MOST_LINES:
+        shown = [shown[0], featured, *list(unseated(results))[:1]]
+    plot = partial(plot_measure, years[years["policy"].isin(shown)], first)
+    caption = f"{measure_name(first)}: the mean over replicates, inside its 95% interval."
+    return Opening(
+        answers,
+        description=results.scenario["description"],
+        heading=_heading(results, featured),
+        figures=_key_figures(results, featured),
+        picture=picture,
+        still=Chart("over-the-years", caption, [titled(plot, "")], height=3.0, one_legend=False),
+        data={
+            "trends": chart_data.trends(results, measures, shown),
+            "colleges": chart_data.colleges(results),
+        },
+    )
+
+
+def _featured(results: Results) -> str:
+    """The policy that the answer is about: the best that helps, or else the first of the others."""
+    if not is_ranked(results):
+        return results.policies[:2][-1]
+    ranking = Ranking.of(results)
+    return (ranking.helping or ranking.others)[0].name
+
+
+def _telling_measure(years: pd.DataFrame) -> str:
+    """The measure to draw first."""
+    measures = [counting_closed(measure, years) for measure in _TELLING]
+    kinds = years.groupby(["replicate", "year"])[measures].nunique().max()
+    return next((measure for measure in measures if kinds[measure] > 1), measures[0])
+
+
+def _heading(results: Results, policy: str) -> str:
+    """Whose the key figures are, and when they are counted."""
+    baseline, year = results.policies[0], results.years["year"].max()
+    whose = f"From {called(baseline)} to" if policy != baseline else "Under"
+    return f"{whose} {called(policy)}: colleges in year {year}, and students in a mean year."
+
+
+def _key_figures(results: Results, policy: str) -> list[KeyFigure]:
+    """Colleges in the last year; students and money over all the years."""
+    years, last, baseline = results.judged_years, results.last_year, results.policies[0]
+    colleges = counting_closed("starved_colleges", last)
+    figures = []
+    for label, rows, measure, scale in (
+        (measure_name(colleges), last, colleges, 1),
+        ("Students with no seat", years, "unplaced", 1),
+        ("Students' results, out of 100", years, "mean_outcome", POINTS),
+    ):
+        means = [
+            level(rows[rows["policy"] == name], measure).mean * scale
+            for name in dict.fromkeys([baseline, policy])
+        ]
+        gap = change(rows, measure, policy, baseline).scaled(scale)
+        value = " → ".join(map(tally if scale == 1 else number, means))
+        decimals = 2 if scale == POINTS else int(abs(gap.mean) < 10)
+        figures.append(KeyFigure(label, value, spread(gap, most=decimals)))
+    ranking = Ranking.of(results)
+    if cost := next(option.cost for option in ranking.options if option.name == policy):
+        figures.append(KeyFigure(f"Total cost in {ranking.currency}", money(cost)))
+    return figures
