@@ -136,14 +136,15 @@ def market_in(
         files.mapping.refuse_unmatched([*files.headers(), *other_headers])
     sides = _sides(files, judge)
     seats = _seats(files, sides, options)
-    stated, names = _joined(sides, seats)
+    mine, theirs, names, index = _aligned(sides, seats)
     labels, words = sides.mine.students.labels, sides.words
     rows = np.arange(len(names)) if seats is None else locate(names, seats.colleges.labels)
     reserves = reserves_of(sides.registers, seats, rows, options)
+    order = None
     if options.tie_break:
         if sides.theirs is None:
             refuse_unused_priority(files.students)
-        stated = replace(stated, order=student_order(sides.registers, options.tie_break))
+        order = student_order(sides.registers, options.tie_break)
     elif sides.theirs is None:
         rule = f"earlier rows come first, unless {argument('ties', 'lottery')} draws lots"
         note(
@@ -152,6 +153,9 @@ def market_in(
         )
     _say_doubts(files, sides, seats, judge, same_file=paths["student"] == paths["college"])
     del files, sides  # they hold the files' text
+    pa.default_memory_pool().release_unused()
+    stated = replace(_stated(mine, theirs, names, index), order=order)
+    del mine, theirs
     pa.default_memory_pool().release_unused()
     total = None if seats is None else seats.total[rows]
     if options.seats_each is not None:
@@ -241,8 +245,10 @@ def _seats(files: Files, sides: _Sides, options: MarketOptions) -> Seats | None:
     return seats
 
 
-def _joined(sides: _Sides, seats: Seats | None) -> tuple[Stated | StatedTables, list[str]]:
-    """Both sides' numbers for each pair, and the market's colleges."""
+def _aligned(
+    sides: _Sides, seats: Seats | None
+) -> tuple[Lists | ValueTable, Lists | ValueTable | Merit | None, list[str], np.ndarray]:
+    """Both sides, the market's colleges, and the index among them of each that students name."""
     mine, theirs = sides.mine, sides.theirs
     if isinstance(mine, ValueTable) and isinstance(theirs, ValueTable):
         theirs = align_tables(mine, theirs)
@@ -256,7 +262,7 @@ def _joined(sides: _Sides, seats: Seats | None) -> tuple[Stated | StatedTables, 
         mine.refuse_college_corner("student")
         if isinstance(theirs, ValueTable):
             theirs.refuse_college_corner("college")
-    return _stated(mine, theirs, names, index), names
+    return mine, theirs, names, index
 
 
 def _say_doubts(
