@@ -1,6 +1,6 @@
-"""Programmes and reserved seats: speed, memory, and how good the searches are.
+"""Programmes and reserved seats: speed and memory.
 
-    python benchmarks/seats.py [speed] [programmes] [quality] [fitted]
+    python benchmarks/seats.py [speed] [programmes]
 
 Times are CPU seconds, warm, with the market's construction. Each speed case runs in a process of
 its own, and memory is that whole process's peak.
@@ -15,7 +15,6 @@ from multiprocessing import get_context
 import numpy as np
 import pandas as pd
 
-from simulation import AdmissionsModel, Mechanisms, Module, Year, load_scenario
 from simulation.matching import Market, Programmes, Reserves, Tastes, solve
 
 SHARES = {"A": 0.265, "B": 0.035, "C": 0.2, "D": 0.15, "E": 0.03, "F": 0.01}
@@ -91,49 +90,8 @@ def programmes() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["step", "from", "policy", "s", "then s", "ratio"])
 
 
-def quality() -> pd.DataFrame:
-    """The default search beside one twenty times as long."""
-    rows = []
-    for size in ((5_000, 20, 100), STATE):
-        for scale in (1.0, 3.0):
-            market = market_of(*size, scale)
-            for policy, passes in (
-                ("gale-shapley", 0),
-                ("leximin", WORK_BUDGET),
-                ("leximin", 20 * WORK_BUDGET),
-                ("min-fill", 0),
-            ):
-                found = solve(market, policy, work_budget=passes).assignment
-                students, colleges = market.values(found)
-                least = students.min(), colleges.min()
-                rows.append((size[0], scale, policy, passes, *least, students.mean()))
-    columns = ["students", "scale", "policy", "budget", "least student", "least college", "mean"]
-    return pd.DataFrame(rows, columns=columns)
-
-
-def fitted() -> pd.DataFrame:
-    """The same in `tamil-nadu`, whose colleges drift apart over the years."""
-    rows = []
-
-    class Searching(Module):
-        name = "searching"
-
-        def report(self, year: Year) -> None:
-            for passes in (WORK_BUDGET, 20 * WORK_BUDGET) if year.number in (1, 8, 15) else ():
-                market, began = year.values.true, time.process_time()
-                found = solve(market, work_budget=passes)
-                seconds = time.process_time() - began
-                students, colleges = market.values(found.assignment)
-                least = min(students.min(), colleges[year.colleges.seats > 0].min())
-                rows.append((year.number, passes, least, found.bound, students.mean(), seconds))
-
-    scenario = load_scenario("tamil-nadu", {"matching.compare": False})
-    AdmissionsModel(scenario, "leximin", 0, Mechanisms(modules=[Searching])).run()
-    return pd.DataFrame(rows, columns=["year", "budget", "least value", "bound", "mean", "s"])
-
-
 def main() -> None:
-    parts = {"speed": speed, "programmes": programmes, "quality": quality, "fitted": fitted}
+    parts = {"speed": speed, "programmes": programmes}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     for name in parser.parse_args().parts:

@@ -1,11 +1,10 @@
-"""Markets with tastes: speed at the size of a state, and leximin's distance from the optimum.
+"""Markets with tastes: speed at the size of a state.
 
-    python benchmarks/tastes.py [speed] [budget] [proofs] [--markets N]
+    python benchmarks/tastes.py
 
 Times are CPU seconds, warm, with the market's construction.
 """
 
-import argparse
 import time
 import tracemalloc
 from itertools import product
@@ -13,10 +12,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from simulation.matching import Market, Tastes, leximin_tuple, solve
+from simulation.matching import Market, Tastes, solve
 
 STUDENTS, COLLEGES, SEATS = 107_806, 434, 375
-SMALL = [(120, 3), (400, 4), (300, 6), (2_000, 4), (200, 10)]
 
 
 def market_of(students: int, reputation: np.ndarray, seats: int, tastes: Tastes) -> Market:
@@ -55,46 +53,5 @@ def sloping(students: int, colleges: int, scale: float = 1.0, seed: int = 1) -> 
     return Market.from_factors((merit, appeal), (merit, per_seat), seats, tastes=Tastes(0.2, seed))
 
 
-def budget() -> pd.DataFrame:
-    """The default search beside one twenty times as long."""
-    solve(sloping(300, 150))
-    rows = []
-    sizes = ((5_000, 20), (10_780, 43), (30_000, 120), (STUDENTS, COLLEGES))
-    for size, scale, passes in product(sizes, (1.0, 2.8), (10, 200)):
-        market, began = sloping(*size, scale), time.process_time()
-        found = solve(market, work_budget=passes)
-        seconds, least = time.process_time() - began, leximin_tuple(market, found.assignment)[0]
-        mean = market.values(found.assignment)[0].mean()
-        rows.append((*size, scale, passes, least, found.bound, mean, seconds))
-    columns = ["students", "colleges", "scale", "budget", "least value", "bound", "mean", "s"]
-    return pd.DataFrame(rows, columns=columns)
-
-
-def proofs(markets: int) -> pd.DataFrame:
-    """How often two seconds prove the optimum, and how the default compares where they do."""
-    rows = []
-    for size, seed in product(SMALL, range(markets)):
-        market = sloping(*size, seed=seed)
-        default, long = solve(market), solve(market, time_limit=2)
-        found, best = (leximin_tuple(market, x.assignment)[0] for x in (default, long))
-        ratio = found / best if long.proven else np.nan
-        rows.append((*size, default.optimal, long.optimal, long.proven > 0, ratio))
-    columns = ["default proven", "proven in 2 s", "least value proven", "default's share of it"]
-    table = pd.DataFrame(rows, columns=["students", "colleges", *columns])
-    return table.groupby(["students", "colleges"], sort=False).mean().reset_index()
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["speed", "budget", "proofs"])
-    parser.add_argument("--markets", type=int, default=10)
-    arguments = parser.parse_args()
-    parts = {"speed": speed, "budget": budget, "proofs": lambda: proofs(arguments.markets)}
-    for name in arguments.parts:
-        if name not in parts:
-            parser.error(f"choose from {', '.join(parts)}")
-        print(parts[name]().round(4).to_string(index=False), end="\n\n")
-
-
 if __name__ == "__main__":
-    main()
+    print(speed().round(4).to_string(index=False))

@@ -170,7 +170,7 @@ def test_the_search_settles_far_above_gale_shapley():
         leximin_tuple(market, solve(market, work_budget=budget).assignment)[0]
         for budget in (10, 60)
     )
-    assert long >= default > max(0.95 * long, 0.175)  # Gale-Shapley gives 0.037
+    assert long >= default > max(0.97 * long, 0.18)  # Gale-Shapley gives 0.037
 
 
 @pytest.mark.parametrize("stuck", ["student", "college", "unwanted college"])

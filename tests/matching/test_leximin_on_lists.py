@@ -1,9 +1,10 @@
 """Leximin where students hand in short lists, against enumeration and on real lists."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from simulation.matching import Programmes, leximin_tuple, solve
+from simulation.matching import Programmes, is_stable, leximin_tuple, solve
 from simulation.matching.leximin.quota_search import branch_and_bound
 from simulation.matching.toolkit import market_of_lists
 from tests.matching.test_bounds import assert_true_claims, best_under_all_quotas
@@ -65,6 +66,23 @@ def test_a_college_that_is_too_dear_to_fill_is_proven_empty(monkeypatch):
     found = solve(market)
     assert found.assignment.tolist() == [0, 0, 0, -1, 2, 2, 3, 3]
     assert found.proven >= 2  # the student with no list, and the college
+
+
+@pytest.mark.parametrize("region", ["los-lagos", "los-rios", "atacama"])
+def test_on_real_lists_nobody_is_unseated_and_the_zeros_are_proven(real_data, region):
+    """Chile's lists, under one lottery."""
+    folder = real_data / "chile" / region
+    seats = pd.read_csv(folder / "seats.csv", index_col="college")["seats"]
+    choices = pd.read_csv(folder / "choices.csv").sort_values(["student", "rank"])
+    columns = seats.index.get_indexer(choices["college"])
+    lists = np.split(columns, choices.groupby("student").size().cumsum().to_numpy()[:-1])
+    market = listed(lists, seats.to_numpy(), per_student=0.01)
+    usual, found = solve(market, "gale-shapley"), solve(market)
+    before, after = (leximin_tuple(market, each.assignment) for each in (usual, found))
+    assert is_stable(market, found.assignment)
+    assert ((found.assignment >= 0) == (usual.assignment >= 0)).all()
+    assert after.tolist() >= before.tolist()
+    assert found.proven >= (after == 0).sum()
 
 
 def test_an_outside_value_lets_leximin_unseat_students():

@@ -20,6 +20,7 @@ from simulation.matching.markets.seats.programmes import by_college
 _STEPS = 6  # of the bisection
 _MARGIN = 1.1  # a college closes at this many times the lowest student's value
 _SLACK = 0.6  # the lowest college stays under this share of her value, and the search does the rest
+_SPARE = 0.05  # of each quota, which is offered again before the search
 
 # A college under this share of the lowest student's value is stranded. The share is below 1, since
 # that student will lose as the college is filled.
@@ -49,6 +50,21 @@ def head_start(seater: Seater, free: Outcome, deadline: float) -> Outcome:
         else:
             most = count
     return loose
+
+
+def loosened(seater: Seater, free: Outcome, near: Outcome) -> Outcome:
+    """With a few seats more, which the search may give to the lowest students or take back.
+
+    Where that would undo the weakest college's gain, fewer programmes get them.
+    """
+    quotas, wanted = near.seating.quotas, wanted_colleges(free.problem) > 0
+    spare = np.ceil(_SPARE * quotas).astype(np.int64).clip(max=free.seating.quotas - quotas)
+    for step in (1, 2, 4):
+        more = np.where(np.arange(len(quotas)) % step == 0, spare, 0)
+        looser = seater.outcome(quotas + more, free.seating)
+        if lowest(looser.colleges()[wanted]) >= lowest(near.colleges()[wanted]) / 2:
+            return looser
+    return near
 
 
 def rescue(seater: Seater, best: Outcome) -> Outcome | None:

@@ -25,15 +25,20 @@ from simulation.matching.leximin.quota_search.shortlists import Shortlists
 from simulation.matching.markets.tastes.listed import Listed
 
 _BETWEEN_CLOCKS = 64  # programmes swept in one call of the kernel, which cannot see the clock
-_WORK_PER_STUDENT = 60  # for each pass of the budget, or one and a half moves
+_WORK_PER_STUDENT = 80  # for each pass of the budget, which is two moves
 _SMALLEST_PASS = 4_000_000  # so that a small market's search runs to its end
+_NEVER = 2**62
 
 # A round's sweeps: the squarings for students and for colleges, and whether leximin order judges.
 # Students far outnumber colleges, so under one low power their many small burdens would decide.
-_ROUND = ((5, 4, False),) * 3 + ((6, 6, False), (6, 6, True))
-_FIRST_PATIENCE, _MOST_PATIENCE = 16, 128  # it doubles from round to round
+_ROUND = ((4, 3, False), (5, 4, False), (5, 4, False), (6, 5, False), (6, 6, True))
+# The first round's patience is this share of a programme's students, or else the least. It doubles
+# from round to round, until it has grown so many times.
+_SHARE_OF_SIZE, _LEAST_PATIENCE, _GROWTH = 0.25, 16, 8
 _RECRUITING = 3  # colleges after each sweep; recruits cost many moves, so only the lowest get them
 _ZEAL = 8  # a recruit gets this many times the patience, since she must leave several programmes
+_RECRUITING_SHARE = 0.5  # of the work of the sweep before, or of the least
+_LEAST_RECRUITING = 1_000_000
 _WATCHED = 10  # rounds that move none of this many lowest values are idle
 _MOST_IDLE = 3  # in a row, by which time the patience is at its most
 
@@ -49,14 +54,14 @@ def local_search(
     for plan in search.plans(np.random.default_rng(start.problem.seed)):
         if search.trial.work[0] >= until or clock() >= deadline:
             break
-        search.run(plan._replace(until=until), deadline)
+        search.run(plan._replace(until=min(plan.until, until)), deadline)
     # Where seats are passed on, a chain may end in a matching that students would not choose.
     return best_of(start, [seater.outcome(search.quotas, lists.loosest.seating)])
 
 
 def work_for(lists: Shortlists, passes: float) -> int:
     """What so many passes of the budget buy, in looks at one entry."""
-    return int(min(passes * max(_WORK_PER_STUDENT * len(lists.students), _SMALLEST_PASS), 2**62))
+    return int(min(passes * max(_WORK_PER_STUDENT * len(lists.students), _SMALLEST_PASS), _NEVER))
 
 
 class Search:
@@ -110,7 +115,9 @@ class Search:
 
     def plans(self, rng: np.random.Generator) -> Iterator[Sweep]:
         """The sweeps in turn. They do not depend on the budget, which only cuts them short."""
-        patience, idle, elastic = _FIRST_PATIENCE, 0, len(self.holding.ladder) == 1
+        idle, elastic = 0, len(self.holding.ladder) == 1
+        patience = max(int(_SHARE_OF_SIZE * self.holding.size.mean()), _LEAST_PATIENCE)
+        most = _GROWTH * patience
         while idle < _MOST_IDLE:
             before = self._watched()
             for turn, (for_students, for_colleges, exact) in enumerate(_ROUND):
@@ -123,18 +130,22 @@ class Search:
                     student_squarings=for_students,
                     college_squarings=for_colleges,
                     exact=exact,
+                    until=_NEVER,
                     empty=int((self._listed & (self._colleges == 0)).sum()),
                     hopeless=_burden(level, self._students, for_students)
                     + _burden(level, self._colleges, for_colleges),
                 )
+                began = int(self.trial.work[0])
                 yield plan
+                spent = max(int(self.trial.work[0]) - began, _LEAST_RECRUITING)
                 yield plan._replace(
-                    programmes=self._of_lowest_colleges(),
+                    programmes=rng.permutation(self._of_lowest_colleges()),
+                    until=int(self.trial.work[0] + _RECRUITING_SHARE * spent),
                     recruiting=True,
                     patience=len(self._students) if self._few_suitors else _ZEAL * patience,
                 )
             idle = idle + 1 if self._watched() == before else 0
-            patience = min(2 * patience, _MOST_PATIENCE)
+            patience = min(2 * patience, most)
 
     def _of_lowest_colleges(self) -> Ints:
         """The programmes of the empty colleges, and of the lowest few others."""

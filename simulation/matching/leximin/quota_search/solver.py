@@ -26,7 +26,7 @@ from simulation.matching.leximin.quota_search.descent import (
     enumerated,
     search,
 )
-from simulation.matching.leximin.quota_search.head_start import head_start, rescue
+from simulation.matching.leximin.quota_search.head_start import head_start, loosened, rescue
 from simulation.matching.leximin.quota_search.local_search import local_search
 from simulation.matching.leximin.quota_search.shortlists import Shortlists, are_whole
 from simulation.matching.leximin.quota_search.upper_bounds import ceiling_tuple
@@ -42,7 +42,6 @@ _LEAST_PASSES = 30  # for a descent, each of whose steps is a whole pass
 _DEFAULT_WORK = 150_000  # students seated; a small market gets more passes for it
 _PASS_COST = 300  # a pass's own work, in students
 _RESCUE_BUDGET = 0.4  # of the first search's, since the second starts nearly level
-_SPARE = 1.05  # quotas may rise to this many times a head start's
 
 
 def quota_search(problem: Problem) -> Matching:
@@ -76,9 +75,7 @@ def quota_search(problem: Problem) -> Matching:
         start = best
         if not whole:
             near = best if agreeing else head_start(seater, free, deadline)
-            quotas = np.ceil(_SPARE * near.seating.quotas).astype(np.int64)
-            start = seater.outcome(quotas.clip(max=problem.market.capacities), free.seating)
-            best = best_of(best, [near])
+            best, start = best_of(best, [near]), loosened(seater, free, near)
         best = best_of(best, [searched_from(start, allowed)])
         if not listed and clock() < deadline and (second := rescue(seater, best)):
             best = best_of(best, [searched_from(second, _RESCUE_BUDGET * allowed)])
