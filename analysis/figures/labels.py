@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 from typing import Any
 
 from analysis.measures.results import Results
-from analysis.measures.rules import RELEASED, Traits, known_rules
+from analysis.measures.rules import RELEASED, Traits, known_rules, leximin_years
 
 _RULES: ContextVar[Mapping[str, Traits]] = ContextVar("rules", default=RELEASED)
 MEASURE_NAMES = {
@@ -48,8 +49,15 @@ _OTHER_NAMES = {
 
 @contextmanager
 def naming(*runs: Results) -> Iterator[None]:
-    """Meanwhile, rules have the titles that these runs stored. Outside, only released ones do."""
-    token = _RULES.set({name: rule for run in runs for name, rule in known_rules(run).items()})
+    """Meanwhile, rules have the titles that these runs stored. Outside, only released ones do.
+
+    Leximin is "the leximin search" if none of its matchings in them is proven optimal.
+    """
+    rules = {name: rule for run in runs for name, rule in known_rules(run).items()}
+    proofs = [proof for run in runs for proof in leximin_years(run)["optimal"]]
+    if proofs and not any(proofs):
+        rules["leximin"] = replace(rules["leximin"], title="the leximin search")
+    token = _RULES.set(rules)
     try:
         yield
     finally:
@@ -70,6 +78,11 @@ def policy_title(policy: str) -> str:
 def called(policy: str) -> str:
     """A policy's name within a sentence. One that the user chose is in quotation marks."""
     return policy_name(policy) if policy in _RULES.get() else f"“{policy}”"
+
+
+def the_world(name: str) -> str:
+    """ "the NAME world", with one article even if the name has its own."""
+    return f"the {name.removeprefix('the ')} world"
 
 
 def measure_name(measure: str) -> str:

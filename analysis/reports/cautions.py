@@ -126,11 +126,20 @@ def gap_to_bound(years: pd.DataFrame) -> str:
     bounded = years.dropna(subset="bound") if "bound" in years else years[:0]
     if bounded.empty:
         return "The true optimum could differ."
-    value, bound = bounded["lowest_unproven"].mean(), bounded["bound"].mean()
-    return (
-        f"Their lowest value that is not proven averages {number(value)}, and the optimum's is at "
-        f"most {number(bound)}: the search may fall up to {percent(1 - value / bound)} short."
-    )
+    said, above = [], bounded[bounded["lowest_unproven"] > 0]
+    if len(above):
+        value, bound = above["lowest_unproven"].mean(), above["bound"].mean()
+        said.append(
+            f"Their lowest value that is not proven averages {number(value)}, and the optimum's is "
+            f"at most {number(bound)}: the search may fall up to {percent(1 - value / bound)} "
+            "short."
+        )
+    if len(above) < len(bounded):
+        said.append(
+            f"In {percent(1 - len(above) / len(bounded))} of them, it is not ruled out that "
+            "another matching has fewer empty colleges and unplaced students together."
+        )
+    return " ".join(said)
 
 
 def sweep_cautions(results: Results) -> list[str]:

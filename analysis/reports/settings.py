@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.figures.labels import called, capital, percent, policy_name
+from analysis.figures.labels import called, capital, percent, policy_name, the_world
 from analysis.measures.results import Results, named_worlds
 from analysis.measures.rules import floor_of, names_in_force, price_of, rules_taking
 from analysis.reports.wording import counted, listing
@@ -126,7 +126,7 @@ def _event(event: dict[str, Any]) -> str:
         text = EVENTS[event["kind"]].format(**words)
     except (KeyError, ValueError, TypeError):  # a variant may give only the keys that it changes
         return listing(f"{key}: {value}" for key, value in event.items())
-    return f"{text} in the {called(event['world'])} world" if event.get("world") else text
+    return f"{text} in {the_world(called(event['world']))}" if event.get("world") else text
 
 
 def schedule(results: Results, world: str) -> str:
@@ -138,7 +138,7 @@ def schedule(results: Results, world: str) -> str:
         first, *rest = spell
         span = f"years {first} to {rest[-1]}" if rest else f"year {first}"
         spells.append(f"{policy_name(policy)} in {span}")
-    return f"The {policy_name(world)} world uses {listing(spells)}."
+    return f"{capital(the_world(policy_name(world)))} uses {listing(spells)}."
 
 
 def _at_price(price: float | None) -> str:

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from analysis.figures.labels import called, capital, number, percent, tally
+from analysis.figures.labels import called, capital, number, percent, tally, the_world
 from analysis.measures.kinds import having, is_rank
 from analysis.measures.misreporting import late
 from analysis.measures.results import Results, under_own_rule
@@ -17,7 +17,7 @@ _TOO_FEW = "too few replicates"
 def under(results: Results, policy: str) -> str:
     """ "Under POLICY"; or "In the POLICY world" if another policy ever matches there."""
     steady = under_own_rule(results)[results.years["policy"] == policy].all()
-    return f"Under {called(policy)}" if steady else f"In the {called(policy)} world"
+    return f"Under {called(policy)}" if steady else f"In {the_world(called(policy))}"
 
 
 def agreeing(verb: str, subjects: Sequence[object]) -> str:

@@ -173,13 +173,14 @@ def _by_student(market: "NamedMarket", result: "Matching", reasons: list["Explan
 def _say_result(rule: "Rule", facts: "Facts") -> None:
     from simulation.cli import matching_summary as summary
 
-    proof = "yes, proven" if facts["optimal"] else "not proven"
+    policy, proof = facts["policy"], "yes, proven" if facts["optimal"] else "not proven"
     if rule.bounded and not facts["optimal"]:
+        policy = f"the {policy} search"
         entries = facts["students"] + facts["colleges"]
         proof += f"; the lowest {facts['proven']:,} of the {entries:,} values are proven optimal"
         if facts["bound"] is not None:
             proof += f", and the next can be at most {summary.number(facts['bound'])}"
-    say(f"Policy: {facts['policy']}, by the algorithm {facts['algorithm']!r}")
+    say(f"Policy: {policy}, by the algorithm {facts['algorithm']!r}")
     say(f"Optimal: {proof}")
     say(f"Stable: {'yes' if facts['stable'] else 'no'}")
     summary.say_warnings(facts["warnings"])

@@ -8,7 +8,15 @@ import pandas as pd
 
 from analysis.figures import style
 from analysis.figures.experiments import plot_newcomer, plot_reputation_gap, plot_withdrawal
-from analysis.figures.labels import called, measure_name, number, percent, policy_name, policy_title
+from analysis.figures.labels import (
+    called,
+    measure_name,
+    number,
+    percent,
+    policy_name,
+    policy_title,
+    the_world,
+)
 from analysis.measures.experiments import (
     FADED,
     capped_waits,
@@ -240,7 +248,7 @@ def withdrawal_section(results: Results) -> Section | None:
         body += [
             schedule(results, world),
             Table(
-                f"That world less the {policy_name(baseline)} world, with 95% intervals.",
+                f"That world less {the_world(policy_name(baseline))}, with 95% intervals.",
                 pd.DataFrame(rows, columns=["Measure", *moments]),
             ),
             Chart(

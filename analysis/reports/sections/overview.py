@@ -15,6 +15,7 @@ from analysis.figures.labels import (
     percent,
     policy_name,
     policy_title,
+    the_world,
 )
 from analysis.figures.trends import plot_measure
 from analysis.measures.kinds import CLOSED, FAILING, any_closed, counting_closed, is_rank
@@ -190,13 +191,14 @@ def _replaced(results: Results, world: str) -> Finding:
     gap = change(last, "mean_outcome", world, baseline)
     colleges = counting_closed("starved_colleges", last)
     replaced = [
-        f"the {policy_name(p)} world ends under {ends[p]}"
+        f"{the_world(policy_name(p))} ends under {ends[p]}"
         for p in (world, baseline)
         if not results.ends_in_force(p)
     ]
     return Finding(
         f"{capital(listing(replaced))}.",
-        f"The {policy_name(world)} world's mean outcome in year {last['year'].iloc[0]}, beside the "
+        f"{capital(the_world(policy_name(world)))}'s mean outcome in year "
+        f"{last['year'].iloc[0]}, beside the "
         f"{policy_name(baseline)} world's: {verdict(gap)}. {measure_name(colleges)}: "
         f"{verdict(change(last, colleges, world, baseline))}.",
     )
