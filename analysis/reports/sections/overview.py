@@ -198,8 +198,8 @@ def _replaced(results: Results, world: str) -> Finding:
     return Finding(
         f"{capital(listing(replaced))}.",
         f"{capital(the_world(policy_name(world)))}'s mean outcome in year "
-        f"{last['year'].iloc[0]}, beside the "
-        f"{policy_name(baseline)} world's: {verdict(gap)}. {measure_name(colleges)}: "
+        f"{last['year'].iloc[0]}, beside "
+        f"{the_world(policy_name(baseline))}'s: {verdict(gap)}. {measure_name(colleges)}: "
         f"{verdict(change(last, colleges, world, baseline))}.",
     )
 
