@@ -114,6 +114,6 @@ def backtest(
             write_table(out / f"{name}.csv", getattr(found, name).round(4))
         errors = error_table(found.errors)
         say("Mean absolute errors of the fill, in points.")
-        show_table(list(errors), errors.itertuples(index=False))
+        show_table(["By", *errors.pop("By")], errors.T.itertuples())
         report = write_backtest_report(found, out)
     say(f"\nWrote {report}.")

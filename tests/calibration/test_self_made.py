@@ -28,11 +28,17 @@ class Aid(Lever):
 
     name = "aid"
 
+    class Settings(Lever.Settings):
+        odds: float = 2.0
+
     def form_beliefs(self, year):
-        year.appeal.true *= np.where(self.programmes, 2**year.scenario.tastes.spread, 1)
+        year.appeal.true *= np.where(
+            self.programmes, self.settings.odds**year.scenario.tastes.spread, 1
+        )
 
 
 LEVERS = {"none": [], "cut": [{"kind": "cut-seats", "share": 0.7}], "aid": [{"kind": "aid"}]}
+LEVERS["much aid"] = [{"kind": "aid", "odds": 8.0}]
 
 
 def admissions(market, lever, years):
@@ -76,6 +82,9 @@ def test_a_hierarchy_that_feedback_alone_made_is_not_taken_for_lasting_differenc
     assert fit.parameters["demand.feedback"] < 0.1
     assert (fit.scenario.hierarchy.least, fit.scenario.hierarchy.most) == (0, 1)
     assert self_made_range(history, (66, 69), STRUCK).most == 1
+    shocked = history_of(admissions(PLACEBO, "much aid", 70), tmp_path)
+    found = self_made_range(shocked, (66, 69), STRUCK)
+    assert 0 < found.least < found.most == 1
 
 
 @pytest.mark.parametrize("lever", ["cut", "aid"])

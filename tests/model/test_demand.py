@@ -173,3 +173,22 @@ def test_help_lasts_only_where_the_hierarchy_is_self_made_which_otherwise_stands
     assert students(0.0, "aid").equals(lasting)
     gain = students(1.0, "aid")["College 09"] / self_made["College 09"]
     assert 1.3 < gain < 2 ** (4 * 0.2) + 0.1  # four years at twice the odds, at a pace of 0.2
+
+
+def test_quality_sets_reputations_right_only_where_differences_last():
+    """Twins, an excellent newcomer and a windfall, twelve years on."""
+    events = [
+        {"kind": "open", "year": 2, "college": "New", "seats": 300, "quality": 0.9},
+        {"kind": "shock", "year": 2, "college": "College 03", "change": 0.2},
+    ]
+    market = {"tastes.spread": 0.3, "colleges.count": 4, "colleges.seats": 300, "years": 12}
+    market |= {"students.count": 600, "colleges.reputation": [0.6, 0.45], "events": events}
+    market |= {"quality.low": 0.5, "quality.high": 0.5, "matching.compare": False}
+    market |= {"reputation.outcome_weight": 1.0, "reputation.fill_weight": 0.0}
+    lasting, self_made = (
+        wide(run(market | {"hierarchy.self_made": share})["colleges"], "reputation")[12]
+        for share in (0.0, 1.0)
+    )
+    for reputation, gaps in ((lasting, [0, 0, 0.18]), (self_made, [0.15, 0.25, 0])):
+        ahead = reputation[["College 01", "College 03", "New"]] - reputation["College 04"]
+        assert ahead.tolist() == pytest.approx(gaps, abs=0.07)
