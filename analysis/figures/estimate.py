@@ -2,7 +2,7 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analysis.figures import style
 
@@ -32,6 +32,9 @@ def plot_shares(shares: pd.DataFrame, title: str, label: str, ax: Axes) -> Axes:
             ax.plot(rows["at"], rows["share"], line, color=colour, marker=".", label=name)
     ax.set(title=title, xlabel=label, ylim=(0, None))
     ax.xaxis.set_major_locator(style.whole_ticks())
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(
+        PercentFormatter(1, decimals=0 if shares["share"].max() > 0.05 else 1)
+    )
     ax.legend()
     return ax

@@ -108,7 +108,9 @@ def _on_market(rows: pd.DataFrame) -> Finding:
 def _on_cut(rows: pd.DataFrame) -> Finding:
     def leave(source: str) -> str:
         share, error = rows["leave"][source], rows["leave_error"][source]
-        return f"{share:.0%} (±{200 * error:.0f} points)" if error >= 0.0025 else f"{share:.0%}"
+        if not error >= 0.0025:
+            return f"{share:.0%}"
+        return f"{share:.0%} ({max(share - 2 * error, 0):.0%} to {min(share + 2 * error, 1):.0%})"
 
     if not rows["moved"]["model"] > 0:
         return Finding(
@@ -176,7 +178,10 @@ def _market(estimate: Checked) -> Section:
     if ordered is not real:
         caption += " The real cut-offs are those of the real lists under one lottery."
     body: list[Block] = [
-        Table("Means over several admissions.", check_table(estimate.summary)),
+        Table(
+            "Where chance plays a part, the figures are means over repeated admissions.",
+            check_table(estimate.summary),
+        ),
         Chart("programmes", caption, pairs, height=3.8),
         Chart("students", "Shares of the lists, the placed and the candidates.", lines, 3, 2.9),
     ]
@@ -195,7 +200,8 @@ def _cut(estimate: Checked) -> Section:
             panels.append(partial(plot_pairs, real, fitted, title, shares=False))
     caption = (
         "The students that each other college gains when the most wanted quarter lose a fifth of "
-        "their seats. Half of all the errors, with that in the number who leave, are the misplaced."
+        "their seats. The misplaced are half the sum of these errors and that in the number who "
+        "leave. Brackets in the finding are 95% intervals over the repeated admissions."
     )
     body = [Chart("cut", caption, panels, columns=len(panels), height=3.8)] if panels else []
     return Section("A seat cut", body, [finding])

@@ -1,5 +1,6 @@
 """Real ranked lists, from a market that was read from files, and reruns of them."""
 
+import heapq
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,9 +12,6 @@ from simulation.files.markets.stated import Stated
 from simulation.matching import Market, solve
 from simulation.matching.toolkit import Floats, Ints, kernel
 from simulation.model.lists import Lists
-
-_PASSES = 6  # in which colleges' separate lists are merged into one order
-_AGREEMENT = 0.99  # the correlation of those lists with that order, above which it is theirs
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +35,9 @@ class Applications(Observed):
             liking, priority = liking[possible], priority[possible]
         if ((np.diff(liking) == 0) & (np.diff(student) == 0)).any():
             notes.append("Choices that a student rates alike were put in order by lot.")
-        merit = _common_order(student, college, priority, count)
         lots = random.random(count)
-        order = np.argsort(lots) if merit is None else np.lexsort((lots, -merit))
+        common = _common_order(student, college, priority, lots)
+        order = np.argsort(lots) if common is None else common
         start = np.append(0, np.bincount(student, minlength=count).cumsum())
         entries = _best_first(start, order, liking, random.random(len(liking), dtype=np.float32))
         start = np.append(0, np.diff(start)[order].cumsum())
@@ -51,7 +49,7 @@ class Applications(Observed):
             pd.DataFrame({"college": market.colleges, "seats": market.capacities}),
             reserves and replace(reserves, groups=np.asarray(reserves.groups)[order]),
             count,
-            merit is not None,
+            common is not None,
             tuple(notes),
             Lists(start, college[entries].astype(np.int32), worth),
             priority[entries],
@@ -99,35 +97,49 @@ def _pairs(market: NamedMarket) -> tuple[Ints, Ints, Floats, Floats]:
     return student, college, liking, priority
 
 
-def _common_order(student: Ints, college: Ints, priority: Floats, count: int) -> Floats | None:
-    """A merit for each student by which all colleges rank her, or None if they have none.
-
-    A college's list may only number its own applicants. So each of them is given, in turn, the
-    merit of the applicant who stands at her place on that list, and then the mean of those.
-    """
-    lengths = np.bincount(student, minlength=count)
-
-    def mean(values: Floats) -> Floats:
-        return np.bincount(student, values, count) / lengths.clip(min=1)
-
+def _common_order(student: Ints, college: Ints, priority: Floats, lots: Floats) -> Ints | None:
+    """The students in an order with which all colleges agree, if any. Their lots settle ties."""
     if not len(priority) or (priority == priority[0]).all():
         return None
-    several = lengths[student] > 1
-    merit = mean(priority)
-    if not np.allclose(merit[student], priority, rtol=1e-12):
-        places = pd.Series(priority).groupby(college).rank(pct=True).to_numpy()
-        by_priority = np.lexsort((priority, college))
-        for _ in range(_PASSES):
-            merit = mean(places)[student]
-            places = np.empty(len(places))
-            places[by_priority] = merit[np.lexsort((merit, college))]
-        merit = mean(places)
-        if (places - merit[student])[several].var() >= (1 - _AGREEMENT**2) * places[several].var():
-            return None
-    # The files give no rank to those who list nothing, so they are spread among the others.
-    absent = lengths == 0
-    merit[absent] = np.random.default_rng(0).choice(merit[~absent], absent.sum())
-    return merit
+    start = np.searchsorted(student, np.arange(len(lots) + 1))
+    merit = priority[start[:-1].clip(max=len(priority) - 1)]
+    if (merit[student] == priority).all():
+        absent = np.diff(start) == 0  # they have no priority anywhere, so they go anywhere
+        merit[absent] = np.quantile(merit[~absent], lots[absent])
+        return np.lexsort((lots, -merit))
+    # A college's list may number only its own applicants, so the lists must be merged.
+    entries = np.lexsort((lots[student], -priority, college))
+    sizes = np.bincount(college)
+    place, behind = np.empty(len(entries)), np.full(len(entries), -1)
+    place[entries] = np.arange(len(entries)) - np.repeat(sizes.cumsum() - sizes, sizes) + 0.5
+    follows = np.flatnonzero(np.diff(college[entries]) == 0)
+    behind[entries[follows]] = student[entries[follows + 1]]
+    lengths = np.diff(start)
+    mean_place = np.bincount(student, place / sizes[college], len(lots)) / lengths.clip(min=1)
+    waiting = np.bincount(behind[behind >= 0], minlength=len(lots))
+    order = _merged(start, behind, waiting, np.where(lengths > 0, mean_place, lots))
+    return order if len(order) == len(lots) else None
+
+
+@kernel
+def _merged(start: Ints, behind: Ints, waiting: Ints, mean_place: Floats) -> Ints:
+    """Kahn's topological sort, which stops short if colleges disagree.
+
+    Each entry has the student `behind` it at its college, and each student is `waiting` for so
+    many ahead of her. Of those who wait for none, the one with the best mean place comes next.
+    """
+    ready = [(mean_place[student], student) for student in np.flatnonzero(waiting == 0)]
+    heapq.heapify(ready)
+    order, end = np.empty(len(waiting), dtype=np.int64), 0
+    while ready:
+        order[end] = student = heapq.heappop(ready)[1]
+        end += 1
+        for follower in behind[start[student] : start[student + 1]]:
+            if follower >= 0:
+                waiting[follower] -= 1
+                if waiting[follower] == 0:
+                    heapq.heappush(ready, (mean_place[follower], follower))
+    return order[:end]
 
 
 @kernel

@@ -215,7 +215,7 @@ def _from_allotments(
 
 def _without_candidates(data: Allotments) -> tuple[Allotments, dict[str, Any], str]:
     """The allotments with an assumed number of unplaced, the keys of that range, and a note."""
-    unplaced = Unplaced(data)
+    unplaced = Unplaced(data, shape=1)  # as under `lists.length`, which a variant can set
     count = unplaced.candidates(ASSUMED_LENGTH)
     variants = {
         name: {"lists": {"length": length}, "students": {"count": unplaced.candidates(length)}}

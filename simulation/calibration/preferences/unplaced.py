@@ -18,8 +18,9 @@ _LEAST_CHANCE = 0.05  # of a seat, so that the last few entrants do not stand fo
 class Unplaced:
     """Whoever was placed with a chance of a third stands for two others who were not."""
 
-    def __init__(self, data: Allotments) -> None:
-        self.data = data
+    def __init__(self, data: Allotments, shape: float = 2.0) -> None:
+        """`shape` is that of the lengths of list. Real ones are more alike than a shape of 1."""
+        self.data, self._shape = data, shape
         students, weights = (
             np.bincount(data.row, minlength=len(data.open_shares)),
             np.ones(len(data.seats)),
@@ -33,7 +34,7 @@ class Unplaced:
 
     def beside_each(self, length: float) -> Floats:
         """How many went unplaced for each placed student, if lists have this mean length."""
-        longer = longer_than(np.log([length - 1]), 0, len(self.data.seats))
+        longer = longer_than(np.log([length - 1]), np.log(self._shape), len(self.data.seats))
         chance = self._mass * seat_rate(
             self._mass, self._left, longer, np.zeros(len(self._mass), np.int64)
         )
@@ -66,8 +67,8 @@ class Unplaced:
             beside += rest / len(beside)  # they list nothing
         steps = (np.arange(missing) + 0.5) / missing * beside.sum()
         note = (
-            "The file does not show where the unplaced ranked. They are put where they would be if "
-            "students stopped with the same chance after each choice."
+            "The file does not show where the unplaced ranked. They are put where the model "
+            "expects them, on an assumed spread of the lengths of list."
         )
         places = np.searchsorted(beside.cumsum(), steps) + 0.5
         return replace(data.with_unplaced(places), notes=(*data.notes, note))
