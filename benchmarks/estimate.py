@@ -1,6 +1,6 @@
 """The accuracy and the speed of `admitsim estimate`, as in docs/estimate.md.
 
-    python -m benchmarks.estimate DATA [accuracy] [mexico] [speed] [peers]
+    python -m benchmarks.estimate DATA [speed] [accuracy] [mexico] [peers]
     python -m benchmarks.estimate DATA sample      # writes the made-up files in scenarios/sample
 
 DATA has chile/REGION/{choices,priorities,seats}.csv and mexico/{allotments,programmes}_2011.*.
@@ -12,13 +12,16 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.file_to_file import Cohort
+from benchmarks.file_to_file import prepare
+from simulation import AdmissionsModel, load_scenario
 from simulation.calibration import estimate
 from simulation.calibration.preferences.ranked_logit import Mixture, Sample
 
@@ -47,8 +50,6 @@ def in_turn(lists: list[list[int]], order: np.ndarray, seats: np.ndarray) -> lis
 
 def accuracy(data: Path, work: Path) -> None:
     """Cut a fifth of the seats at the quarter of schools with most first choices."""
-    from simulation import AdmissionsModel, load_scenario
-
     print("| Region | From | Kinds | Misplaced | End with no seat | On the real lists |")
     for region in REGIONS:
         folder, random = data / "chile" / region, np.random.default_rng(1)
@@ -121,7 +122,9 @@ def timed(name: str, words: list[object], work: Path) -> None:
     _, status, used = os.wait4(child.pid, 0)
     assert status == 0
     seconds, busy = time.perf_counter() - began, used.ru_utime + used.ru_stime
-    print(f"{name}: {seconds:.1f} s, {busy:.1f} s of CPU, {used.ru_maxrss / 2**20:.2f} GB")
+    print(
+        f"{name}: {seconds:.1f} s, {busy:.1f} s of CPU, {used.ru_maxrss / 2**20:.2f} GB", flush=True
+    )
 
 
 def speed(data: Path, work: Path) -> None:
@@ -136,11 +139,14 @@ def speed(data: Path, work: Path) -> None:
         timed(name, lagos, work)
     allotments, seats = mexico_files(data, work)
     timed("Mexico City", ["--allotments", allotments, "--capacities", seats], work)
-    cohort = Cohort.of(1_000_000)
-    pd.DataFrame(cohort.columns() | {"score": cohort.score}).to_csv(work / "many.csv", index=False)
-    pd.DataFrame({"college": cohort.colleges, "seats": 300}).to_csv(seats, index=False)
-    del cohort
-    timed("1,000,000 lists of 20", [work / "many.csv", "--capacities", seats], work)
+    for form in (
+        "Choice columns and a merit list",
+        "Choice columns, and colleges' ranks in long rows",
+    ):
+        # A child starts from its parent's peak memory, so the files are made elsewhere.
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            files = [work / x for x in pool.submit(prepare, form, 1_000_000, str(work)).result()]
+        timed(f"1,000,000 lists of 20. {form}", [*files, "--capacities", work / "seats.csv"], work)
 
 
 def peers(data: Path, work: Path) -> None:
@@ -220,5 +226,5 @@ def sample(data: Path, work: Path) -> None:
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (accuracy, mexico, speed, peers, sample)}
     with tempfile.TemporaryDirectory() as scratch:
-        for word in sys.argv[2:] or ["accuracy", "mexico", "speed"]:
+        for word in sys.argv[2:] or ["speed", "accuracy", "mexico"]:
             parts[word](Path(sys.argv[1]), Path(scratch))

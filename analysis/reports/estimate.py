@@ -114,15 +114,16 @@ def _on_cut(rows: pd.DataFrame) -> Finding:
 
     if not rows["moved"]["model"] > 0:
         return Finding(
-            "The seat cut moves nobody.", "The most wanted colleges have seats to spare."
+            "The seat cut moves nobody.",
+            "The most wanted colleges have seats to spare, or too few to cut.",
         )
     detail = (
         "With a fifth fewer seats at the quarter of colleges that have most first choices, "
         f"{leave('model')} of those who are moved end with no seat in the model"
     )
-    others = rows["leave"].drop(list(SOURCES), errors="ignore").dropna()
-    if len(others):
-        detail += f", within a range from {others.min():.0%} to {others.max():.0%}"
+    assumed = rows["leave"].drop(["real", "one lottery"], errors="ignore").dropna()
+    if len(assumed) > 1:
+        detail += f", within a range from {assumed.min():.0%} to {assumed.max():.0%}"
     if not rows["moved"]["real"] > 0:
         return Finding("The effect of a seat cut cannot be checked on these files.", f"{detail}.")
     misplaced, gap = rows["misplaced"]["real"], rows["leave"]["model"] - rows["leave"]["real"]

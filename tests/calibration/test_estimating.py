@@ -12,6 +12,7 @@ from scipy.special import logsumexp, softmax
 from scipy.stats import nbinom
 
 from analysis.reports.estimate import findings
+from benchmarks.estimate import lists_in
 from simulation import AdmissionsModel, InputError
 from simulation.calibration import estimate
 from simulation.calibration.preferences import ranked_logit, self_check, stability
@@ -181,6 +182,7 @@ def test_allotments_give_back_weights_lengths_and_who_lists(mean):
     true = np.mean([len(own) for own in lists if own])
     assert mean_lengths(kinds) == pytest.approx([true, true], rel=0.12)
     assert kinds.listing == pytest.approx([0.9], abs=0.02)
+    assert "are taken to list nothing" in kinds.notes[0]
 
 
 def test_tastes_that_change_down_the_rank_list_make_kinds():
@@ -343,3 +345,19 @@ def test_a_column_that_settles_ties_gives_the_order():
     data = Applications.of(market, "lists.csv")
     assert (data.ranked, data.lists.programme.tolist()) == (True, [1, 0, 1, 0])
     assert data.priority.tolist() == [3, 2, 1, 1]
+
+
+def test_a_real_seat_cut_is_answered_from_lists_and_from_allotments(real_data):
+    folder = real_data / "chile" / "atacama"
+    fit = estimate(folder / "choices.csv", capacities=folder / "seats.csv")
+    summary = fit.summary.set_index("source")
+    assert summary["misplaced"]["real"] < 0.12
+    assert summary["leave"]["model"] == pytest.approx(summary["leave"]["real"], abs=0.08)
+    lists, seats = lists_in(folder)
+    got = in_turn([lists[x] for x in np.random.default_rng(0).permutation(len(lists))], seats)
+    seats.to_csv("seats.csv")
+    rows = pd.DataFrame(
+        {"exam_rank": range(1, len(got) + 1), "college": np.append(seats.index, "")[got]}
+    )
+    leave = from_rows(rows).summary.set_index("source")["leave"]["model"]
+    assert leave == pytest.approx(summary["leave"]["real"], abs=0.08)

@@ -132,6 +132,11 @@ class Allotments(Observed):
                 "down the rank list. They are taken to have been offered and not taken up, and the "
                 "model fills them."
             )
+        if (self.enrolled == self.seats).all():
+            notes.append(
+                "Every seat is taken, so a cut in seats can only leave students out. Check that "
+                "these are the seats on offer, and not the numbers admitted."
+            )
         top, bottom = (int(np.sum(half < 0)) for half in np.array_split(self.allotted, 2))
         if top - bottom > 3 * np.sqrt(top + bottom):
             notes.append(

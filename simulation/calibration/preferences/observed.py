@@ -8,6 +8,9 @@ import pandas as pd
 from simulation.matching import Reserves
 from simulation.matching.toolkit import Floats, Ints
 
+MOST_WEIGHTS = 250_000  # kinds times programmes, all of which a scenario file must hold
+NOT_CONVERGED = "The fit had not converged when it stopped, so look closely at the check."
+
 
 @dataclass(frozen=True, eq=False)
 class Observed:

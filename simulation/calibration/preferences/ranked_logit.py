@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 
 from simulation.calibration.preferences.observed import (
+    MOST_WEIGHTS,
+    NOT_CONVERGED,
     Kinds,
     held_out,
     is_better,
@@ -23,7 +25,7 @@ from simulation.model.lists import Lists
 # Each kind is credited with a few lists and choices like everyone's, so that none fits its noise.
 _PRIOR_CHOICES, _PRIOR_LISTS = 5.0, 10.0
 _KNOTS = 5  # at which shares may differ by rank
-_MOST_KINDS, MOST_WEIGHTS = 128, 250_000  # a scenario holds kinds times programmes weights
+_MOST_KINDS = 128
 _LISTS_PER_KIND = 25  # on average, or there are too few to tell more kinds apart
 _TRIAL_CHOICES = 2_000_000  # the number of kinds is chosen on a sample of about this size
 _WORK = 1e10  # choices times kinds that one fit may pass over
@@ -121,9 +123,7 @@ def fit_lists(lists: Lists, offered: Flags, ranked: bool, reach: Floats) -> Kind
     sample = Sample(lists.start[:-1], lists.lengths, lists.programme).take(listing)
     mixture, trials = _choose(sample, offered, ranked)
     mixture = mixture.fitted(sample)
-    notes = []
-    if mixture.gain > _UNSETTLED:
-        notes.append("The fit had not converged when it stopped, so look closely at the check.")
+    notes = [NOT_CONVERGED] if mixture.gain > _UNSETTLED else []
     mixture = mixture.fitted(sample, 3, 0, reach.clip(min=_LEAST_REACH))
     order = np.argsort(-mixture.shares.mean(axis=0), kind="stable")
     return Kinds(

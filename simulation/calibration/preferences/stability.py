@@ -14,8 +14,14 @@ from scipy.optimize import minimize
 from scipy.special import expit, softmax
 
 from simulation.calibration.preferences.allotments import Allotments
-from simulation.calibration.preferences.observed import Kinds, held_out, is_better, mean_by_rank
-from simulation.calibration.preferences.ranked_logit import MOST_WEIGHTS
+from simulation.calibration.preferences.observed import (
+    MOST_WEIGHTS,
+    NOT_CONVERGED,
+    Kinds,
+    held_out,
+    is_better,
+    mean_by_rank,
+)
 from simulation.matching.toolkit import Flags, Floats, Ints, kernel
 
 _LONGEST = 150  # choices on a list
@@ -34,6 +40,7 @@ _TIMES = np.append(0, np.geomspace(0.1, 1e9, 100))
 _PRIOR_STUDENTS = 0.25
 _TASTES = {"region": 1.5, "group": 1.0, "rank": 0.7}
 _OWN_LENGTH, _LENGTH, _LISTING = 0.2, 1.5, 4.0
+_USUAL_LISTING = 0.95  # a lower share of candidates who list anything gets a note
 _NUDGE = 1e-7  # for the slopes of the chance of a seat, which are found by differences
 
 
@@ -213,17 +220,15 @@ def fit_allotments(data: Allotments) -> Kinds:
     knots = _KNOTS if "rank" in kept else 11 if kept else 1
     shares = np.column_stack([mean_by_rank(design.kind == k, knots) for k in range(len(further))])
     lengths = -np.diff(longer_than(further, shape, likelihood.longest), append=0).T
-    notes = ["The fit had not converged when it stopped, so look closely at the check."]
+    notes = [] if converged else [NOT_CONVERGED]
+    if listing < _USUAL_LISTING:
+        notes.append(
+            f"{1 - listing:.0%} of candidates at every rank are taken to list nothing, since even "
+            "some who met the cut-offs have no seat. If they refused an offer, or if something "
+            "other than this rank decided, the fit is wrong about them."
+        )
     trials["chosen"] = trials["model"] == chosen
-    return Kinds(
-        design.names,
-        weights,
-        shares,
-        lengths,
-        np.array([listing]),
-        trials,
-        tuple(notes[converged:]),
-    )
+    return Kinds(design.names, weights, shares, lengths, np.array([listing]), trials, tuple(notes))
 
 
 def _traits(data: Allotments) -> pd.DataFrame:

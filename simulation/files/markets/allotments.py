@@ -77,6 +77,10 @@ def read_allotments(allotments: Path, capacities: Path, options: MarketOptions) 
     seats = replace(seats, reserved={name: summed(x) for name, x in seats.reserved.items()})
     candidates = _ranks(register, options)
     candidates["allotted"] = _allotted(mine, own, programmes, str(capacities))
+    seatless = np.append(programmes["seats"] == 0, False)[candidates["allotted"]]
+    table.refuse(
+        seatless, own["college"], f"has no such seat in {capacities}. Correct one of them."
+    )
     reserves = reserves_of([register], seats, programmes.index.to_numpy(), options)
     if reserves is not None:
         candidates["group"] = reserves.groups
@@ -132,6 +136,8 @@ def _ranks(register: Register, options: MarketOptions) -> pd.DataFrame:
     if (blank := np.isnan(merit.number)).any():
         problem = "this candidate has no rank or score. Fill it in, or delete her row."
         raise table.error(problem, int(blank.argmax()))
+    if len(table) > 1 and not np.ptp(merit.number):
+        raise table.error("all candidates have the same rank or score. Give the one that decided.")
     return pd.DataFrame({"score" if merit.kind == "score" else "exam_rank": merit.number})
 
 
