@@ -7,6 +7,7 @@ the unplaced down the rank list shows how long lists are.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -136,7 +137,7 @@ class Likelihood:
         by_table = self.design.traits @ np.vstack([by_log, np.bincount(self.kind, by_further)]).T
         gradient = np.append(by_table, [by_shape, by_rate @ rate * (1 - listing)])
 
-        centre, precision = self._prior()
+        centre, precision = self._prior
         value -= (precision * (point - centre) ** 2).sum() / 2
         gradient -= precision * (point - centre)
         common = table[0, :-1].clip(max=50)
@@ -144,6 +145,7 @@ class Likelihood:
         gradient[: len(common)] += _PRIOR_STUDENTS * (1 - np.exp(common))
         return -value, -gradient
 
+    @cached_property
     def _prior(self) -> tuple[Floats, Floats]:
         """The centre and the precision of each parameter's normal prior, where it has one."""
         centre, precision = np.zeros((2, len(self.design.traits), len(self.offered) + 1))
@@ -171,11 +173,12 @@ class Likelihood:
             table[rows] += step[rows]
         return table, expected
 
-    def maximum(self) -> tuple[Floats, bool]:
+    def maximum(self, start: Floats | None = None) -> tuple[Floats, bool]:
         """The most probable parameters, and whether the search converged."""
-        point, precision = self._prior()
+        point, precision = self._prior[0].copy(), self._prior[1]
         table, expected = self.logit()
         point[:-2].reshape(len(table), -1)[:, :-1] = table
+        point = point if start is None else start
         # In units of about one standard error, the search needs far fewer steps.
         unplaced = np.bincount(self.kind, self.unplaced)
         counts = np.column_stack([expected, self.design.traits @ unplaced])
@@ -186,7 +189,7 @@ class Likelihood:
             value, gradient = self.loss(point * unit, left)
             return value, gradient * unit
 
-        options = {"maxiter": _STEPS, "ftol": 1e-9, "gtol": _FLAT}
+        options = {"maxiter": _STEPS, "maxcor": 6, "ftol": 1e-9, "gtol": _FLAT}
         for _ in range(_SEARCHES):
             left = self.left(point)
             found = minimize(scaled, point / unit, (left,), "L-BFGS-B", True, options=options)
@@ -207,15 +210,16 @@ def fit_allotments(data: Allotments) -> Kinds:
         if names and (kinds > _MOST_KINDS or kinds * len(data.seats) > MOST_WEIGHTS):
             continue
         likelihood = Likelihood(data, design, ~held)
-        own = likelihood.scores(likelihood.maximum()[0])[held]
+        point = likelihood.maximum()[0]
+        own = likelihood.scores(point)[held]
         model = f"by {', '.join(kept + names)}" if names else ""
         rows.append((model, kinds, own.sum() / max(len(own), 1)))
         if scores is None or is_better(own, scores, 3):
-            kept, scores, chosen = kept + names, own, model
+            kept, scores, chosen, start = kept + names, own, model, point
     trials = pd.DataFrame(rows, columns=["model", "kinds", "held_out"])
     design = _Design.of(traits[kept])
     likelihood = Likelihood(data, design, np.ones(data.students, dtype=bool))
-    point, converged = likelihood.maximum()
+    point, converged = likelihood.maximum(start)
     _, weights, further, shape, listing = likelihood.parts(point)
     knots = _KNOTS if "rank" in kept else 11 if kept else 1
     shares = np.column_stack([mean_by_rank(design.kind == k, knots) for k in range(len(further))])
