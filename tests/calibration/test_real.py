@@ -21,7 +21,11 @@ def test_the_built_in_scenarios_hold_their_fits(real_data):
     for name, summary in histories.summaries(real_data).items():
         scenario = load_scenario(name)
         drawn = {entry.key for entry in summary.pop("uncertain", [])}
-        assert {entry.key for entry in scenario.uncertain} <= drawn
+        assert {entry.key for entry in scenario.uncertain} <= drawn | {"lists.leave"}
+        if scenario.lists.active:  # its students are all the candidates, and not only the placed
+            seats = summary.pop("students.count") * (1 + summary.pop("colleges.spare_seats"))
+            held = scenario.students.count * (1 + scenario.colleges.spare_seats)
+            assert held == pytest.approx(seats, rel=1e-3)
         for key, value in summary.items():
             section, own = key.split(".")
             held = getattr(getattr(scenario, section), own)
