@@ -54,7 +54,8 @@ def naming(*runs: Results) -> Iterator[None]:
     Leximin is "the leximin search" if none of its matchings in them is proven optimal.
     """
     rules = {name: rule for run in runs for name, rule in known_rules(run).items()}
-    proofs = [proof for run in runs for proof in leximin_years(run)["optimal"]]
+    matched = [run for run in runs if "years" in run.tables]  # a design has no such table
+    proofs = [proof for run in matched for proof in leximin_years(run)["optimal"]]
     if proofs and not any(proofs):
         rules["leximin"] = replace(rules["leximin"], title="the leximin search")
     token = _RULES.set(rules)
