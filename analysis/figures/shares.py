@@ -23,7 +23,7 @@ _CAUSES = {
 def plot_options(rows: list[tuple[str, Option]], baseline: Option, ax: Axes) -> None:
     """A bar for each labelled option: its closed colleges, then its starved ones."""
     places = np.arange(len(rows))
-    closed = np.array([option.closed for _, option in rows])
+    closed = np.array([option.closed.mean for _, option in rows])
     failing = np.array([option.failing.mean for _, option in rows])
     if closed.any():
         ax.barh(places, closed, 0.68, color=_CLOSED, label="Closed")

@@ -117,7 +117,7 @@ def _steady(rankings: dict[str, Ranking]) -> Finding:
         for option in first.helping
         if all(option.name in [x.name for x in other.helping] for other in rest)
     ]
-    detail = "To help is to leave clearly fewer colleges starved or closed in the last year."
+    detail = "To help is to bring weak colleges clearly more students than lose a seat."
     if not always:
         return Finding("No option helps in every run.", detail)
     verb = agreeing("help", always)

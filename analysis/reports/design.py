@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.figures.design import plot_frontier
-from analysis.figures.labels import capital, money, number, percent
+from analysis.figures.labels import capital, money, number, percent, tally
 from analysis.measures.design import Aim, Outcome, can_be_gamed
 from analysis.measures.results import Results
 from analysis.measures.statistics import estimate
@@ -74,7 +74,7 @@ def _frontier_section(outcome: Outcome, notes: list[str]) -> Section:
         cautions.append(
             "These are the best choices that were found. Nothing proves that none is better."
         )
-    if all(aim.name != "failing" for aim in outcome.aims):
+    if all(aim.name not in ("failing", "help") for aim in outcome.aims):
         cautions.append(
             "No aim or limit counts the colleges that are starved or closed, so a choice may gain "
             "by closing them or by letting them empty."
@@ -101,7 +101,7 @@ def _range(values: object) -> str:
         return listing(map(str, values))
     low, _, rest = str(values).partition(":")
     if not rest:
-        return low
+        return listing(low.split(","))
     ends = (f"{float(end):,.10g}" for end in (low, rest.partition(":")[0]))
     return " to ".join(ends) + (", evenly in logs" if rest.endswith("log") else "")
 
@@ -136,6 +136,8 @@ def findings(outcome: Outcome) -> list[Finding]:
     if finalists.empty:
         return [_nothing_found(outcome)]
     found = [_answer(outcome), _luck(outcome)]
+    if "unseats_more" in finalists and finalists["unseats_more"].any():
+        found.insert(1, _unseating(finalists[finalists["unseats_more"]]))
     if "assumptions" in outcome.tables:
         found.append(_doubt(outcome))
     if "gaming" in outcome.tables:
@@ -163,6 +165,12 @@ def _nothing_found(outcome: Outcome) -> Finding:
 def _answer(outcome: Outcome) -> Finding:
     """The chosen finalist, and what it does to each aim."""
     main, chosen = outcome.aims[0], outcome.finalists.query("chosen")
+    if chosen.empty and len(outcome.finalists.query("helps and on_frontier")):
+        return Finding(
+            "No choice can be advised.",
+            "Each that clearly improves the main aim unseats more students than it brings to weak "
+            "colleges. To search for one that does not, make “help” the main aim.",
+        )
     if chosen.empty:
         return Finding(
             f"No choice within the limits clearly improves the main aim, {main.label}.",
@@ -184,6 +192,18 @@ def _answer(outcome: Outcome) -> Finding:
     )
 
 
+def _unseating(finalists: pd.DataFrame) -> Finding:
+    """The finalists that are never chosen, since they unseat more students than they bring."""
+    figures = (
+        f"{x.name} unseats {tally(x.unseated)} and brings {tally(x.brought)}"
+        for x in finalists.itertuples()
+    )
+    return Finding(
+        f"More students lose a seat than come to weak colleges under {listing(finalists['name'])}.",
+        f"Such a choice is never advised. In a mean year, {'; '.join(figures)}.",
+    )
+
+
 def _cheaper(outcome: Outcome, best: int) -> list[str]:
     """The cheapest other choice that helps, if it is not clearly behind in the main aim."""
     main, cost = outcome.aims[0], next((x for x in outcome.aims if x.name == "cost"), None)
@@ -193,7 +213,8 @@ def _cheaper(outcome: Outcome, best: int) -> list[str]:
     rivals = [
         (price, other.name)
         for other in outcome.finalists.query("helps and allowed").itertuples()
-        if (price := outcome.level(other.choice, cost)) < outcome.level(best, cost)
+        if not getattr(other, "unseats_more", False)
+        and (price := outcome.level(other.choice, cost)) < outcome.level(best, cost)
         and estimate(scores[other.choice] - scores[best]).sign <= 0
     ]
     if not rivals:
@@ -226,6 +247,8 @@ def _doubt(outcome: Outcome) -> Finding:
     """How often each finalist beats doing nothing under other assumptions."""
     first, *others = _chosen_first(outcome)
     detail = "That is, it improves the main aim and keeps the limits."
+    if "unseats_more" in outcome.finalists:
+        detail = f"{detail[:-1]}, and unseats no more students than it brings to weak colleges."
     if rest := [f"{percent(x.beats_nothing)} for {x.name}" for x in others]:
         detail += f" The share is {listing(rest)}."
     return Finding(
@@ -277,6 +300,9 @@ def finalists_table(outcome: Outcome) -> pd.DataFrame:
     for choice in outcome.finalists.itertuples():
         row = {"Choice": capital(choice.name), "Levers": capital(choice.description)}
         row |= {capital(x.label): _change(outcome, choice.choice, x) for x in outcome.aims}
+        if "unseated" in outcome.finalists and outcome.finalists["unseated"].any():
+            row["Brought to weak colleges, a year"] = _signed(choice.brought)
+            row["Lose a seat, a year"] = _signed(choice.unseated)
         standing = "on the frontier" if choice.on_frontier else "outdone"
         row["On fresh seeds"] = standing if choice.allowed else "past a limit"
         if "assumptions" in outcome.tables:

@@ -22,11 +22,13 @@ _MOST_EVENTS = 5
 def market_size(results: Results) -> str:
     """The first year's colleges, seats and students, and the length of the run."""
     start = results.years.iloc[0]
-    return (
-        f"{counted(start['open_colleges'], 'college')} with {counted(start['seats'], 'seat')} and "
-        f"{counted(start['students'], 'student')} a year for "
-        f"{counted(results.years['year'].max(), 'year')}"
-    )
+    colleges, seats = counted(start["open_colleges"], "college"), counted(start["seats"], "seat")
+    students, last = counted(start["students"], "student"), results.years["year"].max()
+    end = results.years.loc[results.years["year"] == last, "students"].iloc[0]
+    if end == start["students"]:
+        return f"{colleges} with {seats} and {students} a year for {counted(last, 'year')}"
+    cohort = f"a cohort that goes from {students} to {end:,} in year {last}"
+    return f"{colleges} with {seats}, and {cohort}"
 
 
 def deciding_settings(results: Results) -> list[str]:
@@ -183,7 +185,14 @@ def _clauses(results: Results) -> dict[tuple[str, int], str]:
 def lever_assumptions(results: Results) -> list[str]:
     """What the levers say that their effects rest on, each once."""
     levers = results.tables.get("levers")
-    return [] if levers is None else list(filter(None, levers["assumption"].unique()))
+    if levers is None:
+        return []
+    if not results.setting("doubt"):
+        return list(filter(None, levers["assumption"].unique()))
+    stated = list(filter(None, levers.loc[levers["replicate"] % 3 == 0, "assumption"].unique()))
+    if levers["kind"].isin(["scholarship", "grant"]).any():
+        stated.insert(0, "Each response to money is also tried at a third and at three times.")
+    return stated
 
 
 def changes_table(variants: dict[str, dict[str, Any]]) -> pd.DataFrame:

@@ -20,6 +20,7 @@ _DIRECTIONS = {"least": 1, "most": -1}
 
 # Each has a label, 1 if less is better or else -1, and the columns of `years` that add up to it.
 _AIMS = {
+    "help": ("students brought to weak colleges, less those unseated", -1, ["weak_intake"]),
     "failing": ("colleges starved or closed", 1, ["starved_colleges", "closed_colleges"]),
     "closed": ("colleges closed", 1, ["closed_colleges"]),
     "outcome": ("students' mean outcome, in points", -1, ["mean_outcome"]),
@@ -86,6 +87,8 @@ class Aims:
             hint = suggestion(column, numbers)
             raise InputError(f"design: the years table has no numbers called {column!r}. {hint}")
         totals = numbers[self._columns[name]].sum(axis=1, skipna=False)
+        if name == "help":
+            totals -= numbers["unplaced"]
         return (_POINTS * totals if name == "outcome" else totals).mean()
 
     def losses(self, changes: Floats) -> Floats:

@@ -20,6 +20,7 @@ Advance = Callable[[], None]  # moves a progress bar on by one trial
 
 _WORLD = "choice"
 _PLACE = f"worlds.{_WORLD}.levers.0"  # where the loader's errors put a choice's first lever
+_DOUBTED = ("response.", "hierarchy.")  # what the key `doubt` varies
 _CORE = ("years", "groups", "levers")  # the tables that aims and descriptions are read from
 
 
@@ -51,7 +52,12 @@ class Worlds:
     def scenario(self, worlds: Mapping[str, Levers], settings: Mapping[str, Any]) -> Scenario:
         """The base with these settings, and a world for each list of levers."""
         own = {name: {"rule": self.baseline, "levers": levers} for name, levers in worlds.items()}
-        return completed(load_scenario(self.base, {**settings, "worlds": own}), self.mechanisms)
+        scenario = load_scenario(self.base, {**settings, "worlds": own})
+        if settings:  # what is given is not drawn again
+            drawn = [entry for entry in scenario.uncertain if entry.key not in settings]
+            doubt = scenario.doubt and not any(key.startswith(_DOUBTED) for key in settings)
+            scenario = scenario.model_copy(update={"uncertain": drawn, "doubt": doubt})
+        return completed(scenario, self.mechanisms)
 
     def fault(self, levers: Levers) -> str:
         """What is wrong with these levers, with "LEVER" for the place of the first; or ""."""

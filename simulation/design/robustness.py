@@ -9,8 +9,8 @@ from simulation.runs.axes import latin_hypercube, parse_axis
 from simulation.scenario import Scenario, load_scenario
 from simulation.scenario.keys import flatten
 from simulation.scenario.notes import RESPONSES
+from simulation.scenario.uncertain import DOUBT
 
-_DOUBT = 3  # an assumed response may be this many times too high or too low
 _MODEL_DOUBT = 2  # the same for a weight of the model, whose scale is better known
 _CORRELATIONS = "0:0.9"  # from a reputation that says nothing of quality to one that says most
 # The highest values that a scenario takes.
@@ -31,7 +31,14 @@ def plausible_ranges(scenario: Scenario, space: Space) -> dict[str, Any]:
     for name, kinds in RESPONSES.items():
         if any(lever["kind"] in kinds for lever in levers):
             most = 1 if name == "news" else _MOST_MONEY
-            ranges[f"response.{name}"] = _around(getattr(scenario.response, name), _DOUBT, most)
+            ranges[f"response.{name}"] = _around(getattr(scenario.response, name), DOUBT, most)
+    if len(fits := scenario.lists.fits) > 1:
+        ranges["lists.leave"] = f"{fits[0].leave}:{fits[-1].leave}"
+    if scenario.tastes.spread and (ends := scenario.hierarchy).least < ends.most:
+        ranges["hierarchy.self_made"] = f"{ends.least},{ends.most}"
+    colleges = scenario.colleges  # where the line closes colleges, it is a rule and no assumption
+    if "failing" in scenario.design.aims and not colleges.close_after:
+        ranges["colleges.starved_below"] = _around(colleges.starved_below, _MODEL_DOUBT, 1)
     used = [lever.get("use") for lever in levers]
     if any(rule.uses_leximin for name, rule in RULES.items() if name in used):
         ranges["values.college_scale"] = _around(scale, _MODEL_DOUBT, _MOST_SCALE)

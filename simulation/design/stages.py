@@ -38,6 +38,7 @@ class Stages:
         self.choices: list[Levers] = [[]]
         self._descriptions = {0: "doing nothing"}
         self._scores: dict[tuple[str, int, int], Floats] = {}  # by stage, choice and replicate
+        self._intakes: dict[tuple[str, int, int], Floats] = {}  # the same; see `_students`
 
     def carry_out(self, draws: list[dict[str, Any]]) -> dict[str, pd.DataFrame]:
         """Every stage in turn, and the tables of them all. `draws` are the other assumptions."""
@@ -90,15 +91,21 @@ class Stages:
         table = pd.DataFrame({"choice": np.array(finalists, dtype=np.int64)})
         table["allowed"], table["on_frontier"] = aims.allowed(means), aims.frontier(means)
         table["helps"] = np.array([estimate(x).sign < 0 for x in aims.losses(fresh)[..., 0]], bool)
+        brought, unseated = np.moveaxis(self._students("fresh", finalists, cases), -1, 0)
+        table["brought"], table["unseated"] = brought.mean(axis=1), unseated.mean(axis=1)
+        unseats = np.array([estimate(x).sign > 0 or x.min() > 0 for x in unseated], bool)
+        table["unseats_more"] = unseats & (table["unseated"] > table["brought"])
         table["beats_nothing"] = np.nan
         if finalists and draws:
             with progress_bar(0, worlds * len(draws), shown, "Trying other assumptions") as advance:
                 doubted = self._changes("assumptions", finalists, draws, advance)
             beats = aims.allowed(doubted) & (aims.losses(doubted)[..., 0] < 0)
+            brought, unseated = np.moveaxis(self._students("assumptions", finalists, draws), -1, 0)
+            beats &= ~unseats[:, None] | (unseated <= brought.clip(min=0))
             table["beats_nothing"] = beats.mean(axis=1)
         table = table.iloc[np.lexsort(aims.losses(means).T[::-1])].reset_index(drop=True)
         table.insert(0, "name", [f"choice {rank}" for rank in range(1, len(table) + 1)])
-        sound = table["on_frontier"] & table["helps"]
+        sound = table["on_frontier"] & table["helps"] & ~table["unseats_more"]
         return table.assign(chosen=sound & (sound.cumsum() == 1))
 
     def _changes(self, stage: str, numbers: Sequence[int], cases: _Cases, tick: Advance) -> Floats:
@@ -109,9 +116,16 @@ class Stages:
         results = self._evaluator.run(trials, tick)
         for (_, number, replicate), tables in zip(lacking, results, strict=True):
             self._scores[stage, number, replicate] = self._aims.score(tables)
+            means = tables["years"][["weak_intake", "unplaced"]].mean()
+            self._intakes[stage, number, replicate] = means.to_numpy()
             self._descriptions.setdefault(number, _described(self.choices[number], tables))
         scores = np.array([[self._scores[stage, x, case] for case in cases] for x in everyone])
         return scores[1:] - scores[0]
+
+    def _students(self, stage: str, numbers: Sequence[int], cases: _Cases) -> Floats:
+        """By choice and case: the students a year brought to weak colleges, and those unseated."""
+        means = np.array([[self._intakes[stage, x, case] for case in cases] for x in (0, *numbers)])
+        return means[1:] - means[0]
 
     def _scores_table(self) -> pd.DataFrame:
         rows = [

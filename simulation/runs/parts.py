@@ -16,11 +16,14 @@ _ROW_GROUP_BYTES = 4_000_000
 
 def perform(job: Job) -> tuple[str, bytes]:
     """Simulate a job. Returns its name and its part."""
+    from analysis.measures.weak_colleges import with_weak_intake
     from simulation.model.model import simulate
 
     part, case = io.BytesIO(), job.case
     with zipfile.ZipFile(part, "w") as archive:
         tables = simulate(case.scenario(), job.replicate, job.mechanisms, job.worlds)
+        if case.only is not None:  # options are ranked on this, and the colleges are not kept
+            tables["years"] = with_weak_intake(tables["years"], tables)
         for name, table in tables.items():
             if case.only is None or name in case.only:
                 for position, (column, label) in enumerate(case.labels.items()):

@@ -94,6 +94,8 @@ class Scenario(Settings):
     """Dated changes: a college opens, seats change, a shock, another policy."""
     uncertain: list[Uncertain] = []
     """Settings that each replicate draws, such as {key = "demand.noise", error = 0.02}."""
+    doubt: bool = False
+    """Replicates take turns at both ends of the hierarchy, and at three responses to money."""
     variants: dict[str, dict[str, Any]] = {}
     """Named sets of changed keys, each run beside the scenario on the same random numbers."""
 

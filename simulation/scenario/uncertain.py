@@ -19,6 +19,7 @@ SECTIONS = (
     "offers",
     "outcomes",
 )
+DOUBT = 3  # an assumed response may be this many times too high or too low
 
 
 class Uncertain(Settings):

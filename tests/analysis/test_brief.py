@@ -70,10 +70,10 @@ def page():
 @pytest.mark.parametrize(
     ("made", "answer"),
     [
-        (closing, "Leximin leaves fewer colleges starved or closed than today's rule."),
-        (lambda: as_sweep(closing()), "1 | Leximin | 1 | −2 | 0 |"),
-        (eight_options, "today's rule leaves 4 colleges starved or closed (2 of them closed)"),
-        (lambda: tiny_run({"policies": ["gale-shapley"]}), "Today's rule leaves 1 college starved"),
+        (closing, "Leximin leaves fewer colleges starved or closed."),
+        (lambda: as_sweep(closing()), "1 | Leximin | −2 |"),
+        (eight_options, "today's rule leaves 4 colleges starved or closed, 2 of them closed"),
+        (lambda: tiny_run({"policies": ["gale-shapley"]}), "today's rule leaves 1 college starved"),
     ],
 )
 def test_the_brief_has_every_part_in_plain_words(made, answer, tmp_path):

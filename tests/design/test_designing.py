@@ -207,3 +207,13 @@ def test_the_audit_finds_lies_under_leximin_and_no_gaming_of_inspections(file, t
     assert finalists_table(outcome)["Gaming"].tolist() == ["pays", "none found"]
     assert outcome.liars(1)[0] == ("college", 2, 2)
     assert "2 of 2 colleges" in write_report(tmp_path).read_text(encoding="utf-8")
+
+
+def test_a_choice_that_unseats_more_than_it_brings_is_never_chosen():
+    cut = {"kind": "cut-seats", "share": 0.5, "top": 2}
+    design = {"levers": [cut], "aims": ["least seats"], "replicates": 1, "draws": 1, "audited": 0}
+    settings = {"years": 1, "replicates": 2, "students.count": 42, "design": design}
+    settings |= {"colleges.count": 4, "colleges.seats": 12}
+    choice = design_options("baseline", settings=settings)["finalists"].iloc[0]
+    assert choice[["brought", "unseated", "beats_nothing"]].tolist() == [0, 6, 0]
+    assert choice["helps"] and not choice["chosen"]

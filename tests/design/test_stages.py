@@ -70,13 +70,20 @@ def test_doubt_is_cast_only_on_what_the_levers_rest_on():
         "quality.correlation": "0:0.9",
         "response.news": "0.2:1:log",
         "values.college_scale": "0.617:2.47:log",
+        "colleges.starved_below": "0.05:0.2:log",
     }
     listed = [{"name": x, "seats": 5, "quality": 0.5} for x in "AB"]
     settings = {"design.levers": [GRANT], "colleges": {"listed": listed}, "response.grant": 300}
     assert plausible_ranges(*space_of(settings)) == {
         "outcomes.quality_weight": "0.25:1:log",
         "response.grant": "100:900:log",
+        "colleges.starved_below": "0.05:0.2:log",
     }
+    fits = [{"leave": x, "length": 3.0, "listing": [1.0]} for x in (0.2, 0.7)]
+    settings |= {"tastes.spread": 0.2, "hierarchy.most": 0.8, "lists.fits": fits}
+    settings |= {"lists.leave": 0.5}
+    ranges = plausible_ranges(*space_of(settings))
+    assert (ranges["lists.leave"], ranges["hierarchy.self_made"]) == ("0.2:0.7", "0.0,0.8")
 
 
 @pytest.mark.parametrize("key", ["worlds.a.min_fill", "design.runs", "years", "seed"])

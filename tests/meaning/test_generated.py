@@ -112,11 +112,11 @@ def test_an_option_is_said_to_help_or_harm_only_if_it_clearly_does(seed):
     }
     helping = {name: sample.mean() for name, sample in samples.items() if sign(sample) < 0}
     harming = {name for name, sample in samples.items() if sign(sample) > 0}
-    leads = [finding.lead.lower() for finding in options.section(results).findings]
-    best = re.findall("“(.*?)”", leads[0])
-    assert [helping[name] for name in best] == sorted(helping.values())[:1]
-    worse = {name for x in leads if "more colleges" in x for name in re.findall("“(.*?)”", x)}
-    assert worse <= harming and bool(worse) == bool(harming)
+    lead = next(x.lead.lower() for x in options.section(results).findings if "starved" in x.lead)
+    both = re.split(", and ", lead) if " fewer " in lead else ["", lead]
+    fewer, worse = (re.findall("“(.*?)”", part) for part in [*both, ""][:2])
+    assert [helping[name] for name in fewer[:1]] == sorted(helping.values())[:1]
+    assert set(worse) <= harming and bool(worse) == bool(harming)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -41,13 +41,19 @@ def as_sweep(results):
 
 
 def eight_options():
-    """Option n leaves n colleges starved, and doing nothing leaves 4, of which 2 have closed."""
-    results = tiny_run(EIGHT)
+    """Option n leaves n colleges starved, and doing nothing leaves 4, of which 2 have closed.
+
+    It brings the weakest college 4 - n students a year.
+    """
+    results = tiny_run(EIGHT | {"colleges.seats": 20})
+    write(results.colleges, enrolled=4)
     years = results.years
     write(years, starved_colleges=2, closed_colleges=2, mean_outcome=0.5)
     years["cost"] = 0.0
     for n in range(8):
         write(years, f"policy == 'option {n}'", starved_colleges=n, closed_colleges=0)
+        weakest = f"policy == 'option {n}' and college == 'College 05'"
+        write(results.colleges, weakest, enrolled=8 - n)
     write(years, "policy == 'option 0'", cost=300.0, mean_outcome=0.48)
     write(years, "policy == 'option 1'", cost=150.0, mean_outcome=0.53)
     write(years, "policy == 'option 2' or policy == 'option 3'", cost=1000.0)
@@ -129,16 +135,16 @@ def test_taking_away_all_of_a_colleges_seats_closes_it():
 def test_options_are_ranked_with_fewer_closures_breaking_a_tie():
     table = options_table(eight_options()).set_index("Option")
     assert list(table.index[3:7]) == ["Option 3", "Option 4", "Gale–Shapley", "Option 5"]
-    assert table.loc["Option 1"].tolist() == ["2", "1", "−3", "0", "+3", "600"]
+    assert table.loc["Option 1"].tolist() == ["2", "+12", "100%", "1", "−3", "0", "+3", "600"]
 
 
 def test_the_findings_on_options_name_the_best_the_worst_and_the_cheapest():
     text = said(options.section(eight_options()))
-    assert "“Option 0” leaves the fewest colleges starved or closed." in text
-    assert "Gale–Shapley leaves 4 colleges starved or closed (2 of them closed)" in text
-    assert "“Option 7”, “option 6” and “option 5” leave more colleges" in text
-    assert "“Option 1” saves a college for the least money." in text
-    assert "“option 1” (200 units of money), “option 0” (300 units of money)" in text
+    assert "“Option 0” does most for weak colleges." in text
+    assert "“option 3” leave fewer colleges starved or closed, and “option 7”, " in text
+    assert "Gale–Shapley leaves 4 colleges starved or closed, 2 of them closed" in text
+    assert "“Option 1” brings a student for the least money." in text
+    assert "“option 1” (50 units of money), “option 0” (75 units of money)" in text
     assert "“Option 1” raises students' results, and “option 0” lowers them." in text
 
 
@@ -154,7 +160,7 @@ def test_eight_options_give_a_short_list_of_findings():
     results = eight_options()
     run = [section for build in RUN_SECTIONS if (section := build(results))]
     swept = sweep.sections(as_sweep(results))
-    for sections, most in ((run, 6), (swept, 2)):
+    for sections, most in ((run, 7), (swept, 2)):
         assert 2 <= sum(len(section.findings) for section in sections) <= most
     assert "“Option 7”" not in said(swept[0]) and "“Option 5” harms at 2 of 2" in said(swept[0])
 

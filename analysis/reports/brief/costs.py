@@ -3,7 +3,15 @@
 import pandas as pd
 
 from analysis.figures.labels import called, capital, money, number, shortened
-from analysis.measures.options import POINTS, Option, Ranking, top_intake
+from analysis.measures.options import (
+    LEAST_POINTS,
+    POINTS,
+    Option,
+    Ranking,
+    seats_withheld,
+    top_colleges,
+    way,
+)
 from analysis.measures.results import Results
 from analysis.measures.rules import has_levers
 from analysis.measures.statistics import Estimate, change
@@ -13,6 +21,7 @@ from analysis.reports.sections.options import amount, option_names
 from analysis.reports.wording import counted, listing
 
 _LEADING = 3
+_LEAST_LOST = 1.5  # students a year, so that the count is told as two or more
 _FIFTHS = ("top", "second", "middle", "fourth", "bottom")
 
 
@@ -25,6 +34,8 @@ def who_pays(results: Results, ranking: Ranking) -> list[Finding]:
             sentences.insert(0, "Students fill the floor at colleges that they would not choose.")
         if option.unplaced_change.sign > 0:
             sentences.append(f"Students a year with no seat: {amount(option.unplaced_change)}.")
+        if sentences and len(option.years) < results.years["year"].max():
+            sentences.append(f"That is {_during(option)}, when it is in force.")
         if option.cost:
             sentences.append("The public purse pays.")
         if not sentences:
@@ -46,16 +57,35 @@ def costs(results: Results, ranking: Ranking) -> list[str]:
         years = results.years["year"].max()
         sums = option_names(paid, lambda option: money(option.cost, ranking.currency))
         text = f"Over {counted(years, 'year')}, not discounted, money goes to {sums}."
-    if cutting := [option for option in ranking.others if option.seats_cut]:
-        cuts = option_names(cutting, lambda option: counted(round(option.seats_cut), "seat"))
-        text += f" Seats are taken away by {cuts}; a college is still judged on the seats it had."
+    withheld = {option.name: seats_withheld(results, option.name) for option in ranking.others}
+    if cutting := [option for option in ranking.others if withheld[option.name].sum() >= 1]:
+        cuts = option_names(cutting, lambda option: _seats(withheld[option.name]))
+        growth = ", with any growth that is refused," if "colleges" in results.tables else ""
+        text += f" Seats are withheld{growth} by {cuts}."
+        text += " A college is still judged on the seats it had."
     return [f"{text} The cost of changing a rule, or of closing a college, is not counted."]
+
+
+def _seats(withheld: pd.Series) -> str:
+    """The seats that are withheld in all, and in the last of the years with most."""
+    year = withheld[::-1].idxmax()
+    return f"{round(withheld.sum()):,} in all, and {round(withheld[year]):,} in year {year}"
+
+
+def _during(option: Option) -> str:
+    """The years in which an option is in force."""
+    first, last = option.years[0], option.years[-1]
+    if first == last:
+        return f"in year {first}"
+    if last - first >= len(option.years):
+        return f"in {len(option.years)} of the years"
+    return f"in years {first} to {last}"
 
 
 def _places(results: Results, option: Option) -> list[str]:
     """The same-year comparison swaps only the rule, so it is quoted only where that is all."""
     years, baseline = results.years, results.policies[0]
-    own = years[years["policy"] == option.name]
+    own = years[(years["policy"] == option.name) & years["year"].isin(option.years)]
     sentences = []
     if not has_levers(results, option.name):
         worse = (own["students_worse"] * own["students"]).mean()
@@ -66,8 +96,10 @@ def _places(results: Results, option: Option) -> list[str]:
                 f"under {called(baseline)}."
             )
     if "colleges" in results.tables:
-        lost = change(top_intake(results.colleges), "enrolled", option.name, baseline)
-        if lost.sign < 0 and lost.mean <= -0.5:
+        top = top_colleges(results.colleges)
+        top = top[top["year"].isin(option.years)].groupby(["replicate", "policy"])["enrolled"].sum()
+        lost = change((top / len(option.years)).reset_index(), "enrolled", option.name, baseline)
+        if way(lost, _LEAST_LOST) < 0:
             sentences.append(
                 f"The best-known quarter of colleges take {round(-lost.mean):,} fewer students a "
                 "year."
@@ -80,6 +112,7 @@ def _results(results: Results, option: Option) -> list[str]:
     baseline = results.policies[0]
 
     def gap(rows: pd.DataFrame, column: str = "outcome") -> Estimate:
+        rows = rows[rows["year"].isin(option.years)]
         return change(rows, column, option.name, baseline).scaled(POINTS)
 
     bands, groups = results.tables.get("bands"), results.tables.get("groups")
@@ -95,7 +128,7 @@ def _results(results: Results, option: Option) -> list[str]:
         kinds.append({group_name(shortened(str(name), 20)): gap(rows) for name, rows in parts})
     losses = []
     for gaps in kinds:
-        if losers := {who: -loss.mean for who, loss in gaps.items() if loss.sign < 0}:
+        if losers := {who: -x.mean for who, x in gaps.items() if way(x, LEAST_POINTS) < 0}:
             who = max(losers, key=losers.__getitem__)
             losses.append(f"{who} (by {number(losers[who], most=2)} points)")
     return [f"Results fall most for {listing(losses)}."] if losses else []

@@ -10,6 +10,7 @@ from analysis.figures import style
 from analysis.figures.charts import render
 from analysis.figures.labels import called, capital, percent, policy_title, shortened, tally
 from analysis.figures.shares import plot_options
+from analysis.measures.doubts import Doubts
 from analysis.measures.options import Option, Ranking
 from analysis.measures.results import Results, named_worlds
 from analysis.measures.risk import NO_REGION, colleges_at_risk, regions_at_risk
@@ -22,6 +23,7 @@ from analysis.reports.page import fill_template
 from analysis.reports.sections.options import (
     answers,
     figure_caption,
+    order_rule,
     ranked_table,
     standing,
     table_caption,
@@ -44,27 +46,38 @@ _ROW = 150  # the room that an option takes in the table and the figure, besides
 _TODAY = "today's rule"
 
 
-def write_brief(path: Path, results: Results) -> None:
-    """Write the brief of a run or a sweep, in type that fits it on two pages."""
+def brief_parts(results: Results) -> dict[str, Any]:
+    """All that the brief says, as text, lists of text or of `Finding`s, and a `Chart` as `figure`.
+
+    Each of the `rows` has its `cells` by column, a line `about` it, and whether it is the `usual`
+    one. Call this inside `naming(results)`, and pass what is shown through `plain`.
+    """
     ranking = Ranking.of(results)
-    shown = _shown(ranking)
-    table = ranked_table(ranking).iloc[[ranking.options.index(option) for option in shown]]
-    if not ranking.others:
-        table = table.drop(columns=["Rank", "Change", "Students' results"])
-    elif "points" in results.tables:
+    shown, doubts = _shown(ranking), Doubts.of(results, ranking)
+    table = ranked_table(ranking, doubts).iloc[[ranking.options.index(x) for x in shown]]
+    caption = ""
+    if ranking.others:
+        # The figure has the counts of colleges, and "Who pays" the yearly loss of seats.
+        table = table.drop(
+            columns=[f"Colleges {ranking.state}", "Closed", "With no seat"], errors="ignore"
+        ).rename(columns={"Change": f"Colleges {ranking.state}"})
+        caption = f"{order_rule(ranking)} {table_caption(ranking)}"
+    else:
+        table = table.filter(regex="^(Option|Colleges|Closed|Cost)")
+    if ranking.others and "points" in results.tables:
         counts = verdict_counts(results, "starved_colleges")[[HELPS, HARMS]].itertuples()
         tallies = {name: f"{helps}, {harms}" for name, helps, harms in counts}
-        table["Settings where it helps, harms"] = [tallies.get(x.name, "") for x in shown]
-    caption = table_caption(ranking) if ranking.others else ""
+        table["Settings with fewer, more"] = [tallies.get(x.name, "") for x in shown]
     if hidden := len(ranking.options) - len(shown):
         caption += f" The full report has {counted(hidden, 'more option')}."
     labels = [(style.text(_plain(policy_title(x.name)), 36), x) for x in shown]
     panel = partial(plot_options, labels, ranking.baseline)
-    figure = Chart("brief", "", [panel], height=0.7 + 0.18 * len(shown))
-    parts: dict[str, Any] = {
+    return {
+        "title": shortened(results.scenario["name"], 80),
+        "plain": partial(_plain, names=results.policies),
         "question": _question(results, ranking),
         "setting": _setting(results, ranking),
-        "answers": _answers(results, ranking),
+        "answers": _answers(ranking, doubts),
         "columns": list(table.columns),
         "rows": [
             {"cells": row, "about": _about(results, x.name), "usual": x is ranking.baseline}
@@ -72,16 +85,20 @@ def write_brief(path: Path, results: Results) -> None:
         ],
         "table_caption": caption,
         "figure_caption": figure_caption(ranking),
-        "figure": base64.b64encode(render(figure, ("svg",), width=7.4)["svg"]).decode(),
+        "figure": Chart("brief", "", [panel], height=0.7 + 0.18 * len(shown)),
         "at_risk": _at_risk(results, ranking),
         "who_pays": who_pays(results, ranking),
         "costs": costs(results, ranking),
-        "trust": trust(results, ranking),
+        "trust": trust(results, ranking, doubts),
     }
-    title = shortened(results.scenario["name"], 80)
-    plain = partial(_plain, names=results.policies)
-    page = partial(fill_template, __package__, "page.html", {"plain": plain}, title=title, **parts)
-    path.write_bytes(page(size=_type_size(page(size=0), len(shown))).encode())
+
+
+def write_brief(path: Path, results: Results) -> None:
+    """Write the brief of a run or a sweep, in type that fits it on two pages."""
+    parts = brief_parts(results)
+    parts["figure"] = base64.b64encode(render(parts["figure"], ("svg",), width=7.4)["svg"]).decode()
+    page = partial(fill_template, __package__, "page.html", {"plain": parts.pop("plain")}, **parts)
+    path.write_bytes(page(size=_type_size(page(size=0), len(parts["rows"]))).encode())
 
 
 def _type_size(page: str, rows: int) -> float:
@@ -113,10 +130,8 @@ def _question(results: Results, ranking: Ranking) -> str:
     if not ranking.others:
         return f"What becomes of the colleges under {called(ranking.baseline.name)}?"
     subject = called(ranking.others[0].name) if len(ranking.others) == 1 else "another option"
-    return (
-        f"Would {subject} leave fewer colleges {ranking.state} than "
-        f"{called(ranking.baseline.name)}, and at what cost?"
-    )
+    usual = called(ranking.baseline.name)
+    return f"Would {subject} do more for weak colleges than {usual}, and at what cost?"
 
 
 def _setting(results: Results, ranking: Ranking) -> str:
@@ -131,13 +146,13 @@ def _setting(results: Results, ranking: Ranking) -> str:
     return " ".join([text, *deciding_settings(results), events])
 
 
-def _answers(results: Results, ranking: Ranking) -> list[Finding]:
+def _answers(ranking: Ranking, doubts: Doubts | None) -> list[Finding]:
     """The ranking's findings, or what a lone policy leaves."""
     if not ranking.others:
         usual = ranking.baseline
-        lead = f"{capital(called(usual.name))} leaves {standing(ranking, usual)} {ranking.when}."
+        lead = f"{capital(ranking.when)}, {called(usual.name)} leaves {standing(ranking, usual)}."
         return [Finding(lead, "No other option was run, so nothing is compared.")]
-    return answers(ranking)
+    return answers(ranking, doubts)
 
 
 def _about(results: Results, name: str) -> str:
@@ -157,6 +172,8 @@ def _at_risk(results: Results, ranking: Ranking) -> list[str]:
     if "colleges" not in results.tables or not ranking.baseline.failing.mean:
         return []
     risks = colleges_at_risk(results).query("at_risk > 0")
+    if risks.empty:
+        return []
     named = [
         f"{shortened(row['college'], 48)} ({percent(row['at_risk'])})"
         for row in risks.head(_MOST_AT_RISK).to_dict("records")
@@ -175,4 +192,4 @@ def _at_risk(results: Results, ranking: Ranking) -> list[str]:
             for x in worst
         )
         text += f" The regions with the most: {listing(counts)}." if worst else ""
-    return [f"{text} {caveat(results)}"] if named else []
+    return [f"{text} {caveat(results)}"]

@@ -1,26 +1,29 @@
 """How far to trust the brief."""
 
 from analysis.figures.labels import called, capital, percent, shortened
+from analysis.measures.doubts import Doubts
 from analysis.measures.options import Ranking
 from analysis.measures.results import Results
 from analysis.measures.rules import has_levers, price_of, worlds_using
 from analysis.measures.statistics import too_few
 from analysis.reports.blocks import Finding
 from analysis.reports.cautions import unstable_rules, who_leaves
+from analysis.reports.doubts import doing_nothing, undoubted
 from analysis.reports.settings import lever_assumptions
 from analysis.reports.wording import agreeing, counted, listing
 
 _MOST_NAMED = 3
 
 
-def trust(results: Results, ranking: Ranking) -> list[Finding]:
+def trust(results: Results, ranking: Ranking, doubts: Doubts | None) -> list[Finding]:
     """A paragraph on each limit that applies."""
     points = {
         "Unfinished.": _unfinished(results),
         "Against real admissions.": _backtest(results),
+        "What doing nothing assumes.": doing_nothing(results),
         "Who would leave.": " ".join(who_leaves(results)),
         "Chance.": _chance(results),
-        "Assumptions.": _assumptions(results),
+        "Assumptions.": " ".join([_assumptions(results), *undoubted(results, doubts)]),
         "Stability.": " ".join(unstable_rules(results)),
         "Gaming.": _gaming(results, ranking),
     }

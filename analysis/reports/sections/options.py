@@ -17,11 +17,14 @@ from analysis.figures.labels import (
     tally,
 )
 from analysis.figures.shares import plot_options
-from analysis.measures.kinds import any_closed
-from analysis.measures.options import Option, Ranking, cost_per_college, is_ranked
+from analysis.measures.displaced import WEAK
+from analysis.measures.doubts import Doubts
+from analysis.measures.kinds import CLOSED, FAILING, any_closed
+from analysis.measures.options import LEAST_POINTS, Option, Ranking, is_ranked, way
 from analysis.measures.results import Results, named_worlds
 from analysis.measures.statistics import Estimate
 from analysis.reports.blocks import Block, Chart, Finding, Section, Table
+from analysis.reports.doubts import doubt_findings
 from analysis.reports.settings import world_summary
 from analysis.reports.wording import agreeing, cannot_show, cell, interval, listing
 
@@ -31,11 +34,15 @@ def section(results: Results) -> Section | None:
     if not is_ranked(results):
         return None
     ranking = Ranking.of(results)
+    doubts = Doubts.of(results, ranking)
     rows = [(style.policy_label(option.name), option) for option in ranking.options]
+    caption = table_caption(ranking)
+    if _moves_places(ranking):
+        caption += " Those with no seat are students a year, while it is in force."
     body: list[Block] = [
         f"Each option is set against doing nothing, which is {called(ranking.baseline.name)}, on "
         f"the same students and luck. {order_rule(ranking)}",
-        Table(table_caption(ranking), ranked_table(ranking), sortable=True),
+        Table(caption, ranked_table(ranking, doubts), sortable=True),
         Chart(
             "options",
             figure_caption(ranking),
@@ -46,27 +53,25 @@ def section(results: Results) -> Section | None:
     if named := [x for x in results.policies if x in named_worlds(results)]:
         about = [(capital(name), capital(world_summary(results, name))) for name in named]
         body.append(Table("What each does.", pd.DataFrame(about, columns=["Option", "What it is"])))
-    return Section("The options in order", body, answers(ranking))
+    return Section("The options in order", body, answers(ranking, doubts))
 
 
 def order_rule(ranking: Ranking) -> str:
-    """How the options are ordered, with only the tie-breaks that apply."""
-    ties = "fewer closures, then " if any_closed(ranking.last) else ""
-    if ranking.has_costs:
-        ties += "less money, then "
+    """How the options are ordered."""
+    if not ranking.counts_help:
+        return f"The order is by the seats lost, and then by the colleges that are {ranking.state}."
     return (
-        f"The order is by the colleges that are {ranking.state} {ranking.when}. Ties go to "
-        f"{ties}better results for students."
+        "The order is by the students brought to weak colleges, less any who lose a seat. A "
+        f"college is weak until it fills {percent(WEAK)} of the seats that it began with."
     )
 
 
 def table_caption(ranking: Ranking) -> str:
     """The units of `ranked_table`."""
-    unplaced = " Those with no seat are students a year." if _moves_places(ranking) else ""
     return (
-        f"Colleges are counted {ranking.when}. Students' results are in points out of 100, over "
-        f"all years.{unplaced} Changes are from {called(ranking.baseline.name)}, with 95% "
-        "intervals."
+        f"Students are totals {ranking.span}, and colleges are counted {ranking.when}. Results are "
+        "in points out of 100, in the years in which an option is in force. Changes are from "
+        f"{called(ranking.baseline.name)}, with 95% intervals."
     )
 
 
@@ -81,8 +86,8 @@ def figure_caption(ranking: Ranking) -> str:
 def options_table(results: Results) -> pd.DataFrame:
     """The policies and named worlds as text, best first, each against the first policy.
 
-    The order is by starved or closed colleges in the last year. A sweep's points are averaged.
-    Returns a row for each.
+    The order is by the students brought to weak colleges, less any who lose a seat. A sweep's
+    points are averaged. Returns a row for each.
 
     Parameters
     ----------
@@ -95,19 +100,26 @@ def options_table(results: Results) -> pd.DataFrame:
     2
     """
     with naming(results):
-        return ranked_table(Ranking.of(results))
+        ranking = Ranking.of(results)
+        return ranked_table(ranking, Doubts.of(results, ranking))
 
 
-def ranked_table(ranking: Ranking) -> pd.DataFrame:
+def ranked_table(ranking: Ranking, doubts: Doubts | None) -> pd.DataFrame:
     """A row per option, best first, without the columns in which all are alike."""
     rows = []
     for place, option in enumerate(ranking.options, start=1):
         usual = option is ranking.baseline
         row = {"Rank": str(place), "Option": policy_title(option.name)}
+        if ranking.counts_help:
+            row["Brought to weak colleges"] = "" if usual else cell(option.brought, most=1)
+        if _moves_places(ranking):
+            row["Lose a seat"] = "" if usual else cell(option.unseated, most=1)
+        if doubts:
+            row["Keeps its place"] = percent(doubts.keeps_place[option.name])
         row[f"Colleges {ranking.state}"] = tally(option.failing.mean)
         row["Change"] = "" if usual else cell(option.failing_change, most=1)
         if any_closed(ranking.last):
-            row["Closed"] = tally(option.closed)
+            row["Closed"] = cell(option.closed, signed=False, most=1)
         if _moves_places(ranking):
             row["With no seat"] = "" if usual else cell(option.unplaced_change, most=1)
         row["Students' results"] = "" if usual else cell(option.outcome_change, most=2)
@@ -119,15 +131,16 @@ def ranked_table(ranking: Ranking) -> pd.DataFrame:
 
 def _moves_places(ranking: Ranking) -> bool:
     """Whether any option changes the number of students with no seat."""
-    return any(option.unplaced_change.mean for option in ranking.others)
+    return any(option.unseated.mean for option in ranking.others)
 
 
-def answers(ranking: Ranking) -> list[Finding]:
-    """At most five findings, however many options there are."""
+def answers(ranking: Ranking, doubts: Doubts | None = None) -> list[Finding]:
+    """At most six findings, however many options there are."""
     found = (
-        _best(ranking),
-        _closures(ranking),
-        _harm(ranking),
+        _best(ranking) if ranking.counts_help else None,
+        *(doubt_findings(ranking, doubts) if doubts else ()),
+        _unseating(ranking),
+        _colleges(ranking),
         _price(ranking),
         _students(ranking),
     )
@@ -152,109 +165,150 @@ def option_names(
 
 
 def standing(ranking: Ranking, option: Option) -> str:
-    """ "8 colleges starved or closed (5 of them closed)"."""
-    count = tally(option.failing.mean)
-    share = "all" if option.closed == option.failing.mean else f"{tally(option.closed)} of them"
-    text = f"{count} {'college' if count == '1' else 'colleges'} {ranking.state}"
-    return f"{text} ({share} closed)" if option.closed else text
+    """ "8 colleges starved or closed (futures run from 6 to 11), of which 5 have closed"."""
+
+    def futures(measure: str) -> str:
+        least, most = ranking.futures(option, measure)
+        return f" (futures run from {tally(least)} to {tally(most)})" if least < most else ""
+
+    count, closed = tally(option.failing.mean), option.closed.mean
+    text = f"{count} {'college' if count == '1' else 'colleges'} {ranking.state}{futures(FAILING)}"
+    if closed and closed == option.failing.mean:
+        return f"{text}, all of them closed"
+    return f"{text}, {tally(closed)} of them closed{futures(CLOSED)}" if closed else text
 
 
 def _best(ranking: Ranking) -> Finding:
     """The option that helps most, and which others it is not clearly ahead of."""
-    first, usual, state = ranking.others[0], called(ranking.baseline.name), ranking.state
-    nothing = f"{capital(ranking.when)}, {usual} leaves {standing(ranking, ranking.baseline)}."
-    if not any(option.failing.mean for option in ranking.options):
-        return Finding(f"No college is {state} {ranking.when}, whatever is chosen.", "")
+    first, lone = ranking.others[0], len(ranking.others) == 1
     if not ranking.helping:
-        gap, lone = first.failing_change, len(ranking.others) == 1
-        lead = f"No option clearly leaves fewer colleges {state} than {usual}."
-        if gap.too_few:
-            subject = called(first.name) if lone else "any option"
-            lead = f"{cannot_show(gap.count)} whether {subject} leaves fewer colleges {state}."
-        nearest = called(first.name) if lone else f"the best of the others, {called(first.name)},"
-        return Finding(lead, f"{nothing} {capital(nearest)} leaves {tally(first.failing.mean)}.")
+        subject = called(first.name) if lone else "any option"
+        if first.net.too_few:
+            lead = f"{cannot_show(first.net.count)} whether {subject} helps weak colleges."
+        elif any(option.net.sign > 0 for option in ranking.others):
+            lead = "No option is shown to do more than a little for weak colleges."
+        else:
+            verdict = (
+                f"{capital(subject)} does not clearly help" if lone else "No option clearly helps"
+            )
+            lead = f"{verdict} weak colleges"
+            lead += ", once lost seats are counted." if _moves_places(ranking) else "."
+        nearest = "it" if lone else f"the best of them, {called(first.name)},"
+        detail, nets = _effect(ranking, first, nearest), ranking.nets[first.name]
+        if len(nets) > 1 and (ahead := int((nets > 0).sum())):
+            detail += f" It is ahead of doing nothing in {ahead} of {len(nets)} futures."
+        return Finding(lead, detail)
     best, *rest = ranking.helping
-    name = capital(called(best.name))
-    detail = (
-        f"{nothing} {name} leaves {tally(best.failing.mean)}, which is "
-        f"{amount(best.failing_change)}."
-    )
-    if best.floor:
-        detail += (
-            f" But its floor of {percent(best.floor)} lifts colleges over the line by sending "
-            "students there, not by making them wanted."
-        )
-    level = [x for x in ranking.others if x is not best and ranking.apart(best, x).sign >= 0]
-    if len(ranking.others) == 1:
-        lead = f"{name} leaves fewer colleges {state} than {usual}."
+    name, detail = capital(called(best.name)), _effect(ranking, best, "it")
+    level = [x for x in ranking.others if x is not best and ranking.apart(best, x).sign <= 0]
+    if lone:
+        lead = f"{name} helps weak colleges."
     elif best is not first:
-        lead = f"Of the options that clearly help, {called(best.name)} leaves the fewest {state}."
+        lead = f"Of the options that clearly help weak colleges, {called(best.name)} does most."
     elif level:
-        lead = f"{name} helps, and no option leaves fewer colleges {state}."
+        lead = f"{name} helps weak colleges, and no option does more."
     else:
-        lead = f"{name} leaves the fewest colleges {state}."
+        lead = f"{name} does most for weak colleges."
     if level:
-        detail += f" It is not clearly ahead of {option_names(level, _left)}."
+        detail += f" It is not clearly ahead of {option_names(level)}."
     if also := [option for option in rest if option not in level]:
-        detail += f" {capital(option_names(also, _left))} also {agreeing('help', also)}, but less."
+        detail += f" {capital(option_names(also))} also {agreeing('help', also)}, but less."
     return Finding(lead, detail)
 
 
-def _closures(ranking: Ranking) -> Finding | None:
-    """A college that is kept open but starved is no better in the order, so it is told here."""
-    saving = [option for option in ranking.others if option.closed_change.sign < 0]
-    if not saving:
-        return None
-    best = min(saving, key=lambda option: option.closed)
-    if ranking.helping and best is ranking.helping[0]:
-        return None
-    detail = (
-        f"{capital(ranking.when)}, {tally(ranking.baseline.closed)} have closed under "
-        f"{called(ranking.baseline.name)} and {tally(best.closed)} under {called(best.name)}, "
-        f"which is {amount(best.closed_change)}."
-    )
-    if rest := [option for option in saving if option is not best]:
-        detail += f" Fewer also close under {option_names(rest, lambda x: tally(x.closed))}."
-    return Finding(f"Fewer colleges close under {called(best.name)}.", detail)
+def _effect(ranking: Ranking, option: Option, subject: str) -> str:
+    """The students whom an option brings to weak colleges, beside those whom it unseats."""
+    brought, unseated = option.brought, option.unseated
+    if not brought.mean:
+        text = "brings them no students"
+    elif brought.mean > 0:
+        text = f"brings them {_students_in(brought)}"
+    else:
+        text = f"costs them {_students_in(brought.scaled(-1))}"
+    if unseated.mean:
+        change = "unseats" if unseated.mean > 0 else "seats a further"
+        text += f", and {change} {_students_in(unseated.scaled(1 if unseated.mean > 0 else -1))}"
+    return f"{capital(ranking.span)}, {subject} {text}."
 
 
-def _harm(ranking: Ranking) -> Finding | None:
-    """The options that clearly leave more colleges starved or closed."""
-    worse = [option for option in ranking.others[::-1] if option.failing_change.sign > 0]
-    if not worse:
+def _students_in(total: Estimate) -> str:
+    """ "120 students (95% interval 80 to 160)"."""
+    count = tally(total.mean)
+    return f"{count} {'student' if count == '1' else 'students'} ({interval(total, 1)})"
+
+
+def _unseating(ranking: Ranking) -> Finding | None:
+    """The options that unseat more students than they bring to weak colleges."""
+    worse = [x for x in ranking.others[::-1] if x.unseats_more and x.unseated.mean >= ranking.least]
+    if not (worse and ranking.counts_help and len(ranking.others) > 1):
         return None
-    worst = worse[0]
+    verbs = "unseats more students than it brings"
+    if len(worse) > 1:
+        verbs = "unseat more students than they bring"
     return Finding(
-        f"{capital(option_names(worse))} {agreeing('leave', worse)} more colleges "
-        f"{ranking.state} than {called(ranking.baseline.name)}.",
-        f"{capital(called(worst.name))} leaves {standing(ranking, worst)}, which is "
-        f"{amount(worst.failing_change)}.",
+        f"{capital(option_names(worse))} {verbs} to weak colleges.",
+        _effect(ranking, worse[0], called(worse[0].name)),
     )
+
+
+def _colleges(ranking: Ranking) -> Finding:
+    """Which options leave fewer colleges starved or closed, and which more."""
+    usual, state = called(ranking.baseline.name), ranking.state
+    if not any(option.failing.mean for option in ranking.options):
+        return Finding(f"No college is {state} {ranking.when}, whatever is chosen.", "")
+    by_count = sorted(ranking.others, key=lambda option: option.failing.mean)
+    fewer = [option for option in by_count if ranking.cures(option) > 0]
+    more = [option for option in by_count[::-1] if ranking.cures(option) < 0]
+    sentences = [f"{capital(ranking.when)}, {usual} leaves {standing(ranking, ranking.baseline)}."]
+    sentences += [
+        f"{capital(called(option.name))} leaves {amount(option.failing_change)}."
+        for option in (*fewer[:1], *more[:1])
+    ]
+    if floored := next((option for option in fewer if option.floor), None):
+        sentences.append(
+            f"But {called(floored.name)} lifts colleges over the line by sending students there, "
+            "not by making them wanted."
+        )
+    if saving := [option for option in ranking.others if ranking.saves(option)]:
+        closures = option_names(saving, lambda option: tally(option.closed.mean))
+        sentences.append(f"Fewer close under {closures}.")
+    if any(option.merges for option in by_count):
+        sentences.append("A merger takes a college out of the count, and is not taken for a cure.")
+    if fewer:
+        lead = f"{capital(option_names(fewer))} {agreeing('leave', fewer)} fewer colleges {state}"
+        lead += f", and {option_names(more)} more." if more else "."
+    elif more:
+        lead = f"{capital(option_names(more))} {agreeing('leave', more)} more colleges {state}."
+    elif (gap := by_count[0].failing_change).too_few:
+        lead = f"{cannot_show(gap.count)} whether any option leaves fewer colleges {state}."
+    else:
+        lead = f"No option makes a clear and sizeable change to the colleges that are {state}."
+    return Finding(lead, " ".join(sentences))
 
 
 def _price(ranking: Ranking) -> Finding | None:
     """Which of the options that help is cheapest."""
-    if not (ranking.has_costs and ranking.helping):
+    if not (ranking.has_costs and ranking.helping and ranking.counts_help):
         return None
     free = [option for option in ranking.helping if not option.cost]
-    paid = sorted((x for x in ranking.helping if x.cost), key=cost_per_college)
+    paid = sorted((x for x in ranking.helping if x.cost), key=lambda x: x.cost / x.net.mean)
     detail = ""
     if paid:
-        prices = option_names(paid, lambda x: money(cost_per_college(x), ranking.currency))
-        detail = f"Of those that cost money, the cheapest for each college saved: {prices}."
+        prices = option_names(paid, lambda x: money(x.cost / x.net.mean, ranking.currency))
+        detail = f"The price of each student brought, net of any unseated: {prices}."
     if free:
         verb = "helps and costs" if len(free) == 1 else "help and cost"
         return Finding(f"{capital(option_names(free))} {verb} no money.", detail)
-    only = "is the only option that clearly helps, and it costs money"
-    verdict = only if len(paid) == 1 else "saves a college for the least money"
+    only = "is the only option whose help is clear and sizeable, and it costs money"
+    verdict = only if len(paid) == 1 else "brings a student for the least money"
     return Finding(f"{capital(called(paid[0].name))} {verdict}.", detail)
 
 
 def _students(ranking: Ranking) -> Finding:
     """Which options raise and lower students' results."""
     by_gain = sorted(ranking.others, key=lambda option: -option.outcome_change.mean)
-    up = [option for option in by_gain if option.outcome_change.sign > 0]
-    down = [option for option in by_gain[::-1] if option.outcome_change.sign < 0]
+    up = [option for option in by_gain if way(option.outcome_change, LEAST_POINTS) > 0]
+    down = [x for x in by_gain[::-1] if way(x.outcome_change, LEAST_POINTS) < 0]
     gaps = [option.outcome_change for option in by_gain]
     subject = called(by_gain[0].name) if len(gaps) == 1 else "any option"
     if up:
@@ -269,19 +323,14 @@ def _students(ranking: Ranking) -> Finding:
     elif any(gap.too_few for gap in gaps):
         lead = f"{cannot_show(gaps[0].count)} what {subject} does to students' results."
     else:
-        lead = "No option clearly changes students' results."
+        lead = f"No option clearly changes students' results by {LEAST_POINTS} points or more."
     parts = [
-        f"{way} under {option_names(part, _points, 2)}"
-        for way, part in (("up", up), ("down", down))
+        f"{word} under {option_names(part, _points, 2)}"
+        for word, part in (("up", up), ("down", down))
         if part
     ]
-    detail = f"In points out of 100, over all years, they are {'; and '.join(parts)}."
+    detail = f"In points out of 100, while each is in force, they are {'; and '.join(parts)}."
     return Finding(lead, detail if parts else "")
-
-
-def _left(option: Option) -> str:
-    """The starved or closed colleges that an option leaves."""
-    return tally(option.failing.mean)
 
 
 def _points(option: Option) -> str:
