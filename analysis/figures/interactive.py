@@ -38,12 +38,16 @@ _YEAR = {
     "scale": {"zero": False, "nice": False, "padding": 6},
     "axis": {"format": "d", "tickMinStep": 1, "tickCount": {"expr": "ceil(width / 80)"}},
 }
+_LABEL = (
+    "abs(datum.value) >= 1e6 ? format(datum.value / 1e6, ',~f') + 'm'"
+    " : format(datum.value, share ? '~%' : ',~f')"
+)
 _VALUE = {
     "field": "mean",
     "type": "quantitative",
     "title": None,
     "scale": {"zero": {"expr": "zero"}, "reverse": {"expr": "rank"}},
-    "axis": {"tickCount": 5, "labelExpr": "format(datum.value, share ? '~%' : ',~f')"},
+    "axis": {"tickCount": 5, "labelExpr": _LABEL},
 }
 _POINTED = {"type": "point", "on": "pointerover, pointerdown", "clear": "pointerout"}
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.figures.interactive import colleges_spec, line_styles, trend_spec
-from analysis.figures.labels import MEASURE_NAMES, measure_name
+from analysis.figures.labels import MEASURE_NAMES, called, measure_name
 from analysis.measures.courses import college_courses, evenly, measure_course
 from analysis.measures.kinds import FAILING, any_closed, is_rank
 from analysis.measures.results import Results
@@ -60,9 +60,11 @@ def trends(
     years = sorted({*evenly(range(1, ends.max() + 1), min(room, _MOST_YEARS)), *ends.tolist()})
     table = table[table["year"].isin(years)]
     axes: dict[str, Sequence[Any]] = {"point": points, "policy": policies, "year": years}
+    lines = line_styles(policies)
     return {
-        "spec": trend_spec(line_styles(policies)),
-        "lines": line_styles(policies),
+        "spec": trend_spec(lines),
+        "lines": lines,
+        "called": [called(policy) for policy in policies],
         "shown": [policy in shown for policy in policies],
         "years": years,
         "ends": [years.index(ends[point]) for point in points],
@@ -112,7 +114,8 @@ def colleges(results: Results) -> dict[str, Any]:
 def _scale(measure: str, name: str) -> dict[str, Any]:
     """A measure's name, and the parameters of its chart's scale."""
     zero = measure in _FROM_ZERO or measure.endswith("_colleges")
-    return {"name": name, "zero": zero, "share": measure in _SHARES, "rank": is_rank(measure)}
+    scale = {"zero": zero, "share": measure in _SHARES, "rank": is_rank(measure)}
+    return {"column": measure, "name": name} | scale
 
 
 def _short(values: np.ndarray, digits: int = 6) -> list[Any]:

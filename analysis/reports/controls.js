@@ -15,19 +15,21 @@ const formats = new Map();
 /** As the report's sentences round it, or with as many decimals as `like` would get. */
 function figure(value, { share, signed }, like = value) {
   if (value === null) return "n/a";
-  const scale = share ? 100 : 1;
+  const large = Math.abs(like) >= 1e9 ? [1e-9, "bn"] : Math.abs(like) >= 1e6 && [1e-6, "m"];
+  const [scale, unit] = share ? [100, "%"] : large || [1, ""];
   const size = Math.abs(like * scale) || Math.abs(value * scale) || 1;
   const usual = size >= 100 ? 0 : size >= 3 ? 1 : size >= 1 ? 2 : 3;
   const decimals = size < 0.01 ? Math.min(20, 1 - Math.floor(Math.log10(size))) : usual;
   if (!formats.has(decimals)) {
-    const rounding = { maximumFractionDigits: decimals, roundingMode: "halfEven" };
-    formats.set(decimals, new Intl.NumberFormat("en", rounding));
+    const rounding = { roundingMode: "halfEven", trailingZeroDisplay: "stripIfInteger" };
+    const places = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+    formats.set(decimals, new Intl.NumberFormat("en", { ...rounding, ...places }));
   }
   const digits = formats.get(decimals).format(Math.abs(value * scale));
   // An interval's end must show which side of 0 it is on.
   if (digits === "0" && value && like !== value) return figure(value, { share, signed });
   const sign = value < 0 ? "−" : signed && value > 0 ? "+" : "";
-  return sign + digits + (share ? "%" : "");
+  return sign + digits + (value || share ? unit : "");
 }
 
 /** A mean, and its interval in brackets if it has one. */
@@ -83,7 +85,7 @@ function optionsChart(panel, years, course) {
   function showYear() {
     const { scale, byOption } = course();
     const year = years[slider.value];
-    panel.querySelector("output").value = year;
+    panel.querySelector(".now").textContent = year;
     slider.setAttribute("aria-valuetext", `Year ${year}`);
     key.forEach(({ value }, index) =>
       value.replaceChildren(...estimateNodes(byOption[index][slider.value], scale)));

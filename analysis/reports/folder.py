@@ -33,6 +33,7 @@ from analysis.reports.sections import (
     students,
     variants,
 )
+from analysis.reports.whatif import write_whatif
 from analysis.reports.wording import listing
 
 # Each gives a section, or None where the run has nothing for it.
@@ -70,7 +71,7 @@ def write_report(
 ) -> Path:
     """Write `report.html`, `brief.html` and `figures/` from the results stored in `folder`.
 
-    Returns the report's path.
+    A sweep also gets `whatif.html`. Returns the report's path.
 
     Parameters
     ----------
@@ -104,6 +105,8 @@ def write_report(
             write_page(page, title, introduction, sections, draft / "figures", jobs, first_screen)
             if kind != "design":
                 write_brief(draft / "brief.html", results)
+            if kind == "sweep":
+                write_whatif(draft / "whatif.html", results)
     return path / "report.html"
 
 

@@ -51,7 +51,7 @@ def _still_ours(folder: Path) -> dict[str, str]:
     """The digests of the last report's files that nobody has changed since."""
     record = folder / _RECORD
     lines = record.read_text("utf-8", "replace").splitlines() if record.is_file() else []
-    candidates = ["report.html", "brief.html"]
+    candidates = ["report.html", "brief.html", "whatif.html"]
     candidates += [f"figures/{file.name}" for file in folder.glob("figures/*")]
     found = _digests(folder, candidates)
     return {name: digest for name, digest in found.items() if f"{digest} {name}" in lines}

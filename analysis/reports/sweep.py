@@ -87,7 +87,11 @@ def opening(results: Results, sections: list[Section]) -> Opening:
     """The first two verdicts, any loss of seats, and the first figure."""
     findings = [finding for section in sections for finding in section.findings]
     charts = (x for section in sections for x in section.body if isinstance(x, Chart))
-    return Opening([*findings[:2], *_lost_seats(results)], picture=next(charts, None))
+    return Opening(
+        [*findings[:2], *_lost_seats(results)],
+        picture=next(charts, None),
+        links={"whatif.html": "Try each point"},
+    )
 
 
 def _lost_seats(results: Results) -> list[Finding]:
@@ -96,15 +100,11 @@ def _lost_seats(results: Results) -> list[Finding]:
     if (losses := effects[effects["verdict"] == HARMS]).empty:
         return []
     worst = losses.sort_values("mean").to_dict("records")[-1]
-    points = counted((losses["policy"] == worst["policy"]).sum(), "point")
     lead = (
         f"{capital(called(worst['policy']))} leaves up to {number(worst['mean'], most=0)} more "
-        f"students with no seat than {called(results.policies[0])}."
+        f"students with no seat than {called(results.policies[0])} in the last year."
     )
-    detail = (
-        f"That is in the last year ({interval(_estimate(worst), 0)}). It leaves more at {points}."
-    )
-    return [Finding(lead, detail)]
+    return [Finding(lead, "")]
 
 
 def introduction(results: Results) -> list[str]:

@@ -129,5 +129,7 @@ def carry_out(
     for sentence in unplaced_sentences(results):
         say(sentence)
     say_notes(results.manifest)
+    if plan.kind == "sweep":
+        say(f"What if: {report.with_name('whatif.html')}")
     say(f"Brief: {report.with_name('brief.html')}")
     say(f"Report: {report}")

@@ -24,7 +24,7 @@ from simulation.scenario import scenario_text
 MANIFEST = "manifest.json"
 SCENARIO = "scenario.toml"
 _PARTS = ".admitsim-jobs"
-_PAGES = ("report.html", "brief.html")
+_PAGES = ("report.html", "brief.html", "whatif.html")  # the last is a sweep's
 _REPORT_RECORD = ".admitsim-report"  # lines of "SHA256 NAME", kept by whatever writes the report
 _REPORT_DRAFTS = ".admitsim-draft-*"
 _ALWAYS_WRITTEN = ("years.parquet", "colleges.parquet")
@@ -98,7 +98,7 @@ class ResultFolder:
             )
         for name in {*self._first_files, *_ALWAYS_WRITTEN} - ours.keys():
             self._check_free(name)
-        for name in _PAGES:
+        for name in _PAGES if self.plan.kind == "sweep" else _PAGES[:-1]:
             if self.path / name not in self._report_files():
                 self._check_free(name)
         if not (self.path / "figures").is_dir():

@@ -1,5 +1,4 @@
 import re
-import shutil
 
 import pytest
 
@@ -10,7 +9,6 @@ from tests.baselines.sentences import sentences
 from tests.meaning.made_up import tiny_run, write
 from tests.meaning.test_options import as_sweep, closing, eight_options
 
-BROWSER = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
 LONG = "with a name that goes on and on, as the names of real schemes and colleges will"
 
 
@@ -57,14 +55,8 @@ def crowded():
 
 
 @pytest.fixture(scope="module")
-def page():
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    if not BROWSER:
-        pytest.skip("there is no Chromium or Chrome on PATH")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=BROWSER)
-        yield browser.new_page()
-        browser.close()
+def page(chromium):
+    return chromium.new_page()
 
 
 @pytest.mark.parametrize(

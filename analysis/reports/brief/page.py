@@ -96,7 +96,9 @@ def brief_parts(results: Results) -> dict[str, Any]:
 def write_brief(path: Path, results: Results) -> None:
     """Write the brief of a run or a sweep, in type that fits it on two pages."""
     parts = brief_parts(results)
-    parts["figure"] = base64.b64encode(render(parts["figure"], ("svg",), width=7.4)["svg"]).decode()
+    chart = parts["figure"]
+    for name, inches in (("figure", 7.4), ("narrow_figure", 3.9)):
+        parts[name] = base64.b64encode(render(chart, ("svg",), width=inches)["svg"]).decode()
     page = partial(fill_template, __package__, "page.html", {"plain": parts.pop("plain")}, **parts)
     path.write_bytes(page(size=_type_size(page(size=0), len(parts["rows"]))).encode())
 
