@@ -120,7 +120,7 @@ def colleges_spec(height: int = 280) -> Spec:
     """
     each = {"y": _VALUE, "detail": {"field": "college"}}
     crowd = {
-        "mark": {"type": "line", "color": style.GREY, "strokeWidth": 1, "opacity": 0.45},
+        "mark": {"type": "line", "color": style.GREY, "strokeWidth": 1, "opacity": 0.6},
         "encoding": each,
     }
     chosen = {
@@ -132,17 +132,14 @@ def colleges_spec(height: int = 280) -> Spec:
     }
     # Unseen, and wider than the lines, so that they are easy to point at.
     reach = {
-        "mark": {"type": "line", "strokeWidth": 8, "opacity": 0, "cursor": "pointer"},
-        "encoding": each | {"tooltip": {"field": "name"}},
-    }
-    dots = {
         "params": [{"name": "pointed", "select": _POINTED | {"fields": ["college"]}}],
-        "mark": {"type": "circle", "size": 90, "opacity": 0, "cursor": "pointer"},
-        "encoding": {"y": _VALUE, "tooltip": {"field": "text"}},
+        "mark": {"type": "line", "strokeWidth": 8, "opacity": 0, "cursor": "pointer"},
+        "encoding": each | {"tooltip": {"field": "text"}},
     }
-    spec = _over_the_years([crowd, chosen, reach, dots], height)
+    spec = _over_the_years([crowd, chosen, reach], height)
     spec["params"].append({"name": "followed", "value": -1})
-    return spec | {"config": _CONFIG | {"aria": False}}
+    # With round ends, a line of one year shows as a dot.
+    return spec | {"config": _CONFIG | {"aria": False, "line": {"strokeCap": "round"}}}
 
 
 def with_rows(spec: Spec, rows: pd.DataFrame, **values: Any) -> Spec:

@@ -101,11 +101,12 @@ def test_a_college_is_found_followed_and_named_as_text(visit, report, results):
     crowd = panel.locator("canvas")
     crowd.scroll_into_view_if_needed()
     box, pointed = crowd.bounding_box(), {}
-    for y in range(4, 240, 6):
-        page.mouse.move(box["x"] + box["width"] * 0.8, box["y"] + y)
-        pointed[page.evaluate("document.querySelector('.tip:not([hidden])')?.textContent")] = y
+    for y in range(4, 240, 7):
+        page.mouse.move(box["x"] + box["width"] * 0.72, box["y"] + y)
+        tip = page.evaluate("document.querySelector('.tip:not([hidden])')?.textContent ?? ''")
+        pointed[tip.partition("\nYear 3: ")[0]] = y
     assert set(NAMES) <= set(pointed) and page.locator("img[src=x]").count() == 0
-    page.mouse.click(box["x"] + box["width"] * 0.8, box["y"] + pointed[NAMES[1]])
+    page.mouse.click(box["x"] + box["width"] * 0.72, box["y"] + pointed[NAMES[1]])
     assert panel.get_by_role("status").inner_text().startswith(NAMES[1])
 
 

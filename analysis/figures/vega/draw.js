@@ -21,5 +21,15 @@ function showTip(handler, event, item, text) {
 /** A Vega view of `spec` in `container`, which has yet to be run. Many marks need "canvas". */
 function chartIn(container, spec, renderer = "svg") {
   const runtime = vega.parse(vegaLite.compile(spec).spec);
-  return new vega.View(runtime, { container, renderer, hover: true, tooltip: showTip });
+  const view = new vega.View(runtime, { container, renderer, hover: true, tooltip: showTip });
+  // Vega gives a line a tooltip only at its corners. Elsewhere, show the nearest corner's.
+  for (const kind of ["pointermove", "pointerdown"]) {
+    view.addEventListener(kind, (event, item) => {
+      if (item?.mark?.marktype !== "line") return;
+      const x = event.clientX - container.getBoundingClientRect().left - view.origin()[0];
+      const closer = (a, b) => (Math.abs(b.x - x) < Math.abs(a.x - x) ? b : a);
+      showTip(null, event, item, item.mark.items.reduce(closer).tooltip);
+    });
+  }
+  return view;
 }
