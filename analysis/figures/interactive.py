@@ -133,7 +133,7 @@ def colleges_spec(height: int = 280) -> Spec:
     # Unseen, and wider than the lines, so that they are easy to point at.
     reach = {
         "params": [{"name": "pointed", "select": _POINTED | {"fields": ["college"]}}],
-        "mark": {"type": "line", "strokeWidth": 8, "opacity": 0, "cursor": "pointer"},
+        "mark": {"type": "line", "strokeWidth": 8, "color": "transparent", "cursor": "pointer"},
         "encoding": each | {"tooltip": {"field": "text"}},
     }
     spec = _over_the_years([crowd, chosen, reach], height)

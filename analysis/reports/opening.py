@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from analysis.figures.charts import titled
-from analysis.figures.labels import called, measure_name, money, number, tally
+from analysis.figures.labels import called, measure_name, money, number, percent, tally
 from analysis.figures.trends import plot_measure
 from analysis.measures.displaced import unseated
 from analysis.measures.kinds import counting_closed
@@ -65,7 +65,11 @@ def _heading(results: Results, policy: str) -> str:
     """Whose the key figures are, and when they are counted."""
     baseline, year = results.policies[0], results.years["year"].max()
     whose = f"From {called(baseline)} to" if policy != baseline else "Under"
-    return f"{whose} {called(policy)}: colleges in year {year}, and students in a mean year."
+    line = percent(results.setting("colleges.starved_below"))
+    return (
+        f"{whose} {called(policy)}: colleges in year {year}, and students in a mean year. "
+        f"Starved is under {line} full."
+    )
 
 
 def _key_figures(results: Results, policy: str) -> list[KeyFigure]:

@@ -15,7 +15,7 @@ from analysis.figures.interactive import bundle
 from analysis.reports.blocks import Chart, Opening, Section, Table
 from analysis.reports.cores import map_on_cores
 
-_STILL_WIDTH = 5.6  # inches, so that its labels can be read on a phone
+_STILL_WIDTH = 4.6  # inches, so that its labels can be read on a phone
 _WITH_INTERVAL = re.compile(r"(.*\d\S*) (\([^()]* to [^()]*\))")
 
 

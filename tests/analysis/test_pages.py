@@ -1,5 +1,9 @@
 """The report, the brief and the what-if page, as a reader uses them in a browser."""
 
+import json
+import shutil
+import subprocess
+
 import pytest
 
 import analysis
@@ -15,6 +19,17 @@ from tests.meaning.test_options import eight_options
 NAMES = ["Hill", "</script><img src=x>", "constructor", "datum['x'] \"சென்னை\""]
 WORLD = "<b>{{1}}</b>"
 AMOUNT = "worlds.aid.levers.0.amount"
+FIREFOX = next(filter(None, map(shutil.which, ["firefox", "firefox-esr"])), None)
+# Playwright drives only its own build of Firefox, so this script uses the page from within.
+READER = """<script type="module">
+const say = (text) => dump(`reader: ${JSON.stringify(text)}\\n`);
+addEventListener("error", (event) => say(event.message));
+setTimeout(() => say("never drawn"), 60000);
+while (!document.body.classList.contains("drawn")) await new Promise((go) => setTimeout(go, 20));
+const all = (selector) => [...document.querySelectorAll(selector)];
+all("[name=paired]")[0].click();
+say([all("#trends .key b").map((x) => x.textContent), all("#trends .mark-line path").length]);
+</script>"""
 PHONE = {"viewport": {"width": 390, "height": 844}}
 
 
@@ -38,12 +53,12 @@ def report(results, tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser):
+def visit(chromium):
     """Open a file. By the end it must have raised no error, and asked for nothing else."""
     pages, troubles = [], []
 
     def visit(path, drawn=True, **options):
-        page = browser.new_page(**options)
+        page = chromium.new_page(**options)
         pages.append(page)
         page.on("pageerror", troubles.append)
         page.on("console", lambda x: x.type == "error" and troubles.append(x.text))
@@ -108,6 +123,20 @@ def test_a_college_is_found_followed_and_named_as_text(visit, report, results):
     assert set(NAMES) <= set(pointed) and page.locator("img[src=x]").count() == 0
     page.mouse.click(box["x"] + box["width"] * 0.72, box["y"] + pointed[NAMES[1]])
     assert panel.get_by_role("status").inner_text().startswith(NAMES[1])
+
+
+@pytest.mark.skipif(not FIREFOX, reason="there is no Firefox on PATH")
+def test_firefox_draws_the_charts_and_answers_a_control(report, tmp_path):
+    page = tmp_path / "report.html"
+    page.write_bytes(report.read_bytes() + READER.encode())
+    (tmp_path / "user.js").write_text('user_pref("browser.dom.window.dump.enabled", true);')
+    command = [FIREFOX, "--headless", "--offline", "--profile", tmp_path, page.as_uri()]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as firefox:
+        try:
+            said = next(line for line in firefox.stdout if line.startswith("reader: "))
+        finally:
+            firefox.terminate()
+    assert json.loads(said.removeprefix("reader: ")) == [["0", "−2", "0"], 3]
 
 
 def test_without_scripts_the_answer_and_its_chart_still_show(visit, report):
