@@ -18,7 +18,7 @@ def sentences(page):
     for pattern in (*_CONTROLS, *_LEFT_OUT, _TERMS):
         body = re.sub(pattern, "", body, flags=re.DOTALL)
     body = re.sub(r"<h\d[^>]*>", "# ", body)
-    body = re.sub(r"</t[dh]><t[dh]>", " | ", body)
+    body = re.sub(r"</t[dh]><t[dh]( data-label[^>]*)?>", " | ", body)
     body = re.sub(r"</(figcaption|summary|li)>", "\n", body)
     lines = html.unescape(re.sub(r"<[^>]*>", "", body)).splitlines()
     return "".join(f"{line.strip()}\n" for line in lines if line.strip())
