@@ -37,6 +37,7 @@ _OTHER_NAMES = {
     "deserted_colleges": "Empty or closed colleges",
     "least_fill": "Fill of the emptiest college",
     "enrolled": "Entrants",
+    "weak_intake": "Students at weak colleges",
     "first_choice": "At their first choice",
     "top_three": "At one of their top three",
     "leavers": "Applicants with no seat",

@@ -12,6 +12,7 @@ from analysis.figures.labels import MEASURE_NAMES, called, measure_name
 from analysis.measures.courses import college_courses, evenly, measure_course
 from analysis.measures.kinds import FAILING, any_closed, is_rank
 from analysis.measures.results import Results
+from analysis.measures.weak_colleges import WEAK_INTAKE
 
 # These keep a page under a few megabytes, and its controls quick.
 MOST_NUMBERS = 400_000
@@ -42,20 +43,20 @@ def offered_measures(years: pd.DataFrame) -> list[str]:
 
 
 def trends(
-    results: Results,
+    table: pd.DataFrame,
     measures: Sequence[str],
     shown: Sequence[str],
     points: Sequence[int] = (0,),
 ) -> dict[str, Any]:
-    """Each measure's `level` and paired `gap`, by point, policy and year.
+    """Each measure's `level` and paired `gap`, by point, policy and year of a `years` table.
 
     The chart starts with the first measure and the policies `shown`. A run has only point 0.
     """
-    table, policies = results.judged_years, results.policies
+    policies = list(table["policy"].unique())
     if "point" not in table:
         table = table.assign(point=0)
     table = table[table["point"].isin(points)]
-    room = MOST_NUMBERS // numbers_a_year(results, measures) // len(points)
+    room = MOST_NUMBERS // numbers_a_year(table, measures) // len(points)
     ends = table.groupby("point")["year"].max()
     years = sorted({*evenly(range(1, ends.max() + 1), min(room, _MOST_YEARS)), *ends.tolist()})
     table = table[table["year"].isin(years)]
@@ -71,6 +72,7 @@ def trends(
         "measures": [
             _scale(measure, measure_name(measure))
             | {
+                "relative": measure == WEAK_INTAKE,  # only its changes mean something
                 "level": _short(measure_course(table, measure, axes)),
                 "gap": _short(measure_course(table, measure, axes, paired=True)),
             }
@@ -79,9 +81,9 @@ def trends(
     }
 
 
-def numbers_a_year(results: Results, measures: Sequence[str]) -> int:
+def numbers_a_year(years: pd.DataFrame, measures: Sequence[str]) -> int:
     """What `trends` stores for one year of one point: a level and a gap, each with two ends."""
-    return 6 * len(results.policies) * len(measures)
+    return 6 * years["policy"].nunique() * len(measures)
 
 
 def colleges(results: Results) -> dict[str, Any]:

@@ -123,12 +123,18 @@ function trendsPanel(panel, point = () => 0) {
   paired.parentNode.hidden = lines.length < 2;
   const chart = optionsChart(panel, trends.years, () => {
     const chosen = trends.measures[measure.value];
+    paired.disabled = chosen.relative;
+    if (chosen.relative) paired.checked = true;
     if (!paired.checked) return { scale: chosen, byOption: chosen.level[point()] };
     const [first, ...others] = chosen.gap[point()];
     const scale = { ...chosen, zero: true, signed: true };
     return { scale, byOption: [first.map(() => [0]), ...others] };
   });
-  measure.onchange = paired.onchange = chart.show;
+  paired.onchange = chart.show;
+  measure.onchange = () => {
+    if (paired.disabled) paired.checked = false;
+    return chart.show();
+  };
   return chart;
 }
 

@@ -7,12 +7,13 @@ import pandas as pd
 
 from analysis.figures.charts import titled
 from analysis.figures.labels import called, measure_name, money, number, percent, tally
-from analysis.figures.trends import plot_measure
+from analysis.figures.trends import plot_difference, plot_measure
 from analysis.measures.displaced import unseated
 from analysis.measures.kinds import counting_closed
 from analysis.measures.options import POINTS, Ranking, is_ranked
 from analysis.measures.results import Results
-from analysis.measures.statistics import change, level
+from analysis.measures.statistics import Estimate, change, level
+from analysis.measures.weak_colleges import WEAK_INTAKE, with_weak_intake
 from analysis.reports import chart_data
 from analysis.reports.blocks import Chart, Finding, KeyFigure, Opening
 from analysis.reports.wording import spread
@@ -25,22 +26,25 @@ _MOST_LINES = 4  # with more, it starts with those that the answer names
 def opening(results: Results, answers: Sequence[Finding], picture: Chart | None = None) -> Opening:
     """`picture` shows the answer, if that is about something other than the yearly measures."""
     years, featured = results.judged_years, _featured(results)
-    first = _telling_measure(years)
+    first, draw = _telling_measure(years), plot_measure
+    if is_ranked(results):  # options are ranked by the students whom they bring to weak colleges
+        years = with_weak_intake(years, results.tables)
+        first, draw = WEAK_INTAKE, plot_difference
     measures = list(dict.fromkeys([first, *chart_data.offered_measures(years)]))
     shown = results.policies
     if len(shown) > _MOST_LINES:
         shown = [shown[0], featured, *list(unseated(results))[:1]]
-    plot = partial(plot_measure, years[years["policy"].isin(shown)], first)
+    plot = partial(draw, years[years["policy"].isin(shown)], first)
     caption = f"{measure_name(first)}: the mean over replicates, inside its 95% interval."
     return Opening(
         answers,
         description=results.scenario["description"],
         heading=_heading(results, featured),
-        figures=_key_figures(results, featured),
+        figures=_key_figures(results, years, featured),
         picture=picture,
         still=Chart("over-the-years", caption, [titled(plot, "")], height=3.0, one_legend=False),
         data={
-            "trends": chart_data.trends(results, measures, shown),
+            "trends": chart_data.trends(years, measures, shown),
             "colleges": chart_data.colleges(results),
         },
     )
@@ -72,11 +76,22 @@ def _heading(results: Results, policy: str) -> str:
     )
 
 
-def _key_figures(results: Results, policy: str) -> list[KeyFigure]:
+def _decimals(count: Estimate) -> int:
+    """Whole colleges or students, unless there are very few."""
+    return 1 if abs(count.mean) < 10 else 0
+
+
+def _key_figures(results: Results, years: pd.DataFrame, policy: str) -> list[KeyFigure]:
     """Colleges in the last year; students and money over all the years."""
-    years, last, baseline = results.judged_years, results.last_year, results.policies[0]
+    last, baseline = results.last_year, results.policies[0]
     colleges = counting_closed("starved_colleges", last)
     figures = []
+    if WEAK_INTAKE in years:
+        gain = change(years, WEAK_INTAKE, policy, baseline)
+        value = number(gain.mean, signed=True, most=_decimals(gain))
+        figures.append(
+            KeyFigure(measure_name(WEAK_INTAKE), value, spread(gain, most=_decimals(gain)))
+        )
     for label, rows, measure, scale in (
         (measure_name(colleges), last, colleges, 1),
         ("Students with no seat", years, "unplaced", 1),
@@ -88,7 +103,7 @@ def _key_figures(results: Results, policy: str) -> list[KeyFigure]:
         ]
         gap = change(rows, measure, policy, baseline).scaled(scale)
         value = " → ".join(map(tally if scale == 1 else number, means))
-        decimals = 2 if scale == POINTS else int(abs(gap.mean) < 10)
+        decimals = 2 if scale == POINTS else _decimals(gap)
         figures.append(KeyFigure(label, value, spread(gap, most=decimals)))
     ranking = Ranking.of(results)
     if cost := next(option.cost for option in ranking.options if option.name == policy):

@@ -29,10 +29,10 @@ def write_whatif(path: Path, results: Results) -> None:
     goals = {counting_closed(name, years): goal for name, goal in _COLUMNS.items()}
     goals = {name: goal for name, goal in goals.items() if name in offered}
     run = sorted(years["point"].unique().tolist())
-    points = evenly(run, chart_data.MOST_NUMBERS // chart_data.numbers_a_year(results, [*goals]))
+    points = evenly(run, chart_data.MOST_NUMBERS // chart_data.numbers_a_year(years, [*goals]))
     table = results.tables["points"].set_index("point").loc[points].drop(columns="map")
     keys = [_control(results, key, table[key]) for key in table]
-    trends = chart_data.trends(results, [*goals], _first_shown(results, list(table)), points)
+    trends = chart_data.trends(years, [*goals], _first_shown(results, list(table)), points)
     page = fill_template(
         __package__,
         "whatif.html",

@@ -3,11 +3,15 @@
 import json
 import shutil
 import subprocess
+from math import nan
 
+import pandas as pd
 import pytest
 
 import analysis
 from analysis.figures.labels import naming
+from analysis.measures.courses import college_courses
+from analysis.reports import chart_data
 from analysis.reports.brief.page import write_brief
 from analysis.reports.folder import run_report
 from analysis.reports.page import write_page
@@ -27,6 +31,9 @@ addEventListener("error", (event) => say(event.message));
 setTimeout(() => say("never drawn"), 60000);
 while (!document.body.classList.contains("drawn")) await new Promise((go) => setTimeout(go, 20));
 const all = (selector) => [...document.querySelectorAll(selector)];
+const [measure] = all("#trends [name=measure]");
+measure.selectedIndex = [...measure].findIndex((x) => x.text === "Starved colleges");
+measure.dispatchEvent(new Event("change"));
 all("[name=paired]")[0].click();
 say([all("#trends .key b").map((x) => x.textContent), all("#trends .mark-line path").length]);
 </script>"""
@@ -82,6 +89,32 @@ def width(page):
     return page.evaluate("document.documentElement.scrollWidth")
 
 
+def test_the_first_lines_count_the_students_who_lose_their_seats():
+    results = tiny_run()
+    write(results.years, "policy == 'leximin'", unplaced=6)
+    opening = run_report(results)[1]
+    assert [answer.lead for answer in opening.answers][1:] == [
+        "Leximin leaves 6 more students a year with no seat than Gale–Shapley."
+    ]
+    assert ("Students with no seat", "0 → 6") in [(x.label, x.value) for x in opening.figures]
+
+
+def test_a_closed_college_counts_as_empty_and_an_unfounded_one_not_at_all():
+    rows = [(0, 2, 0.8), (0, 3, 0.6), (1, 2, 0.4)]
+    table = pd.DataFrame(rows, columns=["replicate", "year", "fill"])
+    table = table.assign(college="New", policy="p", enrolled=1, rank=5, reputation=0.5)
+    courses = college_courses(table, {"college": ["New"], "policy": ["p"], "year": [1, 2, 3, 4]})
+    assert list(courses["fill"][0, 0]) == pytest.approx([nan, 0.6, 0.3, 0], nan_ok=True)
+    assert list(courses["rank"][0, 0]) == pytest.approx([nan, 5, 5, nan], nan_ok=True)
+
+
+def test_a_page_with_no_room_keeps_the_last_year_and_a_sample_of_colleges(results, monkeypatch):
+    monkeypatch.setattr(chart_data, "MOST_NUMBERS", 100)
+    trends = chart_data.trends(results.years, ["fill", "unplaced"], [])
+    colleges = chart_data.colleges(results)
+    assert (trends["years"], len(colleges["names"]), colleges["count"]) == ([1, 4], 2, 4)
+
+
 def test_on_a_phone_the_chart_is_on_the_first_screen_and_answers_the_keyboard(visit, report):
     page = visit(report, **PHONE)
     panel = page.locator("#trends")
@@ -89,6 +122,7 @@ def test_on_a_phone_the_chart_is_on_the_first_screen_and_answers_the_keyboard(vi
     assert box["y"] + box["height"] < 844 and width(page) == 390
     assert panel.locator(".role-axis-label text").first.bounding_box()["height"] >= 12
     assert not page.locator(".still").is_visible()
+    panel.get_by_label("Measure").select_option(label="Starved colleges")
     assert values(panel) == ["3", "1", "3"]
     panel.get_by_label("As a change from").press("Space")
     assert values(panel) == ["0", "−2", "0"]
