@@ -49,9 +49,9 @@ class HierarchySettings(Settings):
     luck: Deviation = 0.0
     """If all does, the standard deviation of the yearly change in log demand that replaces news."""
     least: Share = 0.0
-    """The least `self_made` that the history allows. It changes no run."""
+    """The least `self_made` that the history allows. Only `doubt` runs it."""
     most: Share = 1.0
-    """The most `self_made` that the history allows. It changes no run."""
+    """The most `self_made` that the history allows. Only `doubt` runs it."""
 
 
 class SupplySettings(Settings):

@@ -69,7 +69,8 @@ def test_each_point_is_the_run_of_its_settings():
     for point in tables["points"].to_dict("records"):
         rows = tables["years"][tables["years"]["point"] == point["point"]]
         alone = run(small(), settings={key: point[key] for key in vary})["years"]
-        pd.testing.assert_frame_equal(rows.iloc[:, 1:].reset_index(drop=True), alone)
+        pd.testing.assert_frame_equal(rows.iloc[:, 1:-1].reset_index(drop=True), alone)
+        assert rows.columns[-1] == "weak_intake"
 
 
 def test_a_sample_covers_each_range_evenly_and_follows_the_seed():
