@@ -177,19 +177,23 @@ def _answer(outcome: Outcome) -> Finding:
             f"That is on {counted(outcome.scenario['replicates'], 'fresh replicate')}. More of "
             "them, or more runs, may find one that does.",
         )
-    best, currency = next(chosen.itertuples()), outcome.scenario["currency"]
-    effects = (
-        f"{capital(aim.label)}: {number(outcome.level(best.choice, aim))} against "
-        f"{number(outcome.level(0, aim))}, {verdict(outcome.change(best.choice, aim))}."
-        if aim.name != "cost"
-        else f"It costs {money(outcome.level(best.choice, aim), currency)} a year."
-        for aim in outcome.aims
-    )
+    best = next(chosen.itertuples())
+    effects = (_effect(outcome, best.choice, aim) for aim in outcome.aims)
     return Finding(
         f"Of the choices that clearly help, {best.name} does most for the main aim.",
         f"It is {best.description}. Here it is beside doing nothing, on fresh seeds. "
         + " ".join([*effects, *_cheaper(outcome, best.choice)]),
     )
+
+
+def _effect(outcome: Outcome, choice: int, aim: Aim) -> str:
+    """What a choice does to one aim, as a sentence."""
+    own, change = outcome.level(choice, aim), verdict(outcome.change(choice, aim))
+    if aim.name == "cost":
+        return f"It costs {money(own, outcome.scenario['currency'])} a year."
+    if aim.name == "help":  # only its change means anything
+        return f"{capital(aim.label)}, a year: {change}."
+    return f"{capital(aim.label)}: {number(own)} against {number(outcome.level(0, aim))}, {change}."
 
 
 def _unseating(finalists: pd.DataFrame) -> Finding:

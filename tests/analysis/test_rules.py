@@ -46,7 +46,9 @@ def with_auction(**traits):
 )
 def test_a_new_rule_is_reported_by_its_traits(traits, expected, tmp_path, monkeypatch):
     monkeypatch.setattr("analysis.reports.folder.load_results", lambda _: with_auction(**traits))
-    monkeypatch.setattr("analysis.reports.page.render", lambda _, **options: {"png": b"", "svg": b""})
+    monkeypatch.setattr(
+        "analysis.reports.page.render", lambda _, **options: {"png": b"", "svg": b""}
+    )
     write_report(tmp_path)
     report, brief = (
         html.unescape((tmp_path / name).read_text(encoding="utf-8"))
