@@ -63,7 +63,7 @@ function outcomeRow({ name }, option, year) {
 }
 
 function showResults() {
-  const year = Math.min(chart.slider.value, trends.ends[point]);
+  const year = chart.slider.value;
   document.querySelector(".answer").textContent = `In year ${trends.years[year]}, ${answer(year)}`;
   outcomes.querySelector("figcaption").textContent =
     `Year ${trends.years[year]}. Rows after the first are changes from it. ` +
@@ -78,6 +78,11 @@ function showPoint() {
     inputs[index].setAttribute("aria-valuetext", levels[at[point]]);
     inputs[index].parentNode.querySelector(".now")?.replaceChildren(levels[at[point]]);
   });
+  // Points may end in different years. A reader who is at the end stays there.
+  const { slider } = chart;
+  const atEnd = slider.value === slider.max;
+  slider.max = trends.ends[point];
+  if (atEnd) slider.value = slider.max;
   showResults();
   return chart.show();
 }
