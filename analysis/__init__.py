@@ -22,6 +22,7 @@ from analysis.reports.blocks import Finding, Section, Table
 from analysis.reports.comparison import write_comparison
 from analysis.reports.estimate import write_estimate_report
 from analysis.reports.folder import write_report
+from analysis.reports.office.summary import write_summary
 from analysis.reports.sections.options import options_table
 from analysis.reports.sections.overview import summary_table
 from analysis.reports.summaries import notebook_view
@@ -67,4 +68,5 @@ __all__ = [
     "write_comparison",
     "write_estimate_report",
     "write_report",
+    "write_summary",
 ]

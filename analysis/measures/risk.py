@@ -34,6 +34,12 @@ def colleges_at_risk(results: Results, policy: str | None = None) -> pd.DataFram
     return table.sort_values(list(order), ascending=list(order.values())).reset_index()
 
 
+def college_codes(results: Results) -> dict[str, str]:
+    """The code of each college that has one, by its name."""
+    listed = results.scenario["colleges"].get("listed", [])
+    return {college["name"]: college["code"] for college in listed if college.get("code")}
+
+
 def regions_at_risk(results: Results) -> pd.DataFrame:
     """Per `region` under the first policy: mean counts of `colleges`, `at_risk` and `closed`."""
     fates = college_fates(results)

@@ -41,7 +41,7 @@ def write_page(
         embedded[chart.name] = base64.b64encode(images["svg"]).decode()
         if figures:
             for kind, content in images.items():
-                _replace(figures / f"{chart.name}.{kind}", content)
+                replace_file(figures / f"{chart.name}.{kind}", content)
     page = fill_template(
         __package__,
         "page.html",
@@ -54,7 +54,7 @@ def write_page(
         sections=[part for part in sections if part.body],
         images=embedded,
     )
-    _replace(path, page.encode())
+    replace_file(path, page.encode())
     return path
 
 
@@ -84,7 +84,7 @@ def _cell(content: object) -> object:
     return Markup("{} <small>{}</small>").format(*found.groups()) if found else content
 
 
-def _replace(path: Path, content: bytes) -> None:
+def replace_file(path: Path, content: bytes) -> None:
     """Readers see the old file or the new one, never a part."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,0 +1,1 @@
+"""A workbook and a document, for colleagues who have no Python."""
