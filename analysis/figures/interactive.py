@@ -142,6 +142,29 @@ def colleges_spec(height: int = 280) -> Spec:
     return spec | {"config": _CONFIG | {"aria": False, "line": {"strokeCap": "round"}}}
 
 
+def bars_spec(across: str, colour: str, height: int = 280, *, share: bool = False) -> Spec:
+    """Bars from 0, of which those that point down are paler. `across` is the title of their axis.
+
+    Rows have a whole number as their `place`, a `height` and the tooltip `text`.
+    """
+    places = {"labelAngle": 0, "labelOverlap": True, "labelSeparation": 12, "ticks": False}
+    heights = {"tickCount": 5, "format": "~%" if share else "~f"}
+    return {
+        "data": {"name": "rows"},
+        "width": "container",
+        "height": height,
+        "autosize": {"type": "fit", "contains": "padding", "resize": True},
+        "mark": {"type": "bar", "color": colour, "aria": False},
+        "encoding": {
+            "x": {"field": "place", "type": "ordinal", "title": across, "axis": places},
+            "y": {"field": "height", "type": "quantitative", "title": None, "axis": heights},
+            "opacity": {"condition": {"test": "datum.height < 0", "value": 0.6}, "value": 1},
+            "tooltip": {"field": "text"},
+        },
+        "config": _CONFIG,
+    }
+
+
 def with_rows(spec: Spec, rows: pd.DataFrame, **values: Any) -> Spec:
     """The specification with its table inside, and with these values of its parameters."""
     params = [x | {"value": values.get(x["name"], x["value"])} for x in spec["params"]]

@@ -15,7 +15,7 @@ def explore(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8765,
     browser: Annotated[bool, typer.Option("--open/--no-open", help="Open a browser.")] = True,
 ) -> None:
-    """Watch both policies year by year in a browser, and change the settings."""
+    """Watch an option beside today's rule in a browser, and change the settings."""
     import webbrowser
 
     from simulation.explorer.server import serve

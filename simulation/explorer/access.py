@@ -14,13 +14,11 @@ _REFUSAL = b"The explorer answers only its own page. Open the address that admit
 
 
 def own_page_only(application: Application) -> Application:
-    """`application`, refusing requests and sockets whose Host or Origin is not its own."""
+    """`application`, refusing requests whose Host or Origin is not its own."""
 
     async def guarded(scope: Any, receive: Any, send: Any) -> None:
         if scope["type"] == "lifespan" or _is_own(dict(scope["headers"])):
             await application(scope, receive, send)
-        elif scope["type"] == "websocket":
-            await send({"type": "websocket.close"})  # before it is accepted, this is a 403
         else:
             headers = [(b"content-type", b"text/plain")]
             await send({"type": "http.response.start", "status": 403, "headers": headers})
@@ -30,6 +28,6 @@ def own_page_only(application: Application) -> Application:
 
 
 def _is_own(headers: dict[bytes, bytes]) -> bool:
-    """A browser names the origin of every socket, and of every request that may change things."""
+    """A browser names the origin of every request that may change things."""
     host = headers.get(b"host", b"").lower()
     return bool(_OWN_HOST.fullmatch(host)) and headers.get(b"origin") in (None, b"http://" + host)

@@ -6,33 +6,23 @@ from urllib.parse import urlsplit
 
 import pytest
 
-pytest.importorskip("solara", reason="the explore extra is not installed")
 
-UPGRADE = {
-    "Connection": "Upgrade",
-    "Upgrade": "websocket",
-    "Sec-WebSocket-Version": "13",
-    "Sec-WebSocket-Key": "A" * 22 + "==",
-    "Cookie": "solara-session-id=one",
-}
-
-
-def answer(address, path, host, origin=None, **headers):
+def answer(address, path, host, origin=None, body=None):
     own = urlsplit(address)
     named = {"Host": host, "Origin": origin}
-    headers |= {key: text.format(port=own.port) for key, text in named.items() if text is not None}
+    headers = {key: text.format(port=own.port) for key, text in named.items() if text is not None}
     with closing(HTTPConnection(own.hostname, own.port, timeout=120)) as connection:
-        connection.request("GET", path, headers=headers)
+        connection.request("POST" if body else "GET", path, body, headers)
         response = connection.getresponse()
         response.read()
         return response
 
 
 def statuses(address, host, origin):
-    """Of the page, and of the socket through which it runs the model."""
-    channel = "/jupyter/api/kernels/one/channels?session_id=one"
-    page = answer(address, "/", host, origin)
-    return page.status, answer(address, channel, host, origin, **UPGRADE).status
+    """Of the page, and of the request through which it runs the model."""
+    return answer(address, "/", host, origin).status, answer(
+        address, "/view", host, origin, "{}"
+    ).status
 
 
 @pytest.mark.parametrize(
@@ -45,7 +35,7 @@ def statuses(address, host, origin):
     ],
 )
 def test_its_own_page_is_served(address, host, origin):
-    assert statuses(address, host, origin) == (200, 101)
+    assert statuses(address, host, origin) == (200, 200)
 
 
 @pytest.mark.parametrize(

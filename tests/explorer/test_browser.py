@@ -1,3 +1,5 @@
+"""The explorer as a user meets it. All tests share one server and one browser."""
+
 import re
 import shutil
 
@@ -12,44 +14,134 @@ BROWSER = next(
 pytestmark = pytest.mark.skipif(not BROWSER, reason="there is no Chromium or Chrome on PATH")
 
 
-@pytest.fixture
-def page(address):
+@pytest.fixture(scope="module")
+def tab():
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=BROWSER, args=["--disable-quic"])
-        page = browser.new_page(viewport={"width": 1500, "height": 950})
-        page.set_default_timeout(120_000)
-        elsewhere = []
-        page.route(
-            lambda url: not url.startswith(address),
-            lambda r: (elsewhere.append(r.request.url), r.abort()),
-        )
-        page.goto(address)
-        yield page
+        tab = browser.new_page()
+        tab.set_default_timeout(120_000)
+        yield tab
         browser.close()
-    assert elsewhere == []
 
 
-def test_step_change_a_control_reset_download_and_play(page, tmp_path):
-    page.get_by_text("Year 0 of 40").wait_for()
-    page.get_by_role("button", name="Step").click()
-    page.get_by_text("Year 1 of 40").wait_for()
-    empty = page.get_by_role("row").filter(has_text="Empty colleges").get_by_role("cell")
-    assert empty.all_inner_texts() == ["Empty colleges", "5", "0"]
-    page.get_by_role("img", name="Leximin: reputation").wait_for()
-    assert page.get_by_text("Page 0").count() == 0
+@pytest.fixture
+def page(tab, address):
+    faults = []
+    tab.on("pageerror", lambda error: faults.append(error))
+    tab.route(
+        lambda url: not url.startswith(address),
+        lambda route: (faults.append(route.request.url), route.abort()),
+    )
+    tab.set_viewport_size({"width": 1400, "height": 900})
+    tab.goto(address)
+    assert settled(tab) == 0
+    yield tab
+    tab.unroute_all()
+    assert faults == []
 
-    page.get_by_role("button", name="Reputation rule").click()
-    page.get_by_role("option", name="frozen").click()
-    page.get_by_label("Seed").fill("7")
-    page.get_by_label("Seed").press("Enter")
-    page.get_by_role("button", name="Reset").click()
-    page.get_by_text("Year 0 of 40").wait_for()
+
+def press(page, button):
+    page.get_by_role("button", name=button).click()
+
+
+def choose(page, label, value):
+    page.get_by_label(label, exact=True).select_option(value)
+
+
+def settled(page):
+    """The year shown, once the page is no longer busy."""
+    page.locator("#results[aria-busy=false]").wait_for(state="attached")
+    return int(re.match(r"Year (\d+) of 30", page.locator("#reached").inner_text())[1])
+
+
+def rows(page, table):
+    return [row.split("\t") for row in page.locator(f"#{table} tr").all_inner_texts()]
+
+
+def downloaded(page, folder):
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download scenario").click()
-    download.value.save_as(tmp_path / "explored.toml")
-    expected = load_scenario("baseline", {"seed": 7, "reputation.rule": "frozen"})
-    assert load_scenario(tmp_path / "explored.toml") == expected
+        press(page, "Download scenario")
+    download.value.save_as(folder / "explored.toml")
+    return load_scenario(folder / "explored.toml")
 
-    page.get_by_role("button", name="▶").click()
-    page.get_by_text(re.compile(r"Year ([3-9]|\d\d) of 40")).wait_for()
-    page.screenshot(path=tmp_path / "explorer.png")
+
+def test_pause_and_step_while_a_year_is_running_gives_the_next_year(page):
+    press(page, "Step")
+    assert settled(page) == 1
+    held = []
+    page.route("**/view", lambda route: held.append(route), times=1)  # a year that takes long
+    press(page, "Play")
+    press(page, "Pause")
+    press(page, "Step")
+    press(page, "Step")
+    assert page.locator("#status").inner_text() == "Working…"
+    held[0].continue_()
+    assert settled(page) == 3 and page.get_by_role("alert").count() == 0
+    press(page, "Play")
+    page.get_by_text(re.compile(r"Year ([5-9]|\d\d) of 30")).wait_for()
+    press(page, "Reset")
+    assert settled(page) == 0
+
+
+def test_a_step_and_a_download_use_the_settings_shown(page, tmp_path):
+    choose(page, "Option", "grants")
+    page.get_by_label("Grant: amount in euros").fill("50")
+    page.get_by_label("Cohort").fill("90")
+    saved = downloaded(page, tmp_path)
+    assert (saved.policies, list(saved.worlds)) == (["gale-shapley"], ["grants"])
+    assert (saved.worlds["grants"].levers[0].amount, saved.students.count) == (50, 90)
+    press(page, "Step")
+    press(page, "Step")
+    assert settled(page) == 2
+    assert rows(page, "measures")[-1] == ["Money spent to date", "0 euros", "600 euros"]
+
+    page.get_by_label("Seed").fill("-1")
+    press(page, "Step")
+    assert "Seed: give a whole number" in page.get_by_role("alert").inner_text()
+    assert page.locator("#results").get_attribute("class") == "stale"
+
+
+def test_the_scale_never_swaps_the_value_model(page, tmp_path):
+    scale = page.get_by_label("College scale")
+    assert scale.is_disabled() and page.get_by_text("Isometric values have no scale").is_visible()
+    assert downloaded(page, tmp_path).values.college_model == "isometric"
+    choose(page, "A college values a student", "per-seat")
+    settled(page)
+    scale.press("ArrowRight")
+    values = downloaded(page, tmp_path).values
+    assert (values.college_model, values.college_scale) == ("per-seat", 1.05)
+
+
+def test_a_slider_has_its_value_and_a_reload_on_a_phone_keeps_it(page):
+    choose(page, "Option", "min-fill")
+    page.get_by_label("Floor").press("ArrowLeft")
+    assert page.locator("output").first.inner_text() == "49%"
+    press(page, "Step")
+    settled(page)
+    before = rows(page, "risks")
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    assert settled(page) == 1 and rows(page, "risks") == before
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.locator("#measures").bounding_box()["y"] < 400
+    page.get_by_text("Settings", exact=True).click()
+    assert page.get_by_label("Floor").input_value() == "0.49"
+
+
+def test_closed_colleges_are_counted_first_and_named(page, explored):
+    choose(page, "Option", "shut")
+    press(page, "Step")
+    settled(page)
+    assert rows(page, "measures")[:4] == [
+        ["Measure", "Gale–Shapley (today's rule)", "Shut"],
+        ["Closed colleges", "0", "2"],
+        ["Starved or closed colleges", "2", "2"],
+        ["Empty or closed colleges", "2", "2"],
+    ]
+    last = explored.colleges.names[-1]
+    assert [last, "Starved: 0% full", "Closed", "30", "005"] in rows(page, "risks")
+    choose(page, "Follow a college", last)
+    settled(page)
+    page.locator("#fills-0 .mark-rect path").first.hover()
+    assert page.locator(".tip").inner_text() == "A: 30 of 30 seats"
+    assert page.title() == "mine · admitsim explorer" and page.locator("img").count() == 0
