@@ -63,7 +63,7 @@ def test_colleges_have_their_codes_and_no_name_is_a_formula(folder):
     assert risks.loc[0, ["College", "Region", "Chance: starved"]].tolist() == ["=1+1", "@", 1]
     assert sheet(folder, "Regions at risk").loc[0, ["Region", "Starved"]].tolist() == ["@", 1]
     book = openpyxl.load_workbook(folder / "summary.xlsx")
-    assert {cell.data_type for page in book for row in page for cell in row} == {"s", "n"}
+    assert not [cell for page in book for row in page for cell in row if cell.data_type == "f"]
     assert book["Colleges at risk"]["E2"].number_format == "0%"
     assert storable("a\x07\tb") == "a\N{REPLACEMENT CHARACTER}\tb"
 

@@ -7,7 +7,7 @@ from typing import Any
 import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
-from docx.shared import Inches, Mm, Pt
+from docx.shared import Inches, Mm, Pt, RGBColor
 
 from analysis.figures.charts import render
 from analysis.measures.results import Results
@@ -17,10 +17,10 @@ from analysis.reports.office.text import storable
 
 _A4, _MARGIN = (210, 297), 18  # millimetres
 _TEXT_WIDTH = _A4[0] - 2 * _MARGIN
-_FIXED_WIDTHS = {"Rank": 12, "Option": 52}
+_FIXED_WIDTHS = {"Rank": 13, "Option": 44}
 _FIGURE_INCHES = 6.8
-_SIZES = {"Normal": 10, "Title": 18, "Heading 1": 13, "Caption": 8.5}  # points
-_CELL_SIZE, _SMALL_SIZE = Pt(8.5), Pt(7.5)
+_SIZES = {"Normal": 9.5, "Title": 18, "Heading 1": 13, "Caption": 8.5}  # points
+_CELL_SIZE, _SMALL_SIZE = Pt(8), Pt(7.5)
 
 
 def brief_document(results: Results) -> bytes:
@@ -73,11 +73,12 @@ def _blank() -> Any:
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(_MARGIN)
     for name, size in _SIZES.items():
         style = document.styles[name]
-        style.font.name, style.font.size = "Calibri", Pt(size)
+        style.font.name, style.font.size = "Arial", Pt(size)
         style.paragraph_format.space_after, style.paragraph_format.line_spacing = Pt(4), 1.0
     document.styles["Heading 1"].paragraph_format.space_before = Pt(10)
     document.styles["Caption"].paragraph_format.space_before = Pt(4)
     document.styles["Caption"].font.bold = False
+    document.styles["Caption"].font.color.rgb = RGBColor.from_string("4D5660")
     return document
 
 

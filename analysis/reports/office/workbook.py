@@ -25,6 +25,7 @@ _CHANGE, _FINE_CHANGE = "+#,##0.0;-#,##0.0;0", "+0.00;-0.00;0"
 _YEARLY = ("students", "seats", "enrolled", "fill", "cost", *MEASURE_NAMES)
 _NARROWEST, _WIDEST = 13, 70  # columns, in letters
 _LINE = 15  # points
+_MOST_LINES = 27  # Excel allows a row 409 points
 _LARGEST_EXACT = 10**15  # a spreadsheet keeps 15 digits
 
 
@@ -176,7 +177,7 @@ def _notes(results: Results, ranking: Ranking) -> list[_Column]:
 
 def _fill(sheet: Any, columns: list[_Column]) -> None:
     """Write a table whose headings and first column stay in view, on screen and on paper."""
-    lines = 1
+    lines: dict[int, int] = {}  # by row, since not every program fits a row to its text
     for place, column in enumerate(columns, start=1):
         values = [None if pd.isna(value) else value for value in column.cells]
         longest = max((len(x) for x in values if isinstance(x, str)), default=0)
@@ -188,11 +189,15 @@ def _fill(sheet: Any, columns: list[_Column]) -> None:
             cell.number_format, cell.alignment = column.format, alignment
             if isinstance(value, str):
                 cell.data_type = "s"  # openpyxl would make a formula of "=1+1"
-        lines = max(lines, math.ceil(len(column.heading) / width))
+                lines[row] = max(lines.get(row, 1), math.ceil(len(value) / width))
     for cell in sheet[1]:
-        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE5EC")
-    # A line more, since words wrap early and the filter's button covers a corner.
-    sheet.row_dimensions[1].height = _LINE * (lines + 1)
+        cell.font, cell.fill = (
+            Font("Calibri", 11, bold=True),
+            PatternFill("solid", fgColor="DDE5EC"),
+        )
+    lines[1] += 1  # the filter's button covers a corner
+    for row, count in lines.items():
+        sheet.row_dimensions[row].height = _LINE * min(count, _MOST_LINES)
     sheet.freeze_panes, sheet.auto_filter.ref = "B2", sheet.dimensions
     sheet.print_title_rows = "1:1"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
