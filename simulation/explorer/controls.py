@@ -136,7 +136,8 @@ def adjusted(base: Scenario, chosen: Chosen) -> Scenario:
     """Today's rule and the option, with the controls that were moved. The rest is as it was."""
     shown = controls(base, chosen)
     values = {control.name: control.value(chosen) for control in shown}
-    option, settings = values["option"], {}
+    option = values["option"]
+    settings: dict[str, Any] = {}
     world = base.worlds.get(option, WorldSettings()).model_copy(deep=True)
     for control in shown[1:]:
         if (value := values[control.name]) == control.start:

@@ -61,7 +61,9 @@ def _headings(results: Results) -> list[str]:
 
 def _written(results: Results, measure: str, value: float) -> str:
     """A measure's value as text."""
-    return money(value, results.scenario["currency"]) if measure == _SPENT else number(value)
+    if measure == _SPENT and value:
+        return money(value, results.scenario["currency"])
+    return number(value)
 
 
 def _measures(results: Results, years: pd.DataFrame) -> list[list[str]]:

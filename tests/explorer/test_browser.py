@@ -93,7 +93,7 @@ def test_a_step_and_a_download_use_the_settings_shown(page, tmp_path):
     press(page, "Step")
     press(page, "Step")
     assert settled(page) == 2
-    assert rows(page, "measures")[-1] == ["Money spent to date", "0 euros", "600 euros"]
+    assert rows(page, "measures")[-1] == ["Money spent to date", "0", "600 euros"]
 
     page.get_by_label("Seed").fill("-1")
     press(page, "Step")
