@@ -31,8 +31,9 @@ from simulation.matching.deferred_acceptance.quotas import Outcome, Seater
 from simulation.matching.markets.seats.choice_function import NOBODY
 
 # Work is counted in moves of one student.
-_WORK_PER_STUDENT = 200
-_MOST_WORK = 1_000_000  # under a second. At the size of a state, more has bought next to nothing
+_WORK_PER_STUDENT = 20  # in one pass of the work budget
+_MOST_WORK = 100_000  # in one pass. At the size of a state, more has bought next to nothing
+_DEFAULT_PASSES = 10  # as in a scenario; they take under a second
 _WORK_PER_START = 3_000  # what setting up a board takes, apart from seating its students
 _LENGTHS = (1, 4, 16, 64)  # of trials, in seats held back
 _HOPE = 8  # a trial ends when this many further gains would not pay for its losses
@@ -72,7 +73,9 @@ class _Search:
     def __init__(self, seater: Seater, floors: Ints, price: float) -> None:
         n = seater.problem.market.n_students
         self.seater, self.floors, self.price = seater, floors, min(price, n)
-        self.work = min(_WORK_PER_STUDENT * n + 10 * _WORK_PER_START, _MOST_WORK)
+        budget = seater.problem.work_budget
+        passes = _DEFAULT_PASSES if budget is None else budget
+        self.work = passes * min(_WORK_PER_STUDENT * n + _WORK_PER_START, _MOST_WORK)
         self._choices = choices_of(seater)
         self._kept = np.minimum(floors, seater.free.colleges(by_value=False))
         short = (self._kept < floors)[seater.problem.market._colleges]

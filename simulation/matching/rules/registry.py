@@ -85,7 +85,7 @@ RULES: dict[str, Rule] = {
         proof=_FLOORS_PROOF,
         algorithms={"auto": min_fill.min_fill},
         knows_seats=True,
-        parameters=("min_fill", "floors", "max_loss"),
+        parameters=("min_fill", "floors", "max_loss", "work_budget"),
         stable=True,
         reads_amounts=False,
     ),
@@ -147,7 +147,7 @@ RULES: dict[str, Rule] = {
         safe_for_students=False,  # a student's list can put a floor out of reach
         aim="limits how many students may sit above their colleges' floors",
         proof=_FLOORS_PROOF,
-        parameters=("min_fill", "floors", "max_loss"),
+        parameters=("min_fill", "floors", "max_loss", "work_budget"),
     ),
     "boston": Rule(
         title="the Boston mechanism",
