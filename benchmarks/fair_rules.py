@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis import load_results
+from analysis.figures.labels import naming
 from analysis.reports.blocks import Table
 from analysis.reports.sections import rules
 from simulation import load_scenario, run
@@ -34,7 +35,8 @@ def main() -> None:
     arguments = parser.parse_args()
     for name in arguments.settings or SETTINGS:
         run("fair-rules", arguments.folder / name, settings=SETTINGS[name], jobs=2)
-        section = rules.section(load_results(arguments.folder / name))
+        with naming(results := load_results(arguments.folder / name)):
+            section = rules.section(results)
         assert section is not None
         print(f"\n# {name}", *(f"{x.lead} {x.detail}" for x in section.findings), sep="\n\n")
         for table in (block for block in section.body if isinstance(block, Table)):

@@ -8,7 +8,7 @@ from simulation import matching
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     *("errors", "extras", "matching", "incentives", "files", "scenario", "model", "calibration"),
-    *("runs", "analysis", "design", "explorer", "cli"),
+    *("analysis", "runs", "design", "explorer", "cli"),
 ]
 
 

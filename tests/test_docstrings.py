@@ -47,7 +47,8 @@ def omissions(name, thing):
         yield "an example"
     if is_class and (issubclass(thing, BaseModel | Exception) or name in MADE_FOR_USERS):
         return
-    signature = inspect.signature(thing)
+    # A class may hide an argument from Mesa behind a signature of its own.
+    signature = inspect.signature(thing.__init__ if hasattr(thing, "__signature__") else thing)
     if not is_class and signature.return_annotation is not None and "return" not in prose.lower():
         yield "what it returns"
     arguments = [x for x in signature.parameters if x != "self" and not x.startswith("_")]

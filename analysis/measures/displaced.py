@@ -21,8 +21,7 @@ def flows(results: Results) -> pd.DataFrame:
 
     `displaced` adds up what colleges lose. As many go `to_weak` colleges, `to_other` ones or `out`,
     where that is negative if more students enrol. These are the ends of chains: one who is
-    displaced may take another's seat, who moves on in turn. `weak_gain` is net of what weak
-    colleges lose.
+    displaced may take another's seat, who moves on in turn.
     """
     keys, (baseline, *others) = ["replicate", "year", "college"], results.policies
     rows = results.colleges.set_index(keys)
@@ -35,7 +34,7 @@ def flows(results: Results) -> pd.DataFrame:
         gain = enrolled[policy] - enrolled[baseline]
         gained = gain.clip(lower=0)
         parts = {"displaced": gained - gain, "to_weak": gained * is_weak}
-        parts |= {"to_other": gained * ~is_weak, "out": -gain, "weak_gain": gain * is_weak}
+        parts |= {"to_other": gained * ~is_weak, "out": -gain}
         total = pd.DataFrame(parts).groupby("replicate").sum()
         tables.append((total / results.years["year"].max()).assign(policy=policy))
     return pd.concat(tables).reset_index()

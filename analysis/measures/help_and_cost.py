@@ -99,9 +99,10 @@ def at_help(curve: list[Point], wanted: float) -> pd.DataFrame | None:
 
 
 def common_help(by_rule: dict[str, list[Point]]) -> float:
-    """The most help that every rule gives, of those that clearly give any; or else 0."""
-    tops = [curve[-1].mean("help") for curve in by_rule.values()]
-    return min((top.mean for top in tops if top.sign > 0), default=0.0)
+    """The most help that two rules clearly give, or that a lone one does; or else 0."""
+    tops = [curve[-1] for curve in by_rule.values() if curve[-1].mean("help").sign > 0]
+    helps = sorted(top.late["help"].mean() for top in tops)
+    return float(min(helps[-2:], default=0.0))
 
 
 def truthful_self(point: Point, found: list[Point]) -> Point | None:

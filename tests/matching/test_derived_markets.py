@@ -16,7 +16,6 @@ def test_a_class_keeps_its_values_when_another_student_lies(programmes):
     favoured, expected = by_class(market, classes, shares), market.tables()[0] * shares[classes]
     np.testing.assert_allclose(favoured.tables()[0], expected, rtol=1e-4)
     expected[3] = [0.3, 0.2, 0.1]
-    lied = revalued(
-        favoured, np.ones(5), np.ones(3), np.array([3]), expected[[3]], market.capacities
-    )
+    said = np.array([3]), expected[[3]], np.arange(3)[None]
+    lied = revalued(favoured, np.ones(5), np.ones(3), *said, market.capacities)
     np.testing.assert_allclose(lied.tables()[0], expected, rtol=1e-4)

@@ -26,15 +26,15 @@ def moved(option, settings=LISTS):
 
 def test_the_displaced_go_to_weak_colleges_to_others_or_out():
     mean = flows(moved((40, 85, 38, 22))).mean(numeric_only=True)
-    expected = {"displaced": 62, "to_weak": 12, "to_other": 5, "out": 45, "weak_gain": 10}
+    expected = {"displaced": 62, "to_weak": 12, "to_other": 5, "out": 45}
     pd.testing.assert_series_equal(mean[list(expected)], pd.Series(expected, dtype=float))
 
 
 def test_lost_seats_are_the_reports_first_finding():
-    results = moved((40, 85, 38, 22))
+    results = moved((50, 75, 38, 22))
     first = next(x for build in RUN_SECTIONS if (part := build(results)) for x in part.findings)
     assert first.lead == "Leximin leaves 45 more students a year with no seat than Gale–Shapley."
-    assert "under 50% full gain 10 students a year" in first.detail
+    assert "Weak colleges gain 10 students a year" in first.detail
 
 
 def test_an_option_that_seats_more_is_not_blamed():

@@ -49,4 +49,7 @@ def test_the_stored_scenario_still_gives_the_stored_tables():
         found = tables[name][stored.columns]
         if name == "years":
             found, stored = with_rules(found), with_rules(stored)
+            # The stored run called extended seats optimal where that was not proven.
+            unproven = stored["algorithm"] == "extended-seats"
+            stored = stored.assign(optimal=stored["optimal"] & ~unproven)
         pd.testing.assert_frame_equal(found, stored, rtol=1e-7)

@@ -7,9 +7,10 @@ import pandas as pd
 from analysis.figures.labels import called, capital, measure_name, percent, policy_title, tally
 from analysis.figures.shares import DESTINATION_NAMES, plot_destinations
 from analysis.figures.trends import plot_measure
-from analysis.measures.displaced import DESTINATIONS, WEAK, flows, has_lists, unseated
+from analysis.measures.displaced import WEAK, flows, has_lists, unseated
 from analysis.measures.results import Results
 from analysis.measures.statistics import change, estimate, level
+from analysis.measures.weak_colleges import WEAK_INTAKE, with_weak_intake
 from analysis.reports.blocks import Block, Chart, Finding, Section, Table
 from analysis.reports.wording import cell, interval, listing
 
@@ -27,7 +28,7 @@ def section(results: Results) -> Section | None:
     if len(results.policies) > 1:
         moves = flows(results)
         body += _destinations(results, moves)
-        findings = [_lost_seats(results, moves)] if losses else []
+        findings = [_lost_seats(results)] if losses else []
     return Section("Where students go", body, findings)
 
 
@@ -90,14 +91,14 @@ def _destinations(results: Results, moves: pd.DataFrame) -> list[Block]:
     ]
 
 
-def _lost_seats(results: Results, moves: pd.DataFrame) -> Finding:
+def _lost_seats(results: Results) -> Finding:
     """How many more have no seat, beside what the weak colleges gain."""
     (worst, gap), *rest = unseated(results).items()
-    mean = moves[moves["policy"] == worst][[*DESTINATIONS, "weak_gain"]].mean()
-    way = "gain" if mean["weak_gain"] >= 0 else "lose"
+    years = with_weak_intake(results.years, results.tables)
+    brought = change(years, WEAK_INTAKE, worst, results.policies[0]).mean
     detail = (
-        f"That is a mean over all years ({interval(gap, 0)}). Colleges that would be under "
-        f"{percent(WEAK)} full {way} {_count(abs(mean['weak_gain']))} students a year."
+        f"That is a mean over all years ({interval(gap, 0)}). Weak colleges "
+        f"{'gain' if brought >= 0 else 'lose'} {_count(abs(brought))} students a year."
     )
     if rest:
         named = [f"{called(name)} ({_count(x.mean)})" for name, x in rest[:_MOST_NAMED]]

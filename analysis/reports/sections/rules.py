@@ -73,7 +73,7 @@ def _name(point: Point) -> str:
 def _cells(late: pd.DataFrame, lying: bool) -> dict[str, str]:
     """Help and costs, and with `lying` who lies."""
     names = {"help": "Help"} | {key: COST_NAMES[key] for key in COSTS if key in late}
-    cells = {name: cell(estimate(late[key]), most=0) for key, name in names.items()}
+    cells = {name: cell(estimate(late[key]), most=1) for key, name in names.items()}
     for side in SIDES if lying else ():
         cells[f"{side.capitalize()}s who lie"] = percent(late[side].mean())
     return cells
@@ -90,7 +90,7 @@ def _at_equal_help(found: list[Point], lying: bool) -> Finding | None:
     wanted = common_help(by_rule)
     level = {x: at for x, curve in helping.items() if (at := at_help(curve, wanted)) is not None}
     best, *rest = sorted(level, key=lambda rule: level[rule]["unplaced"].mean())
-    details = [f"For {number(wanted, most=0)} more students a year at the weakest colleges:"]
+    details = [f"For {number(wanted, most=1)} more students a year at the weakest colleges:"]
     details += [f"{policy_title(rule)} {_costs(level[rule])}." for rule in (best, *rest)]
     close = [x for x in rest if estimate(level[x]["unplaced"] - level[best]["unplaced"]).sign <= 0]
     lead = f"{policy_name(best)} unseats the fewest students for the same help"
@@ -98,6 +98,8 @@ def _at_equal_help(found: list[Point], lying: bool) -> Finding | None:
         lead = f"only {policy_name(best)} clearly helps the weakest colleges"
     elif close:
         lead += f", but not clearly fewer than {listing(map(policy_name, close))}"
+    if short := [policy_name(rule) for rule in helping if rule not in level]:
+        details.append(f"{capital(listing(short))} never {agreeing('give', short)} so much help.")
     if none:
         details.append(f"{capital(none)}.")
     return Finding(f"{when or 'With truthful reports'}, {lead}.", " ".join(details))
@@ -105,9 +107,9 @@ def _at_equal_help(found: list[Point], lying: bool) -> Finding | None:
 
 def _costs(late: pd.DataFrame) -> str:
     """Seats lost, with the other costs that the run has."""
-    text = f"changes the number with no seat by {cell(estimate(late['unplaced']), most=0)}"
+    text = f"changes the number with no seat by {cell(estimate(late['unplaced']), most=1)}"
     if "wanted_seats" in late:
-        lower, empty = (number(late[x].mean(), most=0) for x in ("lower_choice", "wanted_seats"))
+        lower, empty = (number(late[x].mean(), most=1) for x in ("lower_choice", "wanted_seats"))
         text += f", puts {lower} at a lower choice and leaves {empty} wanted seats empty"
     return text
 
@@ -124,7 +126,7 @@ def _fates(found: list[Point]) -> list[Finding]:
         if not point.late.equals(honest.late):
             before, after = (x.late[["help", "unplaced"]].mean() for x in (honest, point))
             help_, lost = (
-                f"from {number(before[x], most=0)} to {number(after[x], most=0)}"
+                f"from {number(before[x], most=1)} to {number(after[x], most=1)}"
                 for x in before.index
             )
             details.append(f"Under {_name(point)}, help goes {help_} and seats lost {lost}.")
