@@ -24,7 +24,8 @@ SCALE = "Leximin weighs a college's value"
 @pytest.mark.parametrize("name", RELEASED)
 def test_the_released_traits_are_those_of_the_registry(name):
     frozen, registered = asdict(RELEASED[name]), RULES[name].traits()
-    assert {*frozen.pop("parameters")} == {*registered["parameters"]} - {"max_loss"}  # a later one
+    of_a_price = {"max_loss", "work_budget"} if "floors" in frozen["parameters"] else {"max_loss"}
+    assert {*frozen.pop("parameters")} == {*registered["parameters"]} - of_a_price  # later ones
     del frozen["plain_aim"], frozen["safe_for_students"]  # read only of unstable rules
     assert frozen == {trait: registered[trait] for trait in frozen}
 
