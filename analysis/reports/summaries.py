@@ -26,7 +26,8 @@ def unplaced_sentences(results: Results) -> list[str]:
         ranking = Ranking.of(results)
         return [
             f"{capital(called(option.name))} leaves more students unplaced than "
-            f"{called(ranking.baseline.name)}: {cell(option.unplaced_change, most=1)} a year."
+            f"{called(ranking.baseline.name)}: {cell(option.unplaced_change, most=1)} a year "
+            "while it is in force."
             for option in ranking.others
             if round(option.unplaced_change.mean, 1) > 0
         ]
