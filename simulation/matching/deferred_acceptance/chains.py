@@ -18,6 +18,7 @@ from simulation.matching.deferred_acceptance.quotas import Outcome, Seater
 from simulation.matching.markets.seats.choice_function import (
     NOBODY,
     first_with_room,
+    loosest_cut,
     pass_on,
     pass_on_all,
 )
@@ -258,11 +259,7 @@ def _review(b: Board, column: int) -> int:
         if used[category] > limit[category]:
             over = category
     for group in range(len(limit)):
-        highest = 0
-        for rung in range(b.ladder.shape[1]):
-            if b.ladder[group, rung] != NOBODY:
-                highest = max(highest, bar[b.ladder[group, rung]])
-        b.cut[group, column] = highest
+        b.cut[group, column] = loosest_cut(b.ladder, group, bar)
     return over
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from simulation.matching.compiled import Flags, Floats, Ints, inlined, routine
 from simulation.matching.leximin.quota_search.shortlists import Table
-from simulation.matching.markets.seats.choice_function import NOBODY, choose
+from simulation.matching.markets.seats.choice_function import NOBODY, choose, loosest_cut
 from simulation.matching.markets.seats.roster import split
 
 _TOP = np.iinfo(np.int64).max
@@ -83,11 +83,7 @@ def _recut_with_reserves(h: Holding, p: int) -> int:
         if label[holder] != NOBODY:
             cut[label[holder]] = max(cut[label[holder]], h.held[start + holder] + 1)
     for g in range(len(h.ladder)):
-        latest = 0
-        for rung in range(h.ladder.shape[1]):
-            if h.ladder[g, rung] != NOBODY:
-                latest = max(latest, cut[h.ladder[g, rung]])
-        h.cut[g, p] = latest
+        h.cut[g, p] = loosest_cut(h.ladder, g, cut)
     return refused
 
 

@@ -5,7 +5,7 @@ Unused seats are then passed on, and the programme chooses afresh, until no more
 This is the backward transfer of Aygun and Turhan (How to de-reserve reserves, 2023).
 """
 
-from simulation.matching.compiled import Ints, kernel, routine
+from simulation.matching.compiled import Ints, inlined, kernel, routine
 
 NOBODY = -1
 
@@ -83,3 +83,13 @@ def pass_on(limit: Ints, used: Ints, target: Ints) -> None:
             category = target[category]
             limit[category] += new
             new = min(new, limit[category] - used[category]) if category < source else 0
+
+
+@inlined
+def loosest_cut(ladder: Ints, group: int, cuts: Ints) -> int:
+    """A group's cut-off at a programme: the loosest among the categories that it may take."""
+    loosest = 0
+    for rung in range(ladder.shape[1]):
+        if ladder[group, rung] != NOBODY:
+            loosest = max(loosest, cuts[ladder[group, rung]])
+    return loosest
