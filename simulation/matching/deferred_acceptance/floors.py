@@ -30,12 +30,12 @@ def descend(
         if not lacking.any():
             return
         weights = now.weights(floors.by_value)
-        spare = _spare_holders(now, floors, weights)
+        spare = spare_holders(now, floors, weights)
         # Those who move are like the last tenth of the spare holders, so count in their weight.
         late = max(np.median(weights[spare[-1 - len(spare) // 10 :]]), 1) if len(spare) else 1
         wanted = np.ceil(lacking / late).sum()
         count = int(np.ceil(wanted * pace * boost))
-        quotas = _tightened(now, weights, spare[-count:], lacking > 0)
+        quotas = tightened(now, weights, spare[-count:], lacking > 0)
         if count >= len(spare) and np.array_equal(quotas, now.seating.quotas):
             return
         stop_at = Floors(floors.least * (lacking > 0), floors.by_value)
@@ -54,7 +54,7 @@ def _lacking(outcome: Outcome, floors: Floors) -> Ints:
     return np.maximum(floors.least - outcome.colleges(floors.by_value), 0)
 
 
-def _spare_holders(outcome: Outcome, floors: Floors, weights: Ints) -> Ints:
+def spare_holders(outcome: Outcome, floors: Floors, weights: Ints) -> Ints:
     """The holders whom their colleges could lose and keep their floors, best first."""
     holders, nest = outcome.holders, outcome.problem.nest
     if nest is None:
@@ -68,7 +68,7 @@ def _spare_holders(outcome: Outcome, floors: Floors, weights: Ints) -> Ints:
     return order[_beyond_floor(college[order], weights[order], floors.least.copy())]
 
 
-def _tightened(outcome: Outcome, weights: Ints, let_go: Ints, exempt: np.ndarray) -> Ints:
+def tightened(outcome: Outcome, weights: Ints, let_go: Ints, exempt: np.ndarray) -> Ints:
     """The smallest quotas that keep all but the holders `let_go`. `exempt` colleges keep theirs."""
     holders, market = outcome.holders, outcome.problem.market
     pools, quotas = market._pools, outcome.seating.quotas

@@ -1,7 +1,7 @@
 """Searches of the quotas in which every step is a whole pass of deferred acceptance.
 
-They serve any priorities. Where colleges share one order of students, `local_search` is far
-quicker, since it follows only the students whom a change moves.
+They serve any priorities. Where colleges share one order of students, `descent` only gives a start
+to `local_search`, which is far quicker, since it follows only the students whom a change moves.
 """
 
 import itertools
@@ -12,14 +12,17 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from simulation.matching.checks.stability import compare_tuples
-from simulation.matching.compiled import Ints
-from simulation.matching.deferred_acceptance.floors import descend
+from simulation.matching.compiled import Flags, Ints
+from simulation.matching.deferred_acceptance.floors import spare_holders, tightened
 from simulation.matching.deferred_acceptance.quotas import Floors, Outcome, Seater
 from simulation.matching.markets.problem import Problem
+from simulation.matching.markets.seats.programmes import by_college
 
 MOST_ENUMERATED = 5_000  # sets of quotas, each of which costs a pass
-_PACE = 0.7  # the share of the lacking students that a step lets go; all would overshoot the aim
-_DESCENTS = 4  # each aims nearer the level at which the two sides meet, but starts afresh
+_FIRST_STEP = 0.25  # of the students; a step that goes too far is halved
+_MARGIN = 1.1  # the lowest student's value may rise by this much once single seats are searched
+# The descent overlooks so many students and this share of colleges, whom single seats can help.
+_UNLUCKY, _UNWANTED = 4, 0.01
 _TRIES_PER_COLUMN = 12  # fruitless ones in a row; a column has five kinds of change to try
 
 
@@ -57,30 +60,56 @@ def best_of(best: Outcome, others: Iterable[Outcome]) -> Outcome:
     return best
 
 
-def search(seater: Seater, start: Outcome, may_go_on: Callable[[], bool]) -> Outcome:
-    """Raise the lowest colleges to the lowest student, and then try single quotas.
+def descent(
+    seater: Seater, free: Outcome, slack: float, may_go_on: Callable[[], bool]
+) -> tuple[Outcome, Outcome]:
+    """Hold seats back until the weak colleges have the share `slack` of the low students' value.
 
-    That student loses as seats are held back, so the first descent aims too high. Each later one
-    starts afresh, and aims between the lowest student and the lowest college of the best so far.
+    Returns the last outcome short of that, and the best that was met. `free` is Gale-Shapley's.
+
+    With logit tastes, a college that stays open gets students in proportion to its weight, times
+    one exposure that is common to all. Closing the colleges that fill first raises that exposure
+    for the weak ones, and leaves the last students less to choose from. So one number, how many
+    students to let go, carries most of the trade between the two sides. It is found by halving.
     """
-    reachable = wanted_colleges(start.problem)
-    best, aim = start, math.inf
-
-    def floors_for(outcome: Outcome) -> Floors:
-        return Floors(reachable * int(min(aim, lowest(outcome.students))), True)
-
-    for _ in range(_DESCENTS):
-        steps = descend(seater, start, floors_for, _PACE)
-        before = best
-        while may_go_on() and (step := next(steps, None)):
-            best = best_of(best, [step])
-        if best is before:
+    market, wanted = free.problem.market, wanted_colleges(free.problem) > 0
+    seats = by_college(market._colleges, market.capacities)
+    loose, best, count = free, free, math.ceil(_FIRST_STEP * len(free.holders.student))
+    while count and wanted.any() and may_go_on():
+        quotas, count = _closing_early(loose, wanted, count)
+        if np.array_equal(quotas, loose.seating.quotas):
             break
-        aim = math.sqrt(lowest(best.students)) * math.sqrt(lowest(best.colleges()))
-    return _polished(seater, start, best, may_go_on)
+        tight = seater.outcome(quotas, loose.seating)
+        best = best_of(best, [tight])
+        losers = np.sort(tight.students[tight.students < free.students])[:_UNLUCKY]
+        with_room = np.sort(tight.colleges()[wanted & (tight.colleges(by_value=False) < seats)])
+        weak = with_room[: int(_UNWANTED * len(seats)) + 1].max(initial=0)
+        if not len(losers) or weak < slack * min(losers[-1], _MARGIN * losers[0]):
+            loose = tight
+        else:
+            count //= 2
+    return loose, best
 
 
-def _polished(
+def _closing_early(outcome: Outcome, wanted: Flags, count: int) -> tuple[Ints, int]:
+    """Quotas that let up to `count` students go from the colleges that fill first, and how many.
+
+    No college is taken below the level at which it could be the worst off.
+    """
+    placed, has = outcome.students[outcome.holders.student], outcome.colleges()
+    level = int(min(_MARGIN * lowest(placed), has[wanted].mean()))
+    weights = outcome.weights(by_value=True)
+    spare = spare_holders(outcome, Floors(np.full_like(has, max(level, 1)), True), weights)
+    college = outcome.problem.market._colleges[outcome.holders.column[spare]]
+    # Spare holders come best first, so a college's first one tells when it reached the level.
+    reached = np.full(len(has), len(spare))
+    np.minimum.at(reached, college, np.arange(len(spare)))
+    chosen = np.argsort(-reached[college], kind="stable")[-count:]
+    untouched = np.bincount(college[chosen], minlength=len(has)) == 0
+    return tightened(outcome, weights, spare[chosen], untouched), len(chosen)
+
+
+def polished(
     seater: Seater, start: Outcome, best: Outcome, may_go_on: Callable[[], bool]
 ) -> Outcome:
     """Keep any change to one quota, or any move of a seat between two, that does better."""

@@ -35,6 +35,10 @@ _ROUND = ((4, 3, False), (5, 4, False), (5, 4, False), (6, 5, False), (6, 6, Tru
 # The first round's patience is this share of a programme's students, or else the least. It doubles
 # from round to round, until it has grown so many times.
 _SHARE_OF_SIZE, _LEAST_PATIENCE, _GROWTH = 0.25, 16, 8
+# In a large market with tastes, the low students are among the last. So only a round's first
+# sweeps visit every programme, and the others those still open this far down the rank list.
+_EVERYWHERE, _LATE = 2, 0.8
+_WISHING = 3  # students after each sweep, for whom the programmes that they prefer get long runs
 _RECRUITING = 3  # colleges after each sweep; recruits cost many moves, so only the lowest get them
 _ZEAL = 8  # a recruit gets this many times the patience, since she must leave several programmes
 _RECRUITING_SHARE = 0.5  # of the work of the sweep before, or of the least
@@ -45,10 +49,13 @@ _MOST_IDLE = 3  # in a row, by which time the patience is at its most
 
 def local_search(
     seater: Seater, lists: Shortlists, start: Outcome, passes: float, deadline: float
-) -> Outcome:
-    """The best outcome found, which is no worse than `start`. The lists must hold its places."""
+) -> tuple[Outcome, float]:
+    """The best outcome found, which is no worse than `start`, and the passes that were spent.
+
+    The lists must hold the start's places.
+    """
     if not len(lists.students):
-        return start
+        return start, 0
     search = Search(lists, start)
     until = work_for(lists, passes)
     for plan in search.plans(np.random.default_rng(start.problem.seed)):
@@ -56,7 +63,8 @@ def local_search(
             break
         search.run(plan._replace(until=min(plan.until, until)), deadline)
     # Where seats are passed on, a chain may end in a matching that students would not choose.
-    return best_of(start, [seater.outcome(search.quotas, lists.loosest.seating)])
+    found = best_of(start, [seater.outcome(search.quotas, lists.loosest.seating)])
+    return found, int(search.trial.work[0]) / work_for(lists, 1)
 
 
 def work_for(lists: Shortlists, passes: float) -> int:
@@ -112,6 +120,7 @@ class Search:
         self._best, self.quotas = np.sort(self._agents), quotas
         # Few students list a weak college, so each is worth pursuing to the end.
         self._few_suitors = isinstance(start.problem.market._form, Listed)
+        self._late = 0 if lists.whole else _LATE * n
 
     def plans(self, rng: np.random.Generator) -> Iterator[Sweep]:
         """The sweeps in turn. They do not depend on the budget, which only cuts them short."""
@@ -122,8 +131,9 @@ class Search:
             before = self._watched()
             for turn, (for_students, for_colleges, exact) in enumerate(_ROUND):
                 level = float(lowest(self._students))
+                late = 0 if turn < _EVERYWHERE else self._late
                 plan = Sweep(
-                    programmes=rng.permutation(len(self.quotas)),
+                    programmes=rng.permutation(np.flatnonzero(self.holding.cut.max(0) >= late)),
                     patience=patience,
                     elastic=elastic and (turn + idle) % 2 == 0,
                     level=level,
@@ -144,14 +154,25 @@ class Search:
                     recruiting=True,
                     patience=len(self._students) if self._few_suitors else _ZEAL * patience,
                 )
+                if not self._few_suitors:
+                    yield plan._replace(
+                        programmes=rng.permutation(self._wished_for()),
+                        until=int(self.trial.work[0] + _RECRUITING_SHARE * spent),
+                        patience=_ZEAL * patience,
+                    )
             idle = idle + 1 if self._watched() == before else 0
             patience = min(2 * patience, most)
 
     def _of_lowest_colleges(self) -> Ints:
         """The programmes of the empty colleges, and of the lowest few others."""
-        values = self._colleges
-        low = np.sort(values[values > 0])[:_RECRUITING].max(initial=0)
-        return np.flatnonzero((self._listed & (values <= low))[self.table.owner])
+        low = self._colleges <= _few_lowest(self._colleges, _RECRUITING)
+        return np.flatnonzero((self._listed & low)[self.table.owner])
+
+    def _wished_for(self) -> Ints:
+        """The programmes that the lowest few students prefer to their own."""
+        low = np.flatnonzero(self._students <= _few_lowest(self._students, _WISHING))[-_WISHING:]
+        entries = [e for r in low for e in range(self.table.start[r], self.trial.state[r])]
+        return np.unique(self.table.programme[entries]).astype(np.int64)
 
     def _watched(self) -> list[int]:
         """The count of zeros in the best matching so far, and its lowest other values."""
@@ -168,6 +189,11 @@ class Search:
             gains += sweep(self.table, self.holding, self.trial, part)
         if gains and compare_tuples(values := np.sort(self._agents), self._best) > 0:
             self._best, self.quotas = values, self.trial.state[len(values) :].copy()
+
+
+def _few_lowest(values: Ints, count: int) -> int:
+    """The highest of so many lowest values above 0."""
+    return int(np.sort(values[values > 0])[:count].max(initial=0))
 
 
 def _burden(level: float, values: Ints, squarings: int) -> float:

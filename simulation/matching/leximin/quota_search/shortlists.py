@@ -14,8 +14,9 @@ from simulation.matching.deferred_acceptance.quotas import Outcome, Seater, mark
 from simulation.matching.markets.seats.choice_function import NOBODY, first_with_room
 from simulation.matching.markets.tastes.scan import Bounds, Nest, favourite, new_bounds
 
-# A student seldom finds this many closed, where the search closes about half of what was open.
-_DEPTH = 16
+# A student seldom finds this many closed. The last in the rank list need more, since the search
+# closes most of what was open to them, and only a part of what was open to the others.
+_DEPTH, _DEPTH_OF_LAST, _LAST = 8, 64, 0.1
 _MOST_CELLS = 250_000  # students times programmes, up to which lists from tastes are kept whole
 
 
@@ -39,6 +40,7 @@ class Shortlists:
     loosest: Outcome
     students: Ints  # their numbers in the market
     table: Table
+    whole: bool  # whether no list is cut short
 
     @classmethod
     def under(cls, seater: Seater, loosest: Outcome) -> "Shortlists":
@@ -47,23 +49,30 @@ class Shortlists:
         assert nest is not None
         students = nest.students[seating.place[nest.students] != NOBODY]
         own, columns = nest.own[students], len(seating.quotas)
-        depth = columns if are_whole(nest) else _DEPTH
-        lengths = np.append(np.diff(nest.row_start), columns)[own].clip(max=depth)
+        whole, last = are_whole(nest), int((1 - _LAST) * len(students))
+        lengths = np.append(np.diff(nest.row_start), columns)[own]
+        if not whole:
+            lengths = lengths.clip(max=_DEPTH_OF_LAST)
+            lengths[:last] = lengths[:last].clip(max=_DEPTH)
         start, size = np.zeros(len(students) + 1, dtype=np.int64), (lengths + 1).sum()
         programme, gets = np.empty(size, dtype=np.int32), np.empty(size, dtype=np.int64)
         owner, v_student = seater.problem.market._colleges, nest.v_student[students]
         table = Table(start, programme, gets, v_student, nest.v_programme, owner, seating.quotas)
-        _fill(
-            nest._replace(students=students),
-            new_bounds(nest, len(pools.names), lengths.max(initial=1)),
-            pools.group,
-            pools.ladder,
-            seater.limits(seating.quotas, seating),
-            table,
-            are_whole(nest),
-        )
+        limit = seater.limits(seating.quotas, seating)
+        used = np.zeros_like(limit)
+        for part in (slice(0, last), slice(last, None)):
+            _fill(
+                nest._replace(students=students[part]),
+                new_bounds(nest, len(pools.names), lengths[part].max(initial=1)),
+                pools.group,
+                pools.ladder,
+                limit,
+                used,
+                table._replace(start=start[part.start :]),
+                whole,
+            )
         table = table._replace(programme=programme[: start[-1]], gets=gets[: start[-1]])
-        return cls(loosest, students, table)
+        return cls(loosest, students, table, whole)
 
     def tuple_of(self, outcome: Outcome) -> Ints:
         """The sorted values of the table's students and of all colleges."""
@@ -87,13 +96,20 @@ def are_whole(nest: Nest) -> bool:
 
 @kernel
 def _fill(
-    t: Nest, b: Bounds, group: Ints, ladder: Ints, limit: Ints, table: Table, whole: bool
+    t: Nest,
+    b: Bounds,
+    group: Ints,
+    ladder: Ints,
+    limit: Ints,
+    used: Ints,
+    table: Table,
+    whole: bool,
 ) -> None:
-    """Seat the students in turn, and write down what had room for each."""
-    used, room = np.zeros_like(limit), np.empty((len(ladder), len(limit)), dtype=np.int64)
+    """Seat these students in turn, after those in `used`, and write down what had room for each."""
+    room = np.empty((len(ladder), len(limit)), dtype=np.int64)
     for p in range(len(limit)):
         mark_room(ladder, limit[p], used[p], room[:, p])
-    end = 0
+    end = table.start[0]
     for r, i in enumerate(t.students):
         for place in range(len(b.shortlist)):
             b.shortlist[place, 0], b.shortlist[place, 1] = NOBODY, t.outside[i]

@@ -5,14 +5,15 @@ Which methods run depends on the market:
 - With very few sets of quotas, all are tried.
 - Without one order of students there is only `descent`, and no bound.
 - With one, `local_search` does most of the work, on `shortlists`. Where those must be cut short, it
-  begins from a `head_start`. Where they are whole and there are no reserves, `branch_and_bound`
+  begins where a `descent` ends. Where they are whole and there are no reserves, `branch_and_bound`
   gives the bound and may prove the optimum. Any other market gets `upper_bounds`.
 
 Work is counted in passes over the market, so a budget gives the same result on every machine.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -23,17 +24,15 @@ from simulation.matching.leximin.quota_search.branch_and_bound import branch_and
 from simulation.matching.leximin.quota_search.descent import (
     best_of,
     can_enumerate,
+    descent,
     enumerated,
-    search,
+    polished,
 )
-from simulation.matching.leximin.quota_search.head_start import head_start, loosened, rescue
 from simulation.matching.leximin.quota_search.local_search import local_search
 from simulation.matching.leximin.quota_search.shortlists import Shortlists, are_whole
+from simulation.matching.leximin.quota_search.starts import rescue, without_tastes
 from simulation.matching.leximin.quota_search.upper_bounds import ceiling_tuple
-from simulation.matching.leximin.ranked.exact import leximin_sizes
-from simulation.matching.markets.forms.factors import Factors
 from simulation.matching.markets.problem import Matching, Problem
-from simulation.matching.markets.tastes.form import TasteFactors
 from simulation.matching.markets.tastes.listed import Listed
 
 _DEFAULT_PASSES = 10  # as in a scenario; docs/benchmarks.md shows what a larger budget adds
@@ -41,6 +40,14 @@ _FAINT_TASTES = 2.5  # the highest taste, at a spread of 0.08
 _LEAST_PASSES = 30  # for a descent, each of whose steps is a whole pass
 _DEFAULT_WORK = 150_000  # students seated; a small market gets more passes for it
 _PASS_COST = 300  # a pass's own work, in students
+# Where lists are cut short, the search cannot go looser than its start, nor far tighter. The first
+# slack did best on average, and the others are for a budget that outlasts the search from it.
+_SLACKS = (0.45, 0.35, 0.55, 0.4, 0.5, 0.3, 0.6)
+_DESCENT_PASSES = 10  # for such a start, by when a step is under 1% of the students
+_START_COST = 10  # of that start and its lists, in the local search's passes
+# Such a search gets this many times the work of one on whole lists, which settles sooner. With
+# reserves each unit of work takes longer.
+_WITH_TASTES, _WITH_TASTES_AND_RESERVES = 2.6, 1.7
 _RESCUE_BUDGET = 0.4  # of the first search's, since the second starts nearly level
 
 
@@ -57,26 +64,29 @@ def quota_search(problem: Problem) -> Matching:
             return _bounded(best, "all-quotas", best.leximin_tuple)
     if nest is None:
         passes = max(_LEAST_PASSES, _DEFAULT_WORK // (problem.market.n_students + _PASS_COST))
-        searched = search(seater, free, _budget(seater, passes, deadline))
+        may_go_on = _budget(seater, passes, deadline)
+        near = descent(seater, free, 1, may_go_on)[1]
+        searched = polished(seater, free, near, may_go_on)
         return best_of(best, [searched]).matching("quota-search", False)
     allowed, listed = _passes(problem, _DEFAULT_PASSES), isinstance(problem.market._form, Listed)
     # Where students agree, each chain runs through every college, so most of the way is cut short.
     if agreeing := nest.levels[-1] < _FAINT_TASTES and not listed:
-        best = best_of(best, [_start_for_agreement(seater, free, deadline)])
+        may_go_on = _budget(seater, _LEAST_PASSES, deadline)
+        near = without_tastes(seater, free) or descent(seater, free, 1, may_go_on)[1]
+        best = best_of(best, [near])
     whole = Shortlists.under(seater, free) if are_whole(nest) else None
 
     def searched_from(start: Outcome, passes: float) -> Outcome:
         # Where seats are passed on, lower quotas may give a student what her list lacks.
         if whole and (start is free or not seater.pools.releasing):
-            return local_search(seater, whole, start, passes, deadline)
-        return local_search(seater, Shortlists.under(seater, start), start, passes, deadline)
+            return local_search(seater, whole, start, passes, deadline)[0]
+        return local_search(seater, Shortlists.under(seater, start), start, passes, deadline)[0]
 
     if allowed and clock() < deadline:
-        start = best
-        if not whole:
-            near = best if agreeing else head_start(seater, free, deadline)
-            best, start = best_of(best, [near]), loosened(seater, free, near)
-        best = best_of(best, [searched_from(start, allowed)])
+        if whole:
+            best = searched_from(best, allowed)
+        else:
+            best = best_of(best, _from_descents(seater, free, allowed, deadline))
         if not listed and clock() < deadline and (second := rescue(seater, best)):
             best = best_of(best, [searched_from(second, _RESCUE_BUDGET * allowed)])
     if whole and len(seater.pools.names) == 1:
@@ -86,18 +96,20 @@ def quota_search(problem: Problem) -> Matching:
     return _bounded(best, "quota-search" if problem.by_seat else "cut-off-search", bound)
 
 
-def _start_for_agreement(seater: Seater, free: Outcome, deadline: float) -> Outcome:
-    """Without programmes or reserves, the exact sizes of the same market without tastes."""
-    problem, form = free.problem, free.problem.market._form
-    if problem.by_seat or not isinstance(form, TasteFactors) or form.medians is None:
-        return search(seater, free, _budget(seater, _LEAST_PASSES, deadline))
-    nest = form.values
-    common = Factors(nest.u_student, form.medians, nest.v_student, nest.v_programme, form.digits)
-    ranked = common.ranked(problem.market.capacities, problem.tie_break)
-    assert not isinstance(ranked, str)  # a market with tastes has both orders settled
-    sizes = np.zeros(problem.market.n_colleges, dtype=np.int64)
-    sizes[ranked.colleges] = leximin_sizes(ranked)
-    return seater.outcome(sizes, free.seating)
+def _from_descents(
+    seater: Seater, free: Outcome, passes: float, deadline: float
+) -> Iterator[Outcome]:
+    """What the local search finds from one start after another, while the budget lasts."""
+    passes *= _WITH_TASTES if len(seater.pools.names) == 1 else _WITH_TASTES_AND_RESERVES
+    for slack in _SLACKS:
+        last = seater.passes + _DESCENT_PASSES
+        start, met = descent(seater, free, slack, partial(_may_go_on, seater, last, deadline))
+        lists = Shortlists.under(seater, start)
+        found, spent = local_search(seater, lists, start, passes, deadline)
+        yield from (met, found)
+        passes -= spent + _START_COST
+        if passes < _START_COST or clock() >= deadline:
+            return
 
 
 def _bounded(best: Outcome, algorithm: str, bound: Ints) -> Matching:
@@ -114,5 +126,8 @@ def _passes(problem: Problem, default: float) -> float:
 
 def _budget(seater: Seater, default: float, deadline: float) -> Callable[[], bool]:
     """Whether a search may take another step. The passes made so far are free."""
-    last = seater.passes + _passes(seater.problem, default)
-    return lambda: seater.passes < last and clock() < deadline
+    return partial(_may_go_on, seater, seater.passes + _passes(seater.problem, default), deadline)
+
+
+def _may_go_on(seater: Seater, last: float, deadline: float) -> bool:
+    return seater.passes < last and clock() < deadline
