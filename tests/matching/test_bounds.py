@@ -152,8 +152,8 @@ def test_a_shortlist_is_the_top_of_the_whole_list():
     table = Shortlists.under(seater, seater.outcome()).table
     left = market.capacities.copy()
     for student, row in enumerate(market.tables()[0]):
-        best = np.argsort(-row * (left > 0), kind="stable")[:16]
-        assert table.programme[table.start[student] :][:17].tolist() == [*best, -1]
+        best = np.argsort(-row * (left > 0), kind="stable")[: 8 if student < 810 else 64]
+        assert table.programme[table.start[student] :][: len(best) + 1].tolist() == [*best, -1]
         left[best[0]] -= 1
 
 
@@ -162,6 +162,24 @@ def test_a_market_of_many_programmes_is_searched():
     usual, found = (solve(market, policy).assignment for policy in ("gale-shapley", "leximin"))
     assert is_stable(market, found)
     assert leximin_tuple(market, found)[0] > 2 * leximin_tuple(market, usual)[0]
+
+
+@pytest.mark.parametrize("scale", [0.1, 1, 3])
+@pytest.mark.parametrize("reserves", [False, True])
+def test_lists_that_are_cut_short_cost_the_search_little(monkeypatch, scale, reserves):
+    market = generated(6_000, 60, 180, scale)
+    market = market if reserves else market.with_reserves(None)
+    found = leximin_tuple(market, solve(market).assignment)[0]
+    monkeypatch.setattr(shortlists, "_MOST_CELLS", np.inf)
+    assert found > 0.95 * leximin_tuple(market, solve(market, work_budget=20).assignment)[0]
+
+
+def test_whole_passes_come_near_what_chains_find():
+    """The same market as tables has no known order of students, so only whole passes serve it."""
+    market = generated(3_000, 30, 30)
+    tables = Market(*market.tables(), market.capacities).with_reserves(market.reserves)
+    by_chains, by_passes = (leximin_tuple(x, solve(x).assignment)[0] for x in (market, tables))
+    assert by_passes > 0.85 * by_chains
 
 
 def test_the_search_settles_far_above_gale_shapley():

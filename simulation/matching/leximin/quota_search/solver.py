@@ -47,7 +47,7 @@ _DESCENT_PASSES = 10  # for such a start, by when a step is under 1% of the stud
 _START_COST = 10  # of that start and its lists, in the local search's passes
 # Such a search gets this many times the work of one on whole lists, which settles sooner. With
 # reserves each unit of work takes longer.
-_WITH_TASTES, _WITH_TASTES_AND_RESERVES = 2.6, 1.7
+_WITH_TASTES, _WITH_TASTES_AND_RESERVES = 3.0, 1.8
 _RESCUE_BUDGET = 0.4  # of the first search's, since the second starts nearly level
 
 
@@ -70,7 +70,7 @@ def quota_search(problem: Problem) -> Matching:
         return best_of(best, [searched]).matching("quota-search", False)
     allowed, listed = _passes(problem, _DEFAULT_PASSES), isinstance(problem.market._form, Listed)
     # Where students agree, each chain runs through every college, so most of the way is cut short.
-    if agreeing := nest.levels[-1] < _FAINT_TASTES and not listed:
+    if nest.levels[-1] < _FAINT_TASTES and not listed:
         may_go_on = _budget(seater, _LEAST_PASSES, deadline)
         near = without_tastes(seater, free) or descent(seater, free, 1, may_go_on)[1]
         best = best_of(best, [near])
