@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from analysis.figures.labels import capital, number, percent, policy_name
+from analysis.figures.labels import called, capital, number, percent, policy_name
 from analysis.measures.displaced import has_lists, turns_students_away
 from analysis.measures.frontier import college_worth
 from analysis.measures.kinds import any_closed
@@ -11,6 +11,8 @@ from analysis.measures.rules import known_rules, leximin_years, rules_in_force, 
 from analysis.measures.statistics import too_few
 from analysis.reports.settings import EVENTS, schedule
 from analysis.reports.wording import cannot_show, listing
+
+_FAR = 0.05  # of the first year's share who enrol, which is beyond a year's chance
 
 SURVIVORS = (
     "Closed colleges are counted with the starved, so closing one is no cure. Other measures of "
@@ -49,6 +51,20 @@ def who_leaves(results: Results) -> list[str]:
         "This model cannot tell who would leave: its students accept every college, and real ones "
         "do not. That flatters any rule or lever that turns students away. To know more, give "
         "calibrate the number of candidates, or set lists.length."
+    ]
+
+
+def _drift(results: Results) -> list[str]:
+    """With short lists, a caution if the share who enrol moves far under the first policy."""
+    usual = results.years[results.years["policy"] == results.policies[0]]
+    totals = usual.groupby("year")[["enrolled", "students"]].sum()
+    first, last = (totals["enrolled"] / totals["students"]).iloc[[0, -1]]
+    if not (has_lists(results) and abs(last - first) > _FAR * first):
+        return []
+    return [
+        f"Under {called(results.policies[0])}, the share of candidates who enrol goes from "
+        f"{percent(first)} to {percent(last)} over the years. Their lists do not adapt as demand "
+        "and seats shift, and real ones would. Trust the differences more than these levels."
     ]
 
 
@@ -101,7 +117,7 @@ def run_cautions(results: Results) -> list[str]:
         )
     if results.setting("tastes.outside_option"):
         notes.append("Unplaced students include those who prefer their outside option.")
-    notes += unstable_rules(results)
+    notes += _drift(results) + unstable_rules(results)
     if custom := [x for x in rules_in_force(results).unique() if x not in known_rules(results)]:
         notes.append(
             f"The stability of {listing(custom)} was not checked: it is the user's own rule."

@@ -9,9 +9,10 @@ from analysis.figures.labels import called, capital, number, percent, tally, the
 from analysis.measures.kinds import having, is_rank
 from analysis.measures.misreporting import late
 from analysis.measures.results import Results, under_own_rule
-from analysis.measures.statistics import Estimate, by_replicate, change, estimate
+from analysis.measures.statistics import Estimate, by_replicate, change, estimate, level
 
 _TOO_FEW = "too few replicates"
+_SLIGHT = 0.005  # of a measure's level; paired replicates can show effects too small to matter
 
 
 def under(results: Results, policy: str) -> str:
@@ -43,7 +44,7 @@ def cell(value: Estimate, *, signed: bool = True, most: int = 99) -> str:
     if _says_nothing(value):
         return f"{number(value.mean, signed=signed, most=most)} ({_TOO_FEW})"
     ends, more = _ends(value, most)
-    return f"{number(value.mean, signed=signed, more=more, most=most)} ({ends})"
+    return f"{number(value.mean, signed=signed, like=_like(value), more=more, most=most)} ({ends})"
 
 
 def interval(value: Estimate, most: int = 99) -> str:
@@ -66,7 +67,8 @@ def verdict(gap: Estimate, *, rank: bool = False) -> str:
         return "no difference in any replicate"
     if gap.sign == 0:
         lead = "a difference of" if gap.count < 2 else "no clear difference, at"
-        return f"{lead} {number(gap.mean, signed=True)} ({interval(gap)})"
+        like = _like(gap) if _varies(gap) and not gap.vague else None
+        return f"{lead} {number(gap.mean, signed=True, like=like)} ({interval(gap)})"
     size = gap.scaled(gap.sign)
     amount = number(size.mean, more=_ends(size)[1] if _varies(size) else 0)
     if rank:
@@ -122,6 +124,9 @@ def lead(subject: str, table: pd.DataFrame, measure: str, policy: str, baseline:
         return f"{cannot_show(gap.count)} what {name} does to {subject}."
     unclear = "does not change" if gap.is_zero else "has no clear effect on"
     verb = {1: "raises", -1: "lowers", 0: unclear}[gap.sign]
+    usual = level(table[table["policy"] == baseline], measure).mean
+    if gap.sign and max(-gap.low, gap.high) < _SLIGHT * abs(usual):
+        verb = f"barely {verb}"
     return f"{capital(name)} {verb} {subject}."
 
 
@@ -160,8 +165,13 @@ def _varies(value: Estimate) -> bool:
 
 def _ends(value: Estimate, most: int = 99) -> tuple[str, int]:
     """An interval's ends at the mean's precision, and the further decimals that they needed."""
-    size = abs(value.mean) if abs(value.mean) > (value.high - value.low) / 20 else value.high
-    return _told_apart(value.low, value.high, partial(number, like=size, most=most))
+    like = _like(value) or value.mean
+    return _told_apart(value.low, value.high, partial(number, like=like, most=most))
+
+
+def _like(value: Estimate) -> float | None:
+    """Where an interval spans 0, its further end. A mean near 0 would ask for idle decimals."""
+    return None if value.sign else max(-value.low, value.high)
 
 
 def _told_apart(low: float, high: float, show: Callable[..., str]) -> tuple[str, int]:

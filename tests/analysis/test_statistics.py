@@ -48,7 +48,7 @@ def test_rows_of_one_replicate_are_not_counted_as_independent():
         ([-5, -5], "lower by 5 (in every replicate)", "“B” lowers x."),
         (
             [-1, 3],
-            "no clear difference, at +1 (95% interval −24.4 to 26.4)",
+            "no clear difference, at +1.0 (95% interval −24.4 to 26.4)",
             "Two replicates are too few to show what “b” does to x.",
         ),
         ([1e-16, 1e-16], "no difference in any replicate", "“B” does not change x."),
@@ -62,6 +62,24 @@ def test_rows_of_one_replicate_are_not_counted_as_independent():
 def test_sentences_claim_no_more_than_the_interval_allows(gaps, sentence, headline):
     assert verdict(estimate(gaps)) == sentence
     assert lead("x", paired([0] * len(gaps), gaps), "x", "b", "a") == headline
+
+
+@pytest.mark.parametrize(
+    ("usual", "gaps", "verb"),
+    [
+        (1000, [1, 1.1, 0.9], "barely raises"),
+        (1000, [-1, -1.1, -0.9], "barely lowers"),
+        (1000, [3, 4, 5], "raises"),  # it could be over 5
+        (100, [1, 1.1, 0.9], "raises"),
+    ],
+)
+def test_a_clear_effect_that_is_surely_tiny_is_called_so(usual, gaps, verb):
+    table = paired([usual] * 3, np.add(usual, gaps))
+    assert lead("x", table, "x", "b", "a") == f"“B” {verb} x."
+
+
+def test_an_unclear_mean_has_the_decimals_of_its_interval():
+    assert cell(Estimate(-0.5, -13.256, 12.256, 4)) == "−0.5 (−13.3 to 12.3)"
 
 
 def test_numbers_never_round_to_a_false_zero():

@@ -1,8 +1,11 @@
 """The findings and tables of every report read made-up figures the right way round."""
 
+from dataclasses import replace
+
 import pytest
 
 from analysis import escape_times, paired_differences, summary_table
+from analysis.reports.cautions import run_cautions
 from analysis.reports.sections import hierarchy, overview, students
 from tests.meaning.made_up import row, said, tiny_run, write
 
@@ -101,7 +104,7 @@ def test_an_interval_is_students_t_at_95_percent():
     results = with_lead(tiny_run(), "unplaced", 1)
     write(results.years, "policy == 'leximin' and replicate == 1", unplaced=8.0)
     # Differences of 1 and 3 have a standard error of 1, and t with one degree of freedom is 12.71.
-    assert summary_table(results, ["unplaced"]).iloc[0, -1] == "+2 (−10.71 to 14.71)"
+    assert summary_table(results, ["unplaced"]).iloc[0, -1] == "+2.0 (−10.7 to 14.7)"
 
 
 def test_a_replicate_that_one_policy_lacks_counts_for_neither():
@@ -128,3 +131,15 @@ def test_an_escape_counts_from_its_first_year_and_the_median_counts_those_that_n
     write(colleges, f"{risen} and college == 'College 04'", rank=5)
     assert escape_times(colleges)["years"].dropna().tolist() == [2]
     assert row(hierarchy.section(results), "Leximin")[:3] == ["1 of 2", "over 3", "2.50"]
+
+
+@pytest.mark.parametrize(
+    ("length", "enrolled", "warns"), [(4, 80, True), (4, 87, False), (0, 80, False)]
+)
+def test_a_drift_of_entrants_under_short_lists_is_pointed_out(length, enrolled, warns):
+    results = tiny_run()
+    results = replace(results, scenario=results.scenario | {"lists": {"length": length}})
+    write(results.years, students=100, enrolled=90)
+    write(results.years, "policy == 'gale-shapley' and year == 4", enrolled=enrolled)
+    sentence = f"who enrol goes from 90% to {enrolled}%"
+    assert (sentence in " ".join(run_cautions(results))) == warns
