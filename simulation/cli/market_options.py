@@ -156,15 +156,23 @@ class NamingRules(TyperCommand):
     """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Refuse a second `--sheet`, which looks as if it were for the second file."""
+        """The last `--sheet` counts, though a second looks as if it were for the second file."""
         named = {b for a, b in pairwise(args) if a == "--sheet"}
         named |= {x.removeprefix("--sheet=") for x in args if x.startswith("--sheet=")}
+        rest = super().parse_args(ctx, args)
         if len(named) > 1:
-            raise InputError(
-                "--sheet names one sheet for all workbooks. Name each file's own after it, as in "
-                f"'book.xlsx::{min(named)}'."
+            from simulation.files.notes import note
+
+            text = (
+                f"--sheet names one sheet for all workbooks, here {ctx.params.get('sheet')!r}. "
+                f"Name each file's own after it, as in 'book.xlsx::{min(named)}'."
             )
-        return super().parse_args(ctx, args)
+            parts = ("students", "colleges", "capacities", "matching")
+            files = [Path(x) for x in map(ctx.params.get, parts) if x]
+            if len(set(files)) < len(files):  # one sheet would serve as two tables
+                raise InputError(text)
+            note(text)
+        return rest
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         for option in self.params:

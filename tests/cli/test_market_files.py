@@ -170,7 +170,7 @@ def test_a_rank_order_from_qualtrics(match, text, options, seats):
     assert found["said"].count("left out") == (2 if "test" in text else 0)
 
 
-def test_a_sheet_for_each_table(admitsim):
+def test_a_sheet_for_each_table(admitsim, caplog):
     book = openpyxl.Workbook()
     for title, rows in {
         "Places": [("college", "seats"), ("Art", 1), ("Biology", 1)],
@@ -185,7 +185,11 @@ def test_a_sheet_for_each_table(admitsim):
     words += ["--capacities", "b.xlsx::Places", "--policy", "gale-shapley"]
     assert json.loads(admitsim(*words, "--json")[1])["matching"] == {"Ana": "Art", "Bo": "Biology"}
     assert "would overwrite an input" in admitsim(*words, "--out", "b.xlsx", "--force")[2]
-    assert "'book.xlsx::a'" in admitsim("match", "b.xlsx", "--sheet", "a", "--sheet=b")[2]
+    assert "'book.xlsx::a'" in admitsim("match", "b.xlsx", "b.xlsx", "--sheet=a", "--sheet=b")[2]
+    words = ["match", "b.xlsx", "--sheet", "Staff ranks", "--sheet=Student ranks", "--ranks"]
+    found = json.loads(admitsim(*words, "--policy", "gale-shapley", "--json")[1])
+    assert found["matching"] == {"Ana": "Art", "Bo": "Biology"}
+    assert "one sheet for all workbooks, here 'Student ranks'" in caplog.text
     keys = {"file": "b.xlsx::Places", "columns": {"name": "college"}}
     assert len(load_scenario("baseline", {"colleges": keys}).colleges.listed) == 2
 
@@ -330,13 +334,17 @@ ROSTER = "R01,Ana,8.1,GE,Art,Biology,\nR02,Bo,9.4,GE,Art\nR03,Cy,7.7,GE,Art,Ches
         (["Ana,Art,1\nAna,Chess,2\nBo,Art,1\n"], "", "it has no header"),
         ([CHOICES, preflib(["Ana", "Bo", "Cy"], "2: 1,2,3\n1: 3,2,1\n")], "", "which 2 colleges"),
         (
-            [preflib(["Art", "Chess"], "2: 1\n1: 2\n"), "id,score\n1,5\n2,7\n3,9\n"],
+            [preflib(["Art"], "2: 1\n1:\n"), preflib(["Ana", "Bo", "Cy"], "1: 3,2,1\n")],
             "",
             "2 students",
         ),
         ([moodle()], "--ranks", "a higher rating is better"),
-        ([RANKED], "--values", "against --values.*--column student_value=rank"),
-        ([CHOICES, SCORES], "--ranks-in colleges", "--column exam_rank=score"),
+        (
+            [RANKED.replace(",1", ",90")],
+            "--values",
+            "against --values.*--column student_value=rank",
+        ),
+        ([CHOICES, "id,score\nAna,2\nBo,1\nCy,3\n"], "--ranks-in colleges", "exam_rank=score"),
         ([CHOICES], "--form pairs", "for --form pairs it needs"),
         ([CHOICES], "--form one-to-one", "counts the students"),
         ([CHOICES], "--form moodle", "no columns such as 'Art'"),

@@ -55,6 +55,7 @@ def _choice_columns(columns: Columns, colleges: Elsewhere) -> list[int]:
         index: number
         for index in ([] if mapped else columns.unclaimed())
         if (number := headers.choice_number(header[index])) is not None
+        and not _is_about_another(header[index], header)
     }
     by_hand = {i: int(x[7:]) for x, found in columns.mapped.items() if " " in x for i in found}
     if mapped:
@@ -79,6 +80,11 @@ def _choice_columns(columns: Columns, colleges: Elsewhere) -> list[int]:
             f"{column_as('choice')}."
         )
     return found
+
+
+def _is_about_another(name: str, header: Collection[str]) -> bool:
+    """Beside `Wahl 1`, a column `Wahl 1 (Grund)` is about that choice."""
+    return (bare := headers.without_remark(name)) != name and bare in header
 
 
 def _with_remarks(columns: Columns, numbers: dict[int, int]) -> dict[int, int]:
@@ -110,7 +116,6 @@ def _numbered_words(columns: Columns, colleges: Elsewhere) -> dict[int, int]:
     names = {index: columns.header[index] for index in columns.unclaimed()}
     plain = Counter(map(headers.without_remark, names.values()))
     for index, name in names.items():
-        # Beside `Wahl 1`, a column `Wahl 1 (Grund)` is about that choice.
         bare = headers.without_remark(name)
         name = bare if plain[bare] == 1 and re.search(r"\d", bare) else name
         if found := _NUMBERED.fullmatch(name):

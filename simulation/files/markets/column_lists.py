@@ -95,7 +95,8 @@ def _is_list(cells: Sequence[str]) -> bool:
 
 def holds_column_lists(grid: Grid, *, may_be_numbers: bool) -> ColumnLists | None:
     """The grid's first rows, if they are more like lists down the columns than anything else."""
-    if headers.find(grid.row(0), headers.STUDENT + headers.COLLEGE + headers.LABEL):
+    names = list(map(headers.corner, grid.row(0)))
+    if headers.find(names, headers.STUDENT + headers.COLLEGE + headers.LABEL):
         return None
     found = ColumnLists.of(grid.take(np.arange(min(len(grid), SAMPLE_ROWS))))
     if not found.heads or not found.fit() or any(map(headers.choice_number, found.heads)):

@@ -96,6 +96,7 @@ class Columns:
             for name in title.keys if len(title.parts) > 1 else ():
                 self._stacked.setdefault(name, []).append(index)
         self.used = set(self.mapped.get("ignore", ()))
+        self.colleges: set[int] = set()  # the columns of colleges with names such as `Resident`
         self._claimed = {index for indices in self.mapped.values() for index in indices}
 
     @property
@@ -122,6 +123,7 @@ class Columns:
         if role in ("student", "college"):
             names = tuple(map(headers.corner, names))
         found = headers.find(names, headers.ROLES[role])
+        found = [index for index in found if index not in self.colleges]
         if not found and self._stacked:
             found = [i for x in headers.ROLES[role] for i in self._stacked.get(header_key(x), ())]
             found = list(dict.fromkeys(found))

@@ -1,5 +1,6 @@
 """Which form the students' file has, and which the colleges'. Nothing here changes a table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,12 +14,10 @@ from simulation.files.markets.merit import merit_columns
 from simulation.files.markets.names import share_known
 from simulation.files.markets.options import MarketOptions, column_as, form_for
 from simulation.files.markets.pairs import has_both_values, label_columns
-from simulation.files.markets.sources import Elsewhere, Source
+from simulation.files.markets.sources import Elsewhere, Source, has_seats
 from simulation.files.markets.value_tables import transposed
-from simulation.files.tables.grid import Grid
 from simulation.files.tables.labels import listing, quoted
 from simulation.files.tables.numbers import is_prose
-from simulation.files.tables.table import Table
 
 _OURS = [name for names in (headers.LABEL, *headers.ROLES.values()) for name in names]
 _BESIDE_LISTS = ("student", "score", "exam_rank", "group", "seats", "min_seats")
@@ -55,12 +54,12 @@ def students_form(
     # A column `score` or `group` is a college if the other table has all the same columns.
     if second is None or share_known([columns.header[i] for i in found], second.header) < 1:
         about = merit_columns(columns) + columns.candidates("group")
-        about = [index for index in about if not _has_seats(columns.header[index], seats)]
+        about = [index for index in about if not has_seats(columns.header[index], seats)]
     if name == "transposed":
         about = columns.candidates("seats") + columns.candidates("min_seats")
     found = [index for index in found if index not in about]
     corner = columns.header[_label(columns)]
-    seated = any(_has_seats(columns.header[index], seats) for index in found[:_NAMES_JUDGED])
+    seated = any(has_seats(columns.header[index], seats) for index in found[:_NAMES_JUDGED])
     if found and name is None and headers.heads_colleges(corner) and not seated:
         raise columns.table.error(
             f"its rows are headed {quoted(corner)}, so it {transposed('student')} If not, write "
@@ -73,12 +72,6 @@ def students_form(
         _ask_for_colleges(columns, found)
     numbers = [index for index in _numbers(columns) if index not in about]
     return Form("transposed" if name == "transposed" else "table", numbers, twin)
-
-
-def _has_seats(name: str, seats: Source | None) -> bool:
-    """Whether the file of seats has a row, below its first, for a college of this name."""
-    grid = seats.grid if isinstance(seats, Table) else seats
-    return isinstance(grid, Grid) and Elsewhere([grid.columns[0][1:]]).share([name]) > 0
 
 
 def _of_lists(columns: Columns, found: list[int]) -> Form:
@@ -132,7 +125,8 @@ def colleges_form(
         return _as_named(columns, name, "college", *named)
     if first.twin or name in _OF_TABLES:
         return _table_form(columns, students, colleges, first, name)
-    plain = has_both_values(columns) or share_known(columns.header[1:], students) > 0.5
+    by_student = share_known(columns.header[1:], students) > 0.5 and _beside_labels(columns)
+    plain = has_both_values(columns) or (by_student and "choice" not in columns.mapped)
     if not plain and (found := list_columns(columns, *named)):
         return _of_lists(columns, found)
     if _is_long(columns):
@@ -189,7 +183,8 @@ def _table_form(
     turned = name == "transposed" if name in _OF_TABLES else turned
     roles = ("group", "seats", "min_seats") if turned else ("group",)
     about = merit_columns(columns) + [i for role in roles for i in columns.candidates(role)]
-    about = [index for index in about if not share_known([columns.header[index]], colleges)]
+    partners = students if turned else colleges
+    about = [index for index in about if not share_known([columns.header[index]], partners)]
     return Form(
         "transposed" if turned else "table", [i for i in _numbers(columns) if i not in about]
     )
@@ -223,26 +218,36 @@ def _are_twins(first: Columns, second: Columns, seats: Source | None) -> bool:
     names = [first.header[index] for index in ours]
     if len(ours) != len(theirs) or share_known(names, [second.header[i] for i in theirs]) < 1:
         return False
-    if names and all(_has_seats(name, seats) for name in names[:_NAMES_JUDGED]):
+    if names and all(has_seats(name, seats) for name in names[:_NAMES_JUDGED]):
         return True
-    if len(set(headers.find(names, _OURS))) == len(names):
-        if label_columns(first, "college") and label_columns(second, "college"):
-            # Files of pairs would both have the same pairs, or a student in several rows.
-            mine, its = (
-                sorted(
-                    zip(x.sample(_label(x)), x.sample(label_columns(x, "college")[0]), strict=True)
-                )
-                for x in (first, second)
-            )
-            return mine != its and len(dict(mine)) == len(mine)
-        lists = headers.find(first.header, headers.ROLES["choice"])
-        return not lists or bool(second.candidates("student"))
     choices = [index for index in ours if headers.choice_number(first.header[index])]
-    if len(choices) + len(headers.find(names, _OURS)) < len(names):
+    if len(choices) + len(set(headers.find(names, _OURS))) < len(names):
         return True
-    cells = {cell for index in choices for cell in first.sample(index)} - {"", "0"}
-    labels = [i for i, name in enumerate(second.header) if not headers.choice_number(name)]
-    return all(share_known(list(cells), second.sample(index)) < 1 for index in labels)
+    if not choices and label_columns(first, "college") and label_columns(second, "college"):
+        # Files of pairs would both have the same pairs, or a student in several rows.
+        mine, its = (
+            sorted(zip(x.sample(_label(x)), x.sample(label_columns(x, "college")[0]), strict=True))
+            for x in (first, second)
+        )
+        return mine != its and len(dict(mine)) == len(mine)
+    if second.candidates("student") and first.table.grid.source != second.table.grid.source:
+        return True
+    return not (_lists_rows(first, second) and _lists_rows(second, first))
+
+
+def _lists_rows(columns: Columns, other: Columns) -> bool:
+    """Whether a table has lists, of nothing but what a column of the `other` could be naming."""
+    numbers = list(map(headers.choice_number, columns.header))
+    choices = [index for index, number in enumerate(numbers) if number]
+    lists = choices or headers.find(columns.header, headers.ROLES["choice"])
+    if not all(map(columns.is_numeric, lists)):
+        return True
+    cells = {x for i in lists for cell in columns.sample(i) for x in re.split("[, ]", cell)}
+    labels = (i for i, name in enumerate(other.header) if not headers.choice_number(name))
+    names = (other.sample(index) for index in labels)
+    return (not choices or 1 in numbers) and any(
+        len(set(x)) == len(x) and share_known(list(cells - {"", "0"}), x) == 1 for x in names
+    )
 
 
 def _has_choices(columns: Columns) -> bool:

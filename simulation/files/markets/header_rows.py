@@ -9,7 +9,7 @@ import pyarrow as pa
 from simulation.errors import InputError
 from simulation.files.markets import headers
 from simulation.files.markets.columns import SAMPLE_ROWS, ColumnMap
-from simulation.files.markets.options import form_for
+from simulation.files.markets.options import MarketOptions, form_for
 from simulation.files.markets.sources import Elsewhere, Source
 from simulation.files.notes import note
 from simulation.files.tables.grid import Grid, filled
@@ -29,7 +29,7 @@ def below_header(
     side: str,
     form: str | None,
     others: Sequence[Source],
-    options: ReadOptions,
+    options: MarketOptions,
     mapping: ColumnMap,
 ) -> Table:
     """The table of `side`. A `form` that the user names says whether there is a header."""
@@ -38,7 +38,14 @@ def below_header(
     index = _named_header(grid, mapping)
     if index is None:
         index = _wide_header(grid)
-        if form is None and _is_data(grid, index, side, others):
+        data = form is None and _is_data(grid, index, side, others)
+        if data and _may_head_numbers(grid, index, others, options.says_ranks(side) is not None):
+            note(
+                f"{grid.source}, row {grid.rows[index]}: read as the header, so its numbers are "
+                f"names. If it is a {side} and a list, add {form_for(side, 'headerless')}. If it "
+                "holds ranks or values, put a header above it."
+            )
+        elif data:
             if not _holds_only_lists(grid, Elsewhere.of(*others)):
                 raise _no_header(grid, index, side)
             note(
@@ -97,27 +104,48 @@ def _is_data(grid: Grid, index: int, side: str, others: Sequence[Source]) -> boo
     words = [cell for cell, number in zip(row[1:], numeric[1:], strict=True) if cell and not number]
     if side == "college" and len(row) == 2 and not words:
         return False  # a merit list or seats, whose own messages say more
-    stem, labels = re.sub(r"\d+", "#", corner), rest.columns[0][:5].to_pylist()
-    if "#" in stem and all(re.sub(r"\d+", "#", label) == stem for label in labels):
-        return True  # as `s1` above `s2`
     if words and elsewhere.share(words) >= 0.5:
         return True
-    if any(corner == _corner(other) for other in others):
+    known, below = Elsewhere.of(*others), rest.columns[1][:5].to_pylist()
+    if len(words) > 1 and not known.share(words) and known.share(below) >= 0.5:
+        return False  # the other files know the lists below it, and nothing in it
+    stems = {re.sub(r"\d+", "0", label) for label in rest.columns[0][:5].to_pylist()}
+    if re.search(r"\d", corner):
+        if stems == {re.sub(r"\d+", "0", corner)}:
+            return True  # as `s1` above `s2`
+    elif all("0" in (stem if len(stems) == 1 else stem[:1]) for stem in stems):
+        return False  # a word above codes or dates
+    tops = list(map(_top_row, others))
+    if any(corner in top[:1] for top in tops):
         return False
-    known = Elsewhere.of(*others)
     if known.share([corner]) == 1:
         return True
     if words:  # colleges head columns of ranks or values, and not of other colleges
-        return min(known.share(words), known.share(rest.columns[1][:5].to_pylist())) >= 0.5
+        shared = any(words[0] in top[1:] for top in tops)  # as `Wahl 1` in both sides' files
+        return not shared and min(known.share(words), known.share(below)) >= 0.5
     # Numbers may be colleges' names, but only another file can show it.
     return elsewhere.share(cells) == 1 or known.share(cells) < 1
 
 
-def _corner(source: Source) -> str:
-    """The first cell of another file's header."""
+def _may_head_numbers(grid: Grid, index: int, others: Sequence[Source], in_table: bool) -> bool:
+    """Whether a row that could be data has a header's numbers, after a name that no file knows.
+
+    It has if the other files know the rows below, or if the numbers count up and the user has said
+    what those `in_table` are.
+    """
+    known, (corner, *cells) = Elsewhere.of(*others), grid.row(index)
+    numbers = [int(cell[:18]) for cell in cells if cell.isdecimal()]
+    if not numbers or len(set(cells) - {""}) < len(cells) or known.share([corner]):
+        return False
+    counts_up = in_table and len(numbers) > 1 and bool((np.diff(numbers) == 1).all())
+    return counts_up or known.share(grid.columns[0][index + 1 :][:SAMPLE_ROWS].to_pylist()) == 1
+
+
+def _top_row(source: Source) -> Sequence[str]:
+    """Another file's header, if it has one."""
     if isinstance(source, Grid):
-        return source.row(find_header(source))[0]
-    return source.header[0] if isinstance(source, Table) else ""
+        return source.row(find_header(source))
+    return source.header if isinstance(source, Table) else ()
 
 
 def _is_numeric(cells: pa.Array) -> bool:

@@ -16,7 +16,7 @@ from simulation.files.markets.header_rows import below_header
 from simulation.files.markets.options import FORMS, MarketOptions, form_for
 from simulation.files.markets.preflib import Profile
 from simulation.files.markets.seats import seats_header
-from simulation.files.markets.sources import Elsewhere, Source, open_file
+from simulation.files.markets.sources import Elsewhere, Source, has_seats, open_file
 from simulation.files.notes import note
 from simulation.files.tables.grid import Grid
 from simulation.files.tables.layout import find_header
@@ -35,7 +35,7 @@ class Files:
     seats: Grid | Table | None
     mapping: ColumnMap
     options: ReadOptions
-    voters: Profile | None  # the students, if they come without names
+    voters: dict[str, Profile]  # the sides that come without names
 
     def seats_table(self, colleges: Sequence[str]) -> Columns | None:
         if self.seats is None:
@@ -79,9 +79,8 @@ def open_files(paths: dict[str, Path | None], options: MarketOptions, mapping: C
         )
     if options.sheet and not any(isinstance(x, Grid) and not x.separator for x in sources.values()):
         note(f"{argument('sheet')} changes nothing, as no file is a workbook.")
-    voters = first if isinstance(first, Profile) else None
+    voters = {side: x for side, x in sources.items() if isinstance(x, Profile)}
     if isinstance(second, Profile):
-        second.refuse_merged("college")
         first, second = _with_colleges_profile(first, second, seats, options, mapping)
     elif isinstance(first, Profile):
         first = first.table("student", _by_name(first, Elsewhere.of(second, seats)))
@@ -92,8 +91,16 @@ def open_files(paths: dict[str, Path | None], options: MarketOptions, mapping: C
     )
     if options.form_of("student") == "transposed":
         mine, theirs = _numbered(mine), theirs and _numbered(theirs)
-    columns = None if theirs is None else Columns(theirs, mapping)
-    return Files(Columns(mine, mapping), columns, seats, mapping, options, voters)
+    columns = None if theirs is None else _columns(theirs, seats, mapping)
+    return Files(_columns(mine, seats, mapping), columns, seats, mapping, options, voters)
+
+
+def _columns(table: Table, seats: Source | None, mapping: ColumnMap) -> Columns:
+    """A later column of numbers does not name the students, if its header has seats."""
+    columns = Columns(table, mapping)
+    later = (i for i in columns.candidates("student") if i and columns.is_numeric(i))
+    columns.colleges = {index for index in later if has_seats(table.header[index], seats)}
+    return columns
 
 
 def _as_table(

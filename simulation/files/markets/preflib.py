@@ -9,6 +9,7 @@ from pathlib import Path
 from simulation.errors import InputError
 from simulation.files.markets.documents import AFTER_RANK, list_cell, plain_table
 from simulation.files.markets.options import form_for
+from simulation.files.markets.ranks import Judge
 from simulation.files.notes import note
 from simulation.files.tables.labels import listing, quoted, tidy
 from simulation.files.tables.limits import check_size
@@ -59,15 +60,26 @@ class Profile:
         rows = list(zip(names, cells, strict=True))
         return plain_table(self.source, (owner, "choices"), rows, lines, self.layout)
 
-    def refuse_merged(self, side: str) -> None:
-        """Where another file names the voters, each must have a line, or all the same order."""
-        for line, count, _ in self.orders if len(self.orders) > 1 else ():
-            if count > 1:
-                raise InputError(
-                    f"{self.source}, line {line}: PrefLib merges equal orders, so it is not known "
-                    f"which {count:,} {side}s share this one. Give each {side} a line that begins "
-                    f"with its name, or with '1:' in the {side}s' own order."
-                )
+    def check_voters(self, side: str, voters: Sequence[str], judge: Judge) -> None:
+        """Another file speaks of these `voters`, who are taken in the order of the lines.
+
+        PrefLib lists each order once, the commonest first, and so loses the order of any names.
+        """
+        lines, counts, orders = zip(*self.orders, strict=True)
+        if len(orders) == 1 or (most := max(counts)) == 1:
+            return
+        text = (
+            f"{self.source}, line {lines[counts.index(most)]}: PrefLib merges equal orders, so it "
+            f"is not known which {most:,} {side}s share this one."
+        )
+        remedy = (
+            f"To say who is who, give each {side} a line that begins with its name, or with '1:' "
+            f"in the {side}s' own order."
+        )
+        merged = len(set(orders)) == len(orders) and list(counts) == sorted(counts, reverse=True)
+        if merged and any(name != str(number) for number, name in enumerate(voters, start=1)):
+            raise InputError(f"{text} {remedy}")
+        judge.warn(f"{text} The lines are read as the {side}s in turn. {remedy}")
 
 
 def read_preflib(text: str, path: Path, part: str, form: str | None) -> Profile:

@@ -130,9 +130,13 @@ class Judge:
                 if found.column
                 else "."
             )
-            if side == "student" or name == "ranks_in":
+            aimed = side == "student" or name == "ranks_in"
+            agree = (
+                look_like_ranks([found.number]) if for_ranks else not _reach_the_top([found.number])
+            )
+            if aimed and agree:  # the numbers bear the flag out, so the header is what is wrong
                 raise InputError(text)
-            if not self.warnings:
+            if aimed or not self.warnings:
                 self.warn(text)
 
     def check_score(self, scores: np.ndarray, where: str, remedy: str) -> None:

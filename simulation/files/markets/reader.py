@@ -204,10 +204,11 @@ def _sides(files: Files, judge: Judge) -> _Sides:
     if second and (its := colleges_form(second, students, colleges, form, named)).name != "seats":
         if whole := whole or (second if its.name == "pairs" and has_both_values(second) else None):
             raise whole.table.error("this file lists pairs with both sides' values. Give it alone.")
-        if files.voters:
-            files.voters.refuse_merged("student")
         known = Known(Elsewhere.naming(students), Elsewhere.naming(colleges))
         found = parse(second, its, "college", known, judge)
+        for side, profile in files.voters.items():
+            voters = (first if side == "student" else second).table.text(0)
+            profile.check_voters(side, voters, judge)
         words.append(taken_for(second.table, its.name, found.preferences))
         registers += [found.students] if found.students else []
         return _Sides(

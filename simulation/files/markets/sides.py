@@ -81,6 +81,9 @@ class Numbers(Protocol):
     def students(self) -> Names: ...
 
     @property
+    def number(self) -> np.ndarray: ...
+
+    @property
     def kind(self) -> Kind: ...
 
     @property

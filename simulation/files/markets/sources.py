@@ -15,6 +15,7 @@ from simulation.files.markets.options import MarketOptions
 from simulation.files.markets.preflib import Profile
 from simulation.files.tables.grid import Grid, filled
 from simulation.files.tables.layout import parse_grid, read_named
+from simulation.files.tables.numbers import looks_numeric
 from simulation.files.tables.table import Table
 from simulation.files.tables.text import decode
 
@@ -113,6 +114,16 @@ class Elsewhere:
 
     def share(self, labels: Sequence[str]) -> float:
         return float(self.has(labels).mean()) if labels else 0.0
+
+
+def has_seats(name: str, seats: Source | None) -> bool:
+    """Whether the file of seats has a row, below any header, for a college of this name."""
+    grid = seats.grid if isinstance(seats, Table) else seats
+    if not isinstance(grid, Grid):
+        return False
+    top = grid.row(0)
+    headed = headers.heads_colleges(top[0]) or not looks_numeric(pa.array(top)).any()
+    return Elsewhere([grid.columns[0][int(headed) :]]).share([name]) > 0
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ Both head each college's column as a form's grid does: `Question [College]`.
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -19,7 +20,7 @@ from simulation.files.notes import note
 from simulation.files.tables.grid import Grid, filled, matches
 from simulation.files.tables.header import Title
 from simulation.files.tables.labels import tidy
-from simulation.files.tables.numbers import looks_numeric
+from simulation.files.tables.numbers import is_prose, looks_numeric
 from simulation.files.tables.table import Table
 
 _ABOUT_THE_RESPONSE = (
@@ -44,10 +45,10 @@ _OUR_NAMES += ["first_name", "last_name"]
 def is_qualtrics(grid: Grid) -> bool:
     """Whether a grid has Qualtrics' row of import codes, or its columns about each response."""
     rows = [grid.row(index) for index in range(min(len(grid), 3))]
-    return any(map(_is_import_row, rows)) or any(
-        headers.find(row, ["ResponseId"]) and headers.find(row, _ABOUT_THE_RESPONSE)
-        for row in rows[:2]
-    )
+    named = (row for row in rows[:2] if headers.find(row, ["ResponseId"]))
+    # Any form may have an ID and a `Status`, so a header of one row needs more.
+    about = [len(headers.find(row, _ABOUT_THE_RESPONSE)) for row in named]
+    return any(map(_is_import_row, rows)) or (len(about) > 1 and any(about)) or sum(about) > 2
 
 
 def _is_import_row(row: Sequence[str]) -> bool:
@@ -139,9 +140,21 @@ def moodle_ratings(grid: Grid) -> dict[int, list[int]]:
             found.setdefault(places[parts[1]], []).append(index)
             endings.setdefault((parts[2] or parts[3]).casefold(), []).append(index)
     shared = {ending: indices for ending, indices in endings.items() if len(indices) > 1}
-    samples = (grid.columns[indices[0]][1:50] for indices in shared.values())
-    in_words = any(filled(cells).any() and not looks_numeric(cells).any() for cells in samples)
-    return found if in_words and (len(shared) > 1 or {"text", "allocation"} & {*shared}) else {}
+    rating = {index: own for own, indices in found.items() for index in indices}
+
+    def spell_ratings(indices: list[int]) -> bool:
+        """Remarks on the colleges may stand under such headers too, but follow no rating."""
+        numbers, words = (
+            pa.concat_arrays([grid.columns[index][1:50] for index in x])
+            for x in ([rating[index] for index in indices], indices)
+        )
+        pairs = set(compress(zip(numbers, words, strict=True), looks_numeric(numbers)))
+        in_words = filled(words).any() and not looks_numeric(words).any()
+        return bool(in_words) and 0 < len(pairs) == len(dict(pairs))
+
+    allocated = "allocation" in shared and is_prose(grid.columns[shared["allocation"][0]][1:50])
+    spelt = allocated or any(map(spell_ratings, shared.values()))
+    return found if spelt and (len(shared) > 1 or {"text", "allocation"} & {*shared}) else {}
 
 
 def read_moodle(grid: Grid) -> Table:

@@ -23,6 +23,7 @@ INSTANCES = {
 }
 _COLON = re.compile(r"([^:,;|\t\"]+):\s*(?!\d\d:)(.*)")
 _COUNTS = re.compile(r"\d{1,9}(?:\s+\d{1,9}){0,2}")
+_PARAMETERS = re.compile("instance generation", re.IGNORECASE)
 _MARKS = str.maketrans("():", "   ")
 _LINES_JUDGED, _COLLEGES_JUDGED = 200, 20
 
@@ -111,10 +112,10 @@ def _instance(lines: _Lines, source: str, form: str | None) -> dict[str, Table] 
 def _blocks(lines: _Lines, source: str) -> tuple[_Lines, _Lines] | None:
     """The students' lines and the colleges', if counts on one line or several announce them."""
     names = [_name(line) for _, line in lines]
-    if len(set(names)) == len(names) and all(map(str.isdecimal, names)):
+    if len(set(names)) == len(names) and all(map(str.isdecimal, names)) and ":" not in lines[-1][1]:
         return None  # students and colleges do not share numbers, so the first line is a student's
     # A generator may add its parameters in words.
-    end = next((i for i, name in enumerate(names) if name.lower() == "instance"), len(lines))
+    end = next((i for i, (_, x) in enumerate(lines) if _PARAMETERS.match(x)), len(lines))
     for top in range(1, min(4, len(lines))):
         head = " ".join(line for _, line in lines[:top])
         if not _COUNTS.fullmatch(head):
@@ -165,7 +166,8 @@ def _refuse_other_blocks(lines: _Lines, source: str, form: str | None) -> None:
 
 
 def _form_of(students: _Lines, colleges: _Lines, source: str) -> str:
-    """The form under which each college lists just those who list it, or the only one possible."""
+    """The form under which each college lists just those who list it, or else none but those, or
+    else the only one possible."""
     colons = {line.count(":") for _, line in colleges}
     if colons in ({2}, {3}):
         return "hospitals-residents" if colons == {2} else "lower-quotas"
@@ -177,7 +179,7 @@ def _form_of(students: _Lines, colleges: _Lines, source: str) -> str:
         names.add(name)
         for college in judged.intersection(listed):
             applicants[college].add(name)
-    possible, mutual = [], []
+    possible, mutual, within = [], [], []
     for form, numbers in INSTANCES.items():
         parts = [(x[0], x[1 : 1 + len(numbers)], x[1 + len(numbers) :]) for x in rows if x]
         counts = all(len(x) == len(numbers) and all(map(str.isdecimal, x)) for _, x, _ in parts)
@@ -186,9 +188,12 @@ def _form_of(students: _Lines, colleges: _Lines, source: str) -> str:
             possible.append(form)
             if all(applicants[name] == set(listed) for name, _, listed in parts):
                 mutual.append(form)
+            if all(applicants[name] >= set(listed) for name, _, listed in parts):
+                within.append(form)
     if "hospitals-residents" in possible:  # its first student could always pass for a number
         possible = [form for form in possible if form != "lower-quotas"]
-    if len(found := mutual or possible or ["hospitals-residents"]) == 1:
+    within = [form for form in within if form in possible]
+    if len(found := mutual or within or possible or ["hospitals-residents"]) == 1:
         return found[0]
     raise InputError(
         f"{source}, row {colleges[0][0]}: what follows a college's name could be its seats or its "
