@@ -52,12 +52,12 @@ _OTHER_NAMES = {
 def naming(*runs: Results) -> Iterator[None]:
     """Meanwhile, rules have the titles that these runs stored. Outside, only released ones do.
 
-    Leximin is "the leximin search" if none of its matchings in them is proven optimal.
+    Leximin is "the leximin search" unless most of its matchings in them are proven optimal.
     """
     rules = {name: rule for run in runs for name, rule in known_rules(run).items()}
     matched = [run for run in runs if "years" in run.tables]  # a design has no such table
     proofs = [proof for run in matched for proof in leximin_years(run)["optimal"]]
-    if proofs and not any(proofs):
+    if 2 * sum(proofs) < len(proofs):
         rules["leximin"] = replace(rules["leximin"], title="the leximin search")
     token = _RULES.set(rules)
     try:

@@ -1,12 +1,19 @@
 """Where the students go whom an option displaces, against the first policy."""
 
+from collections import defaultdict
+from typing import NamedTuple
+
 import pandas as pd
 
-from analysis.measures.results import Results
-from analysis.measures.statistics import Estimate, change
+from analysis.measures.results import BASE, Results
+from analysis.measures.rules import years_in_force
+from analysis.measures.statistics import Estimate, by_replicate, change, estimate
 
 WEAK = 0.5  # a college is weak in a year in which the first policy fills less of it than this
 DESTINATIONS = ("to_weak", "to_other", "out")
+USUAL = "gale-shapley"
+_SAME_REPORTS = "against_gale_shapley"  # the table that stands in where no world uses that rule
+_FAR_WORSE = 2  # times the seats that the scenario itself loses, for a variant to be named
 
 
 def has_lists(results: Results) -> bool:
@@ -40,12 +47,48 @@ def flows(results: Results) -> pd.DataFrame:
     return pd.concat(tables).reset_index()
 
 
-def unseated(results: Results) -> dict[str, Estimate]:
-    """How many more a year have no seat, under each policy that leaves more so; most first."""
-    baseline, *others = results.policies
-    gaps = {policy: change(results.years, "unplaced", policy, baseline) for policy in others}
-    more = [name for name, gap in gaps.items() if gap.sign > 0 or (gap.too_few and gap.mean > 0)]
-    return {name: gaps[name] for name in sorted(more, key=lambda name: -gaps[name].mean)}
+class Loss(NamedTuple):
+    """How many more students a year have no seat under a policy, while it is in force."""
+
+    policy: str
+    variant: str
+    students: Estimate
+
+
+def losses(results: Results) -> list[Loss]:
+    """Each policy that leaves more students with no seat than Gale-Shapley, the worst first.
+
+    A policy comes again with its worst variant, if that is far worse.
+    """
+    found = []
+    for policy, by_variant in _more_unplaced(results).items():
+        usual = by_variant.pop(BASE, None)
+        if usual:
+            found.append(Loss(policy, BASE, usual))
+        for variant in sorted(by_variant, key=lambda name: -by_variant[name].mean)[:1]:
+            if not usual or by_variant[variant].mean > _FAR_WORSE * usual.mean:
+                found.append(Loss(policy, variant, by_variant[variant]))
+    return sorted(found, key=lambda loss: -loss.students.mean)
+
+
+def _more_unplaced(results: Results) -> dict[str, dict[str, Estimate]]:
+    """By policy and variant."""
+    years, found = results.with_variants("years"), defaultdict[str, dict[str, Estimate]](dict)
+    if {_SAME_REPORTS, f"variant_{_SAME_REPORTS}"} & set(results.tables):
+        years = years.merge(results.with_variants(_SAME_REPORTS), how="left")
+        years = years.fillna({"unseated": 0})
+    for variant, rows in years.groupby("variant", sort=False):
+        for policy in rows["policy"].unique():
+            acting = rows[rows["year"].isin(years_in_force(results, policy))]
+            if USUAL in set(rows["policy"]):
+                gap = change(acting, "unplaced", policy, USUAL)
+            elif "unseated" in rows:
+                gap = estimate(by_replicate(acting[acting["policy"] == policy], "unseated"))
+            else:
+                continue
+            if gap.sign > 0 or (gap.too_few and gap.mean > 0):
+                found[policy][str(variant)] = gap
+    return found
 
 
 def turns_students_away(results: Results) -> bool:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from analysis.measures.kinds import CLOSED, FAILING, any_closed, final_rows
-from analysis.measures.results import Results, named_worlds, under_own_rule
-from analysis.measures.rules import floor_of
+from analysis.measures.results import Results, named_worlds
+from analysis.measures.rules import floor_of, years_in_force
 from analysis.measures.statistics import Estimate, change, estimate, level
 from analysis.measures.weak_colleges import WEAK_INTAKE, with_weak_intake
 
@@ -32,8 +32,9 @@ class Option:
     closed: Estimate
     failing_change: Estimate
     closed_change: Estimate
-    years: list[int]  # those in which it is in force, which the next two are means of
+    years: list[int]  # those in which it is in force, which the next three are means of
     unplaced_change: Estimate  # students a year
+    wanted_change: Estimate  # empty seats a year that someone wants; 0 if there are no lists
     outcome_change: Estimate  # points
     cost: float
     floor: float | None  # if it has one that lifts colleges over the line of starvation by itself
@@ -161,21 +162,6 @@ def legible(gap: Estimate, decimals: int) -> Estimate:
     return replace(gap, mean=mean, low=low, high=high)
 
 
-def years_in_force(results: Results, name: str) -> list[int]:
-    """The years in which an option's rule or any of its levers can act. All, if none can."""
-    years, world = results.years["year"], named_worlds(results).get(name, {"rule": name})
-    every, found = range(1, years.max() + 1), set()
-    if world["rule"] != results.policies[0]:
-        found = set(years[(results.years["policy"] == name) & under_own_rule(results)])
-    for lever in world.get("levers", ()):
-        start = lever.get("start", lever.get("year", 1))
-        if lever.get("fill_below") is not None or lever.get("fill_above") is not None:
-            start = max(start, lever.get("for_years", 1) + 1)
-        end = every[-1] if lever["kind"] in ("close", "merge") else lever.get("end") or every[-1]
-        found |= {year for year in every if start <= year <= end}
-    return sorted(found or every)
-
-
 def lever_kinds(results: Results, name: str) -> set[str]:
     """The kinds of an option's levers."""
     return {lever["kind"] for lever in named_worlds(results).get(name, {}).get("levers", ())}
@@ -211,7 +197,7 @@ def _option(
     lifts = floor and not swept and floor >= results.setting("colleges.starved_below")
     own, end = years[years["policy"] == name], last[last["policy"] == name]
     in_force = years_in_force(results, name)
-    acting = years[years["year"].isin(in_force)]
+    acting = years[years["year"].isin(in_force)].assign(wanted=years.get("wanted_seats", 0))
     return Option(
         name,
         brought=legible(estimate(gains(years, WEAK_INTAKE)[name]), 1),
@@ -223,6 +209,7 @@ def _option(
         closed_change=legible(change(last, CLOSED, name, baseline), 1),
         years=in_force,
         unplaced_change=legible(change(acting, "unplaced", name, baseline), 1),
+        wanted_change=legible(change(acting, "wanted", name, baseline), 1),
         outcome_change=legible(change(acting, "mean_outcome", name, baseline).scaled(POINTS), 2),
         cost=own["cost"].sum() / len(end) if _is_amount(own, "cost") else 0.0,
         floor=floor if lifts else None,

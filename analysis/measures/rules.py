@@ -26,6 +26,11 @@ class Traits:
     safe_for_students: bool = False
 
     @property
+    def has_floors(self) -> bool:
+        """Whether it aims at floors that the scenario sets."""
+        return "min_fill" in self.parameters
+
+    @property
     def rewards_ordering(self) -> bool:
         """Whether, as under the Boston mechanism, a student may gain by reordering her list."""
         return not (self.stable or self.safe_for_students)
@@ -85,6 +90,23 @@ def has_levers(results: Results, name: str) -> bool:
 def rule_changes(results: Results, policy: str) -> list[dict[str, Any]]:
     """The scenario's events that replace the rule of this world, in order of time."""
     return [event for event in results.events("policy") if event.get("world", policy) == policy]
+
+
+def years_in_force(results: Results, name: str) -> list[int]:
+    """The years in which an option's rule or any of its levers can act. All, if none can."""
+    years, world = results.years["year"], named_worlds(results).get(name, {"rule": name})
+    every, found = range(1, years.max() + 1), set()
+    if world["rule"] != results.policies[0]:
+        found = set(own_years(results, name)["year"])
+    elif any("world" in event for event in rule_changes(results, name)):
+        found = set(years[(results.years["policy"] == name) & ~under_own_rule(results)])
+    for lever in world.get("levers", ()):
+        start = lever.get("start", lever.get("year", 1))
+        if lever.get("fill_below") is not None or lever.get("fill_above") is not None:
+            start = max(start, lever.get("for_years", 1) + 1)
+        end = every[-1] if lever["kind"] in ("close", "merge") else lever.get("end") or every[-1]
+        found |= {year for year in every if start <= year <= end}
+    return sorted(found or every)
 
 
 def floor_of(results: Results, policy: str) -> float | None:

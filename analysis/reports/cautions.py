@@ -119,9 +119,7 @@ def run_cautions(results: Results) -> list[str]:
         notes.append("Unplaced students include those who prefer their outside option.")
     notes += _drift(results) + unstable_rules(results)
     if custom := [x for x in rules_in_force(results).unique() if x not in known_rules(results)]:
-        notes.append(
-            f"The stability of {listing(custom)} was not checked: it is the user's own rule."
-        )
+        notes.append(f"The stability of {listing(custom)} was not checked, as for any user's rule.")
     return notes
 
 

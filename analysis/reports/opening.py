@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.figures.charts import titled
 from analysis.figures.labels import called, measure_name, money, number, percent, tally
 from analysis.figures.trends import plot_difference, plot_measure
-from analysis.measures.displaced import unseated
+from analysis.measures.displaced import losses
 from analysis.measures.kinds import counting_closed
 from analysis.measures.options import POINTS, Ranking, is_ranked
 from analysis.measures.results import Results
@@ -33,7 +33,7 @@ def opening(results: Results, answers: Sequence[Finding], picture: Chart | None 
     measures = list(dict.fromkeys([first, *chart_data.offered_measures(years)]))
     shown = results.policies
     if len(shown) > _MOST_LINES:
-        shown = [shown[0], featured, *list(unseated(results))[:1]]
+        shown = [shown[0], featured, *(loss.policy for loss in losses(results)[:1])]
     plot = partial(draw, years[years["policy"].isin(shown)], first)
     caption = f"{measure_name(first)}: the mean over replicates, inside its 95% interval."
     return Opening(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.figures.labels import called, capital, percent, policy_name, the_world
 from analysis.measures.results import Results, named_worlds
-from analysis.measures.rules import floor_of, names_in_force, price_of, rules_taking
+from analysis.measures.rules import floor_of, names_in_force, price_of, rule_changes, rules_taking
 from analysis.reports.wording import counted, listing
 
 EVENTS = {
@@ -145,7 +145,7 @@ def schedule(results: Results, world: str) -> str:
 
 def _at_price(price: float | None) -> str:
     """A floor's `max_loss`, to follow the floor."""
-    return "" if price is None else f" (at most {price:g} unseated for each student gained)"
+    return "" if price is None else f" (at most {price:,.10g} unseated for each student gained)"
 
 
 def world_summary(results: Results, name: str) -> str:
@@ -169,6 +169,10 @@ def world_summary(results: Results, name: str) -> str:
         else:  # a sweep keeps no table of levers, and a user's module may not describe itself
             given = {key: x for key, x in lever.items() if key != "kind" and x not in ([], False)}
             found.append(f"“{kind}” ({setting_text(given)})" if given else f"“{kind}”")
+    found += [
+        f"from year {event['year']}, by {called(event['use'])}"
+        for event in rule_changes(results, name)
+    ]
     return "; ".join(found)
 
 

@@ -2,35 +2,34 @@
 
 import pandas as pd
 
-from analysis.figures.labels import called, capital, naming
-from analysis.measures.options import Ranking, is_ranked
+from analysis.figures.labels import naming
+from analysis.measures.displaced import losses
+from analysis.measures.options import is_ranked
 from analysis.measures.results import Results
+from analysis.reports.sections import rules
+from analysis.reports.sections.displaced import loss_sentence
 from analysis.reports.sections.options import options_table
 from analysis.reports.sections.overview import summary_table
 from analysis.reports.sweep import sweep_summary
-from analysis.reports.wording import cell
+from analysis.reports.wording import interval
 
 
 def summaries(results: Results) -> list[pd.DataFrame]:
-    """The tables that suit these results: verdicts, a ranking, or pairs of policies."""
+    """The tables that suit these results: verdicts, help and costs, a ranking, or pairs."""
     if "points" in results.tables:
         return [sweep_summary(results)]
+    with naming(results):
+        if at_equal_help := rules.tables(results):
+            return at_equal_help
     if is_ranked(results):
         return [options_table(results)]
     return [summary_table(results, policies=pair) for pair in results.policy_pairs]
 
 
 def unplaced_sentences(results: Results) -> list[str]:
-    """A sentence for each policy that leaves more students without a seat than the first does."""
+    """A sentence for each policy that leaves more students without a seat than Gale-Shapley."""
     with naming(results):
-        ranking = Ranking.of(results)
-        return [
-            f"{capital(called(option.name))} leaves more students unplaced than "
-            f"{called(ranking.baseline.name)}: {cell(option.unplaced_change, most=1)} a year "
-            "while it is in force."
-            for option in ranking.others
-            if round(option.unplaced_change.mean, 1) > 0
-        ]
+        return [f"{loss_sentence(x)} ({interval(x.students, 0)})." for x in losses(results)]
 
 
 def notebook_view(results: Results) -> str | None:

@@ -1,8 +1,8 @@
 """The sections that set how a year works."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from simulation.scenario.settings import Ceilings, Settings, Share, Weight
 
@@ -30,12 +30,17 @@ class ValueSettings(Settings):
     """How many average students a full college is worth each year (times college_scale)."""
 
 
+def _unless_none(value: object) -> object:
+    """TOML has no null, so a word clears a key that a base scenario has set."""
+    return None if value == "none" else value
+
+
 class MatchingSettings(Settings):
     min_fill: Share = 0.5
     """The share of its seats that the min-fill policy tries to give every college."""
-    max_loss: float | None = Field(None, ge=0)
+    max_loss: Annotated[float | None, BeforeValidator(_unless_none)] = Field(None, ge=0)
     """Under a rule with a floor, the most students who may lose their seat for each one that a
-    college below its floor gains. By default, no limit."""
+    college below its floor gains. By default, or with "none", there is no limit."""
     work_budget: int = Field(10, ge=0)
     """Passes over the market that a search may spend where leximin cannot be proven."""
     ceilings: Ceilings = 0.8

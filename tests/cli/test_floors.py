@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 import analysis
+from analysis.measures.displaced import losses
 from analysis.reports.settings import world_summary
 from analysis.reports.summaries import unplaced_sentences
 from simulation import load_scenario, run
@@ -76,9 +77,42 @@ def test_a_scenario_a_world_and_a_lever_each_set_the_price_and_the_run_says_so()
     assert enrolled["gale-shapley"] == enrolled["min-fill"] == enrolled["free"]
     assert enrolled["gale-shapley"] > enrolled["dear"] == enrolled["spell"]
     said = unplaced_sentences(results)
-    assert len(said) == 2 and all(f"+{enrolled['free'] - enrolled['dear']}" in x for x in said)
+    assert len(said) == 2 and all(f" {enrolled['free'] - enrolled['dear']} more" in x for x in said)
     for world, price in (("dear", 100), ("spell", 100), ("free", 0)):
         assert f"at most {price} unseated" in world_summary(results, world)
     rules = results.manifest["rules"]
     assert rules["leximin-quotas"]["safe_for_students"]
     assert not rules["leximin-floors"]["safe_for_students"]
+
+
+SHORT_LISTS = {"years": 4, "replicates": 2, "students.count": 200, "colleges.count": 8}
+SHORT_LISTS |= {"colleges.seats": 40, "tastes.spread": 0.2, "lists.length": 3.0}
+SHORT_LISTS |= {"matching.min_fill": 0.2, "reputation.rule": "frozen"}
+
+
+def test_lost_seats_are_said_even_where_no_world_uses_gale_shapley():
+    said = []
+    for policies in (["gale-shapley", "min-fill"], ["min-fill"]):
+        folder = f"out{len(policies)}"
+        run("baseline", folder, settings=SHORT_LISTS | {"policies": policies})
+        said += unplaced_sentences(results := analysis.load_results(folder))
+        assert ("against_gale_shapley" in results.tables) == (len(policies) == 1)
+    assert len(said) == 2 and said[0] == said[1]
+    lead = said[0].partition(" (")[0]
+    assert lead in analysis.write_report("out1").read_text(encoding="utf-8")
+
+
+def test_a_rule_that_an_event_brings_in_is_judged_on_its_own_years():
+    event = {"kind": "policy", "year": 3, "use": "min-fill", "world": "late"}
+    settings = {"policies": ["gale-shapley"], "worlds": {"late": {}}, "events": [event]}
+    run("baseline", "out", settings=SHORT_LISTS | settings)
+    results = analysis.load_results("out")
+    unplaced = results.years.query("year >= 3").groupby("policy")["unplaced"].mean()
+    (loss,) = losses(results)
+    assert loss.students.mean == unplaced["late"] - unplaced["gale-shapley"] > 0
+    assert world_summary(results, "late").endswith("from year 3, by minimum fill")
+
+
+def test_a_word_lifts_the_price_of_a_fitted_scenario():
+    assert load_scenario("portugal").matching.max_loss == 1
+    assert load_scenario("portugal", {"matching.max_loss": "none"}).matching.max_loss is None

@@ -187,3 +187,13 @@ def test_extended_seats_are_optimal_only_if_no_seat_is_held_back_and_no_floor_mi
 def test_a_price_must_be_a_number_of_students(price):
     with pytest.raises(InputError, match="max_loss` must be 0 or more"):
         solve(of_lists([[0]], [1]), "min-fill", max_loss=price)
+
+
+def test_a_price_keeps_extended_seats_from_unseating_those_who_could_fill_no_floor():
+    """Those who list the second college are at the top, and the method turns away the last."""
+    market = of_lists([[0, 1]] * 10 + [[0]] * 90, [100, 10])
+    published, priced = (
+        solve(market, "extended-seats", floors=[0, 10], max_loss=price) for price in (None, 1)
+    )
+    assert published.assignment.tolist() == [0] * 90 + [-1] * 10 and not published.optimal
+    assert priced.assignment.tolist() == [0] * 100

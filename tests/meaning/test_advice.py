@@ -56,6 +56,19 @@ def test_an_option_that_unseats_more_than_it_brings_is_behind_doing_nothing():
     assert "“Floor” unseats more students than it brings" in said(options.section(results))
 
 
+def test_the_best_option_is_not_said_to_do_most_if_another_brings_more_at_a_price():
+    section = options.section(market(floor=(50, 80, 30, 29), aid=(98, 80, 30, 11)))
+    assert section.findings[0].lead.endswith("most for weak colleges, once lost seats are counted.")
+
+
+def test_wanted_seats_stand_beside_the_cost_in_the_table_and_the_brief():
+    results = market(floor=(50, 80, 30, 29))
+    write(results.years, wanted_seats=2)
+    write(results.years, "policy == 'floor'", wanted_seats=52)
+    assert options_table(results).iloc[-1]["Wanted seats left empty"] == "+50"
+    assert "Wanted seats left empty: 50 more" in brief_parts(results)["who_pays"][0].detail
+
+
 def test_help_stops_at_half_full_and_a_closure_loses_it_all_but_a_merger_does_not():
     assert figures(market(aid=(70, 80, 60, 9)))["aid"] == (80, 0)
     for kind, brought in (("close", -18), ("merge", 0)):

@@ -3,7 +3,10 @@
 import pytest
 
 from analysis.figures.charts import draw
+from analysis.measures.displaced import losses
+from analysis.reports.folder import run_report
 from analysis.reports.sections import audit, rules
+from analysis.reports.summaries import summaries, unplaced_sentences
 from tests.meaning.made_up import row, said, tiny_run, write
 
 STUDY = {
@@ -112,3 +115,27 @@ def test_the_report_owns_up_to_a_placebo_that_shows_a_gain():
     assert "a gain in none of 12 trials." in audit.section(results).cautions[0]
     write(results.tables["incentives"], "strategy == 'placebo' and policy == 'leximin'", gain=1.0)
     assert "a gain in 4 of 12 trials, so as large a share" in audit.section(results).cautions[0]
+
+
+def test_the_study_of_rules_leads_its_report_and_the_terminal():
+    outside = {"variants.outside": {"lists.outside_value": 0.8}}
+    lists = {"tastes.spread": 0.3, "lists.length": 2.0, "misreporting.audit_years": []}
+    results = study(settings=STUDY | lists | outside)
+    assert run_report(results)[1].answers[0].lead.startswith("With truthful reports")
+    assert [table.columns[0] for table in summaries(results)] == [
+        "Truthful",
+        "Once they have learnt to lie",
+    ]
+
+
+def test_a_variant_that_loses_far_more_seats_is_named():
+    results = study()
+    assert [(x.policy, x.variant) for x in losses(results)] == [
+        ("leximin", "base"),
+        ("leximin-quotas", "base"),
+    ]
+    own = "policy == 'leximin-quotas' and variant == 'truthful'"
+    write(results.tables["variant_years"], own, unplaced=505)
+    assert unplaced_sentences(results)[0].startswith(
+        "Leximin quotas with “truthful” leave 500 more students a year with no seat"
+    )

@@ -30,10 +30,12 @@ def who_pays(results: Results, ranking: Ranking) -> list[Finding]:
     found = []
     for option in ranking.others[:_LEADING]:
         sentences = [*_places(results, option), *_results(results, option)]
-        if option.floor:
+        if option.floor and option.brought.mean > 0:
             sentences.insert(0, "Students fill the floor at colleges that they would not choose.")
         if option.unplaced_change.sign > 0:
             sentences.append(f"Students a year with no seat: {amount(option.unplaced_change)}.")
+        if option.wanted_change.sign > 0:
+            sentences.append(f"Wanted seats left empty: {amount(option.wanted_change)}.")
         if sentences and len(option.years) < results.years["year"].max():
             sentences.append(f"That is {_during(option)}, when it is in force.")
         if option.cost:

@@ -57,10 +57,11 @@ def brief_parts(results: Results) -> dict[str, Any]:
     table = ranked_table(ranking, doubts).iloc[[ranking.options.index(x) for x in shown]]
     caption = ""
     if ranking.others:
-        # The figure has the counts of colleges, and "Who pays" the yearly loss of seats.
+        # The figure has the counts of colleges, and "Who pays" the yearly figures of seats.
+        yearly = ["With no seat", "Wanted seats left empty"]
         table = table.drop(
-            columns=[f"Colleges {ranking.state}", "Closed", "With no seat"], errors="ignore"
-        ).rename(columns={"Change": f"Colleges {ranking.state}"})
+            columns=[f"Colleges {ranking.state}", "Closed", *yearly], errors="ignore"
+        ).rename(columns={"Change": f"Change in colleges {ranking.state}"})
         caption = f"{order_rule(ranking)} {table_caption(ranking)}"
     else:
         table = table.filter(regex="^(Option|Colleges|Closed|Cost)")

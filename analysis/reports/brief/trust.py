@@ -100,6 +100,7 @@ def _gaming(results: Results, ranking: Ranking) -> str:
     ordering = worlds_using(results, "rewards_ordering")
     if exposed := [called(x.name) for x in ranking.options if x.name in ordering][:_MOST_NAMED]:
         text += f" Under {listing(exposed)}, a student can gain by putting a safer choice first."
-    if any(price_of(results, name) is not None for name in results.policies):
-        text += " Where a floor has a price, a student can gain by a short list."
+    floored = worlds_using(results, "has_floors") - worlds_using(results, "safe_for_students")
+    if floored or any(price_of(results, name) is not None for name in results.policies):
+        text += " Where a rule has a floor, a student may gain by a short list."
     return f"{text} To measure who could gain by a lie, set misreporting.audit_years."

@@ -7,8 +7,9 @@ import pandas as pd
 from analysis.figures.labels import called, capital, measure_name, percent, policy_title, tally
 from analysis.figures.shares import DESTINATION_NAMES, plot_destinations
 from analysis.figures.trends import plot_measure
-from analysis.measures.displaced import WEAK, flows, has_lists, unseated
-from analysis.measures.results import Results
+from analysis.measures.displaced import USUAL, WEAK, Loss, flows, has_lists, losses
+from analysis.measures.results import BASE, Results
+from analysis.measures.rules import years_in_force
 from analysis.measures.statistics import change, estimate, level
 from analysis.measures.weak_colleges import WEAK_INTAKE, with_weak_intake
 from analysis.reports.blocks import Block, Chart, Finding, Section, Table
@@ -21,15 +22,12 @@ _MOST_NAMED = 4
 
 def section(results: Results) -> Section | None:
     """With short lists, or wherever an option leaves more students with no seat."""
-    losses, body = unseated(results), _counts(results) if has_lists(results) else []
-    if not (body or losses):
+    lost, body = losses(results), _counts(results) if has_lists(results) else []
+    if not (body or lost):
         return None
-    findings = []
     if len(results.policies) > 1:
-        moves = flows(results)
-        body += _destinations(results, moves)
-        findings = [_lost_seats(results)] if losses else []
-    return Section("Where students go", body, findings)
+        body += _destinations(results, flows(results))
+    return Section("Where students go", body, [_lost_seats(results, lost)] if lost else [])
 
 
 def _counts(results: Results) -> list[Block]:
@@ -91,26 +89,38 @@ def _destinations(results: Results, moves: pd.DataFrame) -> list[Block]:
     ]
 
 
-def _lost_seats(results: Results) -> Finding:
-    """How many more have no seat, beside what the weak colleges gain."""
-    (worst, gap), *rest = unseated(results).items()
-    years = with_weak_intake(results.years, results.tables)
-    brought = change(years, WEAK_INTAKE, worst, results.policies[0]).mean
-    detail = (
-        f"That is a mean over all years ({interval(gap, 0)}). Weak colleges "
-        f"{'gain' if brought >= 0 else 'lose'} {_count(abs(brought))} students a year."
+def loss_sentence(loss: Loss) -> str:
+    """How many more have no seat, without a full stop."""
+    count = _count(loss.students.mean)
+    students = "student" if count == "1" else "students"
+    leaves = "leave" if called(loss.policy).endswith("s") else "leaves"  # as quotas and floors do
+    return (
+        f"{capital(_loser(loss))} {leaves} {count} more {students} a year with no seat than "
+        f"{called(USUAL)}"
     )
+
+
+def _loser(loss: Loss) -> str:
+    """The policy, with its variant if it has one."""
+    return called(loss.policy) + ("" if loss.variant == BASE else f" with “{loss.variant}”")
+
+
+def _lost_seats(results: Results, lost: list[Loss]) -> Finding:
+    """The worst loss of seats, beside what the weak colleges gain, and then the other losses."""
+    worst, *rest = lost
+    detail = f"That is a mean of the years in which it is in force ({interval(worst.students, 0)})."
+    if results.policies[0] == USUAL and worst.variant == BASE:
+        years = with_weak_intake(results.years, results.tables)
+        years = years[years["year"].isin(years_in_force(results, worst.policy))]
+        brought = change(years, WEAK_INTAKE, worst.policy, USUAL).mean
+        verb = "gain" if brought >= 0 else "lose"
+        detail += f" Weak colleges {verb} {_count(abs(brought))} students a year."
     if rest:
-        named = [f"{called(name)} ({_count(x.mean)})" for name, x in rest[:_MOST_NAMED]]
+        named = [f"{_loser(x)} ({_count(x.students.mean)})" for x in rest[:_MOST_NAMED]]
         if hidden := len(rest) - len(named):
             named.append(f"{hidden} more")
         detail += f" More also have no seat under {listing(named)}."
-    students = "student" if _count(gap.mean) == "1" else "students"
-    return Finding(
-        f"{capital(called(worst))} leaves {_count(gap.mean)} more {students} a year with no seat "
-        f"than {called(results.policies[0])}.",
-        detail,
-    )
+    return Finding(f"{loss_sentence(worst)}.", detail)
 
 
 def _count(students: float) -> str:

@@ -38,7 +38,7 @@ def section(results: Results) -> Section | None:
     rows = [(style.policy_label(option.name), option) for option in ranking.options]
     caption = table_caption(ranking)
     if _moves_places(ranking):
-        caption += " Those with no seat are students a year, while it is in force."
+        caption += " Those with no seat, and any seats left empty, are counted for one such year."
     body: list[Block] = [
         f"Each option is set against doing nothing, which is {called(ranking.baseline.name)}, on "
         f"the same students and luck. {order_rule(ranking)}",
@@ -122,6 +122,8 @@ def ranked_table(ranking: Ranking, doubts: Doubts | None) -> pd.DataFrame:
             row["Closed"] = cell(option.closed, signed=False, most=1)
         if _moves_places(ranking):
             row["With no seat"] = "" if usual else cell(option.unplaced_change, most=1)
+        if _wastes_seats(ranking):
+            row["Wanted seats left empty"] = "" if usual else cell(option.wanted_change, most=0)
         row["Students' results"] = "" if usual else cell(option.outcome_change, most=2)
         if ranking.has_costs:
             row[f"Cost in {ranking.currency}"] = money(option.cost)
@@ -132,6 +134,11 @@ def ranked_table(ranking: Ranking, doubts: Doubts | None) -> pd.DataFrame:
 def _moves_places(ranking: Ranking) -> bool:
     """Whether any option changes the number of students with no seat."""
     return any(option.unseated.mean for option in ranking.others)
+
+
+def _wastes_seats(ranking: Ranking) -> bool:
+    """Whether any option changes the number of empty seats that someone wants."""
+    return any(option.wanted_change.mean for option in ranking.others)
 
 
 def answers(ranking: Ranking, doubts: Doubts | None = None) -> list[Finding]:
@@ -209,6 +216,8 @@ def _best(ranking: Ranking) -> Finding:
         lead = f"{name} helps weak colleges, and no option does more."
     else:
         lead = f"{name} does most for weak colleges."
+    if any(option.brought.mean > best.brought.mean for option in ranking.others):
+        lead = f"{lead[:-1]}, once lost seats are counted."
     if level:
         detail += f" It is not clearly ahead of {option_names(level)}."
     if also := [option for option in rest if option not in level]:

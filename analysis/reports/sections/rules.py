@@ -28,10 +28,9 @@ _REPORTS = {False: "Truthful", True: "Once they have learnt to lie"}
 
 def section(results: Results) -> Section | None:
     """For three rules or more, with lying and with a truthful twin."""
-    twin = truthful_twin(results)
-    if twin is None or len(results.policies) < 3 or "adoption" not in results.tables:
+    if not (found := _points(results)):
         return None
-    found, usual = points(results, twin), policy_name(results.policies[0])
+    usual = policy_name(results.policies[0])
     costs = [name for name in COSTS if name in found[0].late]
     panels = [
         partial(plot_help_and_cost, curves(found, lying), cost, title)
@@ -45,13 +44,28 @@ def section(results: Results) -> Section | None:
         f"stable even if it keeps seats empty that students want. {_menus(results)}",
         Chart("rules", "What each rule's help costs, on average.", panels, len(costs), 3.0),
     ]
-    for lying, title in _REPORTS.items():
-        rows = [
-            {"Rule": capital(_name(x))} | _cells(x.late, lying) for x in found if x.lying == lying
-        ]
-        body.append(Table(f"{title}, with 95% intervals.", pd.DataFrame(rows)))
+    body += [Table("With 95% intervals.", table) for table in tables(results)]
     findings = [_at_equal_help(found, lying) for lying in _REPORTS]
     return Section("Rules at equal help", body, [*filter(None, findings), *_fates(found)])
+
+
+def tables(results: Results) -> list[pd.DataFrame]:
+    """Each rule's help and costs, truthful and then with lying; or none, for another study."""
+    found = _points(results)
+    return [
+        pd.DataFrame(
+            {title: capital(_name(x))} | _cells(x.late, lying) for x in found if x.lying == lying
+        )
+        for lying, title in _REPORTS.items()
+        if found
+    ]
+
+
+def _points(results: Results) -> list[Point]:
+    twin = truthful_twin(results)
+    if twin is None or len(results.policies) < 3 or "adoption" not in results.tables:
+        return []
+    return points(results, twin)
 
 
 def _menus(results: Results) -> str:
@@ -72,7 +86,7 @@ def _name(point: Point) -> str:
 
 def _cells(late: pd.DataFrame, lying: bool) -> dict[str, str]:
     """Help and costs, and with `lying` who lies."""
-    names = {"help": "Help"} | {key: COST_NAMES[key] for key in COSTS if key in late}
+    names = {"help": "Help to the weakest"} | {key: COST_NAMES[key] for key in COSTS if key in late}
     cells = {name: cell(estimate(late[key]), most=1) for key, name in names.items()}
     for side in SIDES if lying else ():
         cells[f"{side.capitalize()}s who lie"] = percent(late[side].mean())

@@ -14,7 +14,7 @@ from analysis.reports.wording import cannot_show, cell, counted, verdict
 # Variants that change only these belong to other sections.
 _STUDIED_ELSEWHERE = (
     *("events", "matching.min_fill", "misreporting", "defences", "policies"),
-    *("reserves", "groups", "quotas", "matching.compare"),
+    *("reserves", "groups", "quotas", "matching.compare", "worlds", "lists.outside_value"),
 )
 _LOCK_IN = "newest_mean_rank"
 _SIGNS = {

@@ -48,5 +48,7 @@ class RuleSpell(Lever):
         with_floor = "" if floor is None else f" with a floor of {percent(floor)}"
         rule = self.model.world.under(self._spell)
         price = rule.max_loss if rule.takes("max_loss") else None
-        at_price = "" if price is None else f" (at most {price:g} unseated for each student gained)"
+        at_price = (
+            "" if price is None else f" (at most {price:,.10g} unseated for each student gained)"
+        )
         return f"matching by {self._spell.use}{with_floor}{at_price}"

@@ -20,6 +20,7 @@ from simulation.model.modules.reputation import Reputations
 from simulation.model.modules.supply import Closure, Supply
 from simulation.model.modules.tastes import Segments, StudentTastes
 from simulation.model.modules.uncertain import Draws
+from simulation.model.modules.unseated import USUAL, Unseated
 from simulation.scenario.demand import DemandSettings
 from simulation.scenario.schema import all_groups, has_seat_matrix
 
@@ -53,5 +54,6 @@ def built_in_modules(model: "AdmissionsModel") -> list[Module]:
         (True, Bands, None),
         (has_seat_matrix(scenario), SeatRecords, None),
         (scenario.tastes.active or has_seat_matrix(scenario), Proofs, None),
+        (USUAL not in scenario.policies, Unseated, None),
     ]
     return [kind(model, settings) for is_on, kind, settings in candidates if is_on]
