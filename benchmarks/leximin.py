@@ -68,10 +68,13 @@ def generated() -> Iterator[dict[str, object]]:
 
 
 def fitted(variants: Iterable[str]) -> Iterator[dict[str, object]]:
-    """The years of `tamil-nadu` under leximin, in which its colleges drift apart."""
+    """The years of `tamil-nadu` under leximin, in which its colleges drift apart.
+
+    The search's constants were chosen on the generated markets and on the first replicate.
+    """
     for name in variants:
         settings = VARIANTS[name] | {"matching.compare": False, "uncertain": []}
-        model = AdmissionsModel(load_scenario("tamil-nadu", settings))
+        model = AdmissionsModel(load_scenario("tamil-nadu", settings), replicate=1)
         for number in range(1, max(YEARS) + 1):
             market = model.advance().values.true
             if number in YEARS:

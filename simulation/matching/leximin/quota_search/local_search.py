@@ -11,6 +11,8 @@ leximin order as k grows. The constants affect only how good a result a given bu
 """
 
 from collections.abc import Iterator
+from itertools import chain, repeat
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,19 +31,30 @@ _WORK_PER_STUDENT = 80  # for each pass of the budget, which is two moves
 _SMALLEST_PASS = 4_000_000  # so that a small market's search runs to its end
 _NEVER = 2**62
 
-# A round's sweeps: the squarings for students and for colleges, and whether leximin order judges.
-# Students far outnumber colleges, so under one low power their many small burdens would decide.
-_ROUND = ((4, 3, False), (5, 4, False), (5, 4, False), (6, 5, False), (6, 6, True))
+
+class _Turn(NamedTuple):
+    """One sweep of a round. Students far outnumber colleges, so under one low power their many
+    small burdens would decide. They get a squaring more."""
+
+    student_squarings: int
+    college_squarings: int
+    exact: bool = False  # whether leximin order judges
+    late: float = 0.0  # it visits the programmes that are open this far down the rank list
+
+
+_ROUND = (_Turn(4, 3), _Turn(5, 4), _Turn(5, 4), _Turn(6, 5), _Turn(6, 6, exact=True))
+# Where lists are cut short, few rounds can be afforded. The low students are then among the last,
+# whose programmes are quick to sweep, and a return to the lowest power would undo too much.
+_FIRST_OF_FEW = (_Turn(4, 3), _Turn(5, 4), _Turn(5, 4, late=0.8), _Turn(6, 5, late=0.8))
+_LATER_OF_FEW = (_Turn(5, 4), *[_Turn(6, 5, late=0.8)] * 2, _Turn(6, 6, exact=True, late=0.8))
 # The first round's patience is this share of a programme's students, or else the least. It doubles
 # from round to round, until it has grown so many times.
 _SHARE_OF_SIZE, _LEAST_PATIENCE, _GROWTH = 0.25, 16, 8
-# In a large market with tastes, the low students are among the last. So only a round's first
-# sweeps visit every programme, and the others those still open this far down the rank list.
-_EVERYWHERE, _LATE = 2, 0.8
 _WISHING = 3  # students after each sweep, for whom the programmes that they prefer get long runs
 _RECRUITING = 3  # colleges after each sweep; recruits cost many moves, so only the lowest get them
-_ZEAL = 8  # a recruit gets this many times the patience, since she must leave several programmes
-_RECRUITING_SHARE = 0.5  # of the work of the sweep before, or of the least
+_ZEAL = 8  # a wish or a recruit gets this many times the patience, since each needs a long run
+_ZEAL_AMONG_MANY = 2  # where lists are cut short there are so many recruits that the near ones do
+_RECRUITING_SHARE = 0.5  # of the work of the last sweep of all programmes, or of the least
 _LEAST_RECRUITING = 1_000_000
 _WATCHED = 10  # rounds that move none of this many lowest values are idle
 _MOST_IDLE = 3  # in a row, by which time the patience is at its most
@@ -120,48 +133,62 @@ class Search:
         self._best, self.quotas = np.sort(self._agents), quotas
         # Few students list a weak college, so each is worth pursuing to the end.
         self._few_suitors = isinstance(start.problem.market._form, Listed)
-        self._late = 0 if lists.whole else _LATE * n
+        self._whole = lists.whole
 
     def plans(self, rng: np.random.Generator) -> Iterator[Sweep]:
         """The sweeps in turn. They do not depend on the budget, which only cuts them short."""
-        idle, elastic = 0, len(self.holding.ladder) == 1
+        idle, plain = 0, len(self.holding.ladder) == 1
         patience = max(int(_SHARE_OF_SIZE * self.holding.size.mean()), _LEAST_PATIENCE)
         most = _GROWTH * patience
-        while idle < _MOST_IDLE:
+        rounds = repeat(_ROUND) if self._whole else chain([_FIRST_OF_FEW], repeat(_LATER_OF_FEW))
+        for turns in rounds:
             before = self._watched()
-            for turn, (for_students, for_colleges, exact) in enumerate(_ROUND):
-                level = float(lowest(self._students))
-                late = 0 if turn < _EVERYWHERE else self._late
-                plan = Sweep(
-                    programmes=rng.permutation(np.flatnonzero(self.holding.cut.max(0) >= late)),
-                    patience=patience,
-                    elastic=elastic and (turn + idle) % 2 == 0,
-                    level=level,
-                    student_squarings=for_students,
-                    college_squarings=for_colleges,
-                    exact=exact,
-                    until=_NEVER,
-                    empty=int((self._listed & (self._colleges == 0)).sum()),
-                    hopeless=_burden(level, self._students, for_students)
-                    + _burden(level, self._colleges, for_colleges),
-                )
+            for number, turn in enumerate(turns):
+                elastic = plain and (number + idle) % 2 == 0
                 began = int(self.trial.work[0])
-                yield plan
-                spent = max(int(self.trial.work[0]) - began, _LEAST_RECRUITING)
-                yield plan._replace(
-                    programmes=rng.permutation(self._of_lowest_colleges()),
-                    until=int(self.trial.work[0] + _RECRUITING_SHARE * spent),
-                    recruiting=True,
-                    patience=len(self._students) if self._few_suitors else _ZEAL * patience,
-                )
-                if not self._few_suitors:
-                    yield plan._replace(
-                        programmes=rng.permutation(self._wished_for()),
-                        until=int(self.trial.work[0] + _RECRUITING_SHARE * spent),
-                        patience=_ZEAL * patience,
-                    )
+                yield (plan := self._plan(turn, patience, elastic, rng))
+                if not turn.late:
+                    spent = max(int(self.trial.work[0]) - began, _LEAST_RECRUITING)
+                yield from self._for_the_lowest(plan, _RECRUITING_SHARE * spent, rng)
             idle = idle + 1 if self._watched() == before else 0
+            if idle == _MOST_IDLE:
+                return
             patience = min(2 * patience, most)
+
+    def _plan(self, turn: _Turn, patience: int, elastic: bool, rng: np.random.Generator) -> Sweep:
+        """A sweep in random order, whose burdens count from the lowest student's value."""
+        level, last_cut = float(lowest(self._students)), self.holding.cut.max(axis=0)
+        return Sweep(
+            programmes=rng.permutation(np.flatnonzero(last_cut >= turn.late * len(self._students))),
+            patience=patience,
+            elastic=elastic,
+            level=level,
+            student_squarings=turn.student_squarings,
+            college_squarings=turn.college_squarings,
+            exact=turn.exact,
+            until=_NEVER,
+            empty=int((self._listed & (self._colleges == 0)).sum()),
+            hopeless=_burden(level, self._students, turn.student_squarings)
+            + _burden(level, self._colleges, turn.college_squarings),
+        )
+
+    def _for_the_lowest(
+        self, plan: Sweep, work: float, rng: np.random.Generator
+    ) -> Iterator[Sweep]:
+        """Long runs for the lowest colleges, and then the lowest students, with this work each."""
+        zeal = _ZEAL if self._whole else _ZEAL_AMONG_MANY
+        yield plan._replace(
+            programmes=rng.permutation(self._of_lowest_colleges()),
+            until=int(self.trial.work[0] + work),
+            recruiting=True,
+            patience=len(self._students) if self._few_suitors else zeal * plan.patience,
+        )
+        if not self._few_suitors:
+            yield plan._replace(
+                programmes=rng.permutation(self._wished_for()),
+                until=int(self.trial.work[0] + work),
+                patience=_ZEAL * plan.patience,
+            )
 
     def _of_lowest_colleges(self) -> Ints:
         """The programmes of the empty colleges, and of the lowest few others."""
