@@ -63,7 +63,7 @@ def test_the_best_option_is_not_said_to_do_most_if_another_brings_more_at_a_pric
 
 def test_wanted_seats_stand_beside_the_cost_in_the_table_and_the_brief():
     results = market(floor=(50, 80, 30, 29))
-    write(results.years, wanted_seats=2)
+    results.years["wanted_seats"] = 2
     write(results.years, "policy == 'floor'", wanted_seats=52)
     assert options_table(results).iloc[-1]["Wanted seats left empty"] == "+50"
     assert "Wanted seats left empty: 50 more" in brief_parts(results)["who_pays"][0].detail
