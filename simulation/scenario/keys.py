@@ -35,6 +35,9 @@ ENTRIES: dict[str, type[BaseModel]] = {
 _KINDS = {**LEVER_KINDS, **EVENT_KINDS}
 _DEEPEST = 50
 _MOST_DIGITS = 300  # a float holds no more
+_BARE_POINT = re.compile(  # as in .5 or 5., which TOML refuses. Quoted text is passed over
+    r"""(?P<text>"(?:\\.|[^"\\])*"|'[^']*')|(?<![\w.])(?P<first>\.)(?=\d)|(?<=\d)\.(?![\w."'])"""
+)
 
 
 def walk(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
@@ -71,12 +74,15 @@ def parse_toml(text: str, place: str) -> dict[str, Any]:
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
-    """KEY=VALUE, where the value is TOML or else bare words."""
+    """KEY=VALUE, where the value is TOML, with .5 for 0.5 allowed, or else bare words."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals):
         raise InputError(f"--set {text}: write KEY=VALUE, such as --set years=20")
+    padded = _BARE_POINT.sub(
+        lambda found: found["text"] or ("0." if found["first"] else ".0"), value
+    )
     try:
-        return key, parse_toml(f"value = {value}", f"--set {key:.60}")["value"]
+        return key, parse_toml(f"value = {padded}", f"--set {key:.60}")["value"]
     except tomllib.TOMLDecodeError:
         return key, value
 

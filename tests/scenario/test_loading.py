@@ -148,3 +148,14 @@ def test_toml_that_is_too_deep_or_too_long(tmp_path, text, cause):
         load_scenario(tmp_path / "s.toml")
     with pytest.raises(InputError, match=cause):
         load_scenario("baseline", dict([parse_setting(text)]))
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        *((".1", 0.1), ("-.5e1", -5.0), ("5.", 5.0), ("[.1, 'a .5', 2.]", [0.1, "a .5", 2.0])),
+        *((x, x) for x in ("007", "v1.", "Year 1.", "./x.csv", "1.2.3")),
+    ],
+)
+def test_a_number_needs_no_digit_beside_its_point(text, value):
+    assert parse_setting(f"step={text}") == ("step", value)
