@@ -102,3 +102,19 @@ def test_ceilings_need_regions_that_exist():
         load_scenario("baseline", capped)
     with pytest.raises(InputError, match="there is no region 'North'"):
         load_scenario("baseline", SMALL | capped | {"matching.ceilings": {"North": 5}})
+
+
+def test_a_missing_setting_is_named_and_any_other_fault_keeps_its_traceback():
+    def forgiving(market, context):
+        try:
+            return context.settings["step"]
+        except KeyError:
+            return {}["a fault of its own"]
+
+    market = Market([[2, 1]], [[1, 1]], 1)
+    with pytest.raises(InputError, match="needs the setting 'step', and was given 'stp'"):
+        audit(market, tightening, settings={"stp": 1})
+    with pytest.raises(InputError, match=r"'tightening' needs the setting 'step'.*world, lever"):
+        run("baseline", settings=SMALL, mechanisms=MINE)
+    with pytest.raises(KeyError, match="a fault of its own"):
+        audit(market, forgiving)

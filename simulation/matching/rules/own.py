@@ -7,6 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from simulation.errors import InputError, argument
 from simulation.matching.checks.stability import valid
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching
@@ -25,7 +26,8 @@ class RuleContext:
     regions
         Each college's region, or None for a college in none.
     settings
-        The `settings` of the world, lever, event or `audit` that named the rule.
+        The `settings` of the world, lever, event or `audit` that named the rule. Reading one
+        that was not given is an `InputError` that names it, unless the rule catches the `KeyError`.
 
     Examples
     --------
@@ -40,6 +42,15 @@ class RuleContext:
     settings: Mapping[str, Any]
 
 
+class _NotGivenError(KeyError):
+    """A missing setting, as opposed to a `KeyError` from a fault in the rule."""
+
+
+class _Settings(dict[str, Any]):
+    def __missing__(self, key: str) -> Any:
+        raise _NotGivenError(key)
+
+
 def match_by_own(
     market: Market,
     policy: Policy,
@@ -51,7 +62,15 @@ def match_by_own(
     """The function's matching, after refusing one that breaks a capacity or a student's list."""
     if _wants_context(policy):
         regions = regions or (None,) * (market._colleges.max() + 1)
-        result = policy(market, RuleContext(year, regions, dict(settings)))
+        try:
+            result = policy(market, RuleContext(year, regions, _Settings(settings)))
+        except _NotGivenError as error:
+            key, given = error.args[0], ", ".join(map(repr, settings)) or "none"
+            raise InputError(
+                f"the policy {name!r} needs the setting {key!r}, and was given {given}. In an "
+                f"audit, add {argument('settings', {key: 'VALUE'})}. In a scenario, add it to the "
+                "`settings` of a world, lever or event that names the policy"
+            ) from None
     else:
         result = policy(market)
     assignment = result.assignment if isinstance(result, Matching) else result
