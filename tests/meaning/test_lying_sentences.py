@@ -100,3 +100,13 @@ def test_an_audit_counts_a_loss_only_where_value_falls():
     assert "that lie loses 30% of the time" in said(section)
     by_strategy = next(x.rows for x in section.body if "Lose" in getattr(x, "rows", ()))
     assert by_strategy[["Gain", "Lose"]].drop_duplicates().to_numpy().tolist() == [["20%", "40%"]]
+
+
+@pytest.mark.parametrize("searched", [False, True])
+def test_the_caution_says_who_searched_beyond_the_listed_strategies(searched):
+    results = tiny_run(LYING)
+    if searched:
+        write(results.tables["incentives"], "strategy == 'deflate-10'", strategy="search")
+    (caution,) = audit.section(results).cautions
+    assert ("only the listed strategies" in caution) != searched
+    assert ("colleges made only a limited search" in caution) == searched

@@ -181,7 +181,10 @@ def _finding(policy: str, trials: pd.DataFrame, results: Results) -> Finding:
 
 def _cautions(trials: pd.DataFrame) -> list[str]:
     """On the lies that were not tried, unproven trials and the placebo."""
-    caution = "Gains from lying are lower bounds: only the listed strategies were tried."
+    tried = "only the listed strategies were tried"
+    if searchers := [f"{side}s" for side in trials.query("strategy == 'search'")["side"].unique()]:
+        tried = f"beyond the listed strategies, {listing(searchers)} made only a limited search"
+    caution = f"Gains from lying are lower bounds: {tried}."
     if unproven := (~trials["proven"]).sum():
         caution += (
             f" {counted(unproven, 'trial')} had no proven answer: a search was needed, or the "
