@@ -110,19 +110,22 @@ def audit(
     from simulation.files.tables.table import ReadOptions
     from simulation.incentives import Defences
     from simulation.incentives.strategies import MENUS
+    from simulation.matching.toolkit import floor_options, rule_named
     from simulation.scenario.keys import parse_setting
 
     if out is not None:
         check_destination(out, (students, colleges, capacities, regions), force or is_empty(out))
     own = mine.policies if (mine := load_modules(modules)) else {}
     names = dict.fromkeys(policy or ["gale-shapley", *(own or ["leximin"])])
-    rules = {name: matching_summary.rule_named(name) for name in names if name not in own}
+    rules = {name: rule_named(name) for name in names if name not in own}
     if settings and len(rules) == len(names):
         raise InputError("--set is for a rule of your own, from --module.")
     market = read_market(students, colleges, capacities, **reading)
     matching_summary.say_reading(market, as_json)
     matching_summary.note_unused_floors(market, list(rules.values()))
-    matching_summary.note_unused_price(max_loss, list(rules.values()))
+    given = floor_options(
+        [*rules.values()], min_fill=min_fill, floor_share=floor_share, max_loss=max_loss
+    )
     capped: dict[str, Any] = {}
     if own and regions and not any("ceilings" in rule.parameters for rule in rules.values()):
         table = ReadOptions(reading["encoding"], reading["decimal"])
@@ -133,8 +136,7 @@ def audit(
     policies: dict[str, dict[str, Any]] = {}
     for name in names:
         if rule := rules.get(name):
-            policies[name] = {"policy": name, "floors": matching_summary.floors_for(market, rule)}
-            policies[name] |= capped if "ceilings" in rule.parameters else {}
+            policies[name] = {"policy": name} | rule.among(floors=market.floors, **given, **capped)
         else:
             policies[name] = {"policy": own[name], "regions": capped.get("regions")}
             policies[name]["settings"] = dict(map(parse_setting, settings or ()))
@@ -145,9 +147,6 @@ def audit(
         college_strategies=college_strategy or MENUS["college"],
         students=sample,
         colleges=college_sample,
-        min_fill=min_fill,
-        floor_share=floor_share,
-        max_loss=max_loss,
         newest=market.indices(newest or [], "college") or None,
         group_share=group_share,
         draws=draws,

@@ -175,18 +175,12 @@ class NamingRules(TyperCommand):
         return rest
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
+        from simulation.matching.toolkit import rules_with
+
         for option in self.params:
             if isinstance(option, TyperOption) and option.help and "{" in option.help:
                 option.help = re.sub(r"{(\w+)}", lambda found: rules_with(found[1]), option.help)
         super().format_options(ctx, formatter)
-
-
-def rules_with(parameter: str) -> str:
-    """The rules that read a parameter of `solve`, or all of them for "rules"."""
-    from simulation.matching.toolkit import RULES
-
-    *others, last = (x for x, rule in RULES.items() if parameter in ("rules", *rule.parameters))
-    return f"{', '.join(others)} or {last}" if others else last
 
 
 MinFill = Annotated[

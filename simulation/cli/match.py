@@ -25,6 +25,7 @@ _PLANNED_ON_REPORTS = (
     "beforehand, give leximin's sizes from an earlier year as the seats, with gale-shapley, or as "
     "min_seats, with extended-seats."
 )
+_UNSTABLE_CUTOFFS = "this rule is not stable, so a college may refuse a student above a cut-off."
 _SHARE_FOR_COMPARING = 0.25  # of the result's own time, for each other conversion
 _LEAST_SECONDS = 8.0  # a result that came sooner counts as having taken this long
 
@@ -75,33 +76,31 @@ def match(
     from simulation.files.markets.reader import read_market
     from simulation.files.output import write_table
     from simulation.matching import cutoffs as cutoffs_of
-    from simulation.matching import explain, solve, verify
+    from simulation.matching import explain, planned_sizes, solve, verify
+    from simulation.matching.toolkit import fill_floors, floor_options, rule_named
 
     _check_destinations(out, cutoffs, (students, colleges, capacities, regions), force)
-    rule, tie_rule = summary.rule_named(policy), cast("Ties", ties)
+    rule, tie_rule = rule_named(policy), cast("Ties", ties)
     market = read_market(students, colleges, capacities, **reading)
     summary.say_reading(market, as_json)
     asked = [market.students[index] for index in market.indices(why or [], "student")]
     summary.note_unused_floors(market, [rule])
-    summary.note_unused_price(max_loss, [rule])
+    given = floor_options([rule], min_fill=min_fill, floor_share=floor_share, max_loss=max_loss)
     capped = summary.ceilings_for(market, [rule], (regions, capacities), ceilings, reading)
     began = time.monotonic()
-    result = solve(
-        *(market, policy, algorithm, tie_rule, time_limit),
-        **capped,
-        seed=seed,
-        min_fill=min_fill,
-        floors=summary.floors_for(market, rule),
-        floor_share=floor_share,
-        max_loss=max_loss,
-    )
+    aim = rule.among(min_fill=min_fill, floors=market.floors)  # the floors, as `verify` takes them
+    if {"sizes", "floor_share"} <= {*rule.parameters}:
+        sizes = given["sizes"] = planned_sizes(market, tie_rule, time_limit, seed=seed)
+        aim = {"floors": fill_floors(sizes, floor_share, int(sizes.sum()))}
+    given |= capped | rule.among(floors=market.floors)
+    result = solve(market, policy, algorithm, tie_rule, time_limit, seed=seed, **given)
     seconds = max(time.monotonic() - began, _LEAST_SECONDS) if time_limit is None else time_limit
     if out is not None:
         write_matching(out, market, result.assignment, result.categories)
     if cutoffs is not None:
         write_table(cutoffs, cutoffs_of(market, result, tie_rule, seed=seed))
 
-    found = summary.facts_of(verify(market, result, tie_rule, seed=seed, fairness=False))
+    found = summary.facts_of(verify(market, result, tie_rule, seed=seed, fairness=False, **aim))
     facts = {
         "reading": market.reading,
         "policy": policy,
@@ -123,6 +122,8 @@ def match(
     ]
     if "sizes" in rule.parameters:
         facts["warnings"].append(_PLANNED_ON_REPORTS)
+    if cutoffs is not None and not rule.stable:
+        facts["warnings"].append(_UNSTABLE_CUTOFFS)
     if rule.is_leximin and market.stated.converted:
         seconds *= _SHARE_FOR_COMPARING
         others = other_conversions(market, policy, result, tie_rule, seconds, seed)

@@ -7,17 +7,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from simulation.cli.market_options import Reading, rules_with
+from simulation.cli.market_options import Reading
 from simulation.cli.terminal import say
-from simulation.errors import InputError, suggestion
+from simulation.errors import InputError
 from simulation.files.markets.named_market import NamedMarket
 from simulation.files.markets.regions import read_regions
 from simulation.files.tables.labels import listing
 from simulation.files.tables.table import ReadOptions
 from simulation.matching import Verification
-from simulation.matching.toolkit import CONVERSIONS, RULES, Rule
+from simulation.matching.toolkit import CONVERSIONS, Rule, rules_with
 
 _log = logging.getLogger(__name__)
 
@@ -44,6 +42,11 @@ def say_outcome(facts: Facts, *, values: bool = True) -> None:
     if "choices" in facts:
         say(f"Choices: {_choices(facts['choices'], facts['students'])}")
     say(f"Colleges: {facts['colleges']:,}, of which {facts['empty_colleges']:,} empty")
+    if "floors" in facts:
+        say(
+            "Students whom the floors lack: {lacked:,} under Gale–Shapley, of whom this rule gains "
+            "{gained:,}, which leaves {lacking:,}".format(**facts["floors"])
+        )
     if "below_minimum" in facts:
         say(f"Colleges below their minimum: {listing(facts['below_minimum'], 10) or 'none'}")
     if "seats_by_category" in facts:
@@ -81,16 +84,6 @@ def say_warnings(warnings: Sequence[str]) -> None:
         say(f"Warning: {warning}")
 
 
-def rule_named(policy: str) -> Rule:
-    if policy not in RULES:
-        raise InputError(f"unknown policy {policy!r}. {suggestion(policy, RULES)}")
-    return RULES[policy]
-
-
-def floors_for(market: NamedMarket, rule: Rule) -> np.ndarray | None:
-    return market.floors if "floors" in rule.parameters else None
-
-
 def ceilings_for(
     market: NamedMarket,
     rules: Sequence[Rule],
@@ -115,16 +108,11 @@ def ceilings_for(
 
 
 def note_unused_floors(market: NamedMarket, rules: Sequence[Rule]) -> None:
-    if market.floors is not None and all(floors_for(market, rule) is None for rule in rules):
+    if market.floors is not None and not any("floors" in rule.parameters for rule in rules):
         _log.warning(
             "note: %s is not used as a constraint. Only --policy %s aims at it.",
             *(market.floors_column, rules_with("floors")),
         )
-
-
-def note_unused_price(max_loss: float | None, rules: Sequence[Rule]) -> None:
-    if max_loss is not None and not any("max_loss" in rule.parameters for rule in rules):
-        _log.warning("note: --max-loss is not used. It is for --policy %s.", rules_with("max_loss"))
 
 
 def lost_guarantees(market: NamedMarket, rule: Rule, max_loss: float | None) -> list[str]:

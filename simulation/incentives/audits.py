@@ -21,7 +21,16 @@ from simulation.incentives.reports import Reports
 from simulation.incentives.strategies import MENUS, PLACEBO, is_placebo, menu, named
 from simulation.incentives.truth import SIDES, Side, Truth
 from simulation.matching import Market, planned_sizes, solve
-from simulation.matching.toolkit import RULES, Ceilings, Ints, Policy, Ties, arguments, match_by_own
+from simulation.matching.toolkit import (
+    Ceilings,
+    Ints,
+    Policy,
+    Ties,
+    arguments,
+    floor_options,
+    match_by_own,
+    rule_named,
+)
 
 Row = dict[str, Any]
 Progress = Callable[[int, int], object]
@@ -214,21 +223,16 @@ def audit(
         small = market.n_students * market.n_colleges <= _MOST_CELLS_TO_PROVE
         work_budget = _PASSES_TO_PROVE if small and not (truth.computed or truth.by_seat) else 10
     name = policy if isinstance(policy, str) else getattr(policy, "__name__", "your own")
-    if sizes is None and name == policy and name in RULES and "sizes" in RULES[name].parameters:
+    rules = [] if callable(policy) else [rule_named(policy)]
+    options = floor_options(rules, min_fill=min_fill, floor_share=floor_share, max_loss=max_loss)
+    if sizes is None and any("sizes" in rule.parameters for rule in rules):
         sizes = planned_sizes(truth.settled, seed=seed, work_budget=work_budget)
     floors, sizes = (
         None if given is None else arguments.whole_numbers(given, name, 0)
         for name, given in (("floors", floors), ("sizes", sizes))
     )
     solver = partial(
-        solve,
-        policy=name,
-        ceilings=ceilings,
-        seed=seed,
-        work_budget=work_budget,
-        min_fill=min_fill,
-        floor_share=floor_share,
-        max_loss=max_loss,
+        solve, policy=name, ceilings=ceilings, seed=seed, work_budget=work_budget, **options
     )
     if callable(policy):
         if any(given is not None for given in (floors, sizes, ceilings)):

@@ -24,7 +24,8 @@ from simulation.matching.markets.seats.roster import split_all
 from simulation.matching.markets.tastes.draws import MOST_SPREAD, keys
 from simulation.matching.markets.tastes.listed import market_of_lists
 from simulation.matching.markets.ties import Ties
+from simulation.matching.rules.min_fill import fill_floors
 from simulation.matching.rules.own import Policy, match_by_own
 from simulation.matching.rules.regional_caps import Ceilings
-from simulation.matching.rules.registry import RULES
+from simulation.matching.rules.registry import RULES, floor_options, rule_named, rules_with
 from simulation.matching.rules.rule import Rule

@@ -4,15 +4,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from simulation.matching.checks.cutoffs import assignment_of, seated
 from simulation.matching.checks.measures import approximation_factor, measure
 from simulation.matching.checks.stability import blocking_pairs, faults, leximin_tuple, waste
 from simulation.matching.checks.vacancies import count_seats
 from simulation.matching.compiled import Ints
+from simulation.matching.markets import arguments
 from simulation.matching.markets.market import Market
-from simulation.matching.markets.problem import Matching
+from simulation.matching.markets.problem import Matching, Problem
+from simulation.matching.markets.seats.programmes import by_college
 from simulation.matching.markets.ties import Ties
+from simulation.matching.rules.min_fill import college_floors
 from simulation.matching.rules.registry import solve
 
 _MOST_PAIRS = 100_000  # a careless matching of a large market has millions of blocking pairs
@@ -42,6 +46,9 @@ class Verification:
         Where files gave ranks: how many got each choice, whose ranks became values, and how.
     below_minimum
         The colleges with fewer students than their files ask for.
+    floors
+        With `min_fill` or `floors`: how many students the colleges below their floors `lacked`
+        under Gale-Shapley, how many of those this matching `gained`, and how many are `lacking`.
     reserve_rule, seats_by_category
         With reserved seats: the rule, and each category's `seats` and `enrolled`. A released seat
         counts in the category that took it.
@@ -89,6 +96,7 @@ class Verification:
     conversion: str | None = None
     choices: list[int] | None = None
     below_minimum: list[str] | None = None
+    floors: dict[str, int] | None = None
     reserve_rule: str | None = None
     seats_by_category: dict[str, dict[str, int]] | None = None
     student_envy: float | None = None
@@ -111,6 +119,8 @@ def verify(
     *,
     seed: int = 0,
     fairness: bool = True,
+    min_fill: float | None = None,
+    floors: ArrayLike | None = None,
 ) -> Verification:
     """Return whether a matching is valid and stable, what it gives, and how fair it is.
 
@@ -124,12 +134,16 @@ def verify(
         As in `solve`. The limit is for finding the leximin matching that it is compared with.
     fairness
         False leaves out envy, Nash welfare and that comparison, which take the most time.
+    min_fill, floors
+        As in `solve`. Give either to learn how near the matching comes to the floors.
 
     Examples
     --------
     >>> found = verify(market, solve(market, "gale-shapley"))
     >>> found.valid, found.stable, found.empty_colleges, found.leximin["optimal"]
     (True, True, 1, False)
+    >>> verify(market, solve(market, "min-fill", floors=[0, 1]), floors=[0, 1]).floors
+    {'lacked': 1, 'gained': 1, 'lacking': 0}
     """
     assignment = assignment_of(market, matching)
     students, colleges = market._labels.students, market._labels.colleges
@@ -150,6 +164,12 @@ def verify(
         )
     pairs = blocking_pairs(market, assignment, ties, seed=seed, limit=_MOST_PAIRS + 1)
     found = _outcome(market, seated(market, matching, ties, seed)) | from_files(assignment)
+    if floors is not None:
+        given = arguments.floors(floors, market._colleges)
+        found["floors"] = _help(Problem(market, ties, seed, floors=given), assignment)
+    elif min_fill is not None:
+        share = arguments.amount(min_fill, "min_fill", "a share from 0 to 1", 1)
+        found["floors"] = _help(Problem(market, ties, seed, min_fill=share), assignment)
     if fairness:
         best = solve(market, "leximin", "auto", ties, time_limit, seed=seed)
         found |= vars(measure(market, assignment))
@@ -167,6 +187,17 @@ def verify(
 
 def _sizes(market: Market, assignment: Ints) -> Ints:
     return np.bincount(assignment[assignment >= 0], minlength=market.n_colleges)
+
+
+def _help(problem: Problem, assignment: Ints) -> dict[str, int]:
+    """What a matching does for the floors. One that a rule gave up as out of reach still counts."""
+    market, floors = problem.market, college_floors(problem)
+    usual = solve(market, "gale-shapley", ties=problem.ties, seed=problem.seed).assignment
+    lacked, lacking = (
+        int((floors - by_college(market._colleges, _sizes(market, x))).clip(min=0).sum())
+        for x in (usual, assignment)
+    )
+    return {"lacked": lacked, "gained": lacked - lacking, "lacking": lacking}
 
 
 def _outcome(market: Market, matching: Matching) -> dict[str, Any]:

@@ -35,13 +35,13 @@ class Rule:
                 market,
                 self.policy,
                 work_budget=self.work_budget,
-                min_fill=self.min_fill,
                 floors=self.floors,
                 sizes=self.sizes,
-                floor_share=self.floor_share,
-                max_loss=self.max_loss,
                 regions=self.regions,
                 ceilings=self._ceilings() if self.takes("ceilings") else None,
+                **RULES[self.policy].among(
+                    min_fill=self.min_fill, floor_share=self.floor_share, max_loss=self.max_loss
+                ),
             )
         return match_by_own(market, self.own, self.policy, self.settings, self.year, self.regions)
 

@@ -19,6 +19,12 @@ from simulation.matching.markets.seats.reserves import OPEN
 from simulation.matching.markets.ties import Ties
 
 _NEAR_AMONG = 50_000  # looking for a near miss among more names takes too long
+# What an algorithm's own steps add: why a college passed over her, or left seats empty.
+_PASSED_OVER = {
+    "immediate-acceptance": ", since seats given in an earlier round are final",
+    "top-trading-cycles": ", who got the seat by a trade of priorities",
+}
+_LEFT_EMPTY = {"flexible-deferred-acceptance": ", since its region is at its ceiling"}
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,7 @@ def cutoffs(market: Market, matching: Any, ties: Ties = "keep", *, seed: int = 0
 
     The columns are `college`, `category`, `seats`, `enrolled`, `cutoff`, `cutoff_is` and
     `last_student`. The cut-off is her rank, score or value, as the market's files state it.
+    If the matching is not stable, a college may have refused students above its cut-off.
 
     Parameters
     ----------
@@ -157,6 +164,7 @@ class _Admissions:
     """For each college and category, the last student admitted in the college's own order."""
 
     def __init__(self, market: Market, matching: Any, ties: Ties, seed: int) -> None:
+        self._algorithm = getattr(matching, "algorithm", "")
         matching = seated(market, matching, ties, seed)
         self._market, self._assignment = market, matching.assignment
         by_default = "lot" if ties == "lottery" else "the order of the rows"
@@ -170,7 +178,8 @@ class _Admissions:
             slot += pd.Index(self._categories).get_indexer(matching.categories[placed])
         self._enrolled = np.bincount(slot, minlength=self._seats.size).reshape(self._seats.shape)
         self._kind, number = _as_stated(market, "college", placed, matching.assignment[placed])
-        position = Problem(market, ties, seed).tie_break.student_position[placed]
+        self._position = Problem(market, ties, seed).tie_break.student_position
+        position = self._position[placed]
         order = np.lexsort((position, number if self._kind == "rank" else -number, slot))
         last = order[np.diff(slot[order], append=-1) != 0]
         self._last = np.full(self._seats.shape, -1)
@@ -226,16 +235,32 @@ class _Admissions:
         hers = self._may_take(student)
         filled = [category for category in hers if self._last[college, category] >= 0]
         for category in filled:
-            yield self._comparison(college, category, merit)
+            yield self._comparison(student, college, category, merit)
         if empty := int(self._empty[college, self._passing_to(hers)].sum()):
-            yield f"the policy leaves empty {empty:,} of the seats that she may take"
+            cause = _LEFT_EMPTY.get(self._algorithm, "")
+            yield f"the policy leaves empty {empty:,} of the seats that she may take{cause}"
         elif not filled:
             yield "it has no seat that her group may take"
 
-    def _comparison(self, college: int, category: int, merit: float) -> str:
+    def _comparison(self, student: int, college: int, category: int, merit: float) -> str:
+        """How she stands to the last student who got a seat of this category."""
         count, cutoff = self._enrolled[college, category], self._cutoff[college, category]
         which = f"{self._categories[category]} " if len(self._categories) > 1 else ""
         seats = f"it filled {count:,} {which}{'seat' if count == 1 else 'seats'}"
+        cause = _PASSED_OVER.get(self._algorithm, "")
+        if merit < cutoff if self._kind == "rank" else merit > cutoff:
+            return (
+                f"{seats}, and took a student whom it ranks below her (the {self._kind} "
+                f"{cutoff:,.10g}, and hers is {merit:,.10g}){cause}"
+            )
+        if (
+            merit == cutoff
+            and self._position[student] < self._position[self._last[college, category]]
+        ):
+            return (
+                f"{seats}, and took a student who ties with her but comes after her by "
+                f"{self._tie_break}{cause}"
+            )
         tie = f"the tie went against her by {self._tie_break}"
         if self._kind is None:
             return f"{seats}, taking all students as equal, and {tie}"

@@ -1,12 +1,22 @@
 """Turn what callers pass into clean arrays, or say what is wrong with it."""
 
+import sys
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulation.errors import InputError
+from simulation.errors import InputError, argument
 from simulation.matching.compiled import Floats, Ints
+
+
+def amount(value: Any, name: str, wanted: str, most: float = sys.float_info.max) -> float:
+    """One number from 0 to `most`. `wanted` says so in the argument's own unit."""
+    with suppress(TypeError, ValueError, ArithmeticError):
+        if np.ndim(value) == 0 and value >= 0 and float(value) <= most:
+            return float(value)
+    raise InputError(f"{argument(name)} must be {wanted}, not {value!r:.60}")
 
 
 def numbers(values: ArrayLike, name: str, dimensions: int | None = None) -> Floats:
@@ -88,6 +98,13 @@ def whole_numbers(values: ArrayLike, name: str, least: int, most: float = np.inf
 def same_length(array: np.ndarray, name: str, length: int, per: str) -> None:
     if len(array) != length:
         raise InputError(f"{name} has {len(array)} entries, but needs {length}: one per {per}")
+
+
+def floors(given: ArrayLike, owner: Ints) -> Ints:
+    """A floor for each college. `owner` has the college of each column."""
+    result = whole_numbers(given, "floors", 0)
+    same_length(result, "floors", int(owner.max()) + 1, "college")
+    return result
 
 
 def seats(capacities: ArrayLike | None, n_students: int, n_colleges: int) -> Ints:

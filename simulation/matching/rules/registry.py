@@ -3,10 +3,11 @@
 A new rule is a function from a `Problem` to a `Matching`, and an entry in `RULES`.
 """
 
+import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from numpy.typing import ArrayLike
 
@@ -31,6 +32,9 @@ from simulation.matching.rules.regional_caps import Ceilings, regional_caps
 from simulation.matching.rules.rule import Rule, Solver
 from simulation.matching.rules.top_trading_cycles import top_trading_cycles
 
+_log = logging.getLogger(__name__)
+
+_FLOOR_DEFAULTS = {"min_fill": 0.5, "floor_share": 1.0, "max_loss": None}
 _FLOORS_PROOF = "no stable matching that meets the floors is better for students"
 
 
@@ -138,6 +142,7 @@ RULES: dict[str, Rule] = {
         aim="is Gale–Shapley with floors taken from the sizes that leximin is expected to give",
         proof=_FLOORS_PROOF,
         parameters=("sizes", "floor_share", "max_loss", "work_budget"),
+        extends_seats=True,
         safe_for_students=True,
         uses_leximin=True,
     ),
@@ -148,6 +153,7 @@ RULES: dict[str, Rule] = {
         aim="limits how many students may sit above their colleges' floors",
         proof=_FLOORS_PROOF,
         parameters=("min_fill", "floors", "max_loss", "work_budget"),
+        extends_seats=True,
     ),
     "boston": Rule(
         title="the Boston mechanism",
@@ -237,6 +243,7 @@ def solve(
     max_loss
         For rules with a floor, the most students who may lose their seat for each one that a
         college below its floor gains, both counted from Gale-Shapley. By default, no limit.
+        A policy that does not read this, `min_fill` or `floor_share` says so in a note.
     regions, ceilings
         For "regional-caps": each college's region, or None for a college in none; and the most
         students for some regions by name, or else one share of every region's seats, rounded up.
@@ -248,47 +255,42 @@ def solve(
     >>> solve(market, "leximin").assignment.tolist()
     [0, 1, 1]
     """
-    if policy not in RULES:
-        raise InputError(f"unknown policy {policy!r}. {suggestion(policy, RULES)}")
-    algorithms = RULES[policy].algorithms
-    if algorithm not in algorithms:
+    if not isinstance(market, Market):
+        raise InputError(f"`market` must be a Market, as `read_market` gives, not {market!r:.60}")
+    rule = rule_named(policy)
+    if not isinstance(algorithm, str) or algorithm not in rule.algorithms:
         raise InputError(
-            f"{policy} has no algorithm {algorithm!r}. {suggestion(algorithm, algorithms)}"
+            f"{policy} has no algorithm {algorithm!r}. {suggestion(algorithm, rule.algorithms)}"
         )
-    if time_limit is not None and not 0 <= time_limit < math.inf:
-        raise InputError(f"{argument('time_limit')} must be 0 or more seconds, not {time_limit}")
-    if work_budget is not None and work_budget < 0:
-        raise InputError(f"work_budget must be 0 or more, not {work_budget}")
-    for name, share in (("min_fill", min_fill), ("floor_share", floor_share)):
-        if not 0 <= share <= 1:
-            raise InputError(f"{argument(name)} must be a share from 0 to 1, not {share}")
-    if max_loss is not None and not 0 <= max_loss < math.inf:
-        raise InputError(
-            f"{argument('max_loss')} must be 0 or more students, not {max_loss}. "
-            "For no limit, leave it out"
-        )
+    if time_limit is not None:
+        time_limit = arguments.amount(time_limit, "time_limit", "0 or more seconds")
+    if work_budget is not None:
+        passes = arguments.amount(work_budget, "work_budget", "0 or more passes", math.inf)
+        work_budget = int(passes) if passes.is_integer() else cast("int", passes)
+    options = floor_options([rule], min_fill=min_fill, floor_share=floor_share, max_loss=max_loss)
     if floors is not None:
         _check_taken("floors", policy)
-        floors = arguments.whole_numbers(floors, "floors", 0)
-        arguments.same_length(floors, "floors", int(market._colleges.max()) + 1, "college")
+        floors = arguments.floors(floors, market._colleges)
     if sizes is not None:
         _check_taken("sizes", policy)
         sizes = arguments.whole_numbers(sizes, "sizes", 0)
         arguments.same_length(sizes, "sizes", market.n_colleges, "college or programme")
     problem = Problem(
-        market, ties, seed, time_limit, work_budget, min_fill, floors, sizes, floor_share, max_loss
+        market, ties, seed, time_limit, work_budget, floors=floors, sizes=sizes, **options
     )
     if ceilings is not None:
         _check_taken("ceilings", policy)
+        if isinstance(regions, Iterable) and not all(isinstance(x, Hashable) for x in regions):
+            raise InputError(f"regions must have one name for each college, not {regions!r:.60}")
         problem = replace(problem, regions=regions, ceilings=ceilings)
-    if problem.by_seat and not (RULES[policy].knows_seats and algorithm == "auto"):
+    if problem.by_seat and not (rule.knows_seats and algorithm == "auto"):
         named = policy if algorithm == "auto" else f"the algorithm {algorithm!r}"
-        able = [name for name, rule in RULES.items() if rule.knows_seats]
+        able = [name for name, other in RULES.items() if other.knows_seats]
         raise InputError(
             f"{named} knows nothing of programmes or reserved seats. "
             f"Use {', '.join(able)}, with the algorithm 'auto'"
         )
-    return algorithms[algorithm](problem)
+    return rule.algorithms[algorithm](problem)
 
 
 def planned_sizes(
@@ -318,7 +320,37 @@ def planned_sizes(
     return planned.sizes_of(market, found)
 
 
+def rule_named(policy: str) -> Rule:
+    """The built-in rule of this name, or else an error that suggests one."""
+    if not isinstance(policy, str) or policy not in RULES:
+        raise InputError(f"unknown policy {policy!r}. {suggestion(policy, RULES)}")
+    return RULES[policy]
+
+
+def floor_options(rules: Sequence[Rule], **given: Any) -> dict[str, Any]:
+    """Check `min_fill`, `floor_share` and `max_loss`, and keep those that one of the rules reads.
+
+    Any other gets a note, unless it has its default. So call this once before many solves.
+    """
+    kept = {}
+    for name, value in given.items():
+        if name != "max_loss":
+            value = arguments.amount(value, name, "a share from 0 to 1", 1)
+        elif value is not None:
+            value = arguments.amount(value, name, "0 or more students, or left out for no limit")
+        if any(name in rule.parameters for rule in rules):
+            kept[name] = value
+        elif value != _FLOOR_DEFAULTS[name]:
+            _log.warning("note: %s is not used. It is for %s.", argument(name), rules_with(name))
+    return kept
+
+
+def rules_with(parameter: str) -> str:
+    """The rules that read a parameter of `solve`, or all of them for "rules"."""
+    *others, last = (x for x, rule in RULES.items() if parameter in ("rules", *rule.parameters))
+    return f"{', '.join(others)} or {last}" if others else last
+
+
 def _check_taken(name: str, policy: str) -> None:
-    takers = [key for key, rule in RULES.items() if name in rule.parameters]
-    if policy not in takers:
-        raise InputError(f"{name} are for {' and '.join(takers)}, and {policy} would ignore them")
+    if name not in RULES[policy].parameters:
+        raise InputError(f"{name} are for {rules_with(name)}, and {policy} would ignore them")

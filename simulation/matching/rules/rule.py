@@ -39,6 +39,8 @@ class Rule:
     safe_for_students
         No student gains by any lie. With planned sizes, this needs a plan that her report does
         not move. With floors, see `lost_guarantees`.
+    extends_seats
+        It meets floors by extended seats, whose guarantee against lying a partial release undoes.
     reads_amounts
         It reads the sizes of reported values, and not only their order.
     uses_leximin
@@ -62,6 +64,7 @@ class Rule:
     stable: bool = False
     wasteful: bool = True
     safe_for_students: bool = False
+    extends_seats: bool = False
     reads_amounts: bool = True
     uses_leximin: bool = False
     bounded: bool = False
@@ -77,19 +80,21 @@ class Rule:
     def lost_guarantees(self, *, priced: bool, partial_release: bool) -> list[str]:
         """A sentence for each of these settings that lets a student gain by a lie under it."""
         found: list[str] = []
-        if "max_loss" not in self.parameters:
-            return found
-        if priced:
+        if priced and "max_loss" in self.parameters:
             found.append(
-                f"under {self.title} with a price, a student can gain by a short list, which "
+                f"Under {self.title} with a price, a student can gain by a short list, which "
                 "makes it costly to hold her seat back."
             )
-        if partial_release:
+        if partial_release and self.extends_seats:
             found.append(
-                f"under {self.title}, a student can gain by a lie when only some categories' "
+                f"Under {self.title}, a student can gain by a lie when only some categories' "
                 "unused seats are released, so no guarantee against lying holds."
             )
         return found
+
+    def among(self, **options: Any) -> dict[str, Any]:
+        """Those of these arguments of `solve` that it reads."""
+        return {name: value for name, value in options.items() if name in self.parameters}
 
     def traits(self, *, priced: bool = False, partial_release: bool = False) -> dict[str, Any]:
         """What a run with these settings stores of the rule, for reports. It is ready for JSON."""
