@@ -22,6 +22,7 @@ from simulation.files.tables.table import Table
 _NO_NUMBER = r"0|0\.0|-1|-1\.0"
 _ITEMS_JUDGED = 10_000  # a college may list a million students
 _SEPARATORS = ("\n", ";", ">", "|", ",", " ")
+_BRACKETS = "({["
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,8 @@ def _coded(text: pa.Array, table: Table, elsewhere: Elsewhere) -> tuple[np.ndarr
 def _split(table: Table, column: int, elsewhere: Elsewhere) -> _Items:
     """Lists in single cells. Brackets hold a tie: `A (B C) D`."""
     cells = table.cells(column)
-    if pc.any(pc.match_substring(cells, AFTER_RANK)).as_py():
+    marks = _marks_in(cells)
+    if AFTER_RANK in marks:
         tiers = pc.split_pattern(cells, AFTER_RANK)
         row, rank = _places(tiers)
         tied = pc.split_pattern(tiers.flatten(), BETWEEN_TIED)
@@ -104,11 +106,11 @@ def _split(table: Table, column: int, elsewhere: Elsewhere) -> _Items:
     as_code = matches(cells, r"\[.*\]|").all()  # as Python and JSON print a list
     if as_code:
         cells = pc.replace_substring_regex(cells, r"^\[|\]$", "")
-    lists = _cut(cells, _separator(cells, table, elsewhere))
+    lists = _cut(cells, _separator(cells, marks, table, elsewhere))
     text = pc.utf8_trim(lists.flatten(), " '\"" if as_code else " ")
     row, rank = _places(lists)
-    opens = matches(text, r"[({\[](?:[^)}\]]*|.*[)}\]])")
-    if not opens.any():
+    opens = None if marks.isdisjoint(_BRACKETS) else matches(text, r"[({\[](?:[^)}\]]*|.*[)}\]])")
+    if opens is None or not opens.any():
         return _Items(text, row, rank)
     names, closes, tie = text.to_pylist(), matches(text, r".*[)}\]]"), None
     for index in range(len(names)):
@@ -125,6 +127,12 @@ def _split(table: Table, column: int, elsewhere: Elsewhere) -> _Items:
     return _Items(pc.utf8_trim(pa.array(names), " '\"" if as_code else " "), row, rank)
 
 
+def _marks_in(cells: pa.Array) -> set[str]:
+    """Those that may part or tie items. One long text is searched far faster than its cells."""
+    text = "".join(cells.to_pylist())
+    return {mark for mark in (AFTER_RANK, *_SEPARATORS, *_BRACKETS) if mark in text}
+
+
 def _cut(cells: pa.Array, separator: str) -> pa.Array:
     if separator == " ":
         return pc.utf8_split_whitespace(cells)
@@ -137,9 +145,9 @@ def _places(lists: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     return row, np.arange(1, len(row) + 1, dtype=np.int32) - lists.offsets.to_numpy()[row]
 
 
-def _separator(cells: pa.Array, table: Table, elsewhere: Elsewhere) -> str:
+def _separator(cells: pa.Array, marks: set[str], table: Table, elsewhere: Elsewhere) -> str:
     """What stands between items: the mark that leaves most names known from other files."""
-    present = [x for x in _SEPARATORS if pc.any(pc.match_substring(cells, x)).as_py()]
+    present = [x for x in _SEPARATORS if x in marks]
 
     def known(separator: str) -> float:
         items = _cut(cells[:SAMPLE_ROWS], separator).flatten()[:_ITEMS_JUDGED]

@@ -24,7 +24,6 @@ INSTANCES = {
 _COLON = re.compile(r"([^:,;|\t\"]+):\s*(?!\d\d:)(.*)")
 _COUNTS = re.compile(r"\d{1,9}(?:\s+\d{1,9}){0,2}")
 _PARAMETERS = re.compile("instance generation", re.IGNORECASE)
-_MARKS = str.maketrans("():", "   ")
 _LINES_JUDGED, _COLLEGES_JUDGED = 200, 20
 
 _Lines = list[tuple[int, str]]
@@ -85,6 +84,10 @@ def _split(source: str, header: list[str], lines: _Lines, layout: str) -> Table:
 
 def _name(line: str) -> str:
     return line.split(maxsplit=1)[0].partition(":")[0]
+
+
+def _words(line: str) -> list[str]:
+    return line.replace("(", " ").replace(")", " ").replace(":", " ").split()
 
 
 def _instance(lines: _Lines, source: str, form: str | None) -> dict[str, Table] | None:
@@ -171,11 +174,11 @@ def _form_of(students: _Lines, colleges: _Lines, source: str) -> str:
     colons = {line.count(":") for _, line in colleges}
     if colons in ({2}, {3}):
         return "hospitals-residents" if colons == {2} else "lower-quotas"
-    rows = [line.translate(_MARKS).split() for _, line in colleges[:_COLLEGES_JUDGED]]
+    rows = [_words(line) for _, line in colleges[:_COLLEGES_JUDGED]]
     applicants: dict[str, set[str]] = {row[0]: set() for row in rows if row}
     judged, names = set(applicants), set()
     for _, line in students:
-        name, *listed = line.translate(_MARKS).split() or [""]
+        name, *listed = _words(line) or [""]
         names.add(name)
         for college in judged.intersection(listed):
             applicants[college].add(name)
