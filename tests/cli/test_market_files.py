@@ -124,6 +124,8 @@ def moodle(fields="ID,Username,First name,Last name", text="Text", groups=""):
     [
         moodle(),
         "Export of 1 May\n" + moodle().replace(" - ", " – "),
+        moodle().replace(" - ", "   "),
+        moodle().replace("\n", ",seen\n"),
         moodle("ID,Anmeldename,Vorname,Nachname", "Wort", "7a"),
     ],
 )
@@ -159,6 +161,8 @@ def qualtrics(kept=(0, 1, 2), more=()):
     [
         (qualtrics(), ""),
         ("Clubs 2025\n" + qualtrics().replace(" - ", " – "), ""),
+        (qualtrics().replace(" - ", " – ", 1).replace("Q2_", "Q2 "), ""),
+        (qualtrics((1,)), ""),
         (qualtrics((0, 1)), "--column student=Q1"),
         (qualtrics(more=[("Survey Preview", "test", 1, 2, 3), (0, "", "", "", "")]), ""),
     ],
@@ -266,6 +270,12 @@ def test_names_down_each_students_column(match, places):
 
 def test_one_choice_each_and_no_header(match):
     assert match("Ana,Art\nBo,Chess\nCy,Biology\n")["matching"] == PLACED
+
+
+def test_a_title_above_rows_without_a_header(match):
+    found = match(f"Clubs 2025{WISHES}")
+    assert found["matching"] == {"Clubs 2025": None} | PLACED
+    assert "'Clubs 2025' is read as a student who lists nothing" in found["said"]
 
 
 def test_numbered_lists_without_a_header(match):

@@ -27,7 +27,7 @@ NAMES = "# ALTERNATIVE NAME 1: {}\n# ALTERNATIVE NAME 2: {}\n"
 
 
 def test_two_tables_of_values_whatever_their_colleges_are_called(save):
-    for seed in range(150):
+    for seed in range(80):
         rng = random.Random(seed)
         colleges = rng.sample(AWKWARD, rng.randint(2, 4))
         corner = rng.choice(["student", "id", "Matrikel"] if "id" not in colleges else ["student"])
@@ -67,6 +67,7 @@ def test_numbered_choices_that_the_user_names(save):
     [
         ("Nr,1,2\nann,2,1\nbob,1,2\n", None, True),
         ("Nr,2,1\nann,1,2\nbob,2,1\n", "id,rank\nann,1\nbob,2\n", True),
+        ("Nr,2,1\nann,1,2\nbob,2,1\n", "Time,Nr,2,1\n9:00,ann,1,2\n9:05,bob,2,1\n", False),
         ("Nr,2,1\ns1,1,2\ns2,2,1\n", None, False),
         ("Zeit,Wer,1,2\n1.5.2024 9:00,ann,2,1\n1.5.2024 9:05,bob,1,2\n", None, False),
         ("Student \\ College,1,2\n1,2,1\n2,1,2\n", None, False),

@@ -11,10 +11,10 @@ from simulation.files.markets import headers
 from simulation.files.markets.columns import SAMPLE_ROWS, ColumnMap
 from simulation.files.markets.options import MarketOptions, form_for
 from simulation.files.markets.sources import Elsewhere, Source
-from simulation.files.notes import note
+from simulation.files.notes import note, warn
 from simulation.files.tables.grid import Grid, filled
 from simulation.files.tables.header import header_goes_on
-from simulation.files.tables.labels import listing
+from simulation.files.tables.labels import listing, quoted
 from simulation.files.tables.layout import HEAD_ROWS, find_header
 from simulation.files.tables.numbers import looks_numeric
 from simulation.files.tables.options import ReadOptions
@@ -52,6 +52,11 @@ def below_header(
                 f"{grid.source} has no header, so each row is read as a {side} and a list, best "
                 "first."
             )
+            if not any(grid.row(0)[1:]):
+                warn(
+                    f"{grid.source}, row {grid.rows[0]}: {quoted(grid.row(0)[0])} is read as a "
+                    f"{side} who lists nothing. If it is a title, delete it."
+                )
             return _with_choices(grid, [side], options, "headerless")
     names = grid.row(index)
     last = max(position for position, name in enumerate(names) if name)
@@ -116,7 +121,7 @@ def _is_data(grid: Grid, index: int, side: str, others: Sequence[Source]) -> boo
     elif all("0" in (stem if len(stems) == 1 else stem[:1]) for stem in stems):
         return False  # a word above codes or dates
     tops = list(map(_top_row, others))
-    if any(corner in top[:1] for top in tops):
+    if any(corner in top[:1] or {corner, *cells} < set(top) for top in tops):
         return False
     if known.share([corner]) == 1:
         return True

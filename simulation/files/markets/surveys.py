@@ -36,7 +36,8 @@ _RECIPIENT = {"RecipientFirstName": "First name", "RecipientLastName": "Last nam
 _RECIPIENT |= {"RecipientEmail": "Email", "ResponseId": "Response ID"}
 _TRIAL = "1|2|9|17|survey preview|survey test"  # a response's Status, as a number or in words
 _DASH = " [-–—] "
-_BESIDE_A_RATING = re.compile(rf"(.+?)(?:{_DASH}([^-–—]+)|[ _](text|allocation))", re.IGNORECASE)
+_ITEM = re.compile(r"(?:_|(?<=\d) )\d+(?:_RANK)?$")  # the end of `Q2_1`
+_BESIDE_A_RATING = re.compile(rf"(.+?)(?:{_DASH}([^-–—]+)|[ _]+(text|allocation))", re.IGNORECASE)
 _ASKS_WHO = re.compile(r"\b(?:name|e ?mail|id|number)\b")
 _OUR_NAMES = [name for names in (headers.LABEL, *headers.ROLES.values()) for name in names]
 _OUR_NAMES += ["first_name", "last_name"]
@@ -75,6 +76,7 @@ def read_qualtrics(grid: Grid, colleges: Elsewhere, mapping: ColumnMap) -> Table
         body = _without(body, matches(body.columns[index], _TRIAL), "a preview of the survey")
     unwanted = {*own(_ABOUT_THE_RESPONSE)}
     unwanted |= {index for index, code in enumerate(codes) if _NO_ANSWER.fullmatch(code)}
+    unwanted |= {index for index, text in enumerate(texts) if " - Display Order" in text}
     titles = {
         index: text.removesuffix(" - Selected Choice") or codes[index]
         for index, text in enumerate(texts)
@@ -103,9 +105,9 @@ def _items(titles: dict[int, str], codes: list[str] | None, colleges: Elsewhere)
     """New titles for the columns of a question with several items: `Order the clubs - Art`."""
     questions: dict[str, list[int]] = {}
     for index, title in titles.items():
-        if codes is None or re.search(r"_\d+(?:_RANK)?$", codes[index]):
+        if codes is None or _ITEM.search(codes[index]):
             stem = re.split(_DASH, title)[0] if codes is None else codes[index]
-            questions.setdefault(re.sub(r"_\d+(?:_RANK)?$", "", stem), []).append(index)
+            questions.setdefault(_ITEM.sub("", stem), []).append(index)
     found = {}
     for indices in (indices for indices in questions.values() if len(indices) > 1):
         texts = [titles[index] for index in indices]
@@ -125,6 +127,7 @@ def _items(titles: dict[int, str], codes: list[str] | None, colleges: Elsewhere)
 
 def _shared_ends(texts: Sequence[str], mark: str) -> list[int]:
     """The lengths of the beginnings that all texts share, and that end in the mark."""
+    texts = [re.sub("[–—]", "-", text) for text in texts]
     ends = [found.end() for found in re.finditer(mark, texts[0])]
     return [end for end in ends if all(text.startswith(texts[0][:end]) for text in texts)]
 
@@ -150,7 +153,7 @@ def moodle_ratings(grid: Grid) -> dict[int, list[int]]:
         )
         pairs = set(compress(zip(numbers, words, strict=True), looks_numeric(numbers)))
         in_words = filled(words).any() and not looks_numeric(words).any()
-        return bool(in_words) and 0 < len(pairs) == len(dict(pairs))
+        return bool(in_words) and 0 < len(pairs) == len(dict(pairs)) == len({x for _, x in pairs})
 
     allocated = "allocation" in shared and is_prose(grid.columns[shared["allocation"][0]][1:50])
     spelt = allocated or any(map(spell_ratings, shared.values()))
@@ -170,7 +173,7 @@ def read_moodle(grid: Grid) -> Table:
     fields = [index for index in range(len(row)) if index not in beside and index not in rated]
     body = grid.take(np.arange(1, len(grid))).select(fields + rated_only)
     first = body.row(0)
-    if not any(first[: len(fields)]) and not looks_numeric(pa.array(first)).any():
+    if not any(first[: len(fields)][:1]) and not looks_numeric(pa.array(first)).any():
         body = _without(body, np.arange(len(body)) == 0, "the groups that may rate each choice")
     titles = [Title(tidy(row[index]), (row[index],)) for index in fields]
     titles += [Title(f"Rating [{tidy(row[index])}]", (row[index],)) for index in rated_only]
