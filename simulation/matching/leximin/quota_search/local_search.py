@@ -11,7 +11,6 @@ leximin order as k grows. The constants affect only how good a result a given bu
 """
 
 from collections.abc import Iterator
-from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -44,9 +43,9 @@ class _Turn(NamedTuple):
 
 _ROUND = (_Turn(4, 3), _Turn(5, 4), _Turn(5, 4), _Turn(6, 5), _Turn(6, 6, exact=True))
 # Where lists are cut short, few rounds can be afforded. The low students are then among the last,
-# whose programmes are quick to sweep, and a return to the lowest power would undo too much.
-_FIRST_OF_FEW = (_Turn(4, 3), _Turn(5, 4), _Turn(5, 4, late=0.8), _Turn(6, 5, late=0.8))
-_LATER_OF_FEW = (_Turn(5, 4), *[_Turn(6, 5, late=0.8)] * 2, _Turn(6, 6, exact=True, late=0.8))
+# whose programmes are quick to sweep. The lowest power undoes much, so it comes only at the start.
+_LOOSE_ROUND = (_Turn(4, 3), _Turn(5, 4), _Turn(5, 4, late=0.8), _Turn(6, 5, late=0.8))
+_CLOSE_ROUND = (_Turn(5, 4), *[_Turn(6, 5, late=0.8)] * 2, _Turn(6, 6, exact=True, late=0.8))
 # The first round's patience is this share of a programme's students, or else the least. It doubles
 # from round to round, until it has grown so many times.
 _SHARE_OF_SIZE, _LEAST_PATIENCE, _GROWTH = 0.25, 16, 8
@@ -58,6 +57,7 @@ _RECRUITING_SHARE = 0.5  # of the work of the last sweep of all programmes, or o
 _LEAST_RECRUITING = 1_000_000
 _WATCHED = 10  # rounds that move none of this many lowest values are idle
 _MOST_IDLE = 3  # in a row, by which time the patience is at its most
+_MOST_CLOSE_IDLE = 12  # close rounds drift for longer between gains
 
 
 def local_search(
@@ -137,22 +137,23 @@ class Search:
 
     def plans(self, rng: np.random.Generator) -> Iterator[Sweep]:
         """The sweeps in turn. They do not depend on the budget, which only cuts them short."""
-        idle, plain = 0, len(self.holding.ladder) == 1
+        idle, changes, plain = 0, 0, len(self.holding.ladder) == 1
         patience = max(int(_SHARE_OF_SIZE * self.holding.size.mean()), _LEAST_PATIENCE)
         most = _GROWTH * patience
-        rounds = repeat(_ROUND) if self._whole else chain([_FIRST_OF_FEW], repeat(_LATER_OF_FEW))
-        for turns in rounds:
+        turns = _ROUND if self._whole else _LOOSE_ROUND
+        while idle < (_MOST_IDLE if self._whole else _MOST_CLOSE_IDLE):
             before = self._watched()
             for number, turn in enumerate(turns):
-                elastic = plain and (number + idle) % 2 == 0
+                elastic = plain and (number + changes) % 2 == 0
                 began = int(self.trial.work[0])
                 yield (plan := self._plan(turn, patience, elastic, rng))
                 if not turn.late:
                     spent = max(int(self.trial.work[0]) - began, _LEAST_RECRUITING)
                 yield from self._for_the_lowest(plan, _RECRUITING_SHARE * spent, rng)
             idle = idle + 1 if self._watched() == before else 0
-            if idle == _MOST_IDLE:
-                return
+            # Elastic sweeps alternate. An idle round swaps them, and so does each of few rounds.
+            changes = idle if self._whole else changes + 1
+            turns = _ROUND if self._whole else _CLOSE_ROUND
             patience = min(2 * patience, most)
 
     def _plan(self, turn: _Turn, patience: int, elastic: bool, rng: np.random.Generator) -> Sweep:
