@@ -105,9 +105,6 @@ def audit(
     from simulation.cli import audit_summary as summary
     from simulation.cli import matching_summary
     from simulation.files.atomic import check_destination, is_empty
-    from simulation.files.markets.reader import read_market
-    from simulation.files.markets.regions import read_regions
-    from simulation.files.tables.table import ReadOptions
     from simulation.incentives import Defences
     from simulation.incentives.strategies import MENUS
     from simulation.matching.toolkit import floor_options, rule_named
@@ -120,19 +117,15 @@ def audit(
     rules = {name: rule_named(name) for name in names if name not in own}
     if settings and len(rules) == len(names):
         raise InputError("--set is for a rule of your own, from --module.")
-    market = read_market(students, colleges, capacities, **reading)
+    files = students, colleges, capacities
+    market, capped = matching_summary.read_for(
+        [*rules.values()], files, regions, ceilings, reading, own=len(rules) < len(names)
+    )
     matching_summary.say_reading(market, as_json)
     matching_summary.note_unused_floors(market, list(rules.values()))
     given = floor_options(
         [*rules.values()], min_fill=min_fill, floor_share=floor_share, max_loss=max_loss
     )
-    capped: dict[str, Any] = {}
-    if own and regions and not any("ceilings" in rule.parameters for rule in rules.values()):
-        table = ReadOptions(reading["encoding"], reading["decimal"])
-        capped["regions"] = read_regions(regions, market.colleges, table)[0]
-    else:
-        files = regions, capacities
-        capped = matching_summary.ceilings_for(market, [*rules.values()], files, ceilings, reading)
     policies: dict[str, dict[str, Any]] = {}
     for name in names:
         if rule := rules.get(name):

@@ -198,7 +198,8 @@ Regions = Annotated[
     Path | None,
     typer.Option(
         metavar="FILE",
-        help="For {ceilings}: a table of college, region and ceiling. Default: the capacities.",
+        help="For {ceilings}, or a rule of your own: a table of college, region and "
+        "ceiling. Default: the capacities.",
     ),
 ]
 Ceilings = Annotated[

@@ -73,7 +73,6 @@ def match(
     from simulation.cli import matching_summary as summary
     from simulation.files.markets.matchings import write_matching
     from simulation.files.markets.named_market import other_conversions
-    from simulation.files.markets.reader import read_market
     from simulation.files.output import write_table
     from simulation.matching import cutoffs as cutoffs_of
     from simulation.matching import explain, planned_sizes, solve, verify
@@ -81,12 +80,12 @@ def match(
 
     _check_destinations(out, cutoffs, (students, colleges, capacities, regions), force)
     rule, tie_rule = rule_named(policy), cast("Ties", ties)
-    market = read_market(students, colleges, capacities, **reading)
+    files = students, colleges, capacities
+    market, capped = summary.read_for([rule], files, regions, ceilings, reading)
     summary.say_reading(market, as_json)
     asked = [market.students[index] for index in market.indices(why or [], "student")]
     summary.note_unused_floors(market, [rule])
     given = floor_options([rule], min_fill=min_fill, floor_share=floor_share, max_loss=max_loss)
-    capped = summary.ceilings_for(market, [rule], (regions, capacities), ceilings, reading)
     began = time.monotonic()
     aim = rule.among(min_fill=min_fill, floors=market.floors)  # the floors, as `verify` takes them
     if {"sizes", "floor_share"} <= {*rule.parameters}:

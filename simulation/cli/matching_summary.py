@@ -11,9 +11,10 @@ from simulation.cli.market_options import Reading
 from simulation.cli.terminal import say
 from simulation.errors import InputError
 from simulation.files.markets.named_market import NamedMarket
-from simulation.files.markets.regions import read_regions
+from simulation.files.markets.options import MarketOptions
+from simulation.files.markets.reader import market_in
+from simulation.files.markets.regions import has_regions, read_with_regions
 from simulation.files.tables.labels import listing
-from simulation.files.tables.table import ReadOptions
 from simulation.matching import Verification
 from simulation.matching.toolkit import CONVERSIONS, Rule, rules_with
 
@@ -84,27 +85,35 @@ def say_warnings(warnings: Sequence[str]) -> None:
         say(f"Warning: {warning}")
 
 
-def ceilings_for(
-    market: NamedMarket,
+def read_for(
     rules: Sequence[Rule],
-    files: tuple[Path | None, Path | None],
+    files: tuple[Path, Path | None, Path | None],
+    path: Path | None,
     share: float | None,
     reading: Reading,
-) -> dict[str, Any]:
-    """`solve`'s regions and ceilings, from `files`: that of --regions, or else the capacities."""
-    if not any("ceilings" in rule.parameters for rule in rules):
-        if files[0] is None and share is None:
-            return {}
+    *,
+    own: bool = False,
+) -> tuple[NamedMarket, dict[str, Any]]:
+    """The market, and the regions and ceilings that these rules, or a user's `own`, are given.
+
+    They come from `path`, or else from the capacities.
+    """
+    options = MarketOptions(**reading)
+    capped = any("ceilings" in rule.parameters for rule in rules)
+    if not capped and (share is not None or (path and not own)):
         raise InputError(f"--regions and --ceilings are for --policy {rules_with('ceilings')}.")
-    if (path := files[0] or files[1]) is None:
+    if not (capped or path or (own and files[2] and has_regions(files[2], options))):
+        return market_in(*files, options), {}
+    if (path := path or files[2]) is None:
         raise InputError("give the colleges' regions with --regions FILE, or in --capacities.")
-    options = ReadOptions(reading["encoding"], reading["decimal"])
-    regions, ceilings = read_regions(path, market.colleges, options)
+    market, regions, ceilings = read_with_regions(path, files, options, capped=capped)
+    if not capped:
+        return market, {"regions": regions}
     if share is None and not ceilings:
         raise InputError(f"{path}: it has no ceilings. Add a column 'ceiling', or give --ceilings.")
     if share is not None and ceilings:
         _log.warning("note: --ceilings replaces the ceilings in %s.", path)
-    return {"regions": regions, "ceilings": ceilings if share is None else share}
+    return market, {"regions": regions, "ceilings": ceilings if share is None else share}
 
 
 def note_unused_floors(market: NamedMarket, rules: Sequence[Rule]) -> None:

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -63,3 +64,57 @@ def test_a_table_that_leaves_doubt_is_refused(table, message):
 def test_another_rule_does_not_ignore_them_in_silence():
     with pytest.raises(InputError, match="are for --policy regional-caps"):
         command("match --policy boston --ceilings 0.5")
+
+
+@pytest.mark.parametrize("verb", ["match", "audit --draws 0"])
+def test_their_columns_are_called_unused_only_where_they_are(verb, caplog):
+    def unused(options):
+        caplog.clear()
+        command(f"{verb} --policy {options}")
+        return [text.split(": ", 1)[1] for text in caplog.messages if "not used" in text]
+
+    both = ["seats.csv: columns not used: 'District', 'Ceiling'."]
+    Path("r.csv").write_text(SEATS)
+    assert unused("regional-caps") == unused("regional-caps --regions seats.csv") == []
+    assert unused("gale-shapley") == unused("regional-caps --regions r.csv") == both
+    Path("s.csv").write_text("student,score,District,choices\nann,1,City,A;B\nbob,2,City,B;C\n")
+    assert unused("regional-caps") == ["s.csv: columns not used: 'District'."]
+
+
+def test_numbered_regions_are_no_category_of_seats():
+    Path("s.csv").write_text("student,score,group,choices\nann,1,SC,A;B\nbob,2,,B;A\n")
+    Path("seats.csv").write_text("college,open,SC,region\nA,1,1,7\nB,1,1,7\n")
+    found = command("match --policy regional-caps --ceilings 1")
+    assert list(found["seats_by_category"]) == ["open", "SC"]
+
+
+@pytest.mark.parametrize(
+    ("seats", "regions"),
+    [
+        (SEATS, ("City", "City", None)),
+        ("A,2\nB,2\nC,4\n", (None,) * 3),
+        ('{"A": 2, "B": 2, "C": 4}', (None,) * 3),
+    ],
+)
+def test_a_rule_of_ones_own_gets_any_regions_in_the_capacities(seats, regions, caplog):
+    Path("seats.csv").write_text(seats)
+    Path("mine.py").write_text(
+        "def nobody(market, context):\n"
+        f"    assert context.regions == {regions}\n"
+        "    return [-1] * market.n_students\n"
+        "POLICIES = {'nobody': nobody}\n"
+    )
+    found = command("audit --module mine.py --draws 0 --search 0")
+    assert "nobody" in {row["policy"] for row in found["summary"]}
+    assert "'District'" not in caplog.text
+    assert ("not used: 'Ceiling'" in caplog.text) == (seats == SEATS)
+
+
+def test_the_sheet_of_all_workbooks_is_that_of_the_regions_too():
+    with pd.ExcelWriter("r.xlsx") as book:
+        for sheet, most in (("old", 0), ("new", 1)):
+            table = pd.DataFrame(
+                {"college": [*"ABC"], "region": [*"xxy"], "ceiling": [most] * 2 + [4]}
+            )
+            table.to_excel(book, sheet_name=sheet, index=False)
+    assert matched("--regions r.xlsx --sheet new") == "ACCC"

@@ -31,9 +31,17 @@ _CONSTRAINT = re.compile(
 
 
 class ColumnMap:
-    """The roles that the user gives to her own headers, in all the files of one market."""
+    """The roles that the user gives to her own headers, in all the files of one market.
 
-    def __init__(self, given: Mapping[str, str | Sequence[str]] | None = None) -> None:
+    `taken` has, by a table's source, the headers of the columns that another reader uses.
+    """
+
+    def __init__(
+        self,
+        given: Mapping[str, str | Sequence[str]] | None = None,
+        taken: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
+        self.taken = taken or {}
         self.pairs = [
             (self._role(ours, name), name)
             for ours, theirs in (given or {}).items()
@@ -96,6 +104,7 @@ class Columns:
             for name in title.keys if len(title.parts) > 1 else ():
                 self._stacked.setdefault(name, []).append(index)
         self.used = set(self.mapped.get("ignore", ()))
+        self.used.update(headers.find(table.header, mapping.taken.get(table.grid.source, ())))
         self.colleges: set[int] = set()  # the columns of colleges with names such as `Resident`
         self._claimed = {index for indices in self.mapped.values() for index in indices}
 

@@ -119,10 +119,11 @@ def market_in(
     other_headers: Sequence[str] = (),
     *,
     by_lot: bool = False,
+    taken: Mapping[str, Sequence[str]] | None = None,
 ) -> NamedMarket:
     """As `read_market`. `options.columns` may also be aimed at another file's `other_headers`.
 
-    `by_lot` says that the caller settles all ties by a lottery.
+    `by_lot` says that the caller settles all ties by a lottery. `taken` is as in `ColumnMap`.
     """
     if capacities is not None and options.seats_each is not None:
         raise InputError(f"give only one of {argument('capacities')} and {argument('seats_each')}.")
@@ -131,7 +132,7 @@ def market_in(
     roles = {**(options.columns or {})} | (
         {"tie_break": options.tie_break} if options.tie_break else {}
     )
-    files, judge = open_files(paths, options, ColumnMap(roles)), Judge(options)
+    files, judge = open_files(paths, options, ColumnMap(roles, taken)), Judge(options)
     if roles:
         files.mapping.refuse_unmatched([*files.headers(), *other_headers])
     sides = _sides(files, judge)
