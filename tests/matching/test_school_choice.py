@@ -149,6 +149,10 @@ def test_under_reserves_each_category_trades_and_takes_turns_as_a_college():
         plain = plain_flexible(*pools, [x for x in regions for _ in (0, 1)], ceilings)
         assert capped.assignment.tolist() == [x // 2 for x in plain]
         assert is_stable(market, capped.assignment, "order")
+        for found, held in ((traded, plain_cycles(*pools)), (capped, plain)):
+            assert found.categories.tolist() == [
+                ("open", "r")[x % 2] if x >= 0 else "" for x in held
+            ]
 
 
 def test_tastes_an_outside_option_and_programmes_give_what_their_tables_give():

@@ -60,3 +60,12 @@ def matching_of(problem: Problem, lists: Preferences, assignment: Ints, algorith
         return Matching(assignment, algorithm, lists.strict)
     categories = category_names(problem.market._pools, Holders.of(problem, assignment))
     return Matching(assignment, algorithm, False, categories=categories)
+
+
+def matching_in_pools(problem: Problem, lists: Preferences, pool: Ints, algorithm: str) -> Matching:
+    """The same from each student's pool, which also says the category of her seat."""
+    names = np.array(problem.market._pools.names)
+    found = matching_of(problem, lists, pool // len(names), algorithm)
+    if found.categories is None:
+        return found
+    return replace(found, categories=np.where(pool == NOBODY, "", names[pool % len(names)]))

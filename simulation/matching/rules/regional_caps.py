@@ -18,7 +18,7 @@ from simulation.matching.markets import arguments
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.seats.programmes import by_college
-from simulation.matching.rules.queues import matching_of, over_pools, written_lists
+from simulation.matching.rules.queues import matching_in_pools, over_pools, written_lists
 
 Ceilings = Mapping[Any, int] | float
 
@@ -47,7 +47,7 @@ def regional_caps(problem: Problem) -> Matching:
         quota,
         (region, ceiling, in_order, last),
     )
-    return matching_of(problem, lists, pool // categories, "flexible-deferred-acceptance")
+    return matching_in_pools(problem, lists, pool, "flexible-deferred-acceptance")
 
 
 def _numbered(

@@ -5,7 +5,7 @@ import numpy as np
 from simulation.matching.compiled import Ints, kernel
 from simulation.matching.deferred_acceptance.quotas import gale_shapley
 from simulation.matching.markets.problem import Matching, Problem
-from simulation.matching.rules.queues import matching_of, over_pools, written_lists
+from simulation.matching.rules.queues import matching_in_pools, over_pools, written_lists
 
 _NAME = "top-trading-cycles"
 _WAITING, _ON_PATH = -2, -3  # in place of a seat, for a student who is still in the market
@@ -21,7 +21,7 @@ def top_trading_cycles(problem: Problem) -> Matching:
     pooled = over_pools(problem, lists, _NAME)
     queue = pooled.student[pooled.by_college]
     pool = _trade(pooled.start, pooled.college, pooled.college_start, queue, seats.flatten())
-    return matching_of(problem, lists, pool // seats.shape[1], _NAME)
+    return matching_in_pools(problem, lists, pool, _NAME)
 
 
 @kernel

@@ -140,7 +140,7 @@ class Search:
         idle, changes, plain = 0, 0, len(self.holding.ladder) == 1
         patience = max(int(_SHARE_OF_SIZE * self.holding.size.mean()), _LEAST_PATIENCE)
         most = _GROWTH * patience
-        turns = _ROUND if self._whole else _LOOSE_ROUND
+        turns: tuple[_Turn, ...] = _ROUND if self._whole else _LOOSE_ROUND
         while idle < (_MOST_IDLE if self._whole else _MOST_CLOSE_IDLE):
             before = self._watched()
             for number, turn in enumerate(turns):
