@@ -47,7 +47,7 @@ _DESCENT_PASSES = 10  # for such a start, by when a step is under 1% of the stud
 _START_COST = 10  # of that start and its lists, in the local search's passes
 # Such a search gets this many times the work of one on whole lists, which settles sooner. With
 # reserves each unit of work takes longer.
-_WITH_TASTES, _WITH_TASTES_AND_RESERVES = 3.0, 1.8
+_WITH_TASTES, _WITH_TASTES_AND_RESERVES = 2.5, 1.6
 _RESCUE_BUDGET = 0.4  # of the first search's, since the second starts nearly level
 
 
