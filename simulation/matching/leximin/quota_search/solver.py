@@ -28,7 +28,7 @@ from simulation.matching.leximin.quota_search.descent import (
     enumerated,
     polished,
 )
-from simulation.matching.leximin.quota_search.local_search import local_search
+from simulation.matching.leximin.quota_search.local_search import local_search, work_for
 from simulation.matching.leximin.quota_search.shortlists import Shortlists, are_whole
 from simulation.matching.leximin.quota_search.starts import rescue, without_tastes
 from simulation.matching.leximin.quota_search.upper_bounds import ceiling_tuple
@@ -44,7 +44,7 @@ _PASS_COST = 300  # a pass's own work, in students
 # slack did best on average, and the others are for a budget that outlasts the search from it.
 _SLACKS = (0.45, 0.35, 0.55, 0.4, 0.5, 0.3, 0.6)
 _DESCENT_PASSES = 10  # for such a start, by when a step is under 1% of the students
-_START_COST = 10  # of that start and its lists, in the local search's passes
+_START_WORK = 800  # for each student, of that start and its lists, as the local search counts work
 # Such a search gets this many times the work of one on whole lists, which settles sooner. With
 # reserves each unit of work takes longer.
 _WITH_TASTES, _WITH_TASTES_AND_RESERVES = 2.5, 1.6
@@ -107,8 +107,9 @@ def _from_descents(
         lists = Shortlists.under(seater, start)
         found, spent = local_search(seater, lists, start, passes, deadline)
         yield from (met, found)
-        passes -= spent + _START_COST
-        if passes < _START_COST or clock() >= deadline:
+        start_cost = _START_WORK * len(lists.students) / work_for(lists, 1)
+        passes -= spent + start_cost
+        if passes < start_cost or clock() >= deadline:
             return
 
 
