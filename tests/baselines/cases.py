@@ -163,6 +163,7 @@ CASES = {
         | {"worlds.capped": {"rule": "regional-caps", "ceilings": {"Region 1": 12}}, "years": 2},
         report=True,
     ),
+    "without-gale-shapley": Case(CHOOSY | LISTS | {"policies": ["min-fill"], "years": 2}),
     "priced-floors": Case(
         CHOOSY
         | LISTS
