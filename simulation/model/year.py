@@ -91,7 +91,10 @@ class Year:
 
     @property
     def lists(self) -> Lists:
-        """With `[lists]`, student i lists `programme[start[i] : start[i + 1]]`, best first."""
+        """The students' short lists, in a scenario that has them.
+
+        Student i lists `programme[start[i] : start[i + 1]]`, best first.
+        """
         return self.values.lists
 
     def random(self, purpose: str) -> np.random.Generator:
