@@ -23,6 +23,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "half-worth": {"values.college_worth": 0.7},
     "double-worth": {"values.college_worth": 2.8},
     "lowest-merit": {"students.lowest_merit": 0.1},
+    "frozen": {"reputation.rule": "frozen"},
     "complete-lists": {"lists.fits": [], "lists.leave": 0.0, "lists.lengths": [0.0] * 19 + [1.0]}
     | {"lists.listing": [0.54]},
 }
