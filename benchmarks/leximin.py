@@ -107,7 +107,8 @@ def _one_order(seed: int) -> tuple[Market, Market]:
 def _own_priorities(seed: int) -> tuple[Market, None]:
     market = sloping(10_000, 60, seed=seed)
     u, v = market.tables()
-    return Market(u, v * np.random.default_rng(seed).lognormal(0, 0.1, v.shape), 225), None
+    noise = np.random.default_rng(seed).lognormal(0, 0.1, v.shape)
+    return Market(u, v * noise, market.capacities), None
 
 
 def _ratings(seed: int) -> tuple[Market, None]:

@@ -56,10 +56,12 @@ def who_leaves(results: Results) -> list[str]:
 
 def _drift(results: Results) -> list[str]:
     """With short lists, a caution if the share who enrol moves far under the first policy."""
+    if not has_lists(results):
+        return []
     usual = results.years[results.years["policy"] == results.policies[0]]
     totals = usual.groupby("year")[["enrolled", "students"]].sum()
     first, last = (totals["enrolled"] / totals["students"]).iloc[[0, -1]]
-    if not (has_lists(results) and abs(last - first) > _FAR * first):
+    if abs(last - first) <= _FAR * first:
         return []
     return [
         f"Under {called(results.policies[0])}, the share of candidates who enrol goes from "

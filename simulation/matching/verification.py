@@ -14,9 +14,8 @@ from simulation.matching.compiled import Ints
 from simulation.matching.markets import arguments
 from simulation.matching.markets.market import Market
 from simulation.matching.markets.problem import Matching, Problem
-from simulation.matching.markets.seats.programmes import by_college
 from simulation.matching.markets.ties import Ties
-from simulation.matching.rules.min_fill import college_floors
+from simulation.matching.rules.min_fill import college_floors, shortfall
 from simulation.matching.rules.registry import solve
 
 _MOST_PAIRS = 100_000  # a careless matching of a large market has millions of blocking pairs
@@ -193,10 +192,7 @@ def _help(problem: Problem, assignment: Ints) -> dict[str, int]:
     """What a matching does for the floors. One that a rule gave up as out of reach still counts."""
     market, floors = problem.market, college_floors(problem)
     usual = solve(market, "gale-shapley", ties=problem.ties, seed=problem.seed).assignment
-    lacked, lacking = (
-        int((floors - by_college(market._colleges, _sizes(market, x))).clip(min=0).sum())
-        for x in (usual, assignment)
-    )
+    lacked, lacking = (shortfall(problem, floors, x) for x in (usual, assignment))
     return {"lacked": lacked, "gained": lacked - lacking, "lacking": lacking}
 
 

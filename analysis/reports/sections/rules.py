@@ -44,7 +44,7 @@ def section(results: Results) -> Section | None:
         f"stable even if it keeps seats empty that students want. {_menus(results)}",
         Chart("rules", "What each rule's help costs, on average.", panels, len(costs), 3.0),
     ]
-    body += [Table("With 95% intervals.", table) for table in tables(results)]
+    body += [Table("With 95% intervals.", table) for table in _tables(found)]
     findings = [_at_equal_help(found, lying) for lying in _REPORTS]
     return Section("Rules at equal help", body, [*filter(None, findings), *_fates(found)])
 
@@ -52,12 +52,15 @@ def section(results: Results) -> Section | None:
 def tables(results: Results) -> list[pd.DataFrame]:
     """Each rule's help and costs, truthful and then with lying; or none, for another study."""
     found = _points(results)
+    return _tables(found) if found else []
+
+
+def _tables(found: list[Point]) -> list[pd.DataFrame]:
     return [
         pd.DataFrame(
             {title: capital(_name(x))} | _cells(x.late, lying) for x in found if x.lying == lying
         )
         for lying, title in _REPORTS.items()
-        if found
     ]
 
 

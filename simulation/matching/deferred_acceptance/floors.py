@@ -5,57 +5,44 @@ keeps. The students let go are the latest in the rank list, and about as many as
 their floors still lack. Quotas only fall, so a college that has reached its floor stays there.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from simulation.matching.compiled import Ints, kernel
-from simulation.matching.deferred_acceptance.quotas import Floors, Outcome, Seater
+from simulation.matching.deferred_acceptance.quotas import Outcome, Seater
 from simulation.matching.markets.seats.choice_function import NOBODY, choose
 from simulation.matching.markets.seats.programmes import by_college
 from simulation.matching.markets.seats.roster import split
 
 
-def descend(
-    seater: Seater, start: Outcome, floors_for: Callable[[Outcome], Floors], pace: float = 1.0
-) -> Iterator[Outcome]:
-    """Ever tighter outcomes, until the floors are met or nothing more can be held back.
-
-    `pace` is the share of the students who are still lacking that one step lets go.
-    """
+def descend(seater: Seater, start: Outcome, floors: Ints) -> Iterator[Outcome]:
+    """Ever tighter outcomes, until the floors are met or nothing more can be held back."""
     now, boost = start, 1.0
-    while True:
-        floors = floors_for(now)
-        lacking = _lacking(now, floors)
-        if not lacking.any():
-            return
-        weights = now.weights(floors.by_value)
+    while (lacking := _lacking(now, floors)).any():
+        weights = now.weights(by_value=False)
         spare = spare_holders(now, floors, weights)
-        # Those who move are like the last tenth of the spare holders, so count in their weight.
-        late = max(np.median(weights[spare[-1 - len(spare) // 10 :]]), 1) if len(spare) else 1
-        wanted = np.ceil(lacking / late).sum()
-        count = int(np.ceil(wanted * pace * boost))
+        count = int(np.ceil(lacking.sum() * boost))
         quotas = tightened(now, weights, spare[-count:], lacking > 0)
         if count >= len(spare) and np.array_equal(quotas, now.seating.quotas):
             return
-        stop_at = Floors(floors.least * (lacking > 0), floors.by_value)
-        now = Outcome(now.problem, seater.seat(quotas, now.seating, stop_at))
+        now = Outcome(now.problem, seater.seat(quotas, now.seating, floors * (lacking > 0)))
         yield now
         gained = 1 - _lacking(now, floors).sum(dtype=float) / lacking.sum(dtype=float)
         # Students who are let go may end elsewhere. Where most do, let more go at the next step.
-        if gained < pace / 4:
-            boost = min(2 * boost, len(now.students) / pace)
-        elif gained > pace / 2:
+        if gained < 1 / 4:
+            boost = min(2 * boost, len(now.students))
+        elif gained > 1 / 2:
             boost = max(boost / 2, 1)
 
 
-def _lacking(outcome: Outcome, floors: Floors) -> Ints:
-    """How far each college is below its floor."""
-    return np.maximum(floors.least - outcome.colleges(floors.by_value), 0)
+def _lacking(outcome: Outcome, floors: Ints) -> Ints:
+    """How many students each college is below its floor."""
+    return np.maximum(floors - outcome.colleges(by_value=False), 0)
 
 
-def spare_holders(outcome: Outcome, floors: Floors, weights: Ints) -> Ints:
-    """The holders whom their colleges could lose and keep their floors, best first."""
+def spare_holders(outcome: Outcome, floors: Ints, weights: Ints) -> Ints:
+    """The holders whom their colleges could lose and keep their floors in `weights`, best first."""
     holders, nest = outcome.holders, outcome.problem.nest
     if nest is None:
         order = np.argsort(-holders.value, kind="stable")
@@ -65,7 +52,7 @@ def spare_holders(outcome: Outcome, floors: Floors, weights: Ints) -> Ints:
         order = entry[nest.students]
         order = order[order != NOBODY]
     college = outcome.problem.market._colleges[holders.column]
-    return order[_beyond_floor(college[order], weights[order], floors.least.copy())]
+    return order[_beyond_floor(college[order], weights[order], floors.copy())]
 
 
 def tightened(outcome: Outcome, weights: Ints, let_go: Ints, exempt: np.ndarray) -> Ints:

@@ -78,13 +78,6 @@ class Outcome:
         return Matching(self.seating.place, algorithm, optimal, categories=categories)
 
 
-class Floors(NamedTuple):
-    """What each college should get. A student counts 1, or else her value if `by_value`."""
-
-    least: Ints
-    by_value: bool
-
-
 class Seater:
     """Seats one market under many quotas, and counts its passes over the market."""
 
@@ -102,11 +95,11 @@ class Seater:
         return Outcome(self.problem, self.seat(quotas, looser))
 
     def seat(
-        self, quotas: Ints, looser: Seating | None = None, stop_at: Floors | None = None
+        self, quotas: Ints, looser: Seating | None = None, stop_at: Ints | None = None
     ) -> Seating:
         """`looser` is a seating under quotas that are nowhere lower, and only saves work.
 
-        A college with a positive entry in `stop_at` may lower its quotas once it has that much.
+        A college with a positive entry in `stop_at` may lower its quotas once it has so many.
         """
         nest, pools = self.problem.nest, self.pools
         limit = self.limits(quotas, looser)
@@ -146,7 +139,7 @@ class Seater:
         quotas: Ints,
         limit: Ints,
         looser: Seating | None,
-        stop_at: Floors | None = None,
+        stop_at: Ints | None = None,
     ) -> Seating:
         """One pass under one order of students: each in turn takes her favourite with room."""
         self.passes += 1
@@ -155,13 +148,13 @@ class Seater:
             place, worth = np.full(market.n_students, _UNASKED), nest.outside.copy()
         else:
             place, worth = looser.place.copy(), looser.worth.copy()
-        least, by_value = stop_at or (np.zeros(len(quotas), dtype=np.int64), False)
+        missing = np.zeros(len(quotas), dtype=np.int64) if stop_at is None else stop_at.copy()
         used = np.zeros_like(limit)
         _choose_in_order(
             nest,
             new_bounds(nest, len(pools.names)),
             _Rules(pools.group, pools.ladder, pools.whole, (pools.target[1:] != NOBODY).all()),
-            _Stops(market._colleges, least.copy(), by_value, quotas),
+            _Stops(market._colleges, missing, quotas),
             limit.copy(),
             used,
             place,
@@ -211,7 +204,6 @@ class _Stops(NamedTuple):
 
     owner: Ints
     missing: Ints  # what each college lacks before it stops; one that starts at 0 never does
-    by_value: bool
     quotas: Ints
 
 
@@ -236,7 +228,7 @@ def _choose_in_order(
             mark_room(r.ladder, limit[p], used[p], room[:, p])
         college = s.owner[p]
         if s.missing[college] > 0:
-            s.missing[college] -= t.v_student[i] * t.v_programme[p] if s.by_value else 1
+            s.missing[college] -= 1
             if s.missing[college] > 0:
                 continue
             for own in range(len(s.owner)):

@@ -14,7 +14,7 @@ import numpy as np
 from simulation.matching.compiled import Ints
 from simulation.matching.deferred_acceptance.floors import descend
 from simulation.matching.deferred_acceptance.priced import within_price
-from simulation.matching.deferred_acceptance.quotas import Floors, Seater
+from simulation.matching.deferred_acceptance.quotas import Seater
 from simulation.matching.markets.problem import Matching, Problem
 from simulation.matching.markets.seats.programmes import by_college, enrolment
 from simulation.matching.rules.college_proposing import offer_free_seats
@@ -49,7 +49,7 @@ def within_reach(seater: Seater, floors: Ints, rule: Callable[[Ints], Matching])
     then lowered to what the college has under Gale-Shapley.
     """
     problem, found = seater.problem, rule(floors)
-    while _shortfall(problem, floors, found.assignment) and _unseated(seater, found.assignment):
+    while shortfall(problem, floors, found.assignment) and _unseated(seater, found.assignment):
         missed = _enrolled(problem, _nearest(seater, floors).assignment) < floors
         if not missed.any():
             break
@@ -68,8 +68,8 @@ def at_a_price(seater: Seater, floors: Ints, unpriced: Matching) -> Matching:
     assert price is not None
 
     def merit(matching: Matching) -> tuple[float, int]:
-        shortfall = _shortfall(problem, floors, matching.assignment)
-        return -price * shortfall - _unseated(seater, matching.assignment), -shortfall
+        lacking = shortfall(problem, floors, matching.assignment)
+        return -price * lacking - _unseated(seater, matching.assignment), -lacking
 
     if merit(unpriced) == (0, 0):
         return unpriced
@@ -82,7 +82,7 @@ def _enrolled(problem: Problem, assignment: Ints) -> Ints:
     return by_college(problem.market._colleges, enrolment(assignment, problem.market.n_colleges))
 
 
-def _shortfall(problem: Problem, floors: Ints, assignment: Ints) -> int:
+def shortfall(problem: Problem, floors: Ints, assignment: Ints) -> int:
     """How many students the colleges below their floors lack in all."""
     return int(np.maximum(floors - _enrolled(problem, assignment), 0).sum())
 
@@ -97,7 +97,7 @@ def _affordable(seater: Seater, floors: Ints) -> float:
     problem = seater.problem
     if problem.max_loss is None:
         return math.inf
-    return problem.max_loss * _shortfall(problem, floors, seater.free.seating.place)
+    return problem.max_loss * shortfall(problem, floors, seater.free.seating.place)
 
 
 def _nearest(seater: Seater, floors: Ints) -> Matching:
@@ -116,7 +116,7 @@ def _nearest(seater: Seater, floors: Ints) -> Matching:
 def _floors_first(seater: Seater, floors: Ints) -> Matching:
     """Deferred acceptance with the floors as seats. Colleges then offer the seats that are left."""
     problem, free, seats = seater.problem, seater.free.seating, seater.problem.market.capacities
-    if not _shortfall(problem, floors, free.place):
+    if not shortfall(problem, floors, free.place):
         return Matching(free.place, "deferred-acceptance", free.untied)
     quotas = floors
     while True:  # students only ever gain, so this ends
@@ -157,15 +157,15 @@ def _in_turn(seater: Seater, floors: Ints) -> Matching:
 def _by_descent(seater: Seater, floors: Ints) -> Matching:
     """The first outcome on the way down that comes nearest to the floors, which are per college."""
     problem, best = seater.problem, seater.free
-    least = _shortfall(problem, floors, best.seating.place)
+    least = shortfall(problem, floors, best.seating.place)
     if not least:
         return best.matching("floors-first", best.seating.untied)
     affordable = _affordable(seater, floors)
-    for outcome in descend(seater, best, lambda _: Floors(floors, False)):
+    for outcome in descend(seater, best, floors):
         if _unseated(seater, outcome.seating.place) > affordable:
             break
-        if (shortfall := _shortfall(problem, floors, outcome.seating.place)) < least:
-            best, least = outcome, shortfall
+        if (lacking := shortfall(problem, floors, outcome.seating.place)) < least:
+            best, least = outcome, lacking
     return best.matching("floors-first", False)
 
 

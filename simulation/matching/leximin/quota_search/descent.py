@@ -14,7 +14,7 @@ import numpy as np
 from simulation.matching.checks.stability import compare_tuples
 from simulation.matching.compiled import Flags, Ints
 from simulation.matching.deferred_acceptance.floors import spare_holders, tightened
-from simulation.matching.deferred_acceptance.quotas import Floors, Outcome, Seater
+from simulation.matching.deferred_acceptance.quotas import Outcome, Seater
 from simulation.matching.markets.problem import Problem
 from simulation.matching.markets.seats.programmes import by_college
 
@@ -99,7 +99,7 @@ def _closing_early(outcome: Outcome, wanted: Flags, count: int) -> tuple[Ints, i
     placed, has = outcome.students[outcome.holders.student], outcome.colleges()
     level = int(min(_MARGIN * lowest(placed), has[wanted].mean()))
     weights = outcome.weights(by_value=True)
-    spare = spare_holders(outcome, Floors(np.full_like(has, max(level, 1)), True), weights)
+    spare = spare_holders(outcome, np.full_like(has, max(level, 1)), weights)
     college = outcome.problem.market._colleges[outcome.holders.column[spare]]
     # Spare holders come best first, so a college's first one tells when it reached the level.
     reached = np.full(len(has), len(spare))

@@ -13,7 +13,6 @@ Work is counted in passes over the market, so a budget gives the same result on 
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 
 import numpy as np
 
@@ -59,19 +58,20 @@ def quota_search(problem: Problem) -> Matching:
     free = seater.outcome()
     best, nest = free, problem.nest
     if can_enumerate(problem):
-        best = best_of(free, enumerated(seater, free, _budget(seater, math.inf, deadline)))
+        may_go_on = _budget(seater, _passes(problem, math.inf), deadline)
+        best = best_of(free, enumerated(seater, free, may_go_on))
         if seater.passes > np.prod(problem.market.capacities + 1):
             return _bounded(best, "all-quotas", best.leximin_tuple)
     if nest is None:
         passes = max(_LEAST_PASSES, _DEFAULT_WORK // (problem.market.n_students + _PASS_COST))
-        may_go_on = _budget(seater, passes, deadline)
+        may_go_on = _budget(seater, _passes(problem, passes), deadline)
         near = descent(seater, free, 1, may_go_on)[1]
         searched = polished(seater, free, near, may_go_on)
         return best_of(best, [searched]).matching("quota-search", False)
     allowed, listed = _passes(problem, _DEFAULT_PASSES), isinstance(problem.market._form, Listed)
     # Where students agree, each chain runs through every college, so most of the way is cut short.
     if nest.levels[-1] < _FAINT_TASTES and not listed:
-        may_go_on = _budget(seater, _LEAST_PASSES, deadline)
+        may_go_on = _budget(seater, _passes(problem, _LEAST_PASSES), deadline)
         near = without_tastes(seater, free) or descent(seater, free, 1, may_go_on)[1]
         best = best_of(best, [near])
     whole = Shortlists.under(seater, free) if are_whole(nest) else None
@@ -102,8 +102,7 @@ def _from_descents(
     """What the local search finds from one start after another, while the budget lasts."""
     passes *= _WITH_TASTES if len(seater.pools.names) == 1 else _WITH_TASTES_AND_RESERVES
     for slack in _SLACKS:
-        last = seater.passes + _DESCENT_PASSES
-        start, met = descent(seater, free, slack, partial(_may_go_on, seater, last, deadline))
+        start, met = descent(seater, free, slack, _budget(seater, _DESCENT_PASSES, deadline))
         lists = Shortlists.under(seater, start)
         found, spent = local_search(seater, lists, start, passes, deadline)
         yield from (met, found)
@@ -125,10 +124,7 @@ def _passes(problem: Problem, default: float) -> float:
     return default if problem.time_limit is None else math.inf
 
 
-def _budget(seater: Seater, default: float, deadline: float) -> Callable[[], bool]:
+def _budget(seater: Seater, passes: float, deadline: float) -> Callable[[], bool]:
     """Whether a search may take another step. The passes made so far are free."""
-    return partial(_may_go_on, seater, seater.passes + _passes(seater.problem, default), deadline)
-
-
-def _may_go_on(seater: Seater, last: float, deadline: float) -> bool:
-    return seater.passes < last and clock() < deadline
+    last = seater.passes + passes
+    return lambda: seater.passes < last and clock() < deadline

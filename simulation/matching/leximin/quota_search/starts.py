@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 
 from simulation.matching.deferred_acceptance.floors import descend
-from simulation.matching.deferred_acceptance.quotas import Floors, Outcome, Seater
+from simulation.matching.deferred_acceptance.quotas import Outcome, Seater
 from simulation.matching.leximin.quota_search.descent import lowest, wanted_colleges
 from simulation.matching.leximin.ranked.exact import leximin_sizes
 from simulation.matching.markets.forms.factors import Factors
@@ -15,7 +15,7 @@ from simulation.matching.markets.tastes.form import TasteFactors
 # A college under this share of the lowest student's value is stranded. The share is below 1, since
 # that student will lose as the college is filled.
 _STRANDED = 0.7
-_RESCUE_STEPS = 4  # of the descent; it need only come near, since the search then levels the rest
+_RESCUE_STEPS = 4  # of `descend`; it need only come near, since the search then levels the rest
 
 
 def without_tastes(seater: Seater, free: Outcome) -> Outcome | None:
@@ -49,8 +49,8 @@ def rescue(seater: Seater, best: Outcome) -> Outcome | None:
     recruits = np.ceil(lack / np.maximum(keenest * lowest(nest.v_student), 1))
     recruits = np.minimum(recruits, len(nest.students)).astype(np.int64)
     seats = by_college(market._colleges, market.capacities)
-    floors = Floors(np.minimum(best.colleges(by_value=False) + recruits, seats) * (lack > 0), False)
+    floors = np.minimum(best.colleges(by_value=False) + recruits, seats) * (lack > 0)
     start = None
-    for step in islice(descend(seater, best, lambda _: floors), _RESCUE_STEPS):
+    for step in islice(descend(seater, best, floors), _RESCUE_STEPS):
         start = step
     return start
